@@ -1,0 +1,11 @@
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+
+# Shared, so that a program which links it needs none of the libraries below at build time.
+add_library(localmdp SHARED ${sources})
+add_library(localmdp::localmdp ALIAS localmdp)
+set_target_properties(localmdp PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+target_compile_features(localmdp PUBLIC cxx_std_20)
+target_compile_options(localmdp PRIVATE -fno-semantic-interposition)
+target_include_directories(localmdp PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/src>)
+target_link_libraries(localmdp PRIVATE Boost::headers Eigen3::Eigen fmt::fmt
+                      nlohmann_json::nlohmann_json yaml-cpp PkgConfig::CLP PkgConfig::GMP)

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "localmdp/mdp/model.hpp"
+#include "localmdp/solver/options.hpp"
+
+namespace localmdp {
+
+/// A policy's standing at one state.
+struct PolicyStanding {
+  Interval bounds;  ///< On J_μ.
+  Interval excess;  ///< As Comparison::excess.
+};
+
+struct Answer {
+  /// The policy's control if there is a policy, else the one with the best proven value.
+  /// Empty at a state without controls, or if the run stopped before the model had answered.
+  std::string control;
+  Interval bounds;  ///< On J*.
+  std::optional<PolicyStanding> policy;
+  std::size_t added = 0;  ///< States generated for this answer.
+  std::size_t held = 0;   ///< States kept afterwards; at most Options::max_states.
+  Status status = Status::gap_reached;
+  double seconds = 0;
+};
+
+/// Bounds J* at state after state, each time starting from what is known. It holds at most
+/// Options::max_states states, and drops those that matter least. Limits apply to each question.
+class OnlineSolver {
+ public:
+  OnlineSolver(Model& model, Options options, std::optional<Policy> policy = std::nullopt);
+  OnlineSolver(const OnlineSolver&) = delete;
+  OnlineSolver& operator=(const OnlineSolver&) = delete;
+  ~OnlineSolver();
+
+  Answer ask(StateView state);
+
+ private:
+  struct Parts;
+  std::unique_ptr<Parts> parts_;
+};
+
+}  // namespace localmdp

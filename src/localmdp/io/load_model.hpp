@@ -1,0 +1,39 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "localmdp/mdp/model.hpp"
+#include "localmdp/support/errors.hpp"
+#include "localmdp/support/stop_signal.hpp"
+
+namespace localmdp {
+
+struct LoadOptions {
+  std::optional<double> alpha{};       ///< Overrides the model's.
+  std::optional<std::string> start{};  ///< Overrides the model's; a state's name.
+  std::optional<Sense> sense{};  ///< For models that do not say. Contradicting one is an error.
+  std::vector<std::string> settings{};        ///< KEY=VALUE for an instance file, applied in order.
+  std::optional<std::string> reward_model{};  ///< For a .drn file that has several.
+  /// Used only where neither the model nor the members above say.
+  std::optional<double> default_alpha{};
+  std::optional<Sense> default_sense{};
+  Warn warn{};
+  const StopSignal* stop = nullptr;  ///< Ends a wait for a program, which then throws Stopped.
+};
+
+/// Reads an instance (.yaml) or a model file (.csv, .tsv, .mdp, .drn). Never starts a program.
+std::unique_ptr<Model> load_model(const std::filesystem::path& path,
+                                  const LoadOptions& options = {});
+
+/// Starts a shell command that speaks the line protocol. It ends when the model is destroyed.
+std::unique_ptr<Model> start_model_program(const std::string& command,
+                                           const LoadOptions& options = {});
+
+/// The model's built-in policy of this name, or else the one in this CSV file.
+Policy load_policy(Model& model, const std::string& name_or_path);
+
+}  // namespace localmdp

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "localmdp/mdp/transitions.hpp"
+#include "localmdp/support/interval.hpp"
+
+namespace localmdp {
+
+enum class Sense { minimize, maximize };
+
+/// What holds for a model as a whole. Values are in the model's own sign: rewards stay rewards.
+struct Problem {
+  double alpha = 0;  ///< The discount factor α.
+  Sense sense = Sense::minimize;
+  Interval cost_range;    ///< Encloses every stage cost; the paper's [0, G].
+  double cost_error = 0;  ///< How far a stage cost may be off because terms cancelled in its sum.
+  StateKey start;         ///< i0
+};
+
+/// A stationary policy μ.
+struct Policy {
+  std::string name;
+  /// The name of the control μ(i). May throw Error for a state that it does not cover.
+  std::function<std::string(StateView)> control;
+};
+
+/// A Markov decision problem that is explored on demand. The state space may be infinite.
+/// TypedModel implements this for a model with a state type of its own.
+class Model {
+ public:
+  Model(const Model&) = delete;
+  Model& operator=(const Model&) = delete;
+  virtual ~Model() = default;
+
+  const Problem& problem() const { return problem_; }
+  void set_start(StateKey start) { problem_.start = std::move(start); }
+
+  /// Adds the state's controls to `out`, which is empty. The same state must get the same answer.
+  virtual void expand(StateView state, Transitions& out) = 0;
+
+  /// Says which states will probably be expanded next, in order, so that work on them can start.
+  virtual void announce(std::span<const StateView> /*states*/) {}
+
+  virtual std::string control_name(ControlId control) const = 0;
+  virtual std::string state_name(StateView state) const = 0;
+  /// The inverse of state_name. Throws Error for a name that is not a state's.
+  virtual StateKey parse_state(std::string_view name) = 0;
+  /// Whether state names are JSON texts, which JSON output embeds as values.
+  virtual bool state_names_are_json() const { return false; }
+
+  /// The built-in policies. They may refer to this model.
+  virtual std::vector<Policy> policies() { return {}; }
+
+  /// How many table entries the model has computed for the sake of its hints.
+  virtual std::size_t hint_work() const { return 0; }
+
+ protected:
+  /// Throws Error unless α and the cost range are ones that bounds can be proven for.
+  explicit Model(Problem problem);
+
+ private:
+  Problem problem_;
+};
+
+}  // namespace localmdp

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+#include <variant>
+
+#include "localmdp/mdp/model.hpp"
+
+namespace localmdp {
+
+struct Optimal {};
+
+/// The control of this name at every visit to the start state, and optimal ones elsewhere.
+struct FixedControl {
+  std::string name;
+};
+
+/// The value that is asked for: J*, J_μ or J_u.
+using Query = std::variant<Optimal, Policy, FixedControl>;
+
+}  // namespace localmdp

@@ -1,0 +1,94 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "localmdp/support/interval.hpp"
+
+namespace localmdp {
+
+/// A state as bytes of the model's choice. Equal bytes are one state.
+using StateKey = std::string;
+using StateView = std::string_view;
+
+/// A control as a number of the model's choice; Model::control_name gives its name.
+using ControlId = std::uint32_t;
+
+/// What a model may know about a successor. Both parts speak of J*, and are taken on trust.
+struct Hint {
+  /// Bounds on the state's optimal value, in the model's own sign.
+  Interval bounds{-std::numeric_limits<double>::infinity(),
+                  std::numeric_limits<double>::infinity()};
+  /// A state of the same optimal value, to be explored in its place.
+  std::optional<StateKey> same_as;
+};
+
+/// One state's controls U(i), their stage costs g(i, u) and their successors with p_ij(u).
+/// A state without controls is absorbing at no cost.
+class Transitions {
+ public:
+  struct Control {
+    ControlId id;
+    double cost;        ///< A reward if the model maximises.
+    std::size_t begin;  ///< Its successors are numbered begin .. end - 1.
+    std::size_t end;
+  };
+
+  void add_control(ControlId id, double cost) {
+    controls_.push_back({id, cost, successors_.size(), successors_.size()});
+  }
+
+  /// Adds a successor to the control that was added last. One of probability 0 is left out.
+  void add_successor(double probability, StateView state) {
+    if (probability == 0) return;
+    if (used_ + state.size() > keys_.size()) keys_.resize(2 * (used_ + state.size()));
+    state.copy(keys_.data() + used_, state.size());
+    successors_.push_back({probability, used_, state.size()});
+    used_ += state.size();
+    ++controls_.back().end;
+  }
+
+  void add_successor(double probability, StateView state, Hint hint) {
+    if (probability == 0) return;
+    hints_.resize(successors_.size());
+    hints_.push_back(std::move(hint));
+    add_successor(probability, state);
+  }
+
+  void clear() {
+    controls_.clear();
+    successors_.clear();
+    hints_.clear();
+    used_ = 0;
+  }
+
+  const std::vector<Control>& controls() const { return controls_; }
+  std::size_t successor_count() const { return successors_.size(); }
+  double probability(std::size_t successor) const { return successors_[successor].probability; }
+  StateView state(std::size_t successor) const {
+    return {keys_.data() + successors_[successor].offset, successors_[successor].size};
+  }
+  const Hint* hint(std::size_t successor) const {
+    return successor < hints_.size() ? &hints_[successor] : nullptr;
+  }
+
+ private:
+  struct Successor {
+    double probability;
+    std::size_t offset;
+    std::size_t size;
+  };
+
+  std::vector<Control> controls_;
+  std::vector<Successor> successors_;
+  std::vector<Hint> hints_;
+  std::string keys_;
+  std::size_t used_ = 0;
+};
+
+}  // namespace localmdp

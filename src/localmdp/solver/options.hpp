@@ -1,0 +1,81 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <limits>
+#include <optional>
+#include <string_view>
+
+#include "localmdp/support/interval.hpp"
+#include "localmdp/support/stop_signal.hpp"
+
+namespace localmdp {
+
+/// (upper - lower) / min(|lower|, |upper|); infinite if the bounds differ and enclose 0.
+double relative_gap(Interval bounds);
+
+/// A run ends when either given target is met. With neither, the target is a relative 1 %.
+struct Gap {
+  std::optional<double> relative{};
+  std::optional<double> absolute{};
+
+  /// About the width at which bounds near these meet the target.
+  double allowed_width(Interval bounds) const;
+  bool met_by(Interval bounds) const;
+};
+
+enum class EngineKind { native, clp };
+
+enum class Pricing {
+  batch,   ///< Many states of greatest reduced profit a round.
+  single,  ///< The paper's rule: the one state of greatest reduced profit.
+};
+
+/// Why a run ended. Its bounds are true in every case.
+enum class Status {
+  gap_reached,      ///< The bounds meet the gap.
+  near_zero,        ///< No relative gap applies: the bounds enclose 0, and are at most 1e-9 apart.
+  precision_limit,  ///< Rounding keeps the bounds apart; more states would not help.
+  state_limit,
+  time_limit,
+  memory_limit,
+  interrupted,
+};
+
+/// As in the JSON output: "gap-reached", "state-limit" and so on.
+std::string_view to_string(Status status);
+
+/// Whether the run gave the answer that was asked for, and did not stop at a limit.
+inline bool is_complete(Status status) {
+  return status == Status::gap_reached || status == Status::near_zero;
+}
+
+/// True bounds, in the model's own sign, after a round.
+struct Progress {
+  Interval bounds;
+  std::size_t states = 0;
+  double seconds = 0;
+  /// Whose value is bounded, where a question has several: "optimal", "policy" or "control NAME".
+  std::string_view subject{};
+};
+
+struct Options {
+  Gap gap{};
+  EngineKind engine = EngineKind::native;
+  Pricing pricing = Pricing::batch;
+  std::size_t max_states = std::numeric_limits<std::size_t>::max();
+  double time_limit = std::numeric_limits<double>::infinity();  ///< In seconds, for one call.
+  /// In bytes, for the whole process. What the system can give is a limit in any case.
+  std::size_t max_memory = std::numeric_limits<std::size_t>::max();
+  const StopSignal* stop = nullptr;
+  std::function<void(const Progress&)> on_progress{};
+};
+
+struct Result {
+  Interval bounds;         ///< In the model's own sign, and true in their shortest decimal form.
+  std::size_t states = 0;  ///< |Ŝ|: the states whose transitions were asked of the model.
+  Status status = Status::gap_reached;
+  double seconds = 0;
+};
+
+}  // namespace localmdp

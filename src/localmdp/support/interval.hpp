@@ -1,0 +1,16 @@
+#pragma once
+
+namespace localmdp {
+
+struct Interval {
+  double lower = 0;
+  double upper = 0;
+
+  double width() const { return upper - lower; }
+  bool contains(double value) const { return lower <= value && value <= upper; }
+
+  /// The interval of the opposite values. Subtracting from zero never yields a negative zero.
+  Interval negated() const { return {0.0 - upper, 0.0 - lower}; }
+};
+
+}  // namespace localmdp

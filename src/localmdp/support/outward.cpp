@@ -1,0 +1,60 @@
+#include "localmdp/support/outward.hpp"
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <limits>
+
+#include <fmt/core.h>
+
+namespace localmdp {
+namespace {
+
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+constexpr int kMostDigits = 15;  // Any decimal this short survives the trip through a double.
+
+double read_back(const std::string& text) {
+  double value = 0;
+  std::from_chars(text.data(), text.data() + text.size(), value);
+  return value;
+}
+
+/// Rounds a positive number towards zero or away from it, on its exact decimal expansion.
+double round_magnitude(double magnitude, int digits, bool away) {
+  const std::string exact = fmt::format("{:.766e}", magnitude);  // No double has more digits.
+  const std::size_t exponent_at = exact.find('e');
+  const std::string figures = exact.substr(0, 1) + exact.substr(2, exponent_at - 2);
+  const auto kept = static_cast<std::size_t>(digits);
+  const bool inexact = figures.find_first_not_of('0', kept) != std::string::npos;
+  return read_back(fmt::format("{}e{}", std::stoll(figures.substr(0, kept)) + (away && inexact),
+                               std::stoi(exact.substr(exponent_at + 1)) - digits + 1));
+}
+
+std::string decimal(double value, int digits, bool up) {
+  if (value == 0) return "0";
+  if (std::isfinite(value)) {
+    value = std::copysign(round_magnitude(std::abs(value), digits, up == (value > 0)), value);
+  }
+  return fmt::format("{:.{}g}", value, kMostDigits);
+}
+
+}  // namespace
+
+Interval widened(Interval bounds) {
+  return {bounds.lower == 0 ? 0 : std::nextafter(bounds.lower, -kInfinity),
+          bounds.upper == 0 ? 0 : std::nextafter(bounds.upper, kInfinity)};
+}
+
+std::string decimal_below(double value, int digits) { return decimal(value, digits, false); }
+
+std::string decimal_above(double value, int digits) { return decimal(value, digits, true); }
+
+std::string to_string(Interval bounds) {
+  const double size = std::max(std::abs(bounds.lower), std::abs(bounds.upper));
+  int digits = 7;
+  while (digits < kMostDigits && bounds.width() < size * std::pow(10.0, 4 - digits)) ++digits;
+  return fmt::format("[{}, {}]", decimal_below(bounds.lower, digits),
+                     decimal_above(bounds.upper, digits));
+}
+
+}  // namespace localmdp

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+
+#include "localmdp/support/interval.hpp"
+
+namespace localmdp {
+
+/// `bounds`, each moved out to the next double unless it is zero. Every decimal that reads back as
+/// one of these is a true bound too, so they may be printed in their shortest form.
+Interval widened(Interval bounds);
+
+/// The nearest decimal of at most `digits` (1 to 15) significant digits that is ≤ or ≥ `value`.
+std::string decimal_below(double value, int digits);
+std::string decimal_above(double value, int digits);
+
+/// "[lower, upper]", rounded outward, with enough digits to show the width.
+std::string to_string(Interval bounds);
+
+}  // namespace localmdp

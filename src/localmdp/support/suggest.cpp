@@ -1,0 +1,70 @@
+#include "localmdp/support/suggest.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include <fmt/core.h>
+
+namespace localmdp {
+namespace {
+
+constexpr std::size_t kLongestQuote = 200;
+constexpr std::size_t kLongestList = 16;
+
+char folded(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c; }
+
+/// Levenshtein's distance, blind to letter case.
+std::size_t edit_distance(std::string_view a, std::string_view b) {
+  std::vector<std::size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char letter : a) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t j = 1; j <= b.size(); ++j) {
+      const std::size_t replace = diagonal + (folded(letter) == folded(b[j - 1]) ? 0 : 1);
+      diagonal = row[j];
+      row[j] = std::min({replace, row[j] + 1, row[j - 1] + 1});
+    }
+  }
+  return row.back();
+}
+
+bool continues_character(char c) { return (static_cast<unsigned char>(c) & 0xC0) == 0x80; }
+
+}  // namespace
+
+std::string quote(std::string_view text) {
+  std::size_t shown = std::min(text.size(), kLongestQuote);
+  while (shown > 0 && shown < text.size() && continues_character(text[shown])) --shown;
+  std::string result = "'";
+  for (const char c : text.substr(0, shown)) {
+    const auto code = static_cast<unsigned char>(c);
+    if (c == '\n') {
+      result += "\\n";
+    } else if (code < 0x20 || code == 0x7F) {
+      result += fmt::format("\\x{:02x}", code);
+    } else {
+      result += c;
+    }
+  }
+  return result + (shown < text.size() ? "...'" : "'");
+}
+
+std::string suggest(std::string_view typed, const std::vector<std::string>& valid) {
+  typed = typed.substr(0, kLongestQuote);
+  const std::string* nearest = nullptr;
+  std::size_t least = std::min(typed.size(), 3 + typed.size() / 4);
+  for (const std::string& name : valid) {
+    if (name.size() > typed.size() + least) continue;
+    if (const std::size_t distance = edit_distance(typed, name); distance < least) {
+      least = distance;
+      nearest = &name;
+    }
+  }
+  if (nearest != nullptr) return "; did you mean " + quote(*nearest) + "?";
+  if (valid.size() > kLongestList) return "";
+  std::string list;
+  for (const std::string& name : valid) list += (list.empty() ? "; expected " : ", ") + quote(name);
+  return list;
+}
+
+}  // namespace localmdp

@@ -1,0 +1,59 @@
+#include "harness/shell.hpp"
+
+#include <sys/wait.h>
+
+#include <cstdlib>
+#include <fstream>
+#include <sstream>
+#include <stdexcept>
+
+#include <fmt/core.h>
+
+namespace localmdp::test {
+
+namespace fs = std::filesystem;
+
+fs::path source_path(std::string_view relative) { return fs::path(LOCALMDP_SOURCE_DIR) / relative; }
+
+std::string file_content(const fs::path& path) {
+  std::ifstream file(path, std::ios::binary);
+  if (!file) throw std::runtime_error("cannot read " + path.string());
+  std::ostringstream content;
+  content << file.rdbuf();
+  return content.str();
+}
+
+std::string shell_word(std::string_view text) {
+  std::string word = "'";
+  for (const char c : text) word += c == '\'' ? std::string("'\\''") : std::string(1, c);
+  return word + "'";
+}
+
+Scratch::Scratch() {
+  std::string pattern = (fs::temp_directory_path() / "localmdp-test-XXXXXX").string();
+  if (mkdtemp(pattern.data()) == nullptr) throw std::runtime_error("cannot create " + pattern);
+  path_ = pattern;
+}
+
+Scratch::~Scratch() {
+  std::error_code ignored;
+  fs::remove_all(path_, ignored);
+}
+
+fs::path Scratch::write(std::string_view name, std::string_view content) const {
+  fs::path file = path_ / name;
+  fs::create_directories(file.parent_path());
+  std::ofstream(file, std::ios::binary) << content;
+  return file;
+}
+
+Outcome Scratch::run(std::string_view command) const {
+  const std::string script =
+      fmt::format("cd {} && export PATH={}:\"$PATH\" SOURCE={} && ({}\n) </dev/null >.out 2>.err",
+                  shell_word(path_.string()), shell_word(LOCALMDP_BIN_DIR),
+                  shell_word(LOCALMDP_SOURCE_DIR), command);
+  const int status = std::system(script.c_str());
+  return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, read(".out"), read(".err")};
+}
+
+}  // namespace localmdp::test
