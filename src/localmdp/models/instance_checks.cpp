@@ -1,0 +1,26 @@
+#include "localmdp/models/instance_checks.hpp"
+
+#include <fmt/core.h>
+
+#include "localmdp/mdp/checks.hpp"
+#include "localmdp/models/instance_error.hpp"
+
+namespace localmdp {
+
+void check_alpha(double alpha) {
+  if (const auto fault = alpha_fault(alpha)) throw InstanceError("alpha", *fault);
+}
+
+void check_probability(const std::string& key, double value) {
+  if (!(value >= 0 && value <= 1)) {
+    throw InstanceError(key, fmt::format("{} is not a probability", value));
+  }
+}
+
+void check_count(const std::string& key, std::size_t count, std::size_t most) {
+  if (count < 1 || count > most) {
+    throw InstanceError(key, fmt::format("the model takes 1 to {}, not {}", most, count));
+  }
+}
+
+}  // namespace localmdp
