@@ -1,0 +1,14 @@
+#pragma once
+
+#include <memory>
+
+#include "localmdp/io/config_node.hpp"
+#include "localmdp/io/load_model.hpp"
+
+namespace localmdp {
+
+/// Builds the model that a mapping describes: `model: target-date | queue | tree | file` and that
+/// model's keys. `options.settings` are not applied here; load_config does that.
+std::unique_ptr<Model> build_instance(const ConfigNode& instance, const LoadOptions& options = {});
+
+}  // namespace localmdp

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace localmdp {
+
+/// Reads "0.05", "-5e-2", "1/20" or "5%" in any locale, with the error of a single rounding.
+/// The result is finite.
+std::optional<double> parse_number(std::string_view text);
+
+/// Reads a whole number that is not negative: "1000000", "1e6" or "1000000.0". "010" is ten.
+std::optional<std::uint64_t> parse_count(std::string_view text);
+
+/// The cause for a message about a `text` that parse_number refused.
+std::string not_a_number(std::string_view text);
+
+}  // namespace localmdp
