@@ -39,6 +39,9 @@ class OnlineSolver {
 
   Answer ask(StateView state);
 
+  /// `interrupted` or `time_limit`, once Options::stop is raised.
+  std::optional<Status> stopped() const;
+
  private:
   struct Parts;
   std::unique_ptr<Parts> parts_;

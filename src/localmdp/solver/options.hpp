@@ -31,10 +31,10 @@ enum class Pricing {
   single,  ///< The paper's rule: the one state of greatest reduced profit.
 };
 
-/// Why a run ended. Its bounds are true in every case.
+/// Why a run ended, from the best reason to the worst. Its bounds are true in every case.
 enum class Status {
   gap_reached,      ///< The bounds meet the gap.
-  near_zero,        ///< No relative gap applies: the bounds enclose 0, and are at most 1e-9 apart.
+  near_zero,        ///< No relative gap applies: the bounds enclose 0, and are close to it.
   precision_limit,  ///< Rounding keeps the bounds apart; more states would not help.
   state_limit,
   time_limit,

@@ -1,31 +1,63 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
-#include "localmdp/mdp/model.hpp"
+#include "localmdp/solver/engine.hpp"
 #include "localmdp/solver/options.hpp"
+#include "localmdp/solver/pricing.hpp"
+#include "localmdp/solver/region.hpp"
 
 namespace localmdp {
 
 /// The column generation of Section 5, on J* of a model. Runs continue one another.
 class Solver {
  public:
-  explicit Solver(Model& model);
-  ~Solver();
+  explicit Solver(Model& model) : region_(model) {}
+  Solver(const Solver&) = delete;
+  Solver& operator=(const Solver&) = delete;
 
   /// Adds states until the gap or a limit is met. Reports progress after each round.
   Result run(const Options& options);
 
-  /// Adds these states to Ŝ, as diving and warm starts do.
+  /// Adds these states to Ŝ, as diving and the H-neighborhood do.
   void include(std::span<const StateKey> states);
+  /// Makes another state i0. What is known stays: a warm start.
+  void move_to(StateView state) { region_.set_root(state); }
+  /// Drops all but the `count` states that matter most at i0.
+  void shrink_to(std::size_t count);
 
   /// Solves (L) and (U) on Ŝ as it is, as exactly as doubles allow.
-  Interval solve_region(EngineKind engine);
+  Interval solve_region(EngineKind kind);
 
+  /// At i0, as Result::bounds.
+  Interval bounds() const;
+  const Region& region() const { return region_; }
   /// Ŝ, in the order in which it grew.
   std::vector<StateKey> region_states() const;
+  /// How often a state was added, counting those that were dropped since.
+  std::size_t generated() const { return region_.size() + dropped_; }
+
+ private:
+  Engine& engine(EngineKind kind);
+  Status generate(const Options& options, Limits& limits);
+  std::optional<Status> solve_round(Effort effort, const Options& options, const Limits& limits);
+  void grow(const Options& options, Limits& limits);
+  bool runs_out_of_states();
+  bool add(std::span<const StateId> states, std::size_t max_states, Limits& limits);
+
+  Region region_;
+  std::unique_ptr<Engine> engine_;
+  EngineKind engine_kind_ = EngineKind::native;
+  Prices prices_;
+  std::size_t last_frontier_size_ = 0;
+  std::size_t dropped_ = 0;
 };
+
+/// The status of a run that has these bounds after so many states, if that is all it was asked for.
+std::optional<Status> goal_met(const Gap& gap, Interval bounds, const Problem& problem,
+                               std::size_t states);
 
 }  // namespace localmdp

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <cstddef>
+#include <string_view>
+
+#include "localmdp/mdp/query.hpp"
+#include "localmdp/solver/options.hpp"
+
+namespace localmdp {
+
+/// What is proven about a policy or a control at the start state.
+enum class Verdict { undecided, optimal, suboptimal };
+
+std::string_view to_string(Verdict verdict);
+
+struct Comparison {
+  /// (J_x - J*)/|J*|, or (J* - J_x)/|J*| for rewards. The upper bound is infinite if J* may be 0.
+  Interval excess;
+  Interval loss;     ///< The same without the division.
+  Interval value;    ///< J_x
+  Interval optimal;  ///< J*
+  Verdict verdict = Verdict::undecided;
+  std::size_t states = 0;
+  Status status = Status::gap_reached;
+  double seconds = 0;
+};
+
+/// Judges a policy or a control at the model's start. The gap applies to J_x and to J*, each.
+Comparison compare(Model& model, const Query& query, const Options& options = {});
+
+}  // namespace localmdp

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "localmdp/mdp/model.hpp"
+#include "localmdp/solver/options.hpp"
+
+namespace localmdp {
+
+struct ControlBounds {
+  std::string control;
+  Interval bounds;         ///< On J_u.
+  bool ruled_out = false;  ///< The chosen control is proven to do at least as well.
+};
+
+struct Decision {
+  /// The control with the best proven value. Empty if the run stopped before the model answered.
+  std::string control;
+  bool proven = false;                  ///< Whether it is proven optimal (Remark 5).
+  double most_loss = 0;                 ///< How much worse than J* its J_u can be.
+  std::vector<ControlBounds> controls;  ///< In the model's order.
+  std::size_t states = 0;
+  Status status = Status::gap_reached;  ///< gap_reached also when the proof came first.
+  double seconds = 0;
+};
+
+/// Refines the controls that may still be best at the model's start, until one is proven optimal
+/// or all of them meet the gap. Throws Error if that state has no control.
+Decision decide(Model& model, const Options& options = {});
+
+}  // namespace localmdp

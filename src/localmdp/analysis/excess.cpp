@@ -1,0 +1,40 @@
+#include "localmdp/analysis/excess.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace localmdp {
+namespace {
+
+/// For a non-negative interval that took a few rounded operations.
+Interval past_rounding(Interval bounds) {
+  return {bounds.lower * (1 - 0x1p-50), bounds.upper * (1 + 0x1p-50)};
+}
+
+}  // namespace
+
+Interval loss(Interval value, Interval optimal, Sense sense) {
+  if (sense == Sense::maximize) return loss(value.negated(), optimal.negated(), Sense::minimize);
+  return past_rounding(
+      {std::max(0.0, value.lower - optimal.upper), std::max(0.0, value.upper - optimal.lower)});
+}
+
+Interval excess(Interval value, Interval optimal, Sense sense) {
+  if (sense == Sense::maximize) return excess(value.negated(), optimal.negated(), Sense::minimize);
+  optimal.upper = std::min(optimal.upper, value.upper);
+  const Interval lost = loss(value, optimal, sense);
+  if (lost.upper == 0) return {0, 0};
+  if (optimal.contains(0)) {
+    const double largest = std::max(-optimal.lower, optimal.upper);
+    return past_rounding(
+        {largest > 0 ? lost.lower / largest : 0, std::numeric_limits<double>::infinity()});
+  }
+  // On either side of 0 the ratio is monotone in J*, so its extremes lie at the ends.
+  const auto ratio = [](double x, double best) { return std::max(0.0, x - best) / std::abs(best); };
+  return past_rounding(
+      {std::min(ratio(value.lower, optimal.lower), ratio(value.lower, optimal.upper)),
+       std::max(ratio(value.upper, optimal.lower), ratio(value.upper, optimal.upper))});
+}
+
+}  // namespace localmdp

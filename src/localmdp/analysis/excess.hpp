@@ -1,0 +1,14 @@
+#pragma once
+
+#include "localmdp/mdp/model.hpp"
+
+namespace localmdp {
+
+/// Bounds on how much worse than optimal a value is, given bounds on both: J_x - J* for costs, and
+/// J* - J_x for rewards. Rounded outward.
+Interval loss(Interval value, Interval optimal, Sense sense);
+
+/// Bounds on that loss over |J*|. The upper one is infinite if J* may be 0.
+Interval excess(Interval value, Interval optimal, Sense sense);
+
+}  // namespace localmdp

@@ -1,0 +1,95 @@
+#include "localmdp/analysis/online.hpp"
+
+#include <algorithm>
+
+#include "localmdp/analysis/excess.hpp"
+#include "localmdp/mdp/restriction.hpp"
+#include "localmdp/solver/bellman.hpp"
+#include "localmdp/solver/solver.hpp"
+#include "localmdp/support/errors.hpp"
+
+namespace localmdp {
+namespace {
+
+/// Runs to the gap with at most Options::max_states states at a time. A full region gives up a
+/// quarter of them; those next to the rest keep their bounds, so the run still gains. It gives up
+/// once it has generated as many states as it can hold.
+Result run_within_capacity(Solver& solver, StateView state, Options options) {
+  const std::size_t capacity = options.max_states;
+  const std::size_t before = solver.generated();
+  solver.move_to(state);
+  for (;;) {
+    const Result result = solver.run(options);
+    if (result.status != Status::state_limit || solver.generated() - before >= capacity) {
+      return result;
+    }
+    solver.shrink_to(capacity - (capacity + 3) / 4);
+    options.time_limit -= result.seconds;
+  }
+}
+
+/// The control at the root with the best proven value, if the root has been expanded and has one.
+std::string safest_control(const Region& region) {
+  if (!region.contains(region.root())) return "";
+  const Region::Member& root = region.members()[region.member_of(region.root())];
+  const ControlId control = region.control(Bellman(region).safest_row(root));
+  return control == Region::kNoControl ? "" : region.model().control_name(control);
+}
+
+}  // namespace
+
+struct OnlineSolver::Parts {
+  Options options;
+  Solver optimal;
+  std::optional<Restriction> restricted{};
+  std::optional<Solver> policy{};
+
+  std::size_t generated() const { return optimal.generated() + (policy ? policy->generated() : 0); }
+};
+
+OnlineSolver::OnlineSolver(Model& model, Options options, std::optional<Policy> policy)
+    : parts_(new Parts{std::move(options), Solver(model)}) {
+  if (!policy) return;
+  if (parts_->options.max_states < 2) throw Error("judging a policy takes at least 2 states");
+  parts_->policy.emplace(parts_->restricted.emplace(model, std::move(*policy)));
+}
+
+OnlineSolver::~OnlineSolver() = default;
+
+std::optional<Status> OnlineSolver::stopped() const {
+  return Limits({.stop = parts_->options.stop}).stopped();
+}
+
+Answer OnlineSolver::ask(StateView state) {
+  const StopSignal clock;
+  const std::size_t before = parts_->generated();
+  Options options = parts_->options;
+  Answer answer;
+  if (parts_->policy) {
+    // With one control a state, the policy needs far fewer states than J* does.
+    Options share = options;
+    share.max_states = std::max<std::size_t>(1, options.max_states / 4);
+    share.time_limit /= 2;
+    const Result result = run_within_capacity(*parts_->policy, state, share);
+    answer.policy = {result.bounds, {}};
+    answer.status = result.status;
+    answer.held = result.states;
+    options.max_states -= share.max_states;
+    options.time_limit -= clock.seconds();
+  }
+  const Result result = run_within_capacity(parts_->optimal, state, options);
+  answer.bounds = result.bounds;
+  answer.status = std::max(answer.status, result.status);
+  answer.held += result.states;
+  answer.added = parts_->generated() - before;
+  const Region& chooser = (parts_->policy ? *parts_->policy : parts_->optimal).region();
+  answer.control = safest_control(chooser);
+  if (answer.policy) {
+    answer.policy->excess =
+        excess(answer.policy->bounds, answer.bounds, chooser.model().problem().sense);
+  }
+  answer.seconds = clock.seconds();
+  return answer;
+}
+
+}  // namespace localmdp

@@ -1,0 +1,47 @@
+#include "localmdp/analysis/path.hpp"
+
+#include "localmdp/mdp/checks.hpp"
+#include "localmdp/support/random.hpp"
+
+namespace localmdp {
+namespace {
+
+/// The solver may have merged states, so the true successors come from the model.
+StateKey sample_successor(Model& model, const Step& step, Random& random) {
+  Transitions transitions;
+  expand_checked(model, step.state, transitions);
+  for (const Transitions::Control& control : transitions.controls()) {
+    if (model.control_name(control.id) != step.answer.control) continue;
+    double rest = random.unit();
+    std::size_t k = control.begin;
+    for (; k + 1 < control.end && rest >= transitions.probability(k); ++k) {
+      rest -= transitions.probability(k);
+    }
+    return StateKey(transitions.state(k));
+  }
+  return step.state;
+}
+
+}  // namespace
+
+Status follow_path(Model& model, OnlineSolver& solver, std::size_t steps, std::uint64_t seed,
+                   const std::function<void(const Step&)>& on_step) {
+  Random random(seed);
+  Status weakest = Status::gap_reached;
+  Step step{1, model.problem().start, {}};
+  for (; step.number <= steps; ++step.number) {
+    step.answer = solver.ask(step.state);
+    on_step(step);
+    weakest = std::max(weakest, step.answer.status);
+    if (step.number == steps) break;
+    try {
+      if (const auto stop = solver.stopped()) return *stop;
+      step.state = sample_successor(model, step, random);
+    } catch (const Stopped&) {
+      return solver.stopped().value_or(Status::interrupted);
+    }
+  }
+  return weakest;
+}
+
+}  // namespace localmdp

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "localmdp/solver/limits.hpp"
+#include "localmdp/solver/region.hpp"
+
+namespace localmdp {
+
+/// How near to the optima of (L) and (U) a round has to come. The bounds are true at any effort.
+enum class Effort {
+  rough,        ///< Near enough to choose a batch.
+  incremental,  ///< Within about 1e-8 of the gap, after a small change.
+  settled,      ///< Within 1e-3 of the gap.
+  exact,        ///< As near as doubles allow.
+};
+
+/// Solves (L), (U) and (D) on a region that grows between the calls.
+class Engine {
+ public:
+  virtual ~Engine() = default;
+
+  /// Tightens the region's values. Returns early when the run is stopped.
+  virtual void solve(Effort effort, const Limits& limits) = 0;
+
+  /// By state, for the last solve: [j = i0] + α Σ p_ij(u) π(i, u).
+  /// On the frontier, that is the reduced profit.
+  virtual std::span<const double> inflow(Effort effort) = 0;
+
+  /// By row: π(i, u), for the last solve.
+  virtual std::vector<double> duals() = 0;
+};
+
+std::unique_ptr<Engine> make_native_engine(Region& region);
+std::unique_ptr<Engine> make_clp_engine(Region& region);
+
+}  // namespace localmdp

@@ -1,0 +1,45 @@
+#include "localmdp/solver/importance.hpp"
+
+#include <queue>
+#include <utility>
+
+namespace localmdp {
+namespace {
+
+// A path through a control that is not critical may yet be taken, but counts for less.
+constexpr double kOtherControl = 0.5;
+
+}  // namespace
+
+std::vector<Region::Index> most_important(const Region& region, std::size_t count) {
+  using Index = Region::Index;
+  std::vector<Index> chosen;
+  std::vector<double> reach(region.size(), -1);
+  std::priority_queue<std::pair<double, Index>> queue;  // Dijkstra's, on products.
+  const auto offer = [&](StateId state, double chance) {
+    const Index i = region.member_of(state);
+    if (i == Region::kOutside || chance <= reach[i]) return;
+    reach[i] = chance;
+    queue.emplace(chance, i);
+  };
+  offer(region.root(), 1);
+  while (!queue.empty() && chosen.size() < count) {
+    const auto [chance, i] = queue.top();
+    queue.pop();
+    if (chance < reach[i]) continue;
+    chosen.push_back(i);
+    const Region::Member& member = region.members()[i];
+    for (Index r = member.first_row; r < member.end_row; ++r) {
+      const double taken = r == member.critical ? chance : chance * kOtherControl;
+      for (Index arc = region.rows()[r].first_arc; arc < region.rows()[r].end_arc; ++arc) {
+        offer(region.targets()[arc], taken * region.weights()[arc]);
+      }
+    }
+  }
+  for (auto i = static_cast<Index>(region.size()); i-- > 0 && chosen.size() < count;) {
+    if (reach[i] < 0) chosen.push_back(i);
+  }
+  return chosen;
+}
+
+}  // namespace localmdp

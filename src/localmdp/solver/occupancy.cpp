@@ -1,0 +1,70 @@
+#include "localmdp/solver/occupancy.hpp"
+
+#include <cmath>
+
+#include "localmdp/solver/policy_system.hpp"
+
+namespace localmdp {
+
+void Occupancy::reset() {
+  root_ = region_.root();
+  inflow_.assign(region_.states().size(), 0);
+  inflow_[root_] = 1;
+  outflow_.assign(region_.size(), {});
+}
+
+bool Occupancy::update(double threshold, int most_passes) {
+  catch_up();
+  const auto& members = region_.members();
+  for (int pass = 0; pass < most_passes; ++pass) {
+    bool moved = false;
+    for (std::size_t i = 0; i < members.size(); ++i) {
+      const double amount = inflow_[members[i].state];
+      const double held = amount - outflow_[i].amount;
+      if (std::abs(held) <= threshold) continue;
+      outflow_[i].amount = amount;
+      send(outflow_[i].row, held);
+      moved = true;
+    }
+    if (!moved) return true;
+  }
+  return false;
+}
+
+void Occupancy::solve_directly() {
+  const std::vector<double> occupancy = solve_occupancy(region_);
+  if (occupancy.empty()) return;
+  reset();
+  for (std::size_t i = 0; i < occupancy.size(); ++i) {
+    outflow_[i] = {occupancy[i], region_.members()[i].critical};
+    send(outflow_[i].row, occupancy[i]);
+  }
+}
+
+std::vector<double> Occupancy::duals() const {
+  std::vector<double> duals(region_.rows().size());
+  for (const Outflow& outflow : outflow_) duals[outflow.row] += outflow.amount;
+  return duals;
+}
+
+/// Makes room for new states, and moves the flow of members whose critical control has changed.
+void Occupancy::catch_up() {
+  if (inflow_.empty() || root_ != region_.root()) reset();
+  inflow_.resize(region_.states().size());
+  outflow_.resize(region_.size());
+  for (std::size_t i = 0; i < outflow_.size(); ++i) {
+    const Region::Index critical = region_.members()[i].critical;
+    if (outflow_[i].row == critical) continue;
+    if (outflow_[i].amount != 0) send(outflow_[i].row, -outflow_[i].amount);
+    outflow_[i] = {0, critical};
+  }
+}
+
+void Occupancy::send(Region::Index row, double amount) {
+  const Region::Row& arcs = region_.rows()[row];
+  for (std::size_t arc = arcs.first_arc; arc < arcs.end_arc; ++arc) {
+    inflow_[region_.targets()[arc]] += amount * region_.weights()[arc];
+  }
+}
+
+}  // namespace localmdp

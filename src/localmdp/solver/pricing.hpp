@@ -1,0 +1,58 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "localmdp/solver/region.hpp"
+
+namespace localmdp {
+
+/// A frontier state that the critical controls reach.
+struct Candidate {
+  /// Its reduced profit times its gap: its part of the gap at i0. Without hints, all frontier
+  /// states have the same gap, and this orders them as the paper does.
+  double score;
+  StateId state;
+
+  /// Among equal scores, the state that was seen first is the greater.
+  bool operator<(const Candidate& other) const {
+    return score < other.score || (score == other.score && state > other.state);
+  }
+};
+
+struct Prices {
+  std::vector<Candidate> candidates;  ///< In the order in which they were first seen.
+  double total_score = 0;             ///< At least the gap at i0, if (L) and (U) are solved.
+  double total_profit = 0;            ///< The discounted chance of leaving the region.
+  std::size_t visited = 0;            ///< The members that the critical controls reach.
+};
+
+void price(const Region& region, std::span<const double> inflow, Prices& prices);
+
+/// The paper's rule. Scores within a relative 1e-6 are tied, and the state seen first wins.
+StateId best_candidate(const Prices& prices);
+
+/// One round's states under batch pricing, handed out in waves.
+///
+/// A wave is the best candidates that hold half of the remaining score. Once it is added, its own
+/// successors compete too, so that a round can follow a narrow path for many steps.
+class Batch {
+ public:
+  /// `excess` is the share of the gap that has yet to go.
+  Batch(Prices& prices, double excess);
+
+  /// The next states to add; none if the batch is complete.
+  std::span<const StateId> next_wave(Region& region);
+
+ private:
+  void offer_successors(Region& region, const Candidate& added);
+
+  std::vector<Candidate>& heap_;
+  double heap_score_ = 0;
+  std::size_t quota_;
+  std::vector<Candidate> wave_;
+  std::vector<StateId> states_;
+};
+
+}  // namespace localmdp

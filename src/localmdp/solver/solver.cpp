@@ -1,0 +1,179 @@
+#include "localmdp/solver/solver.hpp"
+
+#include <algorithm>
+#include <array>
+#include <new>
+#include <utility>
+
+#include "localmdp/solver/importance.hpp"
+#include "localmdp/support/outward.hpp"
+
+namespace localmdp {
+namespace {
+
+constexpr std::size_t kStatesAskedAtOnce = 256;
+constexpr std::size_t kFewArcs = 20'000;
+constexpr std::size_t kManyStates = 200'000;
+
+}  // namespace
+
+std::optional<Status> goal_met(const Gap& gap, Interval bounds, const Problem& problem,
+                               std::size_t states) {
+  if (gap.met_by(bounds)) return Status::gap_reached;
+  if (gap.absolute || !bounds.contains(0)) return std::nullopt;
+  // Bounds around 0 never meet a relative gap. Where 1e-9 is out of reach, the gap is taken
+  // relative to the largest stage cost.
+  const double cost = std::max(-problem.cost_range.lower, problem.cost_range.upper);
+  const bool close = bounds.width() <= 1e-9 * std::min(1.0, cost) ||
+                     (states >= kManyStates && bounds.width() <= gap.allowed_width({cost, cost}));
+  return close ? std::optional(Status::near_zero) : std::nullopt;
+}
+
+Result Solver::run(const Options& options) {
+  Limits limits(options);
+  Status status = Status::interrupted;
+  try {
+    status = generate(options, limits);
+  } catch (const Stopped&) {
+    status = limits.stopped().value_or(Status::interrupted);
+  } catch (const OutOfStates&) {
+    status = solve_round(Effort::settled, options, limits).value_or(Status::state_limit);
+  } catch (const std::bad_alloc&) {
+    engine_.reset();
+    status = Status::memory_limit;
+  }
+  return {bounds(), region_.size(), status, limits.seconds()};
+}
+
+Status Solver::generate(const Options& options, Limits& limits) {
+  const Effort usual = options.pricing == Pricing::single ? Effort::incremental : Effort::rough;
+  for (Effort effort = usual;;) {
+    // A small model that is known in full may as well be solved in full.
+    if (region_.frontier_size() == 0 && region_.targets().size() <= kFewArcs)
+      effort = Effort::exact;
+    const double gap_before = bounds().width();
+    if (const auto goal = solve_round(effort, options, limits)) return *goal;
+    if (const auto limit = limits.reached(region_.bytes())) return *limit;
+
+    const double gap = width(region_.values()[region_.root()]);
+    prices_ = {std::move(prices_.candidates)};
+    if (region_.frontier_size() > 0) price(region_, engine(options.engine).inflow(effort), prices_);
+    if (region_.contains(region_.root()) && !(prices_.total_score > gap / 4)) {
+      // The frontier does not explain the gap: either the solve was too rough, or rounding does.
+      if (effort == Effort::exact) return limits.stopped().value_or(Status::precision_limit);
+      const bool gaining = effort == usual || bounds().width() < gap_before / 2;
+      effort = gaining ? Effort::settled : Effort::exact;
+    } else if (region_.size() < options.max_states) {
+      grow(options, limits);
+      effort = usual;
+    } else if (effort == Effort::rough) {
+      effort = Effort::settled;
+    } else {
+      return Status::state_limit;
+    }
+  }
+}
+
+std::optional<Status> Solver::solve_round(Effort effort, const Options& options,
+                                          const Limits& limits) {
+  if (!region_.contains(region_.root())) return std::nullopt;
+  engine(options.engine).solve(effort, limits);
+  const Interval proven = bounds();
+  if (options.on_progress) options.on_progress({proven, region_.size(), limits.seconds()});
+  return goal_met(options.gap, proven, region_.model().problem(), region_.size());
+}
+
+void Solver::grow(const Options& options, Limits& limits) {
+  if (!region_.contains(region_.root())) {
+    add(std::array{region_.root()}, options.max_states, limits);
+  } else if (options.pricing == Pricing::single) {
+    add(std::array{best_candidate(prices_)}, options.max_states, limits);
+  } else if (runs_out_of_states()) {
+    std::vector<StateId> frontier;
+    do {
+      frontier.clear();
+      for (StateId state = 0; state < region_.states().size(); ++state) {
+        if (!region_.contains(state)) frontier.push_back(state);
+      }
+    } while (add(frontier, options.max_states, limits) &&
+             region_.frontier_size() < frontier.size() / 2);
+  } else {
+    Batch batch(prices_, 1 - options.gap.allowed_width(bounds()) / bounds().width());
+    while (add(batch.next_wave(region_), options.max_states, limits)) continue;
+  }
+}
+
+/// Whether nearly every state will matter: the frontier has begun to shrink, and still takes most
+/// of the flow. Choosing among its states would then cost more than it saves.
+bool Solver::runs_out_of_states() {
+  const std::size_t before = std::exchange(last_frontier_size_, region_.frontier_size());
+  return region_.size() >= 1000 && region_.frontier_size() < before && prices_.total_profit > 0.5;
+}
+
+/// Returns whether there were states, and no limit was met.
+bool Solver::add(std::span<const StateId> states, std::size_t max_states, Limits& limits) {
+  std::vector<StateId> asked;
+  std::vector<StateView> keys;
+  for (auto next = states.begin(); next != states.end();) {
+    if (region_.size() >= max_states || limits.reached(region_.bytes())) return false;
+    asked.clear();
+    keys.clear();
+    const std::size_t room = std::min(kStatesAskedAtOnce, max_states - region_.size());
+    for (; next != states.end() && asked.size() < room; ++next) {
+      if (region_.contains(*next)) continue;
+      asked.push_back(*next);
+      keys.push_back(region_.states().key(*next));
+    }
+    region_.model().announce(keys);
+    for (const StateId state : asked) {
+      if (limits.stopped()) return false;
+      if (!region_.contains(state)) region_.add(state);
+    }
+  }
+  return !states.empty();
+}
+
+void Solver::include(std::span<const StateKey> states) {
+  std::vector<StateId> ids;
+  ids.reserve(states.size());
+  for (const StateKey& state : states) ids.push_back(region_.intern(state));
+  Limits limits;
+  add(ids, std::numeric_limits<std::size_t>::max(), limits);
+}
+
+void Solver::shrink_to(std::size_t count) {
+  if (region_.size() <= count) return;
+  engine_.reset();
+  Region smaller = region_.part(most_important(region_, count));
+  dropped_ += region_.size() - smaller.size();
+  region_ = std::move(smaller);
+  last_frontier_size_ = 0;
+}
+
+Interval Solver::solve_region(EngineKind kind) {
+  engine(kind).solve(Effort::exact, Limits());
+  return bounds();
+}
+
+Interval Solver::bounds() const {
+  return widened(region_.in_model_sign(region_.values()[region_.root()]));
+}
+
+std::vector<StateKey> Solver::region_states() const {
+  std::vector<StateKey> keys;
+  keys.reserve(region_.size());
+  for (const Region::Member& member : region_.members()) {
+    keys.emplace_back(region_.states().key(member.state));
+  }
+  return keys;
+}
+
+Engine& Solver::engine(EngineKind kind) {
+  if (!engine_ || engine_kind_ != kind) {
+    engine_ = kind == EngineKind::clp ? make_clp_engine(region_) : make_native_engine(region_);
+    engine_kind_ = kind;
+  }
+  return *engine_;
+}
+
+}  // namespace localmdp

@@ -1,0 +1,68 @@
+#include "localmdp/support/memory.hpp"
+
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <charconv>
+#include <fstream>
+#include <optional>
+#include <string>
+
+namespace localmdp {
+namespace {
+
+/// The number after the word `label` in a file of the kernel's, or its first word for no label.
+std::optional<std::size_t> number_in(const std::string& path, const std::string& label = "") {
+  std::ifstream file(path);
+  std::string word;
+  while (!label.empty() && file >> word && word != label) continue;
+  std::size_t number = 0;
+  if (!(file >> word) || std::from_chars(&word[0], &word[word.size()], number).ec != std::errc()) {
+    return std::nullopt;
+  }
+  return number;
+}
+
+std::size_t own_bytes(const std::string& label) {
+  return 1024 * number_in("/proc/self/status", label).value_or(0);
+}
+
+/// The least limit of this process's control group and those above it.
+std::size_t group_limit() {
+  std::size_t least = std::numeric_limits<std::size_t>::max();
+  std::ifstream groups("/proc/self/cgroup");
+  for (std::string line; std::getline(groups, line);) {
+    const bool unified = line.starts_with("0::");
+    if (!unified && line.find(":memory:") == std::string::npos) continue;
+    const std::string top = unified ? "/sys/fs/cgroup" : "/sys/fs/cgroup/memory";
+    const std::string file = unified ? "memory.max" : "memory.limit_in_bytes";
+    std::string group = line.substr(line.rfind(':') + 1) + "/";
+    for (auto slash = group.rfind('/'); slash != std::string::npos; slash = group.rfind('/')) {
+      group.resize(slash);
+      std::string path = top;
+      path.append(group).append("/").append(file);
+      least = std::min(least, number_in(path).value_or(least));
+    }
+  }
+  return least;
+}
+
+std::size_t left_of(std::size_t limit, std::size_t used) { return limit - std::min(limit, used); }
+
+}  // namespace
+
+std::size_t resident_bytes() { return own_bytes("VmRSS:"); }
+
+std::size_t memory_headroom(std::size_t own_limit) {
+  std::size_t headroom = left_of(std::min(own_limit, group_limit()), resident_bytes());
+  if (const auto available = number_in("/proc/meminfo", "MemAvailable:")) {
+    headroom = std::min(headroom, 1024 * *available);
+  }
+  if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) {
+    headroom = std::min(headroom, left_of(limit.rlim_cur, own_bytes("VmSize:")));
+  }
+  return headroom;
+}
+
+}  // namespace localmdp

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <cstddef>
+#include <limits>
+
+namespace localmdp {
+
+/// The bytes of this process that are in memory; 0 where the system does not say.
+std::size_t resident_bytes();
+
+/// How many more bytes this process can take before it meets `own_limit`, its address space limit,
+/// its control group's limit or the end of the machine's memory.
+std::size_t memory_headroom(std::size_t own_limit = std::numeric_limits<std::size_t>::max());
+
+}  // namespace localmdp

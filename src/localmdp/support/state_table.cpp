@@ -1,0 +1,29 @@
+#include "localmdp/support/state_table.hpp"
+
+#include <new>
+
+namespace localmdp {
+
+StateId StateTable::insert(std::string_view key, Hash hash) {
+  if (size() >= kFree / 2) throw std::bad_alloc();
+  const auto place = [](std::vector<Slot>& slots, Slot slot) {
+    std::size_t at = slot.hash & (slots.size() - 1);
+    while (slots[at].id != kFree) at = (at + 1) & (slots.size() - 1);
+    slots[at] = slot;
+  };
+  if (2 * size() >= slots_.size()) {
+    std::vector<Slot> larger(2 * slots_.size());
+    for (const Slot slot : slots_) {
+      if (slot.id != kFree) place(larger, slot);
+    }
+    slots_.swap(larger);
+  }
+  const auto id = static_cast<StateId>(size());
+  keys_.resize(ends_.back());  // An earlier call may have run out of memory half way.
+  keys_.insert(keys_.end(), key.begin(), key.end());
+  ends_.push_back(keys_.size());
+  place(slots_, {hash, id});
+  return id;
+}
+
+}  // namespace localmdp
