@@ -87,9 +87,9 @@ class Bellman {
   Pair absolute_;
 };
 
-/// Applies the operator at one member, and returns how much narrower its bounds became.
+/// Applies the operator at one member, and returns how far each of its bounds has moved.
 /// The critical control stays while it is within `tie` of the best; else the first such one wins.
-inline double back_up(Region& region, const Bellman& bellman, Region::Index index, double tie) {
+inline Pair back_up(Region& region, const Bellman& bellman, Region::Index index, double tie) {
   const Region::Member& member = region.members()[index];
   const auto [best, critical_lower] = bellman.of_member(member);
   if (critical_lower > best[kLower] + tie) {

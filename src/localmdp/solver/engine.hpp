@@ -11,10 +11,10 @@ namespace localmdp {
 
 /// How near to the optima of (L) and (U) a round has to come. The bounds are true at any effort.
 enum class Effort {
-  rough,        ///< Near enough to choose a batch.
-  incremental,  ///< Within about 1e-8 of the gap, after a small change.
-  settled,      ///< Within 1e-3 of the gap.
-  exact,        ///< As near as doubles allow.
+  rough,    ///< Near enough at i0 to choose a batch.
+  fine,     ///< Near enough at i0 to choose one state: 1e-9 to 3e-5 of the gap.
+  settled,  ///< Within 1e-3 of the gap at every state.
+  exact,    ///< As near as doubles allow.
 };
 
 /// Solves (L), (U) and (D) on a region that grows between the calls.

@@ -37,8 +37,8 @@ class Occupancy {
 
   const Region& region_;
   StateId root_ = 0;
-  std::vector<double> inflow_;    // By state.
-  std::vector<Outflow> outflow_;  // By member.
+  LargeVector<double> inflow_;    // By state.
+  LargeVector<Outflow> outflow_;  // By member.
 };
 
 }  // namespace localmdp

@@ -72,7 +72,7 @@ Vector solve(const Matrix& matrix, const Vector& right, double shrink) {
 /// Policy iteration on one side, as Newton's method: each step solves for the correction that the
 /// Bellman residual calls for. An early policy does not deserve an exact solve.
 void iterate_side(const Region& region, int side, double tolerance, const Limits& limits,
-                  std::vector<Pair>& values) {
+                  std::span<Pair> values) {
   const Bellman bellman(region, values);
   const auto size = static_cast<Index>(region.size());
   std::vector<Index> policy(size);
@@ -102,7 +102,7 @@ void iterate_side(const Region& region, int side, double tolerance, const Limits
 }  // namespace
 
 std::vector<Pair> iterate_policies(const Region& region, double tolerance, const Limits& limits) {
-  std::vector<Pair> values = region.values();
+  LargeVector<Pair> values = region.values();
   iterate_side(region, kLower, tolerance, limits, values);
   if (region.frontier_size() == 0) {  // Then (L) and (U) are one program.
     for (Pair& value : values) value[kUpper] = value[kLower];

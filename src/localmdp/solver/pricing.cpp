@@ -1,23 +1,45 @@
 #include "localmdp/solver/pricing.hpp"
 
 #include <algorithm>
-#include <cmath>
-#include <cstdlib>
+#include <array>
+#include <bit>
 
 #include "localmdp/solver/bellman.hpp"
 
 namespace localmdp {
 namespace {
 
-double knob(const char* name, double fallback) {
-  const char* v = std::getenv(name);
-  return v ? std::atof(v) : fallback;
-}
-const double kLeastGrowth = knob("LEAST", 0.04);
-const double kMostGrowth = knob("MOST", 0.3);
-const double kWaveShare = knob("WAVE", 0.5);
-const double kAhead = knob("AHEAD", 1);
+// A batch holds up to this share of the total score, but is no smaller than this share of the
+// visited members: a round costs time in proportion to them.
+constexpr double kMostScore = 0.87;
+constexpr double kLeastGrowth = 0.2;
+constexpr double kWaveShare = 0.5;
+constexpr double kLookAhead = 0.5;  // A score that no solve has confirmed counts for less.
 constexpr double kTiedScores = 1e-6;
+
+bool better(const Candidate& a, const Candidate& b) { return b < a; }
+
+/// About how many of the best candidates it takes to reach this score. Scores are binned by their
+/// leading bits, which order them as their values do.
+std::size_t count_holding(std::span<const Candidate> candidates, double wanted) {
+  constexpr std::uint64_t kBins = 256;
+  const auto level = [](double score) { return std::bit_cast<std::uint64_t>(score) >> 50; };
+  const std::uint64_t top = level(std::max_element(candidates.begin(), candidates.end())->score);
+  std::array<double, kBins> scores{};
+  std::array<std::size_t, kBins> counts{};
+  for (const Candidate& candidate : candidates) {
+    const std::uint64_t bin = std::min(kBins - 1, top - level(candidate.score));
+    scores[bin] += candidate.score;
+    ++counts[bin];
+  }
+  std::size_t count = 0;
+  for (std::size_t bin = 0; bin < kBins; wanted -= scores[bin], count += counts[bin], ++bin) {
+    if (scores[bin] < wanted) continue;
+    return count +
+           static_cast<std::size_t>(wanted / scores[bin] * static_cast<double>(counts[bin]));
+  }
+  return count;
+}
 
 }  // namespace
 
@@ -54,12 +76,12 @@ StateId best_candidate(const Prices& prices) {
 }
 
 Batch::Batch(Prices& prices, double excess) : heap_(prices.candidates) {
-  // Far from the target a wrong choice costs little: most such states are needed later anyway.
-  const double growth = std::max(kLeastGrowth, kMostGrowth * excess * excess);
-  quota_ = 1 + static_cast<std::size_t>(growth * static_cast<double>(prices.visited));
+  const auto least = static_cast<std::size_t>(kLeastGrowth * static_cast<double>(prices.visited));
+  const double share = std::min(kMostScore, excess);
+  quota_ = 1 + std::max(least, count_holding(heap_, share * prices.total_score));
   if (heap_.size() > quota_) {
     std::nth_element(heap_.begin(), heap_.begin() + static_cast<std::ptrdiff_t>(quota_),
-                     heap_.end(), [](const Candidate& a, const Candidate& b) { return b < a; });
+                     heap_.end(), better);
     heap_.resize(quota_);
   }
   // Sorted, so that the sum does not depend on the standard library. That is a heap as well.
@@ -84,13 +106,14 @@ std::span<const StateId> Batch::next_wave(Region& region) {
     states_.push_back(best.state);
     --quota_;
   }
+  std::sort(states_.begin(), states_.end());  // Neighbours in number are neighbours in memory.
   return states_;
 }
 
 void Batch::offer_successors(Region& region, const Candidate& added) {
   const double gap = width(region.values()[added.state]);
   if (!region.contains(added.state) || gap == 0) return;
-  const double profit = kAhead * added.score / gap;
+  const double profit = kLookAhead * added.score / gap;
   const Region::Member& member = region.members()[region.member_of(added.state)];
   const Bellman bellman(region);
   const Region::Row& row =

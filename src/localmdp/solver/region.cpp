@@ -57,13 +57,11 @@ std::size_t Region::bytes() const {
 // Nothing refers to the new rows until the member is added, so a failure on the way does no harm.
 void Region::add(StateId state) {
   expand_checked(*model_, states_.key(state), answer_);
-  const std::size_t known = states_.size();
   const std::size_t first_arc = targets_.size();
   add_rows(state);
   if (answer_.controls().empty()) tighten(state, Pair{0, 0});
   for (std::size_t k = 0; answer_.hint(k) != nullptr; ++k) {
-    const StateId target = targets_[first_arc + k];
-    if (tighten(target, as_costs(answer_.hint(k)->bounds)) > 0 && target < known) ++hint_revisions_;
+    tighten(targets_[first_arc + k], as_costs(answer_.hint(k)->bounds));
   }
 }
 

@@ -63,29 +63,27 @@ class Region {
 
   Index member_of(StateId state) const { return member_of_[state]; }
   bool contains(StateId state) const { return member_of_[state] != kOutside; }
-  const std::vector<Member>& members() const { return members_; }
-  const std::vector<Row>& rows() const { return rows_; }
+  const LargeVector<Member>& members() const { return members_; }
+  const LargeVector<Row>& rows() const { return rows_; }
   ControlId control(Index row) const { return controls_[row]; }
-  const std::vector<StateId>& targets() const { return targets_; }  ///< By arc: j.
-  const std::vector<double>& weights() const { return weights_; }   ///< By arc: α·p_ij(u).
+  const LargeVector<StateId>& targets() const { return targets_; }  ///< By arc: j.
+  const LargeVector<double>& weights() const { return weights_; }   ///< By arc: α·p_ij(u).
   std::size_t longest_row() const { return longest_row_; }
   void set_critical(Index member, Index row) { members_[member].critical = row; }
 
   /// What the cost range alone says of any state: the paper's 0 and C.
   Pair outside() const { return outside_; }
   /// By state. It may have spare entries at the end.
-  const std::vector<Pair>& values() const { return values_; }
-  /// Rises whenever a hint improves the bounds of a state that was known before.
-  std::size_t hint_revisions() const { return hint_revisions_; }
+  const LargeVector<Pair>& values() const { return values_; }
 
-  /// Keeps the better of the old and the given bounds, and returns how much narrower they became.
+  /// Keeps the better of the old and the given bounds, and returns how far each has moved.
   /// Throws Error if they cross, as only a false hint can make them.
-  double tighten(StateId state, Pair bounds) {
+  Pair tighten(StateId state, Pair bounds) {
     const Pair old = values_[state];
     const Pair best{std::max(old[kLower], bounds[kLower]), std::min(old[kUpper], bounds[kUpper])};
     if (best[kLower] > best[kUpper]) contradiction(state, best);
     values_[state] = best;
-    return (best[kLower] - old[kLower]) + (old[kUpper] - best[kUpper]);
+    return (best - old) * Pair{1, -1};
   }
 
   Interval in_model_sign(Pair bounds) const;
@@ -100,15 +98,14 @@ class Region {
   Pair outside_;
   StateTable states_;
   StateId root_ = 0;
-  std::vector<Pair> values_;
-  std::vector<Index> member_of_;
-  std::vector<Member> members_;
-  std::vector<Row> rows_;
-  std::vector<ControlId> controls_;
-  std::vector<StateId> targets_;
-  std::vector<double> weights_;
+  LargeVector<Pair> values_;
+  LargeVector<Index> member_of_;
+  LargeVector<Member> members_;
+  LargeVector<Row> rows_;
+  LargeVector<ControlId> controls_;
+  LargeVector<StateId> targets_;
+  LargeVector<double> weights_;
   std::size_t longest_row_ = 0;
-  std::size_t hint_revisions_ = 0;
 
   Transitions answer_;
   std::vector<StateTable::Hash> hashes_;

@@ -46,7 +46,7 @@ Result Solver::run(const Options& options) {
 }
 
 Status Solver::generate(const Options& options, Limits& limits) {
-  const Effort usual = options.pricing == Pricing::single ? Effort::incremental : Effort::rough;
+  const Effort usual = options.pricing == Pricing::single ? Effort::fine : Effort::rough;
   for (Effort effort = usual;;) {
     // A small model that is known in full may as well be solved in full.
     if (region_.frontier_size() == 0 && region_.targets().size() <= kFewArcs)

@@ -6,13 +6,13 @@ namespace localmdp {
 
 StateId StateTable::insert(std::string_view key, Hash hash) {
   if (size() >= kFree / 2) throw std::bad_alloc();
-  const auto place = [](std::vector<Slot>& slots, Slot slot) {
+  const auto place = [](LargeVector<Slot>& slots, Slot slot) {
     std::size_t at = slot.hash & (slots.size() - 1);
     while (slots[at].id != kFree) at = (at + 1) & (slots.size() - 1);
     slots[at] = slot;
   };
   if (2 * size() >= slots_.size()) {
-    std::vector<Slot> larger(2 * slots_.size());
+    LargeVector<Slot> larger(2 * slots_.size());
     for (const Slot slot : slots_) {
       if (slot.id != kFree) place(larger, slot);
     }

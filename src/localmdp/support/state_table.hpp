@@ -5,7 +5,8 @@
 #include <cstring>
 #include <optional>
 #include <string_view>
-#include <vector>
+
+#include "localmdp/support/large_vector.hpp"
 
 namespace localmdp {
 
@@ -76,20 +77,27 @@ class StateTable {
     return static_cast<Hash>(hash);
   }
 
+  /// For the usual short key, a call of memcmp would take longer than the comparison.
+  static bool equal(std::string_view a, std::string_view b) {
+    if (a.size() != b.size() || a.size() < 8 || a.size() > 16) return a == b;
+    return word_at(a.data()) == word_at(b.data()) &&
+           word_at(&a[a.size() - 8]) == word_at(&b[b.size() - 8]);
+  }
+
   /// The slot that holds the key, or else the free one where it belongs.
   std::size_t probe(std::string_view wanted, Hash hash) const {
     const std::size_t mask = slots_.size() - 1;
     for (std::size_t at = hash & mask;; at = (at + 1) & mask) {
       const Slot slot = slots_[at];
-      if (slot.id == kFree || (slot.hash == hash && key(slot.id) == wanted)) return at;
+      if (slot.id == kFree || (slot.hash == hash && equal(key(slot.id), wanted))) return at;
     }
   }
 
   StateId insert(std::string_view key, Hash hash);
 
-  std::vector<Slot> slots_ = std::vector<Slot>(64);
-  std::vector<std::size_t> ends_{0};
-  std::vector<char> keys_;
+  LargeVector<Slot> slots_ = LargeVector<Slot>(64);
+  LargeVector<std::size_t> ends_{0};
+  LargeVector<char> keys_;
 };
 
 }  // namespace localmdp
