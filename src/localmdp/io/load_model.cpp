@@ -1,14 +1,110 @@
 #include "localmdp/io/load_model.hpp"
 
+#include <algorithm>
+
 #include "localmdp/io/config.hpp"
+#include "localmdp/io/formats/model_file.hpp"
+#include "localmdp/io/formats/policy_file.hpp"
 #include "localmdp/io/instance.hpp"
-#include "localmdp/io/text_file.hpp"
+#include "localmdp/io/strings.hpp"
+#include "localmdp/mdp/checks.hpp"
+#include "localmdp/models/program.hpp"
+#include "localmdp/support/suggest.hpp"
 
 namespace localmdp {
+namespace {
 
-std::unique_ptr<Model> load_model(const std::filesystem::path& path, const LoadOptions& options) {
-  if (!is_yaml_path(path)) throw Error(located(path.string(), 0, "expected a .yaml file"));
-  return build_instance(load_config(path, options.settings).root, options);
+namespace fs = std::filesystem;
+
+double settle_alpha(std::optional<double> stated, const LoadOptions& options) {
+  if (!stated) stated = options.default_alpha;
+  if (options.alpha) stated = options.alpha;
+  if (!stated) throw Error("the model has no discount factor; give one with --alpha");
+  if (const auto fault = alpha_fault(*stated)) throw Error(*fault);
+  return *stated;
+}
+
+std::optional<Sense> settle_sense(std::optional<Sense> stated, const LoadOptions& options) {
+  if (stated && options.sense && stated != options.sense) {
+    throw Error(stated == Sense::minimize ? "the model has costs, which cannot be maximised"
+                                          : "the model has rewards, which cannot be minimised");
+  }
+  if (stated) return stated;
+  return options.sense ? options.sense : options.default_sense;
+}
+
+ModelFile read_model_file(const fs::path& path, const LoadOptions& options) {
+  const std::string extension = lower_case(path.extension().string());
+  const auto text = [&] { return read_text(path, kMostFileBytes, options.warn); };
+  if (extension == ".csv" || extension == ".tsv" || extension == ".txt") {
+    return read_transition_list(text(), options.warn);
+  }
+  if (extension == ".mdp" || extension == ".pomdp") return read_cassandra(text(), options.warn);
+  if (extension == ".drn") return read_drn(text(), options.reward_model, options.warn);
+  throw Error(
+      located(path.string(), 0, "expected a file that ends in .yaml, .csv, .tsv, .mdp or .drn"));
+}
+
+std::unique_ptr<Model> load_model_file(const fs::path& path, const LoadOptions& options) {
+  ModelFile file = read_model_file(path, options);
+  if (options.default_start && !file.names_its_start) {
+    file.start = file.table.state_names.find(*options.default_start).value_or(file.start);
+  }
+  std::size_t line = options.alpha ? 0 : file.alpha_line;
+  try {
+    const double alpha = settle_alpha(file.alpha, options);
+    line = 0;
+    const auto sense = settle_sense(file.sense, options);
+    if (!sense)
+      throw Error("the file does not say what its values are; give --minimize or --maximize");
+    auto model = make_table_model(std::move(file.table), alpha, *sense, file.start);
+    if (options.start) model->set_start(model->parse_state(*options.start));
+    return model;
+  } catch (const Error& error) {
+    throw Error(located(path.string(), line, error.what()));
+  }
+}
+
+void refuse_settings(const LoadOptions& options) {
+  if (!options.settings.empty()) {
+    throw Error(
+        "--set changes the keys of a .yaml instance; use --alpha or --start for other models");
+  }
+}
+
+}  // namespace
+
+std::unique_ptr<Model> load_model(const fs::path& path, const LoadOptions& options) {
+  if (is_yaml_path(path)) return build_instance(load_config(path, options.settings).root, options);
+  refuse_settings(options);
+  return load_model_file(path, options);
+}
+
+std::unique_ptr<Model> start_model_program(const std::string& command, const LoadOptions& options) {
+  refuse_settings(options);
+  const auto settle = [&](const protocol::Header& header) {
+    return Problem{
+        settle_alpha(header.alpha, options),
+        header.sense || options.sense ? *settle_sense(header.sense, options) : Sense::minimize,
+        header.cost_range, 0, header.start};
+  };
+  auto model = make_program_model(
+      std::make_unique<ChildProcess>(command, options.stop, options.warn), settle, options.warn);
+  if (options.start) model->set_start(model->parse_state(*options.start));
+  return model;
+}
+
+Policy load_policy(Model& model, const std::string& name_or_path, const Warn& warn) {
+  std::vector<std::string> names;
+  for (Policy& policy : model.policies()) {
+    if (policy.name == name_or_path) return std::move(policy);
+    names.push_back(policy.name);
+  }
+  if (std::error_code error; !fs::exists(name_or_path, error)) {
+    throw Error(quote(name_or_path) + " is neither a file nor a built-in policy" +
+                suggest(name_or_path, names));
+  }
+  return read_policy(model, read_text(name_or_path, kMostFileBytes, warn), warn);
 }
 
 }  // namespace localmdp

@@ -21,6 +21,7 @@ struct LoadOptions {
   /// Used only where neither the model nor the members above say.
   std::optional<double> default_alpha{};
   std::optional<Sense> default_sense{};
+  std::optional<std::string> default_start{};
   Warn warn{};
   const StopSignal* stop = nullptr;  ///< Ends a wait for a program, which then throws Stopped.
 };
@@ -34,6 +35,6 @@ std::unique_ptr<Model> start_model_program(const std::string& command,
                                            const LoadOptions& options = {});
 
 /// The model's built-in policy of this name, or else the one in this CSV file.
-Policy load_policy(Model& model, const std::string& name_or_path);
+Policy load_policy(Model& model, const std::string& name_or_path, const Warn& warn = {});
 
 }  // namespace localmdp

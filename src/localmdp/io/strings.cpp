@@ -10,14 +10,6 @@ constexpr std::array<std::string_view, 8> kSpaces = {" ",      "\t",     "\n",  
 
 bool is_visible_ascii(char c) { return c > ' ' && c < '\x7F'; }
 
-std::size_t leading_space(std::string_view text) {
-  if (text.empty() || is_visible_ascii(text.front())) return 0;
-  for (const std::string_view space : kSpaces) {
-    if (text.starts_with(space)) return space.size();
-  }
-  return 0;
-}
-
 std::size_t trailing_space(std::string_view text) {
   if (text.empty() || is_visible_ascii(text.back())) return 0;
   for (const std::string_view space : kSpaces) {
@@ -27,6 +19,14 @@ std::size_t trailing_space(std::string_view text) {
 }
 
 }  // namespace
+
+std::size_t leading_space(std::string_view text) {
+  if (text.empty() || is_visible_ascii(text.front())) return 0;
+  for (const std::string_view space : kSpaces) {
+    if (text.starts_with(space)) return space.size();
+  }
+  return 0;
+}
 
 std::string_view trim(std::string_view text) {
   while (const std::size_t size = leading_space(text)) text.remove_prefix(size);

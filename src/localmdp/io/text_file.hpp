@@ -9,6 +9,9 @@
 
 namespace localmdp {
 
+/// For models, policies and certificates.
+inline constexpr std::size_t kMostFileBytes = std::size_t{4} << 30;
+
 /// A file's text as every reader gets it: valid UTF-8 without a byte-order mark, lines ended by \n.
 struct TextFile {
   std::string name;  ///< For messages.

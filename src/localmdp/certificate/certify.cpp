@@ -1,0 +1,15 @@
+#include "localmdp/certificate/certify.hpp"
+
+#include "localmdp/certificate/certifying_solver.hpp"
+
+namespace localmdp {
+
+Result certify(Model& model, const Query& query, const Options& options,
+               std::ostream& certificate) {
+  CertifyingSolver certifying(model, query);
+  const Result result = certifying.solver().run(options);
+  certifying.write(certificate);
+  return result;
+}
+
+}  // namespace localmdp

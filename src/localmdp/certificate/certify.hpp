@@ -1,0 +1,13 @@
+#pragma once
+
+#include <ostream>
+
+#include "localmdp/mdp/query.hpp"
+#include "localmdp/solver/options.hpp"
+
+namespace localmdp {
+
+/// As `bound`, and writes a proof of the result's bounds that `verify` accepts, also at a limit.
+Result certify(Model& model, const Query& query, const Options& options, std::ostream& certificate);
+
+}  // namespace localmdp

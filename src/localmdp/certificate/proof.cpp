@@ -1,0 +1,108 @@
+#include "localmdp/certificate/proof.hpp"
+
+#include <utility>
+
+#include <fmt/core.h>
+
+#include "localmdp/support/errors.hpp"
+#include "localmdp/support/json.hpp"
+#include "localmdp/support/suggest.hpp"
+
+namespace localmdp {
+namespace {
+
+using nlohmann::json;
+
+/// An object of the certificate, and its place there for messages.
+class Object {
+ public:
+  Object(const json& value, std::string place) : value_(value), place_(std::move(place)) {}
+
+  Object object(const char* key) const {
+    return {get(key, &json::is_object, "an object"), place_ + key + "."};
+  }
+  std::string text(const char* key) const { return get(key, &json::is_string, "a string"); }
+  double number(const char* key) const { return get(key, &json::is_number, "a number"); }
+  std::size_t count(const char* key) const {
+    return get(key, &json::is_number_unsigned, "a count");
+  }
+  Interval interval() const { return {number("lower"), number("upper")}; }
+  bool has(const char* key) const { return value_.contains(key); }
+
+  /// The position of the value among `choices`.
+  std::size_t choice(const char* key, const std::vector<std::string>& choices) const {
+    const std::string value = text(key);
+    const auto found = std::find(choices.begin(), choices.end(), value);
+    if (found == choices.end())
+      fail(key, "unknown value " + quote(value) + suggest(value, choices));
+    return static_cast<std::size_t>(found - choices.begin());
+  }
+
+  /// A list of objects, by the `state` of each.
+  template <class Read>
+  auto by_state(const char* key, Read read) const {
+    std::map<std::string, decltype(read(*this))> result;
+    for (const json& item : get(key, &json::is_array, "a list")) {
+      const Object entry(item, fmt::format("{}{}.{}.", place_, key, result.size()));
+      const std::string state = entry.text("state");
+      if (!result.emplace(state, read(entry)).second)
+        entry.fail("state", quote(state) + " is repeated");
+    }
+    return result;
+  }
+
+  [[noreturn]] void fail(const char* key, const std::string& cause) const {
+    throw Error(fmt::format("{}{}: {}", place_, key, cause));
+  }
+
+ private:
+  const json& get(const char* key, bool (json::*is_right)() const, const char* kind) const {
+    if (!has(key)) fail(key, "the key is missing");
+    if (!(value_[key].*is_right)()) fail(key, fmt::format("expected {}", kind));
+    return value_[key];
+  }
+
+  const json& value_;
+  std::string place_;
+};
+
+Claim read_claim(const Object& top) {
+  Claim claim;
+  const Object query = top.object("query");
+  claim.kind = static_cast<Claim::Kind>(query.choice("kind", {"optimal", "policy", "control"}));
+  if (claim.kind != Claim::Kind::optimal) claim.name = query.text("name");
+  claim.start = top.text("start");
+  claim.alpha = top.number("alpha");
+  claim.sense = static_cast<Sense>(top.choice("sense", {"minimize", "maximize"}));
+  claim.bounds = top.interval();
+  return claim;
+}
+
+}  // namespace
+
+Proof read_proof(std::string_view text) {
+  const json document = parse_json(text);
+  const Object top(document, "");
+  top.choice("format", {"localmdp-certificate"});
+  if (top.count("version") != kCertificateVersion) {
+    top.fail("version", fmt::format("this release reads version {}", kCertificateVersion));
+  }
+  Proof proof;
+  proof.claim = read_claim(top);
+  proof.state_count = top.count("state_count");
+  proof.members = top.by_state("states", [](const Object& entry) {
+    Proof::Member member{entry.interval(), std::nullopt};
+    if (entry.has("control")) member.control = entry.text("control");
+    return member;
+  });
+  proof.outside = top.object("outside").interval();
+  const Object trusted = top.object("trusted");
+  proof.cost_range = trusted.object("cost_range").interval();
+  proof.trusted_bounds =
+      trusted.by_state("bounds", [](const Object& entry) { return entry.interval(); });
+  proof.trusted_merges =
+      trusted.by_state("merges", [](const Object& entry) { return entry.text("same_as"); });
+  return proof;
+}
+
+}  // namespace localmdp

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "localmdp/certificate/verify.hpp"
+
+namespace localmdp {
+
+inline constexpr int kCertificateVersion = 1;
+
+/// A certificate's content. States go by name, and values are in the model's own sign.
+struct Proof {
+  struct Member {
+    Interval bounds;
+    std::optional<std::string> control;  ///< Supports the pessimistic bound; none if absorbing.
+  };
+
+  Claim claim;
+  std::size_t state_count = 0;
+  std::map<std::string, Member> members;
+  Interval cost_range;
+  Interval outside;  ///< Holds at every state.
+  std::map<std::string, Interval> trusted_bounds;
+  std::map<std::string, std::string> trusted_merges;
+};
+
+/// Throws Error, naming the key, if the text is not a certificate. Checks no claim.
+Proof read_proof(std::string_view text);
+
+/// As `verify` on the text.
+Verification verify(Model& model, const Proof& proof, const Policy* policy = nullptr);
+
+}  // namespace localmdp

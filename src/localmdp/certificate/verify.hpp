@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "localmdp/mdp/model.hpp"
+
+namespace localmdp {
+
+/// What a certificate says that it proves. docs/certificates.md has the format.
+struct Claim {
+  enum class Kind { optimal, policy, control };
+
+  Kind kind = Kind::optimal;
+  std::string name;  ///< Of the policy or control.
+  std::string start;
+  double alpha = 0;
+  Sense sense = Sense::minimize;
+  Interval bounds;
+};
+
+struct Verification {
+  Claim claim;
+  /// The first state and inequality that fail. Without one, the claim is proven.
+  std::optional<std::string> fault;
+  std::size_t states = 0;
+  /// How many of the model's own bounds and merges the proof takes on trust.
+  std::size_t trusted_bounds = 0;
+  std::size_t trusted_merges = 0;
+  /// False if the policy was neither given nor built in. The claim then holds for every policy
+  /// that takes the certificate's controls at its states.
+  bool policy_checked = false;
+};
+
+/// Checks a certificate's text against the model, in exact arithmetic.
+/// Throws Error if the text is not a certificate, or the model is faulty.
+Verification verify(Model& model, std::string_view certificate, const Policy* policy = nullptr);
+
+}  // namespace localmdp

@@ -1,0 +1,72 @@
+// Turns the statements of a .mdp file into a table.
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include "localmdp/io/formats/cassandra_parser.hpp"
+#include "localmdp/io/formats/model_file.hpp"
+#include "localmdp/io/formats/table_builder.hpp"
+#include "localmdp/support/memory.hpp"
+
+namespace localmdp {
+namespace {
+
+using cassandra::Document;
+using cassandra::Index;
+
+/// A short file can describe more than any memory holds, so count before building.
+void check_size(const Document& document, const TextFile& file) {
+  const auto room = static_cast<double>(memory_headroom());
+  const auto check = [&](double rows, double entries, std::size_t line) {
+    const double bytes =
+        rows * TableBuilder::kBytesPerChoice + entries * TableBuilder::kBytesPerTransition;
+    if (entries <= TableBuilder::kMostTransitions && bytes <= room) return;
+    throw Error(located(file.name, line,
+                        fmt::format("this would fill {:.0f} transitions or more; the limit is {}, "
+                                    "and what memory holds",
+                                    entries, TableBuilder::kMostTransitions)));
+  };
+  const Index states = document.states.count;
+  const auto [wildcard_rows, line] =
+      document.transitions.wildcard_rows(states, document.actions.count);
+  check(wildcard_rows, wildcard_rows, line);
+  double rows = 0;
+  double entries = 0;
+  document.transitions.for_each_row(states, document.actions.count, [&](Index state, Index action) {
+    const cassandra::Row row = document.transitions.row(state, action);
+    entries += static_cast<double>(row.most_targets(states));
+    check(++rows, entries, row.line());
+  });
+}
+
+}  // namespace
+
+ModelFile read_cassandra(const TextFile& file, const Warn& warn) {
+  const Document document = cassandra::parse(file, warn);
+  if (document.states.count == 0) throw Error(located(file.name, 0, "'states:' is missing"));
+  check_size(document, file);
+  TableBuilder builder(file.name, warn);
+  const StateId start = builder.state(document.states.of(document.start.value_or(0)));
+  std::vector<Index> targets;
+  const auto add_row = [&](Index state, Index action) {
+    const cassandra::Row row = document.transitions.row(state, action);
+    const cassandra::Row rewards = document.rewards.row(state, action);
+    row.targets(document.states.count, targets);
+    std::erase_if(targets, [&](Index target) { return row.at(target)->value == 0; });
+    if (targets.empty()) return;
+    const auto choice = builder.choice(builder.state(document.states.of(state)),
+                                       document.actions.of(action), row.line());
+    for (const Index target : targets) {
+      const cassandra::Rule* chance = row.at(target);
+      const cassandra::Rule* reward = rewards.at(target);
+      builder.add(choice, builder.state(document.states.of(target)), chance->value,
+                  reward != nullptr ? reward->value : 0, chance->line);
+    }
+  };
+  document.transitions.for_each_row(document.states.count, document.actions.count, add_row);
+  return {
+      builder.finish(),          document.discount, document.discount_line, document.sense, start,
+      document.start.has_value()};
+}
+
+}  // namespace localmdp

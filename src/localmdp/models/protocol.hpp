@@ -1,0 +1,28 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+#include "localmdp/mdp/model.hpp"
+#include "localmdp/support/state_table.hpp"
+
+// The lines of docs/protocol.md. Each function throws Error, with the cause alone, for a bad one.
+namespace localmdp::protocol {
+
+struct Header {
+  std::optional<double> alpha;
+  std::optional<Sense> sense;
+  Interval cost_range;
+  StateKey start;
+};
+
+Header read_header(std::string_view line);
+
+/// Adds the controls of one answer to `out`, numbering their names in `controls`.
+void read_answer(std::string_view line, StateTable& controls, Transitions& out);
+
+/// A state's key is its JSON text, spelt so that equal values have equal texts.
+/// Text that is not JSON is taken as a string.
+StateKey read_state(std::string_view text);
+
+}  // namespace localmdp::protocol

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "localmdp/mdp/model.hpp"
+#include "localmdp/support/state_table.hpp"
+
+namespace localmdp {
+
+/// A model written out in full. States and controls are numbered by their names.
+struct Table {
+  struct Choice {
+    ControlId control;
+    std::uint32_t first_entry;
+    double cost;
+  };
+
+  StateTable state_names;
+  StateTable control_names;
+  std::vector<std::uint32_t> first_choice;  ///< By state, and one more for the end.
+  std::vector<Choice> choices;              ///< With one more for the end.
+  std::vector<StateId> targets;             ///< By entry.
+  std::vector<double> probabilities;        ///< By entry.
+  double cost_error = 0;                    ///< As Problem::cost_error.
+};
+
+/// As `suggest`, among the keys of a table of names.
+std::string suggest_key(std::string_view typed, const StateTable& names);
+
+/// The cost range is that of the table.
+std::unique_ptr<Model> make_table_model(Table table, double alpha, Sense sense, StateId start);
+
+}  // namespace localmdp
