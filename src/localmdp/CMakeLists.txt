@@ -9,3 +9,13 @@ target_compile_options(localmdp PRIVATE -fno-semantic-interposition)
 target_include_directories(localmdp PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/src>)
 target_link_libraries(localmdp PRIVATE Boost::headers Eigen3::Eigen fmt::fmt
                       nlohmann_json::nlohmann_json yaml-cpp PkgConfig::CLP PkgConfig::GMP)
+
+install(TARGETS localmdp EXPORT localmdp INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+
+# localmdp.hpp lists the public headers.
+file(STRINGS localmdp.hpp includes REGEX "^#include")
+list(TRANSFORM includes REPLACE "#include \"localmdp/(.*)\"" "\\1")
+foreach(header localmdp.hpp ${includes})
+  get_filename_component(folder ${header} DIRECTORY)
+  install(FILES ${header} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/localmdp/${folder})
+endforeach()

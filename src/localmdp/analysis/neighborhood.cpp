@@ -14,10 +14,11 @@ Neighborhood::Neighborhood(Model& model)
 
 bool Neighborhood::extend_to(std::size_t wanted, const Options& limits) {
   Limits watch(limits);
-  while (depth() < wanted) {
+  while (depth() < wanted && !exhausted()) {
     for (std::size_t i = depth() == 0 ? 0 : sizes_[depth() - 1]; i < sizes_.back(); ++i) {
       visit(static_cast<StateId>(i));
-      if (seen_.size() > limits.max_states || watch.reached(seen_.bytes())) return false;
+      if (seen_.size() > limits.max_states) return false;
+      if (i % 256 == 0 && watch.reached(seen_.bytes())) return false;
     }
     sizes_.push_back(seen_.size());
   }
@@ -30,13 +31,18 @@ void Neighborhood::visit(StateId state) {
   for (const Transitions::Control& control : transitions_.controls()) {
     shape_.successors = std::max(shape_.successors, control.end - control.begin);
   }
-  for (std::size_t k = 0; k < transitions_.successor_count(); ++k)
-    seen_.intern(transitions_.state(k));
+  hashes_.clear();
+  for (std::size_t k = 0; k < transitions_.successor_count(); ++k) {
+    hashes_.push_back(seen_.prepare(transitions_.state(k)));
+    probabilities_ = {std::min(probabilities_.lower, transitions_.probability(k)),
+                      std::max(probabilities_.upper, transitions_.probability(k))};
+  }
+  for (std::size_t k = 0; k < hashes_.size(); ++k) seen_.intern(transitions_.state(k), hashes_[k]);
 }
 
 std::vector<StateKey> Neighborhood::states(std::size_t depth) const {
   std::vector<StateKey> keys;
-  for (StateId state = 0; state < sizes_[depth]; ++state) keys.emplace_back(seen_.key(state));
+  for (StateId state = 0; state < size(depth); ++state) keys.emplace_back(seen_.key(state));
   return keys;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <optional>
 #include <vector>
@@ -21,12 +22,18 @@ class Neighborhood {
   bool extend_to(std::size_t depth, const Options& limits = {});
 
   std::size_t depth() const { return sizes_.size() - 1; }
-  std::size_t size(std::size_t depth) const { return sizes_[depth]; }  ///< |S(i0, H)|
+  /// Whether every reachable state has been found. All deeper layers are then empty.
+  bool exhausted() const { return depth() > 0 && size(depth()) == size(depth() - 1); }
+  bool reaches(std::size_t wanted) const { return wanted <= depth() || exhausted(); }
+
+  /// |S(i0, H)|, for a depth that it reaches.
+  std::size_t size(std::size_t wanted) const { return sizes_[std::min(wanted, depth())]; }
   std::vector<StateKey> states(std::size_t depth) const;
   std::optional<std::size_t> layer_of(StateView state) const;
 
   /// With the largest c and d that were met.
   const Shape& shape() const { return shape_; }
+  Interval probability_range() const { return probabilities_; }
 
  private:
   void visit(StateId state);
@@ -35,7 +42,9 @@ class Neighborhood {
   StateTable seen_;
   std::vector<std::size_t> sizes_{1};
   Shape shape_;
+  Interval probabilities_{1, 0};
   Transitions transitions_;
+  std::vector<StateTable::Hash> hashes_;
 };
 
 /// The solutions of (L) and (U) on these states, which must include the model's start.

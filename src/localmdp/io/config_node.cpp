@@ -67,6 +67,11 @@ const std::vector<ConfigNode>& ConfigNode::items() const {
   return children_;
 }
 
+const std::vector<ConfigNode>& ConfigNode::entries() const {
+  expect(Kind::mapping);
+  return children_;
+}
+
 const std::string& ConfigNode::text() const {
   expect(Kind::scalar);
   return text_;

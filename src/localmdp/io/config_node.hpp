@@ -42,7 +42,8 @@ class ConfigNode {
   const ConfigNode* find(std::string_view key) const;
   /// The node of a dotted key below this one, or else its nearest ancestor that exists.
   const ConfigNode& nearest(std::string_view dotted_key) const;
-  const std::vector<ConfigNode>& items() const;
+  const std::vector<ConfigNode>& items() const;    ///< Of a list.
+  const std::vector<ConfigNode>& entries() const;  ///< Of a mapping.
 
   const std::string& text() const;
   double number() const;        ///< 0.05, 1/20 or 5%.

@@ -8,7 +8,7 @@
 namespace localmdp {
 namespace {
 
-constexpr std::size_t kLongestQuote = 200;
+constexpr std::size_t kLongestCompared = 200;
 constexpr std::size_t kLongestList = 16;
 
 char folded(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c; }
@@ -32,10 +32,10 @@ bool continues_character(char c) { return (static_cast<unsigned char>(c) & 0xC0)
 
 }  // namespace
 
-std::string quote(std::string_view text) {
-  std::size_t shown = std::min(text.size(), kLongestQuote);
+std::string printable(std::string_view text, std::size_t most_bytes) {
+  std::size_t shown = std::min(text.size(), most_bytes);
   while (shown > 0 && shown < text.size() && continues_character(text[shown])) --shown;
-  std::string result = "'";
+  std::string result;
   for (const char c : text.substr(0, shown)) {
     const auto code = static_cast<unsigned char>(c);
     if (c == '\n') {
@@ -46,11 +46,13 @@ std::string quote(std::string_view text) {
       result += c;
     }
   }
-  return result + (shown < text.size() ? "...'" : "'");
+  return result + (shown < text.size() ? "..." : "");
 }
 
+std::string quote(std::string_view text) { return "'" + printable(text) + "'"; }
+
 std::string suggest(std::string_view typed, const std::vector<std::string>& valid) {
-  typed = typed.substr(0, kLongestQuote);
+  typed = typed.substr(0, kLongestCompared);
   const std::string* nearest = nullptr;
   std::size_t least = std::min(typed.size(), 3 + typed.size() / 4);
   for (const std::string& name : valid) {

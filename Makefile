@@ -1,0 +1,113 @@
+# `make help` lists the targets and variables.
+
+BUILD ?= build
+OUT ?= results
+JOBS ?= $(shell nproc 2>/dev/null || echo 2)
+PREFIX ?= /usr/local
+SET ?=
+NO_INSTALL ?=
+export SET NO_INSTALL
+
+BIN := $(BUILD)/bin
+EXPERIMENTS := figure3 census beyond table1 figure1 figure2 table2
+SUMMARIES := $(EXPERIMENTS:%=$(OUT)/%.json)
+CTEST := ctest --output-on-failure --no-tests=error -j $(JOBS) --test-dir
+
+# $(call configure,FOLDER,OPTIONS). Warnings are errors in CI only.
+configure = mkdir -p $(1) && cmake -S . -B $(1) -G Ninja --log-level=WARNING \
+	-DLOCALMDP_WERROR=$(if $(CI),ON,OFF) $(2) >/dev/null
+
+MAKEFLAGS += --no-print-directory --no-builtin-rules
+.PHONY: all reproduce $(EXPERIMENTS) test lint sanitize property fuzz bench refresh install \
+	package clean help FORCE
+
+all: ## Build the library and the executables into build/bin
+	@scripts/require-packages build
+	@$(call configure,$(BUILD))
+	@cmake --build $(BUILD) -j $(JOBS) --target apps
+
+reproduce: all ## Write every table and figure, and the report, to results/
+	@$(MAKE) -j $(JOBS) $(OUT)/report.md
+	@echo "The report is $(OUT)/report.md"
+
+table1 table2 figure1 figure2 figure3 beyond census: all ## Make only this one
+	@$(MAKE) -s $(OUT)/$@.json
+
+test: ## Build and run all tests
+	@scripts/require-packages build test
+	@$(call configure,$(BUILD),-DLOCALMDP_TESTS=ON)
+	@cmake --build $(BUILD) -j $(JOBS)
+	$(CTEST) $(BUILD)
+
+lint: ## Check the format, and run clang-tidy, flake8 and mypy
+	@scripts/require-packages build test lint
+	@$(call configure,$(BUILD),-DLOCALMDP_TESTS=ON)
+	scripts/lint $(BUILD) $(JOBS)
+
+sanitize: ## Run the tests under AddressSanitizer and UBSan
+	@scripts/require-packages build test
+	@$(call configure,$(BUILD)-sanitize,-DLOCALMDP_TESTS=ON -DLOCALMDP_SANITIZE=ON)
+	@cmake --build $(BUILD)-sanitize -j $(JOBS)
+	$(CTEST) $(BUILD)-sanitize -E '^(Install|MemoryCap)'
+
+MODELS ?= 20000
+property: ## Run the property tests on many random models (MODELS=20000)
+	@scripts/require-packages build test
+	@$(call configure,$(BUILD),-DLOCALMDP_TESTS=ON)
+	@cmake --build $(BUILD) -j $(JOBS)
+	LOCALMDP_PROPERTY_MODELS=$(MODELS) $(BUILD)/tests/localmdp_tests --gtest_filter='Property*'
+
+FUZZ_SECONDS ?= 600
+fuzz: ## Fuzz each reader for ten minutes (FUZZ_SECONDS=600)
+	@scripts/require-packages build fuzz
+	@$(call configure,$(BUILD)-fuzz,-DCMAKE_CXX_COMPILER=clang++ -DLOCALMDP_FUZZ=ON -DLOCALMDP_SANITIZE=ON)
+	@cmake --build $(BUILD)-fuzz -j $(JOBS) --target fuzzer
+	scripts/fuzz $(BUILD)-fuzz $(FUZZ_SECONDS) $(JOBS)
+
+bench: all ## Measure speed and memory against the baselines (ONLY=NAME for one group)
+	$(BIN)/bench configs/instances $(OUT) $(ONLY)
+
+refresh: reproduce ## Copy the results to paper/ and tests/reference/
+	cp $(OUT)/report.md $(OUT)/figure?.svg $(OUT)/beyond-*.svg paper/
+	scripts/thin-results $(OUT) tests/reference
+
+install: all ## Install below PREFIX=/usr/local
+	cmake --install $(BUILD) --prefix "$(PREFIX)"
+
+package: all ## Build a .deb and a source archive into dist/
+	@scripts/require-packages package
+	cpack --config $(BUILD)/CPackConfig.cmake -B dist
+	cpack --config $(BUILD)/CPackSourceConfig.cmake -B dist
+	@rm -rf dist/_CPack_Packages
+
+clean: ## Remove what was built; results/ stays
+	rm -rf $(BUILD) $(BUILD)-sanitize $(BUILD)-fuzz dist
+
+help: ## Show this
+	@awk -F ':.*## ' '/^[a-z].*## / { printf "make %-11s %s\n", $$1, $$2 }' Makefile
+	@echo
+	@echo "SET='KEY=VALUE ...'  changes config keys, as in: make table2 SET='instance.alpha=0.8'"
+	@echo "NO_INSTALL=1         names missing packages, and installs none"
+	@echo "OUT, BUILD, JOBS     the results folder, the build folder, and parallel jobs"
+
+# An experiment is redone when its config, its instance, SET, its code or one of its files changes.
+# Exit code 3 says that it met a limit, and has written the bounds so far.
+files = $(addprefix $(OUT)/,$(if $(filter table%,$(1)),$(1).csv) \
+	$(foreach name,$(filter figure%,$(1)) $(if $(filter beyond,$(1)),beyond-gap beyond-path), \
+		$(name).csv $(name).svg $(name).pdf))
+scripts = $(if $(wildcard figures/$(1)*.gp),$(wildcard figures/$(1)*.gp) figures/style.gp)
+missing = $(if $(filter-out $(wildcard $(1)),$(1)),FORCE)
+
+.SECONDEXPANSION:
+$(SUMMARIES): $(OUT)/%.json: configs/%.yaml $(OUT)/.%.set $(BIN)/% $(BUILD)/lib/liblocalmdp.so \
+		$$(call scripts,$$*) $$(call missing,$$(call files,$$*))
+	@set -f; set --; for setting in $$SET; do set -- "$$@" --set "$$setting"; done; \
+	$(BIN)/$* $< "$$@" --out $(OUT) --depfile $(OUT)/.$*.d || test $$? -eq 3
+
+$(SUMMARIES:$(OUT)/%.json=$(OUT)/.%.set): FORCE
+	@mkdir -p $(OUT); printf '%s\n' "$$SET" | cmp -s - $@ || printf '%s\n' "$$SET" > $@
+
+$(OUT)/report.md: $(SUMMARIES) $(BIN)/report paper/published.yaml
+	@$(BIN)/report $(OUT)
+
+-include $(wildcard $(OUT)/.*.d)

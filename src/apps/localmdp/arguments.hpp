@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include "localmdp/io/load_model.hpp"
+#include "localmdp/solver/options.hpp"
+
+namespace localmdp::app {
+
+/// The command line. docs/command.md explains each flag.
+struct Arguments {
+  std::string command;
+  std::optional<std::string> model_file;
+  std::optional<std::string> model_command;
+  LoadOptions load;
+  Options options;  ///< Its time limit is that of one step of `follow`.
+  double time_limit = std::numeric_limits<double>::infinity();
+
+  std::optional<std::string> policy;
+  std::optional<std::string> control;
+  std::optional<std::size_t> steps;
+  std::uint64_t seed = 1;
+  std::optional<std::string> states_from;
+
+  bool json = false;
+  std::optional<std::string> trace;
+  std::optional<std::string> plot;
+  std::optional<std::string> certificate;
+};
+
+/// Throws Error for a bad command line, and EarlyExit after --help or --version.
+Arguments parse_arguments(int count, char** words);
+
+}  // namespace localmdp::app

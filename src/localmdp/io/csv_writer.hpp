@@ -1,0 +1,33 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <type_traits>
+#include <utility>
+
+#include <fmt/core.h>
+
+namespace localmdp {
+
+/// Quoted where needed. Text that a spreadsheet would run as a formula gets a leading apostrophe.
+std::string csv_cell(std::string_view text);
+
+/// The shortest form that reads back as the same number, in any locale.
+template <class Number>
+requires std::is_arithmetic_v<Number> std::string csv_cell(Number number) {
+  return fmt::format("{}", +number);
+}
+
+template <class Value>
+std::string csv_cell(const std::optional<Value>& value) {
+  return value ? csv_cell(*value) : "";
+}
+
+/// One line, with its end.
+template <class First, class... Rest>
+std::string csv_row(const First& first, const Rest&... rest) {
+  return (csv_cell(first) + ... + ("," + csv_cell(rest))) + "\n";
+}
+
+}  // namespace localmdp

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+
+#include "localmdp/support/interval.hpp"
+
+// Numbers as they appear in sentences. Whatever is a bound is rounded outward.
+namespace localmdp {
+
+/// "14,022,970"
+std::string grouped(std::size_t count);
+
+/// "1 state", "3,957 states"
+std::string counted(std::size_t count, std::string_view noun);
+
+/// "0.27 %", for a share of at most 0.0027.
+std::string percent_above(double share, int digits = 2);
+
+/// "6.2 % to 9.3 %", "at most 0.4 %" or "at least 3 %", for a share that is not negative.
+std::string percent_range(Interval share);
+
+/// "gap 0.93 %", or "width 0.002" for bounds that enclose 0.
+std::string gap_text(Interval bounds);
+
+}  // namespace localmdp
