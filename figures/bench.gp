@@ -1,5 +1,5 @@
 # Columns: series, seconds, gap. Labels: one for each series.
-load "style.gp"
+call "style.gp" ARG1 ARG2 ARG3
 set xlabel "seconds"
 set ylabel "relative gap"
 set logscale xy

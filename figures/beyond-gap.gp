@@ -1,5 +1,5 @@
 # Columns: method, states, gap, lower, upper, series. Labels: one for each series.
-load "style.gp"
+call "style.gp" ARG1 ARG2 ARG3
 set xlabel "states generated"
 set ylabel "relative gap"
 set logscale xy

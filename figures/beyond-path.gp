@@ -1,5 +1,5 @@
 # Columns: removal, step, held.
-load "style.gp"
+call "style.gp" ARG1 ARG2 ARG3
 set xlabel "step of the sampled path"
 set ylabel "states held"
 set xrange [0:*]

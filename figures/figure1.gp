@@ -1,5 +1,5 @@
 # Columns: query, states, lower, upper, past_gap. Labels: the value, the policy, the control.
-load "style.gp"
+call "style.gp" ARG1 ARG2 ARG3
 eval zoom(2, 3, 4, 0.02)
 set xlabel "states generated (thin lines: after the gap is met)"
 set ylabel "bounds on the " . label(1)

@@ -1,5 +1,5 @@
 # Columns: run, phase, states, lower, upper, series. Labels: the value, then one for each series.
-load "style.gp"
+call "style.gp" ARG1 ARG2 ARG3
 eval zoom(3, 4, 5, 0.02)
 set xlabel "states generated (thin lines: the policy's own value, while diving)"
 set ylabel "bounds on the " . label(1)

@@ -1,5 +1,5 @@
 # Columns: step, added, total.
-load "style.gp"
+call "style.gp" ARG1 ARG2 ARG3
 stats data using 1:3 nooutput
 set xlabel "step of the sampled path"
 set ylabel "states"

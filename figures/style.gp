@@ -15,14 +15,15 @@ if (ARG1 eq "pdf") {
 }
 
 data = ARG2
+all_labels = ARG3
 set datafile separator comma
 set datafile columnheaders
 
 after_tab(text) = text[strstrt(text, "\t") + 1:*]
 field(text, n) = n == 0 ? text[1:strstrt(text, "\t") - 1] : field(after_tab(text), n - 1)
-label(n) = field(ARG3, n)
+label(n) = field(all_labels, n)
 tabs(text) = strstrt(text, "\t") == 0 ? 0 : 1 + tabs(after_tab(text))
-labels = tabs(ARG3) - 1
+labels = tabs(all_labels) - 1
 
 # Okabe and Ito's colours, which stay apart under colour blindness. Dashes do so in grey print.
 set linetype 1 linecolor rgb "#0072B2" dashtype solid pointtype 7

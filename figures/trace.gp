@@ -1,5 +1,5 @@
 # Columns: series, x, lower, upper. Labels: the title, what x counts, then one for each series.
-load "style.gp"
+call "style.gp" ARG1 ARG2 ARG3
 eval zoom(2, 3, 4, label(2) eq "step" ? 0 : 0.01)
 set title label(1)
 set xlabel label(2)

@@ -1,5 +1,6 @@
 // Writes FOLDER/report.md from the summaries that the experiments left there.
 #include "localmdp/io/output_file.hpp"
+#include "localmdp/support/errors.hpp"
 #include "results.hpp"
 
 namespace localmdp::app {

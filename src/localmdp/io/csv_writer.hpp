@@ -27,7 +27,9 @@ std::string csv_cell(const std::optional<Value>& value) {
 /// One line, with its end.
 template <class First, class... Rest>
 std::string csv_row(const First& first, const Rest&... rest) {
-  return (csv_cell(first) + ... + ("," + csv_cell(rest))) + "\n";
+  std::string row = csv_cell(first);
+  (row.append(",").append(csv_cell(rest)), ...);
+  return row + '\n';
 }
 
 }  // namespace localmdp

@@ -49,7 +49,7 @@ std::string printable(std::string_view text, std::size_t most_bytes) {
   return result + (shown < text.size() ? "..." : "");
 }
 
-std::string quote(std::string_view text) { return "'" + printable(text) + "'"; }
+std::string quote(std::string_view text) { return fmt::format("'{}'", printable(text)); }
 
 std::string suggest(std::string_view typed, const std::vector<std::string>& valid) {
   typed = typed.substr(0, kLongestCompared);

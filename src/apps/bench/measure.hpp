@@ -1,0 +1,25 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "localmdp/solver/options.hpp"
+
+namespace localmdp::bench {
+
+struct Measurement {
+  Result result;         ///< With the median time.
+  double megabytes = 0;  ///< The process's peak.
+  std::vector<std::pair<double, double>> gap_by_time;
+};
+
+using Task = std::function<Result(const Options&)>;
+
+/// Runs a task in a fresh process, and again, up to nine times, while all runs take under 3 s.
+/// Throws Error if a run fails or misses its gap.
+Measurement measure(const Task& task, const Options& options);
+
+/// The task that takes the least time: a baseline at its best setting.
+Measurement fastest(const std::vector<Task>& tasks, const Options& options);
+
+}  // namespace localmdp::bench
