@@ -12,5 +12,5 @@ set key vertical maxrows 3
 # Bounds around 0 have no relative gap; they are drawn at the top.
 percent(gap) = gap < 10 ? 100 * (gap > 1e-16 ? gap : 1e-16) : 1000
 plot for [k=1:labels] data using 2:(only($6 == k, percent(strcol(3) eq "inf" ? 10 : $3))) \
-       with linespoints linetype k linewidth (k == 1 ? 5 : 2) pointsize (k == 1 ? 0 : 0.3) \
+       with linespoints linetype k linewidth (k == 1 ? 5 : 2) pointsize (k == 1 ? 0.1 : 0.4) \
        title label(k)

@@ -63,7 +63,7 @@ class Graph {
   StateTable states_;
   LargeVector<Rows> rows_of_;
   LargeVector<double> costs_;
-  LargeVector<std::uint32_t> first_arc_{0};
+  LargeVector<std::uint32_t> first_arc_ = LargeVector<std::uint32_t>(1);
   LargeVector<StateId> targets_;
   LargeVector<double> weights_;
   Transitions answer_;

@@ -60,14 +60,14 @@ Result modified_policy_iteration(Model& model, const Options& options, int evalu
       change = {std::min(change.lower, best - values[state]),
                 std::max(change.upper, best - values[state])};
     }
-    values.swap(next);
+    std::swap(values, next);
     const Result result{{values[0] + horizon * change.lower, values[0] + horizon * change.upper},
                         graph.size()};
     if (is_done(options, result)) return result;
     for (int sweep = 0; sweep < evaluation_sweeps; ++sweep) {
       for (StateId state = 0; state < graph.size(); ++state)
         next[state] = graph.value_of(policy[state], values);
-      values.swap(next);
+      std::swap(values, next);
     }
   }
 }

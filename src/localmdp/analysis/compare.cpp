@@ -38,7 +38,7 @@ bool proven_optimal(const Query& query, const Region& judged, const Region& full
   };
   if (std::holds_alternative<Optimal>(query)) return true;
   if (judged.size() == 0) return false;
-  if (std::holds_alternative<FixedControl>(query)) return optimal_at(judged.members().front());
+  if (std::holds_alternative<FixedControl>(query)) return optimal_at(judged.members()[0]);
   return judged.frontier_size() == 0 &&
          std::all_of(judged.members().begin(), judged.members().end(), optimal_at);
 }

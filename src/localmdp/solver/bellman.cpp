@@ -22,7 +22,7 @@ Pair violation(const Region& region, std::span<const Pair> values) {
 
 void adopt(Region& region, std::span<const Pair> guess) {
   const Pair outside = region.outside();
-  LargeVector<Pair> values = region.values();
+  LargeVector<Pair> values = region.values().copy();
   for (std::size_t i = 0; i < region.size(); ++i) {
     for (const int side : {kLower, kUpper}) {
       const double value = std::isfinite(guess[i][side]) ? guess[i][side] : outside[side];

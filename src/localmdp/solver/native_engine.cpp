@@ -66,7 +66,7 @@ class NativeEngine final : public Engine {
 
   /// The error that an effort allows, as a share of the gap.
   double error_share(Effort effort) const {
-    if (effort == Effort::rough) return 0.2;
+    if (effort == Effort::rough) return 0.3;
     if (effort == Effort::settled) return 1e-3;
     if (effort == Effort::exact) return 0;
     const auto size = static_cast<double>(region_.size());

@@ -102,7 +102,7 @@ void iterate_side(const Region& region, int side, double tolerance, const Limits
 }  // namespace
 
 std::vector<Pair> iterate_policies(const Region& region, double tolerance, const Limits& limits) {
-  LargeVector<Pair> values = region.values();
+  LargeVector<Pair> values = region.values().copy();
   iterate_side(region, kLower, tolerance, limits, values);
   if (region.frontier_size() == 0) {  // Then (L) and (U) are one program.
     for (Pair& value : values) value[kUpper] = value[kLower];

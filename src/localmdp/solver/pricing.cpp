@@ -9,10 +9,11 @@
 namespace localmdp {
 namespace {
 
-// A batch holds up to this share of the total score, but is no smaller than this share of the
-// visited members: a round costs time in proportion to them.
+// A batch holds up to kMostScore of the total score. A round costs time in proportion to the
+// visited members, so it also adds a share of their number: less as the target comes near.
 constexpr double kMostScore = 0.87;
-constexpr double kLeastGrowth = 0.2;
+constexpr double kGrowthNearTarget = 0.03;
+constexpr double kGrowth = 0.3;
 constexpr double kWaveShare = 0.5;
 constexpr double kLookAhead = 0.5;  // A score that no solve has confirmed counts for less.
 constexpr double kTiedScores = 1e-6;
@@ -44,22 +45,30 @@ std::size_t count_holding(std::span<const Candidate> candidates, double wanted) 
 }  // namespace
 
 void price(const Region& region, std::span<const double> inflow, Prices& prices) {
-  const double noise =
-      1e-9 * width(region.values()[region.root()]) / static_cast<double>(inflow.size());
-  prices.candidates.resize(inflow.size());
-  std::size_t count = 0;
-  std::size_t visited = 0;
-  // Without branches: which states qualify is as good as random.
-  for (StateId state = 0; state < inflow.size(); ++state) {
-    const double score = inflow[state] * width(region.values()[state]);
-    const std::size_t counts = score > noise ? 1 : 0;
-    const std::size_t inside = region.contains(state) ? 1 : 0;
-    prices.candidates[count] = {score, state};
-    count += counts & ~inside;
-    visited += counts & inside;
+  // A profit below this is a leftover of rounding, or too small to matter.
+  const double noise = 1e-9 * width(region.values()[region.root()]) / width(region.outside()) /
+                       static_cast<double>(inflow.size());
+  prices.candidates.clear();
+  prices.visited = 0;
+  // In blocks and without branches: which states qualify is as good as random.
+  std::array<Candidate, 512> block;
+  for (std::size_t first = 0; first < inflow.size(); first += block.size()) {
+    std::size_t count = 0;
+    std::size_t reached = 0;
+    const std::size_t end = std::min(inflow.size(), first + block.size());
+    for (auto state = static_cast<StateId>(first); state < end; ++state) {
+      const bool counts = inflow[state] > noise;
+      block[count].state = state;
+      count += static_cast<std::size_t>(counts & !region.contains(state));
+      reached += static_cast<std::size_t>(counts);
+    }
+    prices.visited += reached - count;
+    for (std::size_t k = 0; k < count; ++k) {
+      const StateId state = block[k].state;
+      const double score = inflow[state] * width(region.values()[state]);
+      if (score > 0) prices.candidates.push_back({score, state});
+    }
   }
-  prices.candidates.resize(count);
-  prices.visited = visited;
   prices.total_score = prices.total_profit = 0;
   for (const Candidate& candidate : prices.candidates) {
     prices.total_score += candidate.score;
@@ -76,7 +85,8 @@ StateId best_candidate(const Prices& prices) {
 }
 
 Batch::Batch(Prices& prices, double excess) : heap_(prices.candidates) {
-  const auto least = static_cast<std::size_t>(kLeastGrowth * static_cast<double>(prices.visited));
+  const double growth = std::clamp(excess, kGrowthNearTarget, kGrowth);
+  const auto least = static_cast<std::size_t>(growth * static_cast<double>(prices.visited));
   const double share = std::min(kMostScore, excess);
   quota_ = 1 + std::max(least, count_holding(heap_, share * prices.total_score));
   if (heap_.size() > quota_) {

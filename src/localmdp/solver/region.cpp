@@ -75,8 +75,8 @@ void Region::add_rows(StateId state) {
   const Index first_arc = index(targets_.size());
   const double sign = model_->problem().sense == Sense::minimize ? 1 : -1;
   const double discount = alpha();
-  weights_.resize(first_arc + count);
-  targets_.resize(first_arc + count);
+  weights_.resize_for_overwrite(first_arc + count);
+  targets_.resize_for_overwrite(first_arc + count);
   controls_.resize(first_row);
   for (const Transitions::Control& control : answer_.controls()) {
     double sum = 0;

@@ -16,11 +16,11 @@ StateId StateTable::insert(std::string_view key, Hash hash) {
     for (const Slot slot : slots_) {
       if (slot.id != kFree) place(larger, slot);
     }
-    slots_.swap(larger);
+    slots_ = std::move(larger);
   }
   const auto id = static_cast<StateId>(size());
-  keys_.resize(ends_.back());  // An earlier call may have run out of memory half way.
-  keys_.insert(keys_.end(), key.begin(), key.end());
+  keys_.resize_for_overwrite(ends_[id] + key.size());
+  std::copy(key.begin(), key.end(), keys_.begin() + ends_[id]);
   ends_.push_back(keys_.size());
   place(slots_, {hash, id});
   return id;

@@ -96,7 +96,7 @@ class StateTable {
   StateId insert(std::string_view key, Hash hash);
 
   LargeVector<Slot> slots_ = LargeVector<Slot>(64);
-  LargeVector<std::size_t> ends_{0};
+  LargeVector<std::size_t> ends_ = LargeVector<std::size_t>(1);
   LargeVector<char> keys_;
 };
 
