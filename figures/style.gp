@@ -5,7 +5,7 @@
 
 set encoding utf8
 if (ARG1 eq "pdf") {
-  set terminal pdfcairo noenhanced size 16cm,10cm font "Sans,12" linewidth 0.8
+  set terminal pdfcairo noenhanced size 16cm,10cm font "Sans,12" linewidth 1.2 dashlength 2
 } else {
   if (ARG1 eq "png") {
     set terminal pngcairo noenhanced size 1280,800 font "Sans,18" linewidth 1.7
@@ -38,7 +38,7 @@ thin = 0.9
 set border 3
 set tics nomirror out scale 0.6
 set grid ytics linecolor rgb "#dddddd" dashtype solid linewidth 0.6
-set key outside bottom center horizontal Left reverse samplen 2.5
+set key outside top center horizontal Left reverse samplen 2.5 height 0.5
 
 only(condition, value) = condition ? value : NaN
 

@@ -1,0 +1,134 @@
+#include <sstream>
+
+#include <gmock/gmock.h>
+#include <nlohmann/json.hpp>
+
+#include "harness/instances.hpp"
+#include "harness/small_model.hpp"
+
+namespace localmdp::test {
+namespace {
+
+using nlohmann::json;
+using testing::HasSubstr;
+
+const std::vector<std::string> kHints{"tight_outside_bounds=true", "merge_equivalent_states=true"};
+
+json certificate_of(Model& model, const Query& query = Optimal{}, double gap = 0.5) {
+  std::ostringstream text;
+  certify(model, query, {.gap = {gap}}, text);
+  return json::parse(text.view());
+}
+
+std::string fault_of(Model& model, const json& certificate) {
+  return verify(model, certificate.dump()).fault.value_or("(holds)");
+}
+
+/// The fault after the value at a JSON pointer is replaced.
+std::string fault_with(Model& model, json certificate, const std::string& pointer,
+                       const json& value) {
+  certificate.at(json::json_pointer(pointer)) = value;
+  return fault_of(model, certificate);
+}
+
+TEST(Verify, RefusesEachAlteredPart) {
+  const auto model = paper_instance();
+  const json valid = certificate_of(*model);
+  ASSERT_EQ(fault_of(*model, valid), "(holds)");
+  const auto altered = [&](const std::string& pointer, const json& value) {
+    return fault_with(*model, valid, pointer, value);
+  };
+  EXPECT_THAT(altered("/lower", valid["lower"].get<double>() + 1e-15),
+              HasSubstr("does not enclose"));
+  EXPECT_THAT(altered("/upper", 1.6), HasSubstr("does not enclose"));
+  EXPECT_THAT(altered("/states/5/lower", 3), HasSubstr("the lower value 3 is above"));
+  EXPECT_THAT(altered("/states/5/upper", 0.1), HasSubstr("the upper value 0.1 is below"));
+  EXPECT_THAT(altered("/states/0/control", "1"), HasSubstr("control '1': the upper value"));
+  EXPECT_THAT(altered("/states/0/control", "5"), HasSubstr("no control '5'"));
+  EXPECT_THAT(altered("/alpha", 0.71), HasSubstr("it is for alpha 0.71"));
+  EXPECT_THAT(altered("/sense", "maximize"), HasSubstr("maximising"));
+  EXPECT_THAT(altered("/start", valid["states"][1]["state"]), HasSubstr("it is for the start"));
+  EXPECT_THAT(altered("/outside/lower", 0.1), HasSubstr("do not follow from the cost range"));
+  EXPECT_THAT(altered("/outside/upper", 3.3), HasSubstr("do not follow from the cost range"));
+  EXPECT_THAT(altered("/trusted/cost_range/upper", 0.5), HasSubstr("cost range"));
+  EXPECT_THAT(altered("/query", {{"kind", "control"}, {"name", "1"}}),
+              HasSubstr("not the one claimed"));
+  EXPECT_THAT(altered("/query", {{"kind", "policy"}, {"name", "earliest"}}),
+              HasSubstr("not the policy's"));
+}
+
+TEST(Verify, RefusesAnyMissingState) {
+  const auto model = paper_instance();
+  const json valid = certificate_of(*model, Optimal{}, 1);
+  for (std::size_t k = 0; k < valid["states"].size(); ++k) {
+    json fewer = valid;
+    fewer["states"].erase(k);
+    EXPECT_NE(fault_of(*model, fewer), "(holds)") << k;
+  }
+}
+
+TEST(Verify, RefusesAnotherModel) {
+  json certificate = certificate_of(*paper_instance());
+  EXPECT_THAT(fault_of(*paper_instance({"item_probabilities=[0.51, 0.49]"}), certificate),
+              HasSubstr("value"));
+  certificate["alpha"] = 0.69;
+  EXPECT_THAT(fault_of(*paper_instance({"alpha=0.69"}), certificate), HasSubstr("the lower value"));
+}
+
+TEST(Verify, RefusesAValueThatOnlyRoundedArithmeticWouldAccept) {
+  SmallModel model(0.7, {{{1, {{1, 0}}}, {0, {{1, 1}}}}, {{9, {{1, 1}}}}});
+  json certificate = certificate_of(model, Optimal{}, 0);
+  ASSERT_EQ(fault_of(model, certificate), "(holds)");
+  const double rounded = 1 / (1 - 0.7);
+  ASSERT_EQ(rounded, 1 + 0.7 * rounded);
+  EXPECT_THAT(fault_with(model, certificate, "/states/0/lower", rounded), HasSubstr("is above"));
+}
+
+TEST(Verify, ListsTheHintsThatItTrustsAndHasTheModelConfirmThem) {
+  const auto model = paper_instance(kHints);
+  const json valid = certificate_of(*model, Optimal{}, 0.01);
+  const Verification result = verify(*model, valid.dump());
+  EXPECT_EQ(result.fault, std::nullopt);
+  EXPECT_GT(result.trusted_bounds, 0U);
+  EXPECT_GT(result.trusted_merges, 0U);
+  EXPECT_NE(fault_of(*paper_instance({kHints[0]}), valid), "(holds)");
+  EXPECT_THAT(fault_of(*paper_instance({kHints[1]}), valid), HasSubstr("does not give the bounds"));
+  const double lower = valid["trusted"]["bounds"][0]["lower"];
+  EXPECT_THAT(fault_with(*model, valid, "/trusted/bounds/0/lower", lower + 1e-6),
+              HasSubstr("does not give the bounds"));
+  EXPECT_NE(fault_with(*model, valid, "/trusted/merges/0/same_as", valid["start"]), "(holds)");
+  EXPECT_THAT(fault_with(*model, valid, "/query", {{"kind", "policy"}, {"name", "mine"}}),
+              HasSubstr("only for the optimal"));
+}
+
+TEST(Verify, DoesNotTrustAnUpperBoundOfTheOptimumForAPolicy) {
+  const auto model = paper_instance({kHints[0]});
+  EXPECT_EQ(fault_of(*model, certificate_of(*model, load_policy(*model, "earliest"))), "(holds)");
+  EXPECT_THAT(
+      fault_with(*model, certificate_of(*model), "/query", {{"kind", "policy"}, {"name", "mine"}}),
+      HasSubstr("does not give the bounds"));
+}
+
+TEST(Verify, NamesWhatIsWrongWithAFileThatIsNoCertificate) {
+  const auto model = paper_instance();
+  const json valid = certificate_of(*model, Optimal{}, 2);
+  const auto error = [&](const std::string& pointer, const json& value) {
+    return error_of([&] { fault_with(*model, valid, pointer, value); });
+  };
+  EXPECT_THAT(error("/version", 2), HasSubstr("version: this release reads version 1"));
+  EXPECT_THAT(error("/states/1/lower", "1"), HasSubstr("states.1.lower: expected a number"));
+  EXPECT_THAT(error("/states/1", valid["states"][0]), HasSubstr("is repeated"));
+  EXPECT_THAT(error_of([&] { verify(*model, "{\n\"a\": "); }), HasSubstr("line 2"));
+}
+
+TEST(Verify, IncludesNothingOfTheSolver) {
+  for (const char* file : {"verify.cpp", "verify.hpp", "proof.cpp", "proof.hpp"}) {
+    const std::string source =
+        file_content(source_path(std::string("src/localmdp/certificate/") + file));
+    EXPECT_THAT(source,
+                testing::AllOf(HasSubstr("#include"), testing::Not(HasSubstr("localmdp/solver/"))));
+  }
+}
+
+}  // namespace
+}  // namespace localmdp::test

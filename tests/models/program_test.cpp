@@ -1,0 +1,127 @@
+#include <gmock/gmock.h>
+
+#include "harness/instances.hpp"
+#include "harness/small_model.hpp"
+
+namespace localmdp::test {
+namespace {
+
+using testing::AllOf;
+using testing::HasSubstr;
+
+constexpr const char* kHeader = R"(echo '{"alpha": 0.5, "start": 0, "cost_range": [0, 1]}'; )";
+
+/// A program that answers its first state with this line.
+std::string answering(const std::string& line) {
+  return std::string(kHeader) + "read state; echo " + shell_word(line) + "; cat >/dev/null";
+}
+
+std::string python(const Scratch& scratch, const std::string& body) {
+  return "python3 " + shell_word(scratch
+                                     .write("model.py",
+                                            "import json, sys\n"
+                                            "def say(x): print(json.dumps(x), flush=True)\n" +
+                                                body)
+                                     .string());
+}
+
+TEST(Program, TheExampleMatchesAWholeSolve) {
+  // The same shop, with the backlog cut off at 30, which the optimal policy never comes near.
+  Choices shop(37);
+  const auto number = [](int stock) { return (std::max(stock, -30) + 37) % 37; };
+  for (int stock = -30; stock <= 6; ++stock) {
+    for (int level = stock; level <= std::min(6, stock + 4); level += 2) {
+      const double cost =
+          (stock >= 0 ? 0.25 * stock : std::min(-2.0 * stock, 10.0)) + (level > stock ? 2 : 0);
+      shop[static_cast<std::size_t>(number(stock))].push_back(
+          {cost, {{0.3, number(level)}, {0.4, number(level - 1)}, {0.3, number(level - 2)}}});
+    }
+  }
+  const auto model = start_model_program(
+      "python3 " + shell_word(source_path("examples/python/inventory.py").string()));
+  const Result result = bound(*model, Optimal{}, {.gap = {1e-9}});
+  EXPECT_EQ(result.status, Status::gap_reached);
+  EXPECT_TRUE(encloses(result.bounds, SmallModel(0.9, shop).solve_exactly()[0]));
+}
+
+TEST(Program, FaultsNameTheLineAndTheState) {
+  const std::vector<std::pair<std::string, std::string>> faults{
+      {std::string(kHeader) + "exit 7", "ended with exit code 7"},
+      {answering("debugging"), "not valid JSON at column 1: 'debugging'"},
+      {answering("{}"), "expected a list of controls"},
+      {answering(R"([{"control": "a", "cost": 0, "next": [[0.9, 1]]}])"), "sum to 0.9"},
+      {answering(R"([{"control": "a", "cost": 2, "next": [[1, 1]]}])"),
+       "outside the declared range"},
+      {answering(R"([{"control": "a", "cost": 0, "next": [[-1, 1], [2, 2]]}])"),
+       "-1 is not a probability"},
+      {answering(R"([{"control": "a", "cots": 0}])"), "did you mean 'cost'"},
+      {answering(R"([{"control": "a", "cost": 0, "next": [[1, 18446744073709551616]]}])"),
+       "64 bits"},
+      {answering(std::string(100'000, '[')), "nested more than 100"},
+      {std::string(kHeader) + "read state; cat /dev/zero", "longer than"}};
+  for (const auto& [command, cause] : faults) {
+    const std::string& started = command;
+    EXPECT_THAT(error_of([&] { bound(*start_model_program(started)); }),
+                AllOf(HasSubstr("line 2, state '0'"), HasSubstr(cause)));
+  }
+  EXPECT_THAT(error_of([] {
+                start_model_program(R"(echo '{"alpha": 1, "start": 0, "cost_range": [0, 1]}')");
+              }),
+              HasSubstr("line 1 (the header): alpha must lie strictly between 0 and 1"));
+}
+
+TEST(Program, EqualValuesAreOneState) {
+  const Scratch scratch;
+  const auto model = start_model_program(python(scratch, R"(
+say({"alpha": 0.5, "start": {"a": 1, "b": [2]}, "cost_range": [0, 2]})
+for line in sys.stdin: say([{"control": "x", "cost": 1, "next": [[1, {"b": [2.0], "a": 1.0}]]}])
+)"));
+  EXPECT_EQ(bound(*model).states, 1U);
+}
+
+TEST(Program, LargeBatchesOfLargeStatesDoNotDeadlock) {
+  const Scratch scratch;
+  const auto model = start_model_program(python(scratch, R"(
+say({"alpha": 0.5, "start": [0, ""], "cost_range": [0, 1]})
+for line in sys.stdin:
+    n = json.loads(line)[0]
+    following = range(1, 401) if n == 0 else [n]
+    say([{"control": "x", "cost": n % 2, "next": [[1 / len(following), [k, "." * 5000]] for k in following]}])
+)"));
+  const Result result = bound(*model, Optimal{}, {.gap = {1e-9}});
+  EXPECT_EQ(result.states, 401U);
+  EXPECT_TRUE(holds(result.bounds, 0.5));
+}
+
+TEST(Program, MayGiveBoundsMergesAndRewards) {
+  const Scratch scratch;
+  const auto with_hint = [&](const std::string& hint) {
+    return bound(*start_model_program(python(scratch, R"(
+say({"alpha": 0.9, "start": 0, "cost_range": [0, 5], "sense": "maximize"})
+for line in sys.stdin: say([{"control": "x", "cost": 1, "next": [[1, json.loads(line) + 1, )" +
+                                                          hint + "]]}])")));
+  };
+  for (const char* hint : {R"({"same_as": 0})", R"({"lower": 9.99, "upper": 10.01})"}) {
+    const Result result = with_hint(hint);
+    EXPECT_EQ(result.states, 1U);
+    EXPECT_TRUE(holds(result.bounds, 10));
+  }
+  EXPECT_THAT(error_of([&] { with_hint(R"({"upper": 3})"); }),
+              HasSubstr("own bounds or merges is false"));
+}
+
+TEST(Program, OneThatHangsIsEndedWithItsChildren) {
+  const Scratch scratch;
+  scratch.write("hang.sh",
+                std::string(kHeader) + "trap '' TERM; sleep 600 & echo $! $$ > pids; wait");
+  const std::string left =
+      "; echo $?; sleep 0.2; for p in $(cat pids); do grep -s 'State:.[RS]' /proc/$p/status; done";
+  const std::string command = "localmdp bound --model-command 'sh hang.sh' ";
+  EXPECT_THAT(scratch.run(command + "--time-limit 0.5" + left).out,
+              AllOf(HasSubstr("time-limit"), testing::EndsWith(".\n3\n")));
+  EXPECT_THAT(scratch.run("timeout --preserve-status -s INT 1 " + command + left).out,
+              AllOf(HasSubstr("interrupted"), testing::EndsWith(".\n3\n")));
+}
+
+}  // namespace
+}  // namespace localmdp::test

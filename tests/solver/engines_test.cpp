@@ -1,0 +1,99 @@
+#include <algorithm>
+
+#include "harness/instances.hpp"
+#include "harness/small_model.hpp"
+#include "localmdp/solver/engine.hpp"
+
+namespace localmdp::test {
+namespace {
+
+/// The start, and then frontier states at random.
+void grow(Region& region, std::size_t size, Random& random) {
+  while (region.size() < size && region.frontier_size() > 0) {
+    const auto state = static_cast<StateId>(random.below(region.states().size()));
+    if (!region.contains(state)) region.add(state);
+  }
+}
+
+/// π is feasible for (D), and its objective equals that of (L), which makes both optimal.
+void expect_optimal_duals(const Region& region, const std::vector<double>& pi, double tolerance) {
+  std::vector<double> balance(region.states().size());
+  balance[region.root()] = 1;
+  double objective = 0;
+  for (const Region::Member& member : region.members()) {
+    for (Region::Index r = member.first_row; r < member.end_row; ++r) {
+      EXPECT_GE(pi[r], -1e-9);
+      balance[member.state] -= pi[r];
+      objective += pi[r] * region.rows()[r].cost;
+      for (Region::Index arc = region.rows()[r].first_arc; arc < region.rows()[r].end_arc; ++arc) {
+        balance[region.targets()[arc]] += pi[r] * region.weights()[arc];
+      }
+    }
+  }
+  for (StateId state = 0; state < balance.size(); ++state) {
+    if (region.contains(state)) {
+      EXPECT_NEAR(balance[state], 0, 1e-9);
+    } else {
+      objective += balance[state] * region.values()[state][kLower];
+    }
+  }
+  EXPECT_NEAR(objective, region.values()[region.root()][kLower], tolerance);
+}
+
+void expect_agreement(Model& model, const std::vector<std::size_t>& sizes, double tolerance) {
+  Region first(model);
+  Region second(model);
+  const auto native = make_native_engine(first);
+  const auto clp = make_clp_engine(second);
+  for (const std::size_t size : sizes) {
+    for (Region* region : {&first, &second}) {
+      Random random(size);
+      grow(*region, size, random);
+    }
+    native->solve(Effort::exact, Limits());
+    clp->solve(Effort::exact, Limits());
+    for (const int side : {kLower, kUpper}) {
+      EXPECT_NEAR(first.values()[first.root()][side], second.values()[second.root()][side],
+                  tolerance);
+    }
+    expect_optimal_duals(first, native->duals(), tolerance);
+    expect_optimal_duals(second, clp->duals(), tolerance);
+  }
+}
+
+TEST(Engines, AgreeOnRegionsOfThePapersInstance) {
+  expect_agreement(*paper_instance(), {1, 2, 30, 31, 200, 1200}, 1e-7);
+}
+
+TEST(Engines, AgreeWhereSweepsAreSlow) { expect_agreement(*instance("queue"), {1, 5, 60}, 1e-7); }
+
+TEST(Engines, AgreeOnALargeDenselyLinkedModel) {
+  Random random(1);
+  Choices choices(700);
+  const auto any_state = [&] { return static_cast<int>(random.below(choices.size())); };
+  for (auto& controls : choices) {
+    for (int u = 0; u < 2; ++u)
+      controls.push_back(
+          {random.unit(), {{0.5, any_state()}, {0.3, any_state()}, {0.2, any_state()}}});
+  }
+  SmallModel model(0.99, choices);
+  expect_agreement(model, {300, 700}, 1e-7);
+}
+
+TEST(Engines, GiveTheReducedProfitsOfTheFormula) {
+  // State 0 returns to itself with 1/2, so π = 1/(1 - α/2) = 4/3, and the profits are α·p·π.
+  SmallModel model(0.5, {{{0, {{0.5, 0}, {0.375, 1}, {0.125, 2}}}, {1, {{1, 3}}}}, {}, {}, {}});
+  for (const auto make : {make_native_engine, make_clp_engine}) {
+    Region region(model);
+    region.add(region.root());
+    const auto engine = make(region);
+    engine->solve(Effort::exact, Limits());
+    const auto profits = engine->inflow(Effort::exact);
+    EXPECT_NEAR(profits[1], 0.25, 1e-5);
+    EXPECT_NEAR(profits[2], 0.25 / 3, 1e-5);
+    EXPECT_EQ(profits[3], 0);
+  }
+}
+
+}  // namespace
+}  // namespace localmdp::test
