@@ -158,20 +158,23 @@ TEST_F(Experiments, ALimitIsReportedWithTheKeyToChange) {
 TEST_F(Experiments, ABadConfigNamesFileLineKeyAndCause) {
   const std::string valid = file_content(source_path("configs/instances/target-date.yaml"));
   const std::vector<std::array<std::string, 3>> edits{
-      {"alpha: 0.7", "alpah: 0.7", "i.yaml:3: alpah: unknown key; did you mean 'alpha'"},
+      {"alpha: 0.7", "alpah: 0.7", "i.yaml:3: instance.alpah: unknown key; did you mean 'alpha'"},
       {"days: 4", "alpha: 0.8", "i.yaml:4: the key 'alpha' is repeated from line 3"},
-      {"alpha: 0.7", "alpha: 1", "i.yaml:3: alpha: alpha must lie strictly between 0 and 1"},
+      {"alpha: 0.7", "alpha: 1",
+       "i.yaml:3: instance.alpha: alpha must lie strictly between 0 and 1"},
       {"alpha: 0.7", "alpha: 0,7",
-       "i.yaml:3: alpha: '0,7' is not a finite number; write it with a decimal point"},
-      {"[0.5, 0.5]", "[0.5, 0.6]", "i.yaml:6: item_probabilities: the probabilities sum to 1.1"},
-      {"[1/5, 2/5]", "[6/5, 2/5]", "i.yaml:5: item_sizes: the size 6/5 is larger than a bin"},
-      {"arrival: 5", "arrival: 7", "i.yaml:9: start.arrival: a day's items are numbered 1 to 6"}};
+       "i.yaml:3: instance.alpha: '0,7' is not a finite number; write it with a decimal point"},
+      {"[0.5, 0.5]", "[0.5, 0.6]",
+       "i.yaml:6: instance.item_probabilities: the probabilities sum to 1.1"},
+      {"[1/5, 2/5]", "[6/5, 2/5]",
+       "i.yaml:5: instance.item_sizes: the size 6/5 is larger than a bin"},
+      {"arrival: 5", "arrival: 7",
+       "i.yaml:9: instance.start.arrival: a day's items are numbered 1 to 6"}};
   for (const auto& [before, after, message] : edits) {
     scratch.write("i.yaml", std::string(valid).replace(valid.find(before), before.size(), after));
     const Outcome outcome = run("table2", "--set instance=i.yaml");
     EXPECT_EQ(outcome.exit_code, 2);
-    EXPECT_THAT(outcome.err, testing::ContainsRegex(message.substr(0, message.find(' '))));
-    EXPECT_THAT(outcome.err, HasSubstr(message.substr(message.find(' '))));
+    EXPECT_THAT(outcome.err, HasSubstr(message));
   }
   scratch.write("c.yaml", "gap: 5%\ninstance: gone.yaml\n");
   EXPECT_THAT(scratch.run("table2 c.yaml").err,

@@ -88,10 +88,10 @@ TEST(Engines, GiveTheReducedProfitsOfTheFormula) {
     region.add(region.root());
     const auto engine = make(region);
     engine->solve(Effort::exact, Limits());
-    const auto profits = engine->inflow(Effort::exact);
-    EXPECT_NEAR(profits[1], 0.25, 1e-5);
-    EXPECT_NEAR(profits[2], 0.25 / 3, 1e-5);
-    EXPECT_EQ(profits[3], 0);
+    const Prices prices = engine->price(Effort::exact);
+    ASSERT_EQ(prices.candidates.size(), 2U);
+    EXPECT_NEAR(prices.candidates[0].score / width(region.outside()), 0.25, 1e-5);
+    EXPECT_NEAR(prices.total_profit, 0.25 + 0.25 / 3, 1e-5);
   }
 }
 

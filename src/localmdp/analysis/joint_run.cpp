@@ -74,7 +74,7 @@ std::optional<Status> JointRun::refine(std::size_t index) {
   }
   if (value.finished || is_complete(result.status)) return std::nullopt;
   if (result.status != Status::precision_limit) return result.status;
-  value.finished = result.status;
+  value.finished = out_of_precision(options_.gap, result.bounds);
   return std::nullopt;
 }
 

@@ -80,16 +80,16 @@ class ClpEngine final : public Engine {
     adopt(region_, solution);
   }
 
-  std::span<const double> inflow(Effort /*effort*/) override {
-    inflow_.assign(region_.states().size(), 0);
-    inflow_[region_.root()] = 1;
+  Prices price(Effort /*effort*/) override {
+    std::vector<double> inflow(region_.states().size());
+    inflow[region_.root()] = 1;
     const std::vector<double> pi = duals();
     for (std::size_t r = 0; r < pi.size(); ++r) {
       for (Index arc = region_.rows()[r].first_arc; arc < region_.rows()[r].end_arc; ++arc) {
-        inflow_[region_.targets()[arc]] += pi[r] * region_.weights()[arc];
+        inflow[region_.targets()[arc]] += pi[r] * region_.weights()[arc];
       }
     }
-    return inflow_;
+    return price_by_inflow(region_, inflow);
   }
 
   std::vector<double> duals() override {
@@ -157,7 +157,6 @@ class ClpEngine final : public Engine {
   double scale_;
   std::array<ClpSimplex, 2> programs_;
   std::map<StateId, std::map<int, double>> waiting_;  // By frontier state, then by row.
-  std::vector<double> inflow_;
 };
 
 }  // namespace

@@ -1,10 +1,10 @@
 #pragma once
 
 #include <memory>
-#include <span>
 #include <vector>
 
 #include "localmdp/solver/limits.hpp"
+#include "localmdp/solver/pricing.hpp"
 #include "localmdp/solver/region.hpp"
 
 namespace localmdp {
@@ -25,9 +25,8 @@ class Engine {
   /// Tightens the region's values. Returns early when the run is stopped.
   virtual void solve(Effort effort, const Limits& limits) = 0;
 
-  /// By state, for the last solve: [j = i0] + α Σ p_ij(u) π(i, u).
-  /// On the frontier, that is the reduced profit.
-  virtual std::span<const double> inflow(Effort effort) = 0;
+  /// The reduced profits of the last solve.
+  virtual Prices price(Effort effort) = 0;
 
   /// By row: π(i, u), for the last solve.
   virtual std::vector<double> duals() = 0;

@@ -2,8 +2,10 @@
 // approaches them by Gauss-Seidel sweeps from the last round's bounds, newest member first.
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "localmdp/solver/bellman.hpp"
+#include "localmdp/solver/critical_part.hpp"
 #include "localmdp/solver/engine.hpp"
 #include "localmdp/solver/occupancy.hpp"
 #include "localmdp/solver/policy_system.hpp"
@@ -13,46 +15,34 @@ namespace {
 
 constexpr int kSweepsBeforeReview = 4;
 constexpr double kSweepsWorthASolve = 60;
+constexpr std::size_t kSparse =
+    8;  // Rounds are local while under one member in this many is visited.
+constexpr int kMostLocalSweeps = 4;
 constexpr int kRoughFlowPasses = 2;
 constexpr int kFlowPassesWorthASolve = 80;
 
 class NativeEngine final : public Engine {
  public:
-  explicit NativeEngine(Region& region) : region_(region), occupancy_(region) {}
+  explicit NativeEngine(Region& region) : region_(region), occupancy_(region), part_(region) {}
 
   void solve(Effort effort, const Limits& limits) override {
     const double alpha = region_.alpha();
     const double tolerance = error_share(effort) * gap();
     // After a sweep that moves the bounds by no more than this, they are within the tolerance.
     const double small = tolerance * (1 - alpha) / alpha;
-    double reviewed_change = 0;
-    for (int sweeps = 0, review = kSweepsBeforeReview; !limits.stopped(); ++sweeps) {
-      const double change = sweep(effort);
-      if (change <= small) return;
-      if (sweeps == review - kSweepsBeforeReview) reviewed_change = change;
-      if (sweeps < review) continue;
-      const double noise = rounding_noise();
-      if (change <= noise) return;
-      const double rate = std::pow(change / reviewed_change, 1.0 / kSweepsBeforeReview);
-      review = sweeps + 1 + kSweepsBeforeReview;
-      if (change * std::pow(std::min(rate, alpha), kSweepsWorthASolve) > std::max(small, noise)) {
-        adopt(region_, iterate_policies(region_, tolerance, limits));
-        review += sweeps;  // If that did not help, it should not take most of the time.
-      }
-    }
+    const std::size_t first_new = std::exchange(solved_size_, region_.size());
+    local_ = effort == Effort::rough && kSparse * visited_ < region_.size() &&
+             local_work_ < region_.size();
+    if (local_) return solve_locally(first_new, small);
+    local_work_ = 0;
+    solve_everywhere(effort, small, limits);
   }
 
-  std::span<const double> inflow(Effort effort) override {
-    const double span = width(region_.outside());
-    const double least_total_profit = span > 0 ? gap() / span : 1;
-    const double typical_profit = least_total_profit / static_cast<double>(region_.size() + 1);
-    if (effort == Effort::rough) {
-      occupancy_.update(0.05 * typical_profit, kRoughFlowPasses);
-    } else {
-      if (effort != Effort::fine) occupancy_.reset();
-      converge_occupancy(1e-5 * typical_profit);
-    }
-    return occupancy_.inflow();
+  Prices price(Effort effort) override {
+    Prices prices =
+        local_ ? part_.price(kRoughFlowPasses) : price_by_inflow(region_, inflow(effort));
+    visited_ = prices.visited;
+    return prices;
   }
 
   std::vector<double> duals() override {
@@ -87,13 +77,67 @@ class NativeEngine final : public Engine {
   double sweep(Effort effort) {
     const Bellman bellman(region_);
     const double before = gap();
-    const double tie = (effort == Effort::exact ? 1e-10 : 1e-6) * (1 - region_.alpha()) * before;
+    const double tie = tie_for(effort);
     Pair largest{0, 0};
     for (auto i = static_cast<Region::Index>(region_.size()); i-- > 0;) {
       const Pair gain = back_up(region_, bellman, i, tie);
       largest = gain > largest ? gain : largest;
     }
     return effort <= Effort::fine ? before - gap() : largest[kLower] + largest[kUpper];
+  }
+
+  /// Sweeps, and turns to policy iteration when they converge too slowly.
+  void solve_everywhere(Effort effort, double small, const Limits& limits) {
+    const double alpha = region_.alpha();
+    double reviewed_change = 0;
+    for (int sweeps = 0, review = kSweepsBeforeReview; !limits.stopped(); ++sweeps) {
+      const double change = sweep(effort);
+      if (change <= small) return;
+      if (sweeps == review - kSweepsBeforeReview) reviewed_change = change;
+      if (sweeps < review) continue;
+      const double noise = rounding_noise();
+      if (change <= noise) return;
+      const double rate = std::pow(change / reviewed_change, 1.0 / kSweepsBeforeReview);
+      review = sweeps + 1 + kSweepsBeforeReview;
+      if (change * std::pow(std::min(rate, alpha), kSweepsWorthASolve) > std::max(small, noise)) {
+        adopt(region_, iterate_policies(region_, small * alpha / (1 - alpha), limits));
+        review += sweeps;  // If that did not help, it should not take most of the time.
+      }
+    }
+  }
+
+  /// Backs up the new members, and then only those that the critical controls reach.
+  void solve_locally(std::size_t first_new, double small) {
+    const Bellman bellman(region_);
+    const double tie = tie_for(Effort::rough);
+    for (auto i = static_cast<Region::Index>(region_.size()); i-- > first_new;)
+      back_up(region_, bellman, i, tie);
+    part_.find();
+    for (int sweeps = 0; sweeps < kMostLocalSweeps; ++sweeps) {
+      const double before = gap();
+      for (const Region::Index i : part_.members()) back_up(region_, bellman, i, tie);
+      local_work_ += part_.members().size();
+      part_.find();
+      if (sweeps > 0 && before - gap() <= small) break;
+    }
+  }
+
+  /// Controls this near to each other count as tied.
+  double tie_for(Effort effort) const {
+    return (effort == Effort::exact ? 1e-10 : 1e-6) * (1 - region_.alpha()) * gap();
+  }
+
+  std::span<const double> inflow(Effort effort) {
+    const double span = width(region_.outside());
+    const double least_total_profit = span > 0 ? gap() / span : 1;
+    const double typical_profit = least_total_profit / static_cast<double>(region_.size() + 1);
+    if (effort == Effort::rough) {
+      occupancy_.update(0.05 * typical_profit, kRoughFlowPasses);
+    } else {
+      if (effort != Effort::fine) occupancy_.reset();
+      converge_occupancy(1e-5 * typical_profit);
+    }
+    return occupancy_.inflow();
   }
 
   void converge_occupancy(double threshold) {
@@ -104,6 +148,11 @@ class NativeEngine final : public Engine {
 
   Region& region_;
   Occupancy occupancy_;
+  CriticalPart part_;
+  bool local_ = false;  // Whether the last solve was.
+  std::size_t solved_size_ = 0;
+  std::size_t visited_ = 0;
+  std::size_t local_work_ = 0;  // Backups since the last full sweep.
 };
 
 }  // namespace

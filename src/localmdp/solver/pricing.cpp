@@ -44,36 +44,27 @@ std::size_t count_holding(std::span<const Candidate> candidates, double wanted) 
 
 }  // namespace
 
-void price(const Region& region, std::span<const double> inflow, Prices& prices) {
+Prices price_by_inflow(const Region& region, std::span<const double> inflow) {
+  Prices prices;
   // A profit below this is a leftover of rounding, or too small to matter.
   const double noise = 1e-9 * width(region.values()[region.root()]) / width(region.outside()) /
                        static_cast<double>(inflow.size());
-  prices.candidates.clear();
-  prices.visited = 0;
   // In blocks and without branches: which states qualify is as good as random.
-  std::array<Candidate, 512> block;
+  std::array<StateId, 512> block;
   for (std::size_t first = 0; first < inflow.size(); first += block.size()) {
     std::size_t count = 0;
     std::size_t reached = 0;
     const std::size_t end = std::min(inflow.size(), first + block.size());
     for (auto state = static_cast<StateId>(first); state < end; ++state) {
       const bool counts = inflow[state] > noise;
-      block[count].state = state;
+      block[count] = state;
       count += static_cast<std::size_t>(counts & !region.contains(state));
       reached += static_cast<std::size_t>(counts);
     }
     prices.visited += reached - count;
-    for (std::size_t k = 0; k < count; ++k) {
-      const StateId state = block[k].state;
-      const double score = inflow[state] * width(region.values()[state]);
-      if (score > 0) prices.candidates.push_back({score, state});
-    }
+    for (std::size_t k = 0; k < count; ++k) prices.add(region, block[k], inflow[block[k]]);
   }
-  prices.total_score = prices.total_profit = 0;
-  for (const Candidate& candidate : prices.candidates) {
-    prices.total_score += candidate.score;
-    prices.total_profit += inflow[candidate.state];
-  }
+  return prices;
 }
 
 StateId best_candidate(const Prices& prices) {

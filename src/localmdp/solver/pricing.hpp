@@ -22,13 +22,23 @@ struct Candidate {
 };
 
 struct Prices {
-  std::vector<Candidate> candidates;  ///< In the order in which they were first seen.
-  double total_score = 0;             ///< At least the gap at i0, if (L) and (U) are solved.
-  double total_profit = 0;            ///< The discounted chance of leaving the region.
-  std::size_t visited = 0;            ///< The members that the critical controls reach.
+  std::vector<Candidate> candidates;
+  double total_score = 0;   ///< At least the gap at i0, if (L) and (U) are solved.
+  double total_profit = 0;  ///< The discounted chance of leaving the region.
+  std::size_t visited = 0;  ///< The members that the critical controls reach.
+
+  void add(const Region& region, StateId state, double profit) {
+    const double score = profit * width(region.values()[state]);
+    if (!(score > 0)) return;
+    candidates.push_back({score, state});
+    total_score += score;
+    total_profit += profit;
+  }
 };
 
-void price(const Region& region, std::span<const double> inflow, Prices& prices);
+/// Prices the frontier from [j = i0] + α Σ p_ij(u) π(i, u), which is given for every state j and is
+/// the reduced profit on the frontier. Candidates come in the order in which they were first seen.
+Prices price_by_inflow(const Region& region, std::span<const double> inflow);
 
 /// The paper's rule. Scores within a relative 1e-6 are tied, and the state seen first wins.
 StateId best_candidate(const Prices& prices);

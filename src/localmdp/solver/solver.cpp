@@ -29,6 +29,10 @@ std::optional<Status> goal_met(const Gap& gap, Interval bounds, const Problem& p
   return close ? std::optional(Status::near_zero) : std::nullopt;
 }
 
+Status out_of_precision(const Gap& gap, Interval bounds) {
+  return !gap.absolute && bounds.contains(0) ? Status::near_zero : Status::precision_limit;
+}
+
 Result Solver::run(const Options& options) {
   Limits limits(options);
   Status status = Status::interrupted;
@@ -56,11 +60,13 @@ Status Solver::generate(const Options& options, Limits& limits) {
     if (const auto limit = limits.reached(region_.bytes())) return *limit;
 
     const double gap = width(region_.values()[region_.root()]);
-    prices_ = {std::move(prices_.candidates)};
-    if (region_.frontier_size() > 0) price(region_, engine(options.engine).inflow(effort), prices_);
-    if (region_.contains(region_.root()) && !(prices_.total_score > gap / 4)) {
+    const bool started = region_.contains(region_.root());
+    prices_ =
+        started && region_.frontier_size() > 0 ? engine(options.engine).price(effort) : Prices();
+    if (started && !(prices_.total_score > gap / 4)) {
       // The frontier does not explain the gap: either the solve was too rough, or rounding does.
-      if (effort == Effort::exact) return limits.stopped().value_or(Status::precision_limit);
+      if (effort == Effort::exact)
+        return limits.stopped().value_or(out_of_precision(options.gap, bounds()));
       const bool gaining = effort == usual || bounds().width() < gap_before / 2;
       effort = gaining ? Effort::settled : Effort::exact;
     } else if (region_.size() < options.max_states) {

@@ -60,4 +60,7 @@ class Solver {
 std::optional<Status> goal_met(const Gap& gap, Interval bounds, const Problem& problem,
                                std::size_t states);
 
+/// The status of a run whose bounds only rounding keeps apart.
+Status out_of_precision(const Gap& gap, Interval bounds);
+
 }  // namespace localmdp
