@@ -4,6 +4,7 @@
 #include <cstdlib>
 #include <stdexcept>
 
+#include "localmdp/io/formats/cassandra_parser.hpp"
 #include "localmdp/io/formats/model_file.hpp"
 #include "localmdp/io/formats/policy_file.hpp"
 #include "localmdp/io/instance.hpp"
@@ -41,6 +42,13 @@ void feed_yaml(const TextFile& file) {
   if (root.find("path") == nullptr) solve(*build_instance(root));  // No file is to be opened.
 }
 
+/// A few bytes can describe a valid model that takes minutes to build. Those are only parsed.
+void feed_cassandra(const TextFile& file) {
+  const cassandra::Document document = cassandra::parse(file, {});
+  if (document.states.count > 100 || document.actions.count > 20) return;
+  solve(*model_of(read_cassandra(file, {})));
+}
+
 void feed_protocol(const std::string& bytes) {
   if (bytes.starts_with('{')) {
     protocol::read_state(protocol::read_header(bytes).start);
@@ -68,7 +76,7 @@ bool feed(std::string_view reader, const std::string& bytes) {
     const TextFile file = decode_text("input", bytes);
     if (reader == "yaml") feed_yaml(file);
     if (reader == "csv") solve(*model_of(read_transition_list(file, {})));
-    if (reader == "mdp") solve(*model_of(read_cassandra(file, {})));
+    if (reader == "mdp") feed_cassandra(file);
     if (reader == "drn") solve(*model_of(read_drn(file, std::nullopt, {})));
     if (reader == "policy") solve(machine(), read_policy(machine(), file, {}));
     if (reader == "certificate") feed_certificate(file);
