@@ -123,6 +123,8 @@ TEST_F(Command, ABadCommandLineSaysWhatToDo) {
   EXPECT_THAT(refusal("bound paper.yaml --control 5"), HasSubstr("has no control '5'"));
   EXPECT_THAT(refusal("bound machine.csv"), HasSubstr("--alpha"));
   EXPECT_THAT(refusal("bound missing.csv"), HasSubstr("missing.csv: cannot read it"));
+  EXPECT_THAT(refusal("bound machine.csv --alpha 0.5 --trace ./machine.csv"),
+              HasSubstr("is an input"));
   EXPECT_THAT(refusal("compare paper.yaml"), HasSubstr("--policy or --control"));
   EXPECT_THAT(scratch.run("localmdp follow --help").out,
               AllOf(HasSubstr("--states-from"), HasSubstr("Examples")));

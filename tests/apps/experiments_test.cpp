@@ -1,5 +1,6 @@
 #include <numeric>
 
+#include <fmt/core.h>
 #include <gmock/gmock.h>
 
 #include "harness/instances.hpp"
@@ -67,7 +68,7 @@ class Experiments : public testing::Test {
         {"figure3", "--set gap=50% --set spread_seeds=2"},
         {"beyond", "--set gap=50% --set final_gap=20% --set path_gap=50% --set steps=5"}};
     for (const auto& [name, own] : runs) {
-      const Outcome outcome = run(name, settings + " " + own);
+      const Outcome outcome = run(name, fmt::format("{} {}", settings, own));
       EXPECT_EQ(outcome.exit_code, 0) << name << outcome.err;
     }
     EXPECT_EQ(scratch.run("report .").exit_code, 0);

@@ -78,6 +78,11 @@ TEST_F(SavedForms, AMarkThatMayGroupThousandsIsAmbiguous) {
   EXPECT_TRUE(holds(value("m.csv", header + "a;x;a;1,0;1,234\n"), 2.468));
 }
 
+TEST_F(SavedForms, YamlNamesTheWhiteSpaceThatItCannotTake) {
+  EXPECT_THAT(refusal("m.yaml", "start:\n\tarrival: 1\n\titem: 1\n"), HasSubstr("not tabs"));
+  EXPECT_THAT(refusal("m.yaml", "model:\u00A0tree\nalpha: 0.5\n"), HasSubstr("no-break spaces"));
+}
+
 TEST_F(SavedForms, TheGlobalLocalePlaysNoPart) {
   struct German : std::numpunct<char> {
     char do_decimal_point() const override { return ','; }

@@ -12,7 +12,7 @@ using testing::HasSubstr;
 
 /// Tries every way to put the items into bins.
 std::size_t fewest_bins(std::vector<std::int64_t> items, std::int64_t capacity,
-                        std::vector<std::int64_t> bins = {}) {
+                        const std::vector<std::int64_t>& bins = {}) {
   if (items.empty()) return bins.size();
   const std::int64_t item = items.back();
   items.pop_back();

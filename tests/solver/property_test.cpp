@@ -49,7 +49,7 @@ TEST(Property, BoundsEncloseTheValueAndOnlyTighten) {
   for_all([](SmallModel& model, Options options, Random& random) {
     const Query query = random_query(random);
     const Exact value = model.solve_exactly(query)[0];
-    Interval last{-INFINITY, INFINITY};
+    Interval last{-HUGE_VAL, HUGE_VAL};
     options.on_progress = [&](const Progress& progress) {
       EXPECT_TRUE(encloses(progress.bounds, value));
       EXPECT_TRUE(last.contains(progress.bounds.lower) && last.contains(progress.bounds.upper));

@@ -70,8 +70,7 @@ Measurement measure(const Task& task, const Options& options) {
   const StopSignal repeats(kSecondsForRepeats);
   std::vector<Measurement> runs;
   while (runs.size() < kMostRuns && !repeats.timed_out()) runs.push_back(run_once(task, options));
-  std::sort(runs.begin(), runs.end(), sooner);
-  return runs[(runs.size() - 1) / 2];
+  return *std::min_element(runs.begin(), runs.end(), sooner);
 }
 
 Measurement fastest(const std::vector<Task>& tasks, const Options& options) {

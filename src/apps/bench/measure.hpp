@@ -8,7 +8,7 @@
 namespace localmdp::bench {
 
 struct Measurement {
-  Result result;         ///< With the median time.
+  Result result;
   double megabytes = 0;  ///< The process's peak.
   std::vector<std::pair<double, double>> gap_by_time;
 };
@@ -16,7 +16,8 @@ struct Measurement {
 using Task = std::function<Result(const Options&)>;
 
 /// Runs a task in a fresh process, and again, up to nine times, while all runs take under 3 s.
-/// Throws Error if a run fails or misses its gap.
+/// The fastest run counts, as other load only adds time. Throws Error if a run fails or misses its
+/// gap.
 Measurement measure(const Task& task, const Options& options);
 
 /// The task that takes the least time: a baseline at its best setting.

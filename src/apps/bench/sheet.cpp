@@ -27,7 +27,7 @@ Measurement Sheet::run(const std::string& model, const std::string& method, doub
   for (const auto& [other, bounds] : bounds_) {
     if (other == model && std::max(bounds.lower, result.bounds.lower) >
                               std::min(bounds.upper, result.bounds.upper) + 1e-9) {
-      throw Error(method + " contradicts an earlier run on " + model);
+      throw Error(fmt::format("{} contradicts an earlier run on {}", method, model));
     }
   }
   bounds_.emplace_back(model, result.bounds);

@@ -52,11 +52,8 @@ class Subject {
     return sheet_.run(name_, "value iteration", gap, measure(task, {{gap}}));
   }
 
-  Measurement best_trials(double gap) {
-    const Measurement first = tuned("HSVI", gap, hsvi, {0.01, 0.5, 0.8, 0.95});
-    const Measurement second = tuned("BRTDP", gap, brtdp, {2.0, 5.0, 20.0});
-    return first.result.seconds < second.result.seconds ? first : second;
-  }
+  Measurement best_hsvi(double gap) { return tuned("HSVI", gap, hsvi, {0.01, 0.5, 0.8, 0.95}); }
+  Measurement best_brtdp(double gap) { return tuned("BRTDP", gap, brtdp, {2.0, 5.0, 20.0, 100.0}); }
 
  private:
   Sheet& sheet_;
@@ -109,15 +106,17 @@ void against_value_iteration(Sheet& sheet, const fs::path& instances) {
 void against_trials(Sheet& sheet, const fs::path& instances) {
   Subject paper = paper_instance(sheet, instances);
   for (const double gap : {0.01, 0.001}) {
-    const Measurement trials = paper.best_trials(gap);
     const Measurement ours = paper.ours(gap);
-    sheet.at_least(fmt::format("{:g} %: times faster than trial-based search", 100 * gap),
-                   time_ratio(trials, ours), 2);
-    sheet.at_most(fmt::format("{:g} %: states, as a share of its", 100 * gap),
-                  state_ratio(ours, trials), 1);
-    if (gap == 0.01) continue;
-    sheet.plot("trial-based search", trials);
-    sheet.plot("localmdp", ours);
+    const auto against = [&](const std::string& name, const Measurement& trials) {
+      sheet.at_least(fmt::format("{:g} %: times faster than {}", 100 * gap, name),
+                     time_ratio(trials, ours), 2);
+      sheet.at_most(fmt::format("{:g} %: states, over those of {}", 100 * gap, name),
+                    state_ratio(ours, trials), 1);
+      if (gap == 0.001) sheet.plot(name, trials);
+    };
+    if (gap == 0.001) sheet.plot("localmdp", ours);
+    against("HSVI", paper.best_hsvi(gap));
+    against("BRTDP", paper.best_brtdp(gap));
   }
 }
 
@@ -154,9 +153,9 @@ void batches_and_scale(Sheet& sheet, const fs::path& instances) {
 
 void other_shapes(Sheet& sheet, const fs::path& instances) {
   Subject queue(sheet, "queue, α = 0.99", instances / "queue.yaml");
-  const Measurement trials = queue.best_trials(0.001);
-  sheet.note("queue, 0.1 %: times faster than trial-based search",
-             time_ratio(trials, queue.ours(0.001)));
+  const Measurement local = queue.ours(0.001);
+  sheet.note("queue, 0.1 %: times faster than HSVI", time_ratio(queue.best_hsvi(0.001), local));
+  sheet.note("queue, 0.1 %: times faster than BRTDP", time_ratio(queue.best_brtdp(0.001), local));
 
   const RandomFile file(1'000'000, "csv");
   const Task read = [&](const Options& /*options*/) {

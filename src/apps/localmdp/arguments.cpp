@@ -164,6 +164,17 @@ void refuse_unknown_words(const CLI::App& app) {
   if (!has_command) throw Error("give a command" + suggest("", valid) + "; --help has examples");
 }
 
+void refuse_overwriting_input(const Arguments& given) {
+  for (const auto& output : {given.trace, given.plot, given.certificate}) {
+    for (const auto& input : {given.model_file, given.policy, given.states_from}) {
+      std::error_code missing;
+      if (output && input && std::filesystem::equivalent(*output, *input, missing)) {
+        throw Error(quote(*output) + " is an input; choose another name for the output");
+      }
+    }
+  }
+}
+
 void check(Arguments& given) {
   if (given.command == "verify" && given.model_command && !given.certificate) {
     std::swap(given.certificate, given.model_file);
@@ -177,6 +188,7 @@ void check(Arguments& given) {
   if (given.command == "follow" && !given.steps && !given.states_from)
     throw Error("give --steps or --states-from");
   if (given.plot) picture_format(*given.plot);
+  if (given.command != "verify") refuse_overwriting_input(given);
 }
 
 }  // namespace

@@ -40,8 +40,7 @@ std::string_view limit_message(Status status) {
 
 }  // namespace
 
-Invocation::Invocation(Arguments given)
-    : arguments(std::move(given)), stop(arguments.time_limit), trace(arguments, files) {}
+Invocation::Invocation(Arguments given) : arguments(std::move(given)), stop(arguments.time_limit) {}
 
 Invocation::~Invocation() { signalled = nullptr; }
 
@@ -57,6 +56,7 @@ Model& Invocation::load(const LoadOptions& options) {
   model_ = arguments.model_command ? start_model_program(*arguments.model_command, watched)
                                    : load_model(*arguments.model_file, watched);
   if (arguments.command != "verify") stop_on_signals(stop);
+  trace.open(arguments, files);
   return *model_;
 }
 

@@ -13,8 +13,8 @@ constexpr std::size_t kMostSeries = 6;
 
 }  // namespace
 
-Trace::Trace(const Arguments& arguments, OutputFiles& files)
-    : axis_(arguments.command == "follow" ? "step" : "states") {
+void Trace::open(const Arguments& arguments, OutputFiles& files) {
+  axis_ = arguments.command == "follow" ? "step" : "states";
   if (arguments.trace) {
     csv_ = &files.open(*arguments.trace);
     *csv_ << csv_row("query", axis_, "lower", "upper", "seconds");

@@ -12,7 +12,7 @@ namespace localmdp::app {
 /// The bounds over the course of a run, for --trace and --plot.
 class Trace {
  public:
-  Trace(const Arguments& arguments, OutputFiles& files);
+  void open(const Arguments& arguments, OutputFiles& files);
 
   /// `position` is the number of states, or the step of a path.
   void record(std::string_view subject, std::size_t position, Interval bounds, double seconds);

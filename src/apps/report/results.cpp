@@ -1,5 +1,7 @@
 #include "results.hpp"
 
+#include <set>
+
 #include "localmdp/io/text_file.hpp"
 
 namespace localmdp::app {
@@ -26,14 +28,13 @@ std::vector<std::string> Results::changes(const std::string& experiment) const {
   expected.put("instance", paper_.at("instance"));
   const Json wanted = flattened(expected);
   // The engine and the limits do not change a finished run; the other two are at their defaults.
-  const Json harmless{
-      {"engine", ""},           {"max_states", ""},         {"time_limit", ""},
-      {"max_neighborhood", ""}, {"pricing", R"("single")"}, {"gap_kind", R"("relative")"}};
+  const std::set<std::string> free{"engine", "max_states", "time_limit", "max_neighborhood"};
+  Json allowed{{"pricing", R"("single")"}, {"gap_kind", R"("relative")"}};
+  allowed.update(wanted);
   const Json& config = (*this)[experiment].at("config");
   std::vector<std::string> changed;
   for (const auto& [key, value] : config.items()) {
-    const bool fits = harmless.contains(key) ? harmless[key] == "" || harmless[key] == value
-                                             : wanted.contains(key) && wanted[key] == value;
+    const bool fits = free.contains(key) || (allowed.contains(key) && allowed[key] == value);
     if (!fits) changed.push_back(key + ": " + value.get<std::string>());
   }
   for (const auto& [key, value] : wanted.items()) {

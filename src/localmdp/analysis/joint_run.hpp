@@ -30,7 +30,7 @@ class JointRun {
   std::optional<Status> finished(std::size_t value) const { return values_[value].finished; }
 
   /// Narrows a value's bounds by a step. Returns the limit that ends the whole run, if one does.
-  std::optional<Status> refine(std::size_t value);
+  std::optional<Status> refine(std::size_t index);
 
   /// The weakest of the reasons for which these values are finished.
   Status outcome(const std::vector<std::size_t>& values) const;

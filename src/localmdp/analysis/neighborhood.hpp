@@ -19,7 +19,7 @@ class Neighborhood {
 
   /// Finds the layers up to this depth. Returns false, with only whole layers, if that takes more
   /// states or time than `limits` allow.
-  bool extend_to(std::size_t depth, const Options& limits = {});
+  bool extend_to(std::size_t wanted, const Options& limits = {});
 
   std::size_t depth() const { return sizes_.size() - 1; }
   /// Whether every reachable state has been found. All deeper layers are then empty.

@@ -25,6 +25,14 @@ constexpr std::size_t kLongestKey = 100;
 constexpr std::size_t kMostValues = 100'000;
 constexpr std::size_t kMostTextBytes = 16 * kMostYamlBytes;
 
+/// The parser's own message does not mention what an editor does not show.
+const char* invisible_cause(const std::string& text) {
+  if (text.find("\n\t") != std::string::npos) return "; indent with spaces, not tabs";
+  if (text.find("\u00A0") != std::string::npos)
+    return "; replace its no-break spaces by plain ones";
+  return "";
+}
+
 }  // namespace
 
 /// Builds the tree from the parser's events. yaml-cpp's own tree hides repeated keys and may loop.
@@ -173,7 +181,7 @@ ConfigNode parse_yaml(const std::string& text, const ConfigNode::Place& start) {
       if (documents == 3) builder.fail(YAML::Mark(), "not valid YAML: text after the document");
     }
   } catch (const YAML::Exception& error) {
-    builder.fail(error.mark, "not valid YAML: " + quote(error.msg));
+    builder.fail(error.mark, "not valid YAML: " + quote(error.msg) + invisible_cause(text));
   }
   return builder.take_root();
 }

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <limits>
 #include <optional>
 #include <string>
@@ -47,7 +48,7 @@ class Transitions {
   void add_successor(double probability, StateView state) {
     if (probability == 0) return;
     if (used_ + state.size() > keys_.size()) keys_.resize(2 * (used_ + state.size()));
-    state.copy(keys_.data() + used_, state.size());
+    copy_key(state, keys_.data() + used_);
     successors_.push_back({probability, used_, state.size()});
     used_ += state.size();
     ++controls_.back().end;
@@ -83,6 +84,17 @@ class Transitions {
     std::size_t offset;
     std::size_t size;
   };
+
+  /// For the usual short key, a call of memcpy would take longer than the copy.
+  static void copy_key(StateView key, char* to) {
+    const std::size_t size = key.size();
+    if (size < 8 || size > 16) {
+      key.copy(to, size);
+      return;
+    }
+    std::memcpy(to, key.data(), 8);
+    std::memcpy(to + size - 8, key.data() + size - 8, 8);
+  }
 
   std::vector<Control> controls_;
   std::vector<Successor> successors_;

@@ -35,8 +35,8 @@ Prices CriticalPart::price(int passes) {
   flow_.resize(region_.states().size());
   flow_[region_.root()] = 1;
   for (int pass = 0; pass < passes; ++pass) {
-    for (auto i = members_.rbegin(); i != members_.rend(); ++i) {
-      const Region::Member& member = region_.members()[*i];
+    for (std::size_t k = members_.size(); k-- > 0;) {
+      const Region::Member& member = region_.members()[members_[k]];
       const double amount = std::exchange(flow_[member.state], 0);
       const Region::Row& row = region_.rows()[member.critical];
       for (std::size_t arc = row.first_arc; arc < row.end_arc; ++arc) {

@@ -13,7 +13,7 @@
 namespace localmdp {
 namespace {
 
-constexpr int kSweepsBeforeReview = 4;
+constexpr int kSweepsBeforeReview = 3;
 constexpr double kSweepsWorthASolve = 60;
 constexpr std::size_t kSparse =
     8;  // Rounds are local while under one member in this many is visited.
@@ -31,7 +31,8 @@ class NativeEngine final : public Engine {
     // After a sweep that moves the bounds by no more than this, they are within the tolerance.
     const double small = tolerance * (1 - alpha) / alpha;
     const std::size_t first_new = std::exchange(solved_size_, region_.size());
-    local_ = effort == Effort::rough && kSparse * visited_ < region_.size() &&
+    const std::size_t at_stake = visited_ + region_.size() - first_new;
+    local_ = effort == Effort::rough && kSparse * at_stake < region_.size() &&
              local_work_ < region_.size();
     if (local_) return solve_locally(first_new, small);
     local_work_ = 0;

@@ -83,6 +83,7 @@ Batch::Batch(Prices& prices, double excess) : heap_(prices.candidates) {
   if (heap_.size() > quota_) {
     std::nth_element(heap_.begin(), heap_.begin() + static_cast<std::ptrdiff_t>(quota_),
                      heap_.end(), better);
+    cutoff_ = heap_[quota_].score;
     heap_.resize(quota_);
   }
   // Sorted, so that the sum does not depend on the standard library. That is a heap as well.
@@ -112,18 +113,19 @@ std::span<const StateId> Batch::next_wave(Region& region) {
 }
 
 void Batch::offer_successors(Region& region, const Candidate& added) {
+  // Its successors share about α of its score.
+  if (kLookAhead * region.alpha() * added.score <= cutoff_) return;
   const double gap = width(region.values()[added.state]);
   if (!region.contains(added.state) || gap == 0) return;
   const double profit = kLookAhead * added.score / gap;
   const Region::Member& member = region.members()[region.member_of(added.state)];
   const Bellman bellman(region);
-  const Region::Row& row =
-      region
-          .rows()[bellman.first_row_within(member, kLower, bellman.of_member(member).best[kLower])];
+  const double least = bellman.of_member(member).best[kLower];
+  const Region::Row& row = region.rows()[bellman.first_row_within(member, kLower, least)];
   for (Region::Index arc = row.first_arc; arc < row.end_arc; ++arc) {
     const StateId next = region.targets()[arc];
     const double score = profit * region.weights()[arc] * width(region.values()[next]);
-    if (region.contains(next) || !(score > 0)) continue;
+    if (region.contains(next) || !(score > cutoff_)) continue;
     heap_.push_back({score, next});
     std::push_heap(heap_.begin(), heap_.end());
     heap_score_ += score;

@@ -60,6 +60,7 @@ class Batch {
 
   std::vector<Candidate>& heap_;
   double heap_score_ = 0;
+  double cutoff_ = 0;  // The best score that did not make it into the batch.
   std::size_t quota_;
   std::vector<Candidate> wave_;
   std::vector<StateId> states_;

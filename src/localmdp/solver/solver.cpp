@@ -52,9 +52,12 @@ Result Solver::run(const Options& options) {
 Status Solver::generate(const Options& options, Limits& limits) {
   const Effort usual = options.pricing == Pricing::single ? Effort::fine : Effort::rough;
   for (Effort effort = usual;;) {
-    // A small model that is known in full may as well be solved in full.
-    if (region_.frontier_size() == 0 && region_.targets().size() <= kFewArcs)
-      effort = Effort::exact;
+    // Without a frontier there is no batch to choose, and a small model may as well be solved in
+    // full.
+    if (region_.frontier_size() == 0) {
+      effort =
+          std::max(effort, region_.targets().size() <= kFewArcs ? Effort::exact : Effort::settled);
+    }
     const double gap_before = bounds().width();
     if (const auto goal = solve_round(effort, options, limits)) return *goal;
     if (const auto limit = limits.reached(region_.bytes())) return *limit;
@@ -113,7 +116,8 @@ void Solver::grow(const Options& options, Limits& limits) {
 /// of the flow. Choosing among its states would then cost more than it saves.
 bool Solver::runs_out_of_states() {
   const std::size_t before = std::exchange(last_frontier_size_, region_.frontier_size());
-  return region_.size() >= 1000 && region_.frontier_size() < before && prices_.total_profit > 0.5;
+  return generated() - inherited_ >= 1000 && region_.frontier_size() < before &&
+         prices_.total_profit > 0.5;
 }
 
 /// Returns whether there were states, and no limit was met.
@@ -145,6 +149,11 @@ void Solver::include(std::span<const StateKey> states) {
   for (const StateKey& state : states) ids.push_back(region_.intern(state));
   Limits limits;
   add(ids, std::numeric_limits<std::size_t>::max(), limits);
+}
+
+void Solver::move_to(StateView state) {
+  region_.set_root(state);
+  inherited_ = generated();
 }
 
 void Solver::shrink_to(std::size_t count) {

@@ -25,7 +25,7 @@ class Solver {
   /// Adds these states to Ŝ, as diving and the H-neighborhood do.
   void include(std::span<const StateKey> states);
   /// Makes another state i0. What is known stays: a warm start.
-  void move_to(StateView state) { region_.set_root(state); }
+  void move_to(StateView state);
   /// Drops all but the `count` states that matter most at i0.
   void shrink_to(std::size_t count);
 
@@ -54,6 +54,7 @@ class Solver {
   Prices prices_;
   std::size_t last_frontier_size_ = 0;
   std::size_t dropped_ = 0;
+  std::size_t inherited_ = 0;  // generated(), when i0 was last set.
 };
 
 /// The status of a run that has these bounds after so many states, if that is all it was asked for.

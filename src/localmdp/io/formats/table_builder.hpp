@@ -31,7 +31,7 @@ class TableBuilder {
   ChoiceId choice(StateId state, std::string_view control, std::size_t line);
 
   /// `cost` is g(i, u, j). Repeated successors add up.
-  void add(ChoiceId choice, StateId next, double probability, double cost, std::size_t line);
+  void add(ChoiceId id, StateId next, double probability, double cost, std::size_t line);
 
   /// Says that some cost may be off by this much.
   void allow_cost_error(double error);
