@@ -15,8 +15,8 @@
 namespace localmdp::bench {
 namespace {
 
-constexpr std::size_t kMostRuns = 9;
-constexpr double kSecondsForRepeats = 3;
+constexpr std::size_t kMostRuns = 15;
+constexpr double kSecondsForRepeats = 6;
 
 /// In memory that the child shares with its parent.
 struct Findings {

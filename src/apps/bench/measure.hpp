@@ -15,7 +15,7 @@ struct Measurement {
 
 using Task = std::function<Result(const Options&)>;
 
-/// Runs a task in a fresh process, and again, up to nine times, while all runs take under 3 s.
+/// Runs a task in a fresh process, and again, up to 15 times, while all runs take under 6 s.
 /// The fastest run counts, as other load only adds time. Throws Error if a run fails or misses its
 /// gap.
 Measurement measure(const Task& task, const Options& options);

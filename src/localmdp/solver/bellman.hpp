@@ -69,6 +69,23 @@ class Bellman {
     return first_row_within(member, kUpper, of_member(member).best[kUpper]);
   }
 
+  /// Starts to load what a downward sweep needs next. Each stage finds the addresses for the next.
+  [[gnu::always_inline]] void prefetch_before(std::span<const Region::Member> members,
+                                              std::size_t i) const {
+    if (i < 12) return;
+    const auto first_arc = [&](std::size_t member) {
+      return rows_[members[member].first_row].first_arc;
+    };
+    __builtin_prefetch(rows_ + members[i - 12].first_row);
+    __builtin_prefetch(targets_ + first_arc(i - 8));
+    __builtin_prefetch(weights_ + first_arc(i - 8));
+    __builtin_prefetch(weights_ + first_arc(i - 8) + 8);
+    __builtin_prefetch(values_ + members[i - 8].state);
+    for (std::size_t arc = first_arc(i - 4), end = first_arc(i - 3); arc < end; arc += 2) {
+      __builtin_prefetch(values_ + targets_[arc]);
+    }
+  }
+
  private:
   // Picks the critical row without a branch, which would be mispredicted.
   static constexpr double kSkip[] = {0, std::numeric_limits<double>::infinity()};

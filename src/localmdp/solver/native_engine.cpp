@@ -79,8 +79,10 @@ class NativeEngine final : public Engine {
     const Bellman bellman(region_);
     const double before = gap();
     const double tie = tie_for(effort);
+    const bool beyond_cache = region_.size() > 10'000;
     Pair largest{0, 0};
     for (auto i = static_cast<Region::Index>(region_.size()); i-- > 0;) {
+      if (beyond_cache) bellman.prefetch_before(region_.members(), i);
       const Pair gain = back_up(region_, bellman, i, tie);
       largest = gain > largest ? gain : largest;
     }

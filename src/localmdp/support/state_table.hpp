@@ -33,6 +33,12 @@ class StateTable {
     return hash;
   }
 
+  /// A while after `prepare`, starts to load the key that the slot holds.
+  void prefetch_key(Hash hash) const {
+    const StateId id = slots_[hash & (slots_.size() - 1)].id;
+    if (id != kFree) __builtin_prefetch(keys_.data() + ends_[id]);
+  }
+
   StateId intern(std::string_view key) { return intern(key, hash_of(key)); }
   StateId intern(std::string_view key, Hash hash) {
     const std::size_t at = probe(key, hash);

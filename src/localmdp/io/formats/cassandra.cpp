@@ -59,7 +59,7 @@ ModelFile read_cassandra(const TextFile& file, const Warn& warn) {
     for (const Index target : targets) {
       const cassandra::Rule* chance = row.at(target);
       const cassandra::Rule* reward = rewards.at(target);
-      builder.add(choice, builder.state(document.states.of(target)), chance->value,
+      builder.add(choice, document.states.of(target), chance->value,
                   reward != nullptr ? reward->value : 0, chance->line);
     }
   };

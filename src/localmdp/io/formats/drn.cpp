@@ -189,7 +189,7 @@ class DrnReader {
     if (colon == kNowhere)
       fail("expected 'state', 'action' or 'TARGET : PROBABILITY', found " + quote(text_));
     if (!choice_) fail("a transition comes before any action");
-    const StateId next = builder_.state(state_name(text_.substr(0, colon)));
+    const std::string next = state_name(text_.substr(0, colon));
     builder_.add(*choice_, next, numbers_.read(trim(text_.substr(colon + 1)), line_, "probability"),
                  cost_, line_);
   }

@@ -29,7 +29,7 @@ TableBuilder::ChoiceId TableBuilder::choice(StateId state, std::string_view cont
   return id;
 }
 
-void TableBuilder::add(ChoiceId id, StateId next, double probability, double cost,
+void TableBuilder::add(ChoiceId id, std::string_view next, double probability, double cost,
                        std::size_t line) {
   const auto fail = [&](const std::string& cause) { throw Error(located(file_, line, cause)); };
   if (probability < 0) fail(fmt::format("the probability {} is negative", probability));
@@ -47,7 +47,17 @@ void TableBuilder::add(ChoiceId id, StateId next, double probability, double cos
   choice.costs = {std::min(choice.costs.lower, cost), std::max(choice.costs.upper, cost)};
   choice.probability += probability;
   choice.weighted_cost += static_cast<long double>(probability) * cost;
-  entries_.push_back({id, next, probability});
+  entries_.push_back({id, 0, probability});
+  unnumbered_.emplace_back(next, table_.state_names.prepare(next));
+  if (unnumbered_.size() == 64) number_successors();
+}
+
+void TableBuilder::number_successors() {
+  for (const auto& [name, hash] : unnumbered_) table_.state_names.prefetch_key(hash);
+  auto entry = entries_.end() - std::ssize(unnumbered_);
+  for (const auto& [name, hash] : unnumbered_)
+    (entry++)->next = table_.state_names.intern(name, hash);
+  unnumbered_.clear();
 }
 
 void TableBuilder::allow_cost_error(double error) {
@@ -57,6 +67,7 @@ void TableBuilder::allow_cost_error(double error) {
 // Two counting sorts, which keep the file's order: choices by state, and entries by choice.
 Table TableBuilder::finish() {
   if (choices_.empty()) throw Error(located(file_, 0, "the file has no transitions"));
+  number_successors();
   choice_ids_ = {};
   std::vector<std::uint32_t>& first = table_.first_choice;
   first.assign(table_.state_names.size() + 1, 0);

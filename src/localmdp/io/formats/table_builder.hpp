@@ -5,6 +5,8 @@
 #include <deque>
 #include <string>
 #include <string_view>
+#include <utility>
+#include <vector>
 
 #include "localmdp/models/table.hpp"
 #include "localmdp/support/errors.hpp"
@@ -31,7 +33,7 @@ class TableBuilder {
   ChoiceId choice(StateId state, std::string_view control, std::size_t line);
 
   /// `cost` is g(i, u, j). Repeated successors add up.
-  void add(ChoiceId id, StateId next, double probability, double cost, std::size_t line);
+  void add(ChoiceId id, std::string_view next, double probability, double cost, std::size_t line);
 
   /// Says that some cost may be off by this much.
   void allow_cost_error(double error);
@@ -56,6 +58,7 @@ class TableBuilder {
     double probability;
   };
 
+  void number_successors();
   void check_sum(const Choice& choice);
   double expected_cost(const Choice& choice);
   void warn_of_absorbing_states();
@@ -68,6 +71,8 @@ class TableBuilder {
   StateTable choice_ids_;
   std::deque<Choice> choices_;
   std::deque<Entry> entries_;
+  // The successors of the last entries. Looked up together, they share the wait for memory.
+  std::vector<std::pair<std::string, StateTable::Hash>> unnumbered_;
 };
 
 }  // namespace localmdp

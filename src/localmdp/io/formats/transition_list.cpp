@@ -22,7 +22,7 @@ ModelFile read_transition_list(const TextFile& file, const Warn& warn) {
   while (rows.next_row()) {
     const StateId state = builder.state(rows.name(kState));
     const auto choice = builder.choice(state, rows.name(kControl), rows.line());
-    const StateId next = builder.state(rows.name(kNext));
+    const std::string_view next = rows.name(kNext);
     const double probability = number(kProbability);
     builder.add(choice, next, probability, number(kValue), rows.line());
   }
