@@ -106,6 +106,17 @@ TEST(Solver, CopesWithAlphaNearOne) {
   EXPECT_TRUE(encloses(result.bounds, cycle.solve_exactly()[0]));
 }
 
+TEST(Solver, FindsTheTinyCostOfARareEvent) {
+  Choices levels(7, {{1, {{1, 6}}}});
+  for (int level = 0; level < 6; ++level)
+    levels[static_cast<std::size_t>(level)] = {{0, {{0.999, 0}, {0.001, level + 1}}}};
+  SmallModel model(0.99, levels);
+  const Result result = bound(model, Optimal{}, {.gap = {1e-6}});
+  EXPECT_EQ(result.status, Status::gap_reached);
+  EXPECT_LT(result.bounds.upper, 1e-13);
+  EXPECT_TRUE(encloses(result.bounds, model.solve_exactly()[0]));
+}
+
 /// Counts up for ever, at one cost of a declared range [0, 1].
 class Chain final : public TypedModel<long> {
  public:

@@ -15,8 +15,8 @@ namespace {
 
 constexpr int kSweepsBeforeReview = 3;
 constexpr double kSweepsWorthASolve = 60;
-constexpr std::size_t kSparse =
-    8;  // Rounds are local while under one member in this many is visited.
+// Rounds are local while fewer than one member in this many is new or visited.
+constexpr std::size_t kSparse = 8;
 constexpr int kMostLocalSweeps = 4;
 constexpr int kRoughFlowPasses = 2;
 constexpr int kFlowPassesWorthASolve = 80;
@@ -93,13 +93,20 @@ class NativeEngine final : public Engine {
   void solve_everywhere(Effort effort, double small, const Limits& limits) {
     const double alpha = region_.alpha();
     double reviewed_change = 0;
+    double reviewed_gap = 0;
     for (int sweeps = 0, review = kSweepsBeforeReview; !limits.stopped(); ++sweeps) {
       const double change = sweep(effort);
       if (change <= small) return;
-      if (sweeps == review - kSweepsBeforeReview) reviewed_change = change;
+      if (sweeps == review - kSweepsBeforeReview) {
+        reviewed_change = change;
+        reviewed_gap = gap();
+      }
       if (sweeps < review) continue;
       const double noise = rounding_noise();
-      if (change <= noise) return;
+      // A value far smaller than the others, as that of a rare event, still gains below the noise.
+      const Pair root = region_.values()[region_.root()];
+      const bool signed_root = root[kLower] > 0 || root[kUpper] < 0;
+      if (change <= noise && !(signed_root && gap() < 0.999 * reviewed_gap)) return;
       const double rate = std::pow(change / reviewed_change, 1.0 / kSweepsBeforeReview);
       review = sweeps + 1 + kSweepsBeforeReview;
       if (change * std::pow(std::min(rate, alpha), kSweepsWorthASolve) > std::max(small, noise)) {
@@ -113,8 +120,9 @@ class NativeEngine final : public Engine {
   void solve_locally(std::size_t first_new, double small) {
     const Bellman bellman(region_);
     const double tie = tie_for(Effort::rough);
-    for (auto i = static_cast<Region::Index>(region_.size()); i-- > first_new;)
+    for (auto i = static_cast<Region::Index>(region_.size()); i-- > first_new;) {
       back_up(region_, bellman, i, tie);
+    }
     part_.find();
     for (int sweeps = 0; sweeps < kMostLocalSweeps; ++sweeps) {
       const double before = gap();
@@ -152,7 +160,7 @@ class NativeEngine final : public Engine {
   Region& region_;
   Occupancy occupancy_;
   CriticalPart part_;
-  bool local_ = false;  // Whether the last solve was.
+  bool local_ = false;  // Whether the last solve kept to the critical part.
   std::size_t solved_size_ = 0;
   std::size_t visited_ = 0;
   std::size_t local_work_ = 0;  // Backups since the last full sweep.

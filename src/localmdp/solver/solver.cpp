@@ -52,8 +52,7 @@ Result Solver::run(const Options& options) {
 Status Solver::generate(const Options& options, Limits& limits) {
   const Effort usual = options.pricing == Pricing::single ? Effort::fine : Effort::rough;
   for (Effort effort = usual;;) {
-    // Without a frontier there is no batch to choose, and a small model may as well be solved in
-    // full.
+    // Without a frontier there is no batch to choose, and a small model is solved in full.
     if (region_.frontier_size() == 0) {
       effort =
           std::max(effort, region_.targets().size() <= kFewArcs ? Effort::exact : Effort::settled);
@@ -68,8 +67,7 @@ Status Solver::generate(const Options& options, Limits& limits) {
         started && region_.frontier_size() > 0 ? engine(options.engine).price(effort) : Prices();
     if (started && !(prices_.total_score > gap / 4)) {
       // The frontier does not explain the gap: either the solve was too rough, or rounding does.
-      if (effort == Effort::exact)
-        return limits.stopped().value_or(out_of_precision(options.gap, bounds()));
+      if (effort == Effort::exact) return out_of_precision(options.gap, bounds());
       const bool gaining = effort == usual || bounds().width() < gap_before / 2;
       effort = gaining ? Effort::settled : Effort::exact;
     } else if (region_.size() < options.max_states) {

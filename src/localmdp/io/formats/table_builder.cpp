@@ -115,6 +115,7 @@ void TableBuilder::check_sum(const Choice& choice) {
 double TableBuilder::expected_cost(const Choice& choice) {
   const auto [least, greatest] = choice.costs;
   if (least == greatest) return least;
+  if (std::abs(choice.weighted_cost) < 1e-290) allow_cost_error(1e-290);  // It may underflow.
   // Rounding is small against the mean, unless terms cancel or there are very many.
   if ((least < 0 && greatest > 0) || choice.entries > 256) {
     allow_cost_error((0x1p-50 + 0x1p-62 * choice.entries) * std::max(-least, greatest));
