@@ -30,7 +30,7 @@ reproduce: all ## Write every table and figure, and the report, to results/
 	@$(MAKE) -j $(JOBS) $(OUT)/report.md
 	@echo "The report is $(OUT)/report.md"
 
-table1 table2 figure1 figure2 figure3 beyond census: all ## Make only this one
+$(EXPERIMENTS): all
 	@$(MAKE) -s $(OUT)/$@.json
 
 test: ## Build and run all tests
@@ -85,6 +85,7 @@ clean: ## Remove what was built; results/ stays
 
 help: ## Show this
 	@awk -F ':.*## ' '/^[a-z].*## / { printf "make %-11s %s\n", $$1, $$2 }' Makefile
+	@echo "make NAME        Only one of $(sort $(EXPERIMENTS))"
 	@echo
 	@echo "SET='KEY=VALUE ...'  changes config keys, as in: make table2 SET='instance.alpha=0.8'"
 	@echo "NO_INSTALL=1         names missing packages, and installs none"

@@ -59,6 +59,10 @@ ExitCode run_verify(Invocation& run) {
   if (result.fault) {
     run.answer({{"valid", false}, {"fault", *result.fault}},
                "The certificate does not hold: " + *result.fault);
+    if (proof.claim.alpha != model.problem().alpha ||
+        proof.claim.start != model.state_name(model.problem().start)) {
+      tell("if bound was given --alpha, --start or --set, verify needs the same");
+    }
     return kRefused;
   }
   run.answer({{"valid", true},

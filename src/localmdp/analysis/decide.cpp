@@ -25,9 +25,10 @@ std::vector<std::size_t> contenders(const JointRun& run, std::size_t controls, S
 }
 
 Status race(JointRun& run, std::size_t controls, Sense sense) {
-  for (std::size_t u = 0; u < controls; ++u) {
-    if (const auto limit = run.refine(u)) return *limit;
-  }
+  // Each gets one turn even at a limit, as the states that it needs may be known already.
+  Status first_turns = Status::gap_reached;
+  for (std::size_t u = 0; u < controls; ++u) first_turns = run.refine(u).value_or(first_turns);
+  if (first_turns != Status::gap_reached) return first_turns;
   for (;;) {
     const std::vector<std::size_t> running = contenders(run, controls, sense);
     if (running.size() == 1) return Status::gap_reached;

@@ -33,7 +33,9 @@ std::ostream& OutputFiles::open(const fs::path& path) {
   if (fs::is_directory(status)) fail(path, EISDIR);
   if (fs::exists(status) && access(path.c_str(), W_OK) != 0) fail(path, errno);
   File file{path, path, {}, {}};
-  if (!fs::exists(status) || fs::is_regular_file(status)) {
+  const bool is_stream =
+      path == "/dev/stdout" || path == "/dev/stderr" || path.parent_path() == "/dev/fd";
+  if (!is_stream && (!fs::exists(status) || fs::is_regular_file(status))) {
     file.target = fs::weakly_canonical(fs::absolute(path), unknown);
     if (unknown) fail(path, unknown.value());
     file.draft =
@@ -44,7 +46,8 @@ std::ostream& OutputFiles::open(const fs::path& path) {
     }
   }
   file.stream.imbue(std::locale::classic());
-  file.stream.open(file.draft.empty() ? path : file.draft, std::ios::binary);
+  file.stream.open(file.draft.empty() ? path : file.draft,
+                   is_stream ? std::ios::app : std::ios::trunc);
   if (!file.stream) fail(path, errno);
   return files_.emplace_back(std::move(file)).stream;
 }
