@@ -13,6 +13,7 @@ namespace {
 
 constexpr std::size_t kStatesAskedAtOnce = 256;
 constexpr std::size_t kFewArcs = 20'000;
+constexpr std::size_t kSomeStates = 1000;
 constexpr std::size_t kManyStates = 200'000;
 
 }  // namespace
@@ -21,10 +22,10 @@ std::optional<Status> goal_met(const Gap& gap, Interval bounds, const Problem& p
                                std::size_t states) {
   if (gap.met_by(bounds)) return Status::gap_reached;
   if (gap.absolute || !bounds.contains(0)) return std::nullopt;
-  // Bounds around 0 never meet a relative gap. Where 1e-9 is out of reach, the gap is taken
-  // relative to the largest stage cost.
+  // Bounds around 0 never meet a relative gap. But the value may only be tiny, so the further a run
+  // has come, the wider are the bounds that it settles for.
   const double cost = std::max(-problem.cost_range.lower, problem.cost_range.upper);
-  const bool close = bounds.width() <= 1e-9 * std::min(1.0, cost) ||
+  const bool close = (states >= kSomeStates && bounds.width() <= 1e-9 * std::min(1.0, cost)) ||
                      (states >= kManyStates && bounds.width() <= gap.allowed_width({cost, cost}));
   return close ? std::optional(Status::near_zero) : std::nullopt;
 }
