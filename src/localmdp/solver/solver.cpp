@@ -16,6 +16,12 @@ constexpr std::size_t kFewArcs = 20'000;
 constexpr std::size_t kSomeStates = 1000;
 constexpr std::size_t kManyStates = 200'000;
 
+/// Without a frontier there is no batch to choose, and a small model is solved in full.
+Effort least_effort(const Region& region) {
+  if (region.frontier_size() > 0) return Effort::rough;
+  return region.targets().size() <= kFewArcs ? Effort::exact : Effort::settled;
+}
+
 }  // namespace
 
 std::optional<Status> goal_met(const Gap& gap, Interval bounds, const Problem& problem,
@@ -53,11 +59,7 @@ Result Solver::run(const Options& options) {
 Status Solver::generate(const Options& options, Limits& limits) {
   const Effort usual = options.pricing == Pricing::single ? Effort::fine : Effort::rough;
   for (Effort effort = usual;;) {
-    // Without a frontier there is no batch to choose, and a small model is solved in full.
-    if (region_.frontier_size() == 0) {
-      effort =
-          std::max(effort, region_.targets().size() <= kFewArcs ? Effort::exact : Effort::settled);
-    }
+    effort = std::max(effort, least_effort(region_));
     const double gap_before = bounds().width();
     if (const auto goal = solve_round(effort, options, limits)) return *goal;
     if (const auto limit = limits.reached(region_.bytes())) return *limit;
