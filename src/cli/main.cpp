@@ -20,7 +20,11 @@ int main(int count, char** words) {
            (run.arguments.model_command ? ": the model program did not answer"
                                         : ": the input was not read") +
            ", so nothing is proven");
-      Json nothing{{"lower", {}}, {"upper", {}}, {"states", 0}, {"status", status}};
+      Json nothing{{"lower", {}},
+                   {"upper", {}},
+                   {"states", 0},
+                   {"status", status},
+                   {"trusted", Json::array()}};
       if (run.arguments.within) nothing["within"] = nullptr;
       if (run.arguments.json) run.show({nothing, ""});
       return kStoppedAtLimit;

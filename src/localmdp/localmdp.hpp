@@ -23,3 +23,4 @@
 #include "localmdp/support/interval.hpp"
 #include "localmdp/support/outward.hpp"
 #include "localmdp/support/stop_signal.hpp"
+#include "localmdp/support/unpacking.hpp"

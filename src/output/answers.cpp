@@ -54,18 +54,20 @@ Report report(const Model& model, const Query& query, const Result& result) {
            {"query", kind_of(query)},
            {"state", start_json(model)},
            {"hint_work", model.hint_work()},
+           {"trusted", result.trusted},
            {"seconds", result.seconds}},
-          fmt::format("{}{}\n{} lies in {}.", heading(model, status, result.states, result.seconds),
-                      model.hint_work() > 0
-                          ? ", " + grouped(model.hint_work()) + " table entries for hints"
-                          : "",
-                      subject, to_string(result.bounds))};
+          fmt::format(
+              "{}{}\n{} lies in {}.{}", heading(model, status, result.states, result.seconds),
+              model.hint_work() > 0 ? ", " + grouped(model.hint_work()) + " table entries for hints"
+                                    : "",
+              subject, to_string(result.bounds), caveat(model, result.trusted))};
 }
 
 Report report(const Model& model, const Query& query, const Comparison& result,
               std::optional<double> within) {
   std::string sentence = conclusion_of(model, query, result);
   if (within) sentence.append(" ").append(conclusion_of(result.within, *within));
+  sentence += caveat(model, result.trusted);
   const bool overflows = result.excess.lower == std::numeric_limits<double>::max();
   Json json{{"lower", overflows ? Json() : Json(result.excess.lower)},
             {"upper", result.excess.upper},
@@ -77,6 +79,7 @@ Report report(const Model& model, const Query& query, const Comparison& result,
             {"status", to_string(result.status)},
             {"state", start_json(model)},
             {"sentence", sentence},
+            {"trusted", result.trusted},
             {"seconds", result.seconds}};
   if (within) json["within"] = result.within ? Json(*result.within) : Json();
   return {json, fmt::format("{}\n  {:<7} {noun} {}\n  optimal {noun} {}\n{}",
@@ -105,9 +108,10 @@ Report report(const Model& model, const Decision& decision) {
            {"states", decision.states},
            {"status", to_string(decision.status)},
            {"state", start_json(model)},
+           {"trusted", decision.trusted},
            {"seconds", decision.seconds}},
           fmt::format("{}\n{}{}", heading(model, status, decision.states, decision.seconds), lines,
-                      conclusion_of(decision))};
+                      conclusion_of(decision) + caveat(model, decision.trusted))};
 }
 
 Report report(const Model& model, const Step& step) {
@@ -127,10 +131,12 @@ Report report(const Model& model, const Step& step) {
     if (std::isfinite(answer.policy->excess.upper))
       text += ", excess " + percent_range(answer.policy->excess);
   }
+  json["trusted"] = answer.trusted;
   json["seconds"] = answer.seconds;
   text += fmt::format(", {} added, {} held", answer.added, answer.held);
   if (answer.status != Status::gap_reached) text += fmt::format(", {}", to_string(answer.status));
   if (answer.policy) text += ", best " + or_none(answer.best);
+  if (trusts_own_hints(model, answer.trusted)) text += ", if the model's hints are true";
   return {json, text};
 }
 

@@ -26,7 +26,7 @@ Report report(const Model& model, const Policy& policy, const Improvement& resul
 Report report(const Model& model, const Step& step);
 Report report(const Model& model, const Verification& result);
 
-/// Files that can be read as policies.
+/// Files that can be read as policies. Throws Error for a name that would not read back.
 void write_csv(std::ostream& out, const Model& model, const std::vector<TableRow>& table);
 void write_csv(std::ostream& out, const Model& model, const std::vector<Change>& changes);
 

@@ -1,9 +1,11 @@
 #include "output/phrases.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include <fmt/core.h>
 
+#include "localmdp/mdp/origin.hpp"
 #include "localmdp/support/suggest.hpp"
 #include "output/wording.hpp"
 
@@ -49,6 +51,14 @@ std::string heading(const Model& model, const std::string& status, std::size_t s
                      starts > 0 ? "mean over " + counted(starts, "start")
                                 : "state " + printable(model.state_name(model.problem().start)),
                      status, counted(states, "state"), seconds);
+}
+
+bool trusts_own_hints(const Model& model, const std::vector<std::string>& trusted) {
+  return origin_of(model) == Origin::user && std::ranges::count(trusted, "hints") > 0;
+}
+
+std::string caveat(const Model& model, const std::vector<std::string>& trusted) {
+  return trusts_own_hints(model, trusted) ? " This holds if the model's hints are true." : "";
 }
 
 std::string excess_phrase(const Model& model, Interval excess, Interval loss) {

@@ -18,6 +18,12 @@ Json start_json(const Model& model);
 std::string heading(const Model& model, const std::string& status, std::size_t states,
                     double seconds);
 
+/// Whether bounds rest on hints that are the user's own, and so may be false.
+bool trusts_own_hints(const Model& model, const std::vector<std::string>& trusted);
+
+/// The sentence that then follows an answer, with a space before it. Else it is empty.
+std::string caveat(const Model& model, const std::vector<std::string>& trusted);
+
 /// "costs 6.2 % to 9.3 % more than optimal". Against an optimum that may be 0, it gives the `loss`.
 std::string excess_phrase(const Model& model, Interval excess, Interval loss);
 

@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 
 #include "localmdp/analysis/excess.hpp"
+#include "localmdp/solver/limits.hpp"
 #include "localmdp/support/suggest.hpp"
 #include "localmdp/text/csv_writer.hpp"
 #include "output/phrases.hpp"
@@ -25,6 +26,15 @@ std::string first_lines(const Model& model, const std::vector<Row>& rows, Descri
   return lines;
 }
 
+std::string writable(std::string name, std::string_view noun) {
+  if (reads_back(name)) return name;
+  throw Error(
+      fmt::format("the {} {} would not read back from a CSV file; give it a name that is text, and "
+                  "is not empty "
+                  "and has no carriage return or zero byte",
+                  noun, quote(name)));
+}
+
 std::string sentence_on(const Model& model, const Policy& policy, const Improvement& result) {
   const std::string subject = printable(policy.name);
   if (result.verdict == Improvement::Verdict::optimal) return subject + " is optimal here.";
@@ -33,7 +43,10 @@ std::string sentence_on(const Model& model, const Policy& policy, const Improvem
   };
   const std::string before =
       fmt::format("{} {} here.", subject, phrase(result.excess, result.policy));
-  if (result.changes.empty()) return before + " No change was found that gains.";
+  if (result.changes.empty()) {
+    return before + (is_limit(result.status) ? " No gain was proven before the limit."
+                                             : " No change was found that gains.");
+  }
   const std::string changes = counted(result.changes.size(), "change");
   const bool optimal = result.excess_left.upper == 0;
   const std::string after = optimal ? "optimal" : phrase(result.excess_left, result.improved);
@@ -48,15 +61,15 @@ std::string sentence_on(const Model& model, const Policy& policy, const Improvem
 void write_csv(std::ostream& out, const Model& model, const std::vector<TableRow>& table) {
   out << csv_row("state", "control", "lower", "upper", "proven");
   for (const TableRow& row : table)
-    out << csv_row(model.state_name(row.state), row.control, row.bounds.lower, row.bounds.upper,
-                   row.proven ? "true" : "false");
+    out << csv_row(writable(model.state_name(row.state), "state"), writable(row.control, "control"),
+                   row.bounds.lower, row.bounds.upper, row.proven ? "true" : "false");
 }
 
 void write_csv(std::ostream& out, const Model& model, const std::vector<Change>& changes) {
   out << csv_row("state", "control", "was", "share");
   for (const Change& change : changes)
-    out << csv_row(model.state_name(change.state), change.control, mix_text(change.was),
-                   change.share);
+    out << csv_row(writable(model.state_name(change.state), "state"),
+                   writable(change.control, "control"), mix_text(change.was), change.share);
 }
 
 Report report(const Model& model, const Solution& solution) {
@@ -77,13 +90,14 @@ Report report(const Model& model, const Solution& solution) {
        {"states", solution.states},
        {"status", to_string(solution.status)},
        {"state", start_json(model)},
+       {"trusted", solution.trusted},
        {"seconds", solution.seconds}},
       fmt::format("{}\n{}The table has {}, {} of them proven optimal.\nIts {noun} and the optimal "
-                  "{noun} both lie in {}{}.",
+                  "{noun} both lie in {}{}.{}",
                   heading(model, status, solution.states, solution.seconds), lines,
                   counted(solution.table.size(), "row"), grouped(proven),
                   to_string(solution.bounds), solution.whole ? "" : ", whatever is done outside it",
-                  fmt::arg("noun", noun_of(model)))};
+                  caveat(model, solution.trusted), fmt::arg("noun", noun_of(model)))};
 }
 
 Report report(const Model& model, const Policy& policy, const Improvement& result) {
@@ -99,7 +113,7 @@ Report report(const Model& model, const Policy& policy, const Improvement& resul
                        change.was.empty() ? "anything" : printable(mix_text(change.was)),
                        100 * change.share);
   });
-  const std::string sentence = sentence_on(model, policy, result);
+  const std::string sentence = sentence_on(model, policy, result) + caveat(model, result.trusted);
   return {{{"policy", interval_json(result.policy)},
            {"improved", interval_json(result.improved)},
            {"optimal", interval_json(result.optimal)},
@@ -111,6 +125,7 @@ Report report(const Model& model, const Policy& policy, const Improvement& resul
            {"status", to_string(result.status)},
            {"state", start_json(model)},
            {"sentence", sentence},
+           {"trusted", result.trusted},
            {"seconds", result.seconds}},
           fmt::format(
               "{}\n  policy   {noun} {}\n  improved {noun} {}\n  optimal  {noun} {}\n{}{}",

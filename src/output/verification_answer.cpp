@@ -1,4 +1,5 @@
 // The answer of verify.
+#include <algorithm>
 #include <cmath>
 #include <vector>
 
@@ -23,7 +24,8 @@ std::string subject_of(const Verification& result, const std::string& noun) {
 
 std::string what_is_trusted(const Verification& result, const std::string& noun) {
   std::vector<std::string> parts;
-  if (const auto [least, most] = result.trusted_range; std::isfinite(least) || std::isfinite(most))
+  if (const auto [least, most] = result.trusted_range;
+      std::ranges::count(result.trusted, "cost_range") > 0)
     parts.push_back(fmt::format("every stage {} lies in [{}, {}]", noun, least, most));
   if (const auto& growth = result.trusted_growth) {
     parts.push_back(fmt::format(
@@ -42,7 +44,7 @@ std::string what_is_trusted(const Verification& result, const std::string& noun)
 
 Report report(const Model& model, const Verification& result) {
   if (result.fault)
-    return {{{"valid", false}, {"fault", *result.fault}},
+    return {{{"valid", false}, {"fault", *result.fault}, {"trusted", result.trusted}},
             "The certificate does not hold: " + *result.fault};
   const Claim& claim = result.claim;
   return {
@@ -53,17 +55,18 @@ Report report(const Model& model, const Verification& result) {
        {"state", start_json(model)},
        {"subject", subject_of(result, noun_of(model))},
        {"states", result.states},
+       {"trusted", result.trusted},
        {"trusted_bounds", result.trusted_bounds},
        {"trusted_merges", result.trusted_merges},
        {"trusted_likes", result.trusted_likes}},
       fmt::format("The certificate holds: {} checked in exact arithmetic.\n"
-                  "Proven: {}, with alpha {}, {} lies in {}.\n"
+                  "Proven: {}, with alpha {}, {} lies in {}.{}\n"
                   "Taken on trust: {}.",
                   counted(result.states, "state"),
                   claim.start_count > 1 ? "in the mean over " + counted(claim.start_count, "start")
                                         : "at state " + printable(claim.start),
                   claim.alpha, subject_of(result, noun_of(model)), to_string(claim.bounds),
-                  what_is_trusted(result, noun_of(model)))};
+                  caveat(model, result.trusted), what_is_trusted(result, noun_of(model)))};
 }
 
 }  // namespace localmdp

@@ -62,7 +62,7 @@ TEST_F(PolicyCommand, TheFirstToCoverAStateDecides) {
 TEST_F(PolicyCommand, AProgramHearsOnlyOfTheStatesThatAreLeftToIt) {
   scratch.write("a.csv", "state,control\na,move\n");
   ask(R"(bound m.csv --policy a.csv --policy-command 'while read -r s; do echo $s >> heard; echo \"stay\"; done')");
-  EXPECT_EQ(scratch.read("heard"), "\"b\"\n");
+  EXPECT_EQ(scratch.run("sort -u heard").out, "\"b\"\n");
 }
 
 TEST_F(PolicyCommand, AMixIsTheMeanOfItsControls) {

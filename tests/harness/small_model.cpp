@@ -63,7 +63,6 @@ std::vector<std::pair<int, Interval>> SmallModel::like_states(const int& state) 
 }
 
 void SmallModel::list(const int& state, Controls& out) {
-  ++expansions;
   std::size_t number = 0;
   for (const Choice& choice : choices.at(static_cast<std::size_t>(state))) {
     out.control(std::to_string(number++), choice.cost);

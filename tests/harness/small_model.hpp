@@ -40,7 +40,6 @@ class SmallModel final : public TypedModel<int> {
   std::vector<Interval> hints;  ///< By state, if not empty.
   std::map<int, int> merges;
   std::map<int, std::vector<std::pair<int, Interval>>> likes;
-  std::size_t expansions = 0;
 };
 
 /// Up to 8 states, with self-loops, ties, zero and negative costs, tiny probabilities, states

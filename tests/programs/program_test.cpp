@@ -242,6 +242,43 @@ while True:
               AllOf(HasSubstr("could not be ruled out"), Not(HasSubstr("are true"))));
 }
 
+TEST(Program, OneThatCrashesAfterItsInputClosesIsAFault) {
+  const Scratch scratch;
+  for (const char* end : {"raise RuntimeError('late')", "sys.exit(3)", "import os; os.abort()"}) {
+    const Outcome outcome =
+        scratch.run("localmdp bound --model-command " + shell_word(python(scratch, R"(
+say({"alpha": 0.5, "start": 0, "cost_range": [0, 1]})
+for line in sys.stdin: say([{"control": "x", "cost": 1, "next": [[1, 0]]}])
+print("last words", file=sys.stderr, flush=True)
+)" + std::string(end))));
+    EXPECT_EQ(outcome.exit_code, 2) << end;
+    EXPECT_EQ(outcome.out, "");
+    EXPECT_THAT(outcome.err, AllOf(HasSubstr("last words"), HasSubstr("after its input closed")));
+  }
+}
+
+TEST(Program, MayPrintManyDigitsOrFew) {
+  std::string warnings;
+  const auto model = start_model_program(
+      answering(
+          R"([{"control": "x", "cost": 0.50000000000000000000, "next": [[0.3333, 0], [0.6666, 0]]}])"),
+      {.alpha = 0.9, .warn = [&](const std::string& message) { warnings += message; }});
+  EXPECT_TRUE(holds(bound(*model).bounds, 5));
+  EXPECT_THAT(warnings, HasSubstr("sum to 0.9999; rescaled"));
+}
+
+TEST(Program, OneThatDrawsAtRandomIsCaught) {
+  const Scratch scratch;
+  const auto model = start_model_program(python(scratch, R"(import random; random.seed(1)
+say({"alpha": 0.5, "start": 0, "cost_range": [0, 1]})
+for line in sys.stdin: say([{"control": "x", "cost": 1, "next": [[1, random.randrange(2)]]}]))"));
+  EXPECT_THAT(error_of([&] { bound(*model); }), HasSubstr("must not draw"));
+  SmallModel choice(0.5, {{{0, {{1, 0}}}, {1, {{1, 0}}}}});
+  const Policy coin = start_policy_program(choice, python(scratch, R"(import random; random.seed(1)
+for line in sys.stdin: say(random.randrange(2)))"));
+  EXPECT_THAT(error_of([&] { bound(choice, coin); }), HasSubstr(R"({"mix")"));
+}
+
 TEST(Program, AControlMayBeAnyValueButNullOrAMix) {
   const auto with_control = [](const std::string& control) {
     return start_model_program(

@@ -265,7 +265,6 @@ void for_all(const std::function<void(Case&, Options)>& check, std::uint64_t one
     for (const EngineKind engine : {EngineKind::native, EngineKind::clp}) {
       for (const Pricing pricing : {Pricing::batch, Pricing::single}) {
         SCOPED_TRACE(engine == EngineKind::clp ? "clp" : "native");
-        if (std::size_t* expansions = given.expansions()) *expansions = 0;
         const double gap = std::array{0.1, 1e-3, 1e-6, 0.0}[given.random.below(4)];
         // No run should come near the time limit. It turns a hang into a failure.
         check(given, {.gap = {gap}, .engine = engine, .pricing = pricing, .time_limit = 30});

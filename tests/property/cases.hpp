@@ -15,8 +15,6 @@ class Case {
   explicit Case(std::uint64_t seed);
 
   Model& model() { return given_ ? *given_ : *source_; }
-  /// How often it was asked for a state, if it is a class.
-  std::size_t* expansions() { return given_ ? nullptr : &source_->expansions; }
   /// With a file's decimals as they are written.
   const ExactModel& truth() const { return truth_; }
 

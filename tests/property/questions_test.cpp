@@ -1,6 +1,9 @@
 // On random models, every answer must enclose the exact rational value, at every iteration.
 #include <cmath>
+#include <set>
 
+#include "localmdp/mdp/model_view.hpp"
+#include "localmdp/mdp/origin.hpp"
 #include "property/rules.hpp"
 
 namespace localmdp::test {
@@ -19,9 +22,25 @@ double largest_cost(const ExactModel& model) {
   return largest.convert_to<double>();
 }
 
-void expect_each_state_asked_once(Case& given, std::size_t states) {
-  EXPECT_EQ(states, given.expansions() != nullptr ? *given.expansions() : states);
-}
+/// Counts what a question asks of a model of any kind.
+class Counted final : public ModelView {
+ public:
+  explicit Counted(Model& model) : ModelView(model) {}
+  void expand(StateView state, Transitions& out) override {
+    repeats_ += asked_.emplace(state).second ? 0U : 1U;
+    expand_base(state, out);
+  }
+
+  /// A few states of a user's code are asked again, to see that it does not draw at random.
+  void expect_each_asked_once(std::size_t states) const {
+    EXPECT_EQ(asked_.size(), states);
+    EXPECT_LE(repeats_, origin_of(*this) == Origin::user ? 12U : 0U);
+  }
+
+ private:
+  std::set<StateKey> asked_;
+  std::size_t repeats_ = 0;
+};
 
 TEST(Property, BoundsEncloseTheValueAndOnlyTighten) {
   for_all([](Case& given, Options options) {
@@ -33,9 +52,10 @@ TEST(Property, BoundsEncloseTheValueAndOnlyTighten) {
       EXPECT_TRUE(last.contains(progress.bounds.lower) && last.contains(progress.bounds.upper));
       last = progress.bounds;
     };
-    const Result result = bound(given.model(), query, options);
+    Counted model(given.model());
+    const Result result = bound(model, query, options);
     EXPECT_TRUE(is_true(result.bounds, value));
-    expect_each_state_asked_once(given, result.states);
+    model.expect_each_asked_once(result.states);
     EXPECT_EQ(result.status == Status::gap_reached, options.gap.met_by(result.bounds));
     EXPECT_LE(result.status, Status::precision_limit);
     if (result.status == Status::precision_limit) {
@@ -59,13 +79,14 @@ TEST(Property, CompareEnclosesTheExcess) {
     const Query query = given.any_query();
     const Exact loss = loss_of(given, query);
     const Exact optimal = given.values()[0];
-    const Comparison result = compare(given.model(), query, options);
+    Counted model(given.model());
+    const Comparison result = compare(model, query, options);
     EXPECT_TRUE(is_true(result.value, given.values(query)[0]));
     EXPECT_TRUE(is_true(result.optimal, optimal));
     EXPECT_TRUE(is_true(result.loss, loss));
     EXPECT_TRUE(optimal == 0 || is_true(result.excess, loss / abs(optimal)));
     EXPECT_NE(result.verdict, loss == 0 ? Verdict::suboptimal : Verdict::optimal);
-    expect_each_state_asked_once(given, result.states);
+    model.expect_each_asked_once(result.states);
     EXPECT_LE(result.states, options.max_states);
     EXPECT_LE(result.status, Status::state_limit);
   });
@@ -74,13 +95,14 @@ TEST(Property, CompareEnclosesTheExcess) {
 TEST(Property, DecideClaimsNoMoreThanIsTrue) {
   for_all([](Case& given, Options options) {
     options.max_states = 1 + given.random.below(12);
-    const Decision decision = decide(given.model(), options);
+    Counted model(given.model());
+    const Decision decision = decide(model, options);
     for (const ControlBounds& control : decision.controls) {
       EXPECT_TRUE(is_true(control.bounds, given.values(FixedControl{control.control})[0]));
     }
     EXPECT_TRUE(is_true({0, decision.most_loss}, loss_of(given, FixedControl{decision.control})));
     EXPECT_EQ(decision.proven, decision.most_loss == 0);
-    expect_each_state_asked_once(given, decision.states);
+    model.expect_each_asked_once(decision.states);
     EXPECT_LE(decision.status, Status::state_limit);
   });
 }
@@ -88,13 +110,14 @@ TEST(Property, DecideClaimsNoMoreThanIsTrue) {
 TEST(Property, DecideOnceEnclosesEachControlsValue) {
   for_all([](Case& given, Options options) {
     options.max_states = 1 + given.random.below(12);
-    const Decision decision = decide_once(given.model(), options);
+    Counted model(given.model());
+    const Decision decision = decide_once(model, options);
     for (const ControlBounds& control : decision.controls)
       EXPECT_TRUE(is_true(control.bounds, value_once(given, 0, control.control)));
     EXPECT_TRUE(is_true({0, decision.most_loss},
                         abs(value_once(given, 0, decision.control) - given.values()[0])));
     EXPECT_EQ(decision.proven, decision.most_loss == 0);
-    expect_each_state_asked_once(given, decision.states);
+    model.expect_each_asked_once(decision.states);
     EXPECT_LE(decision.status, Status::state_limit);
   });
 }

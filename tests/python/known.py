@@ -54,5 +54,36 @@ def endless():
     return localmdp.Model(controls, start=0, alpha=0.999, cost_range=(0, 1))
 
 
+class Frozen(dict):
+    """Like a frozendict."""
+
+    def __hash__(self):
+        return hash(frozenset(self.items()))
+
+
+class Tensor:
+    """Like PyTorch's, with a gradient: NumPy can only read it once it is detached."""
+
+    def __init__(self, values, attached=True):
+        self.values, self.attached = np.asarray(values), attached
+        self.dtype = f"torch.{self.values.dtype}"
+
+    def __array__(self, *_, **__):
+        raise RuntimeError("detach it first")
+
+    def detach(self):
+        return Tensor(self.values, False)
+
+    def cpu(self):
+        return self
+
+    def to_dense(self):
+        return self
+
+    def numpy(self):
+        assert not self.attached
+        return self.values
+
+
 def instance(name, **flags):
     return localmdp.load(SOURCE / "configs" / "instances" / f"{name}.yaml", **flags)

@@ -70,7 +70,7 @@ def test_an_environment_without_a_table_is_refused():
 
 def test_rewards_that_cancel_keep_the_bounds_true():
     table = [[[(0.25, 0, 1e30, True), (0.5, 0, 1, True), (0.25, 0, -1e30, True)]]]
-    result = localmdp.bound(localmdp.from_gymnasium(SimpleNamespace(P=table), 0.9))
+    result = localmdp.bound(localmdp.from_gymnasium(SimpleNamespace(P=table), 0.9, start=0))
     assert result.lower <= 0.5 <= result.upper
 
 

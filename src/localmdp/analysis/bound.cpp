@@ -1,12 +1,14 @@
 #include "localmdp/analysis/bound.hpp"
 
+#include "localmdp/mdp/witness.hpp"
 #include "localmdp/solver/solver.hpp"
 
 namespace localmdp {
 
 Result bound(Model& model, const Query& query, const Options& options) {
-  const Result result = Solver(model, query).run(options);
-  confirm_answers(model, query);
+  Witness witness(model, query);
+  const Result result = Solver(witness.model(), witness.query()).run(options);
+  witness.confirm(options.stop, options.time_limit - result.seconds);
   return result;
 }
 

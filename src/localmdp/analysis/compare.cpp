@@ -1,6 +1,7 @@
 #include "localmdp/analysis/compare.hpp"
 
 #include "localmdp/analysis/judge.hpp"
+#include "localmdp/mdp/witness.hpp"
 #include "localmdp/solver/tuning.hpp"
 
 namespace localmdp {
@@ -23,10 +24,11 @@ std::string_view to_string(Verdict verdict) {
 }
 
 Comparison compare(Model& model, const Query& query, const Options& options) {
-  JointRun run(model, options);
-  const std::size_t judged = add_judged(run, query);
+  Witness witness(model, query);
+  JointRun run(witness.model(), options);
+  const std::size_t judged = add_judged(run, witness.query());
   const Status status = run.finish({judged, JointRun::kOptimal});
-  confirm_answers(model, query);
+  witness.confirm(options.stop, run.options().time_limit);
   Comparison result = judge(run, judged);
   result.status = status;
   return result;
@@ -35,8 +37,9 @@ Comparison compare(Model& model, const Query& query, const Options& options) {
 Comparison compare_within(Model& model, const Query& query, double share, Options options) {
   if (!(share >= 0)) throw Error("the share to be within must not be negative");
   if (!options.gap.relative && !options.gap.absolute) options.gap.relative = 0;
-  JointRun run(model, options);
-  const std::size_t judged = add_judged(run, query);
+  Witness witness(model, query);
+  JointRun run(witness.model(), options);
+  const std::size_t judged = add_judged(run, witness.query());
   const Status status = run.finish({judged, JointRun::kOptimal}, [&] {
     // A narrow cost range may decide it, but a policy that fails at the start should not pass.
     if (run.region(judged).real_size() == 0) return false;
@@ -45,7 +48,7 @@ Comparison compare_within(Model& model, const Query& query, double share, Option
            (run.finished(judged) == Status::policy_incomplete &&
             so_far.optimal.width() < kTuning.open_optimum_share * so_far.value.width());
   });
-  confirm_answers(model, query);
+  witness.confirm(options.stop, run.options().time_limit);
   Comparison result = judge(run, judged);
   result.within = is_within(result, share);
   result.status = result.within ? Status::gap_reached : status;

@@ -24,7 +24,13 @@ struct Comparison {
   std::size_t states = 0;
   Status status = Status::gap_reached;
   double seconds = 0;
-  std::optional<bool> within{};  ///< From `compare_within`, if it is proven either way.
+  std::optional<bool> within{};        ///< From `compare_within`, if it is proven either way.
+  std::vector<std::string> trusted{};  ///< As Result::trusted.
+
+  static constexpr std::tuple kUnpacked{
+      &Comparison::excess,  &Comparison::loss,    &Comparison::value,
+      &Comparison::optimal, &Comparison::verdict, &Comparison::states,
+      &Comparison::status,  &Comparison::seconds, &Comparison::within};
 };
 
 /// Judges a policy or a control at the model's start. The gap applies to J_x and to J*, each.

@@ -5,6 +5,7 @@
 #include "localmdp/analysis/excess.hpp"
 #include "localmdp/analysis/joint_run.hpp"
 #include "localmdp/mdp/sign.hpp"
+#include "localmdp/mdp/witness.hpp"
 #include "localmdp/solver/tuning.hpp"
 #include "localmdp/support/errors.hpp"
 #include "localmdp/support/infinity.hpp"
@@ -31,7 +32,11 @@ std::vector<std::size_t> contenders(const Costs& costs) {
 class Decider {
  public:
   Decider(Model& model, const Options& options, bool once)
-      : model_(model), sense_(model.problem().sense), once_(once), run_(model, options, !once) {
+      : model_(model),
+        witness_(model, Optimal{}),
+        sense_(model.problem().sense),
+        once_(once),
+        run_(witness_.model(), options, !once) {
     require_one_start(model, "a decision");
     if (!options.on_progress) return;
     run_.on_progress = [this, &options](const Progress& progress) {
@@ -52,7 +57,8 @@ class Decider {
       if (!once_) decision.status = race(decision.status);
       conclude(once_ ? first_costs() : fixed_costs(), decision);
     }
-    confirm_answers(model_);
+    witness_.confirm(run_.options().stop, run_.options().time_limit);
+    decision.trusted = run_.trusted();
     decision.states = run_.states();
     decision.seconds = run_.seconds();
     return decision;
@@ -155,6 +161,7 @@ class Decider {
   }
 
   Model& model_;
+  Witness witness_;
   Sense sense_;
   bool once_;
   JointRun run_;

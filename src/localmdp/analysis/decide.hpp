@@ -24,6 +24,11 @@ struct Decision {
   std::size_t states = 0;
   Status status = Status::gap_reached;  ///< gap_reached also when the proof came first.
   double seconds = 0;
+  std::vector<std::string> trusted{};  ///< As Result::trusted.
+
+  static constexpr std::tuple kUnpacked{
+      &Decision::control, &Decision::proven, &Decision::most_loss, &Decision::controls,
+      &Decision::states,  &Decision::status, &Decision::seconds};
 };
 
 /// Refines the controls that may still be best at the model's start, until one is proven optimal

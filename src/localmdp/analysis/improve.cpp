@@ -10,6 +10,7 @@
 #include "localmdp/analysis/remembered_rule.hpp"
 #include "localmdp/analysis/tabulate.hpp"
 #include "localmdp/mdp/sign.hpp"
+#include "localmdp/mdp/witness.hpp"
 #include "localmdp/solver/tuning.hpp"
 
 namespace localmdp {
@@ -19,18 +20,23 @@ class Improver {
  public:
   Improver(Model& model, const Policy& policy, const Options& options, std::size_t most_changes)
       : model_(model),
+        witness_(model, policy),
         name_(policy.name),
         most_changes_(most_changes),
-        rule_(std::make_shared<RememberedRule>(rule_of(policy))),
-        run_(model, options),
+        rule_(std::make_shared<RememberedRule>(rule_of(witness_.query()))),
+        run_(witness_.model(), options),
         old_(run_.add(policy_of(name_, rule_), "policy")),
         sketch_(run_.add(policy_of(name_, rule_->extended({})), "policy")),
-        new_(old_) {}
+        new_(old_) {
+    run_.epilogue = [this] { return cost_of_table(run_.region(old_), rehearsal_); };
+  }
 
   Improvement improve() {
     status_ = run_.finish({old_, JointRun::kOptimal});
     if (may_go_on()) search();
-    confirm_answers(model_, policy_of(name_, rule_));
+    // Under wide bounds, the changes may do any harm.
+    if ((is_limit(status_) || cut_short_) && !is_better()) drop_changes();
+    witness_.confirm(run_.options().stop, run_.options().time_limit);
     return conclude();
   }
 
@@ -71,8 +77,10 @@ class Improver {
   /// One step beyond the gap. Returns whether another is worth it. A limit only ends those steps.
   bool narrow(std::size_t value) {
     const double before = costs(value).width();
-    return before > kTuning.least_gain * std::abs(costs(value).upper) && !run_.refine(value) &&
-           costs(value).width() <= kTuning.turn_share * before;
+    if (!(before > kTuning.least_gain * std::abs(costs(value).upper))) return false;
+    const bool at_limit = run_.refine(value).has_value();
+    cut_short_ = cut_short_ || at_limit;
+    return !at_limit && costs(value).width() <= kTuning.turn_share * before;
   }
 
   bool falls_short() const {
@@ -85,7 +93,7 @@ class Improver {
     const Region& old = run_.region(sketch_);
     if (!may_go_on() || !std::isfinite(costs(guide).width()) || !std::isfinite(costs(old_).width()))
       return;
-    Limits limits(run_.options());
+    Limits limits(run_.options(), run_.epilogue);
     try {
       if (run_.region(guide).alpha() < kTuning.least_slow_alpha)
         run_.solver(guide).settle(run_.options());
@@ -100,6 +108,8 @@ class Improver {
       proposal_ = without_idle_changes(old, std::move(proposal_));
     } catch (const Stopped&) {
       return stop(limits);
+    } catch (const std::bad_alloc&) {
+      return stop(limits);
     }
     new_ = old_;
     if (proposal_.changes.empty()) return;
@@ -109,6 +119,10 @@ class Improver {
 
   void stop(const Limits& limits) {
     status_ = limits.stopped().value_or(Status::memory_limit);
+    drop_changes();
+  }
+
+  void drop_changes() {
     proposal_ = {};
     new_ = old_;
   }
@@ -152,10 +166,7 @@ class Improver {
       const bool old_is_wider = costs(old_).width() > costs(new_).width();
       if (!narrow(old_is_wider ? old_ : new_) && !narrow(old_is_wider ? new_ : old_)) break;
     }
-    if (costs(new_).lower >= costs(old_).upper) {
-      proposal_ = {};
-      new_ = old_;
-    }
+    if (costs(new_).lower >= costs(old_).upper) drop_changes();
   }
 
   std::vector<Change> changes() const {
@@ -192,7 +203,8 @@ class Improver {
                        .table = table(),
                        .states = run_.states(),
                        .status = status_,
-                       .seconds = run_.seconds()};
+                       .seconds = run_.seconds(),
+                       .trusted = run_.trusted()};
     if (is_better()) result.verdict = Improvement::Verdict::improved;
     if (before.verdict == Verdict::optimal) result.verdict = Improvement::Verdict::optimal;
     return result;
@@ -202,10 +214,11 @@ class Improver {
     const Region& region = run_.region(proposal_.rows.empty() ? old_ : sketch_);
     std::vector<Region::Index> rows = proposal_.rows;
     while (rows.size() < region.size()) rows.push_back(region.members()[rows.size()].first_row);
-    return tabulate(region, rows, run_.region(JointRun::kOptimal)).table;
+    return tabulate(region, rows, run_.region(JointRun::kOptimal), Limits(run_.options())).table;
   }
 
   Model& model_;
+  Witness witness_;
   std::string name_;
   std::size_t most_changes_;
   std::shared_ptr<RememberedRule> rule_;
@@ -214,7 +227,9 @@ class Improver {
   std::size_t sketch_;  // The old policy on all explored states. It is never solved.
   std::size_t new_;
   Proposal proposal_;
-  bool limited_ = false;  // Whether there were more changes than allowed.
+  bool limited_ = false;    // Whether there were more changes than allowed.
+  bool cut_short_ = false;  // Whether a limit ended the steps beyond the gap.
+  Rehearsal rehearsal_;
   Status status_ = Status::gap_reached;
 };
 

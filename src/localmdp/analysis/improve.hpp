@@ -25,8 +25,9 @@ struct Improvement {
   };
 
   Verdict verdict = Verdict::undecided;
-  std::vector<Change> changes;  ///< The greatest share first.
-  Interval policy;              ///< The old policy's value.
+  std::vector<Change>
+      changes;      ///< The greatest share first. None if a limit came before a proven gain.
+  Interval policy;  ///< The old policy's value.
   /// The changed one's. Where it reaches a state that neither covers, whatever is done there.
   Interval improved;
   Interval optimal;
@@ -39,6 +40,13 @@ struct Improvement {
   std::size_t states = 0;
   Status status = Status::gap_reached;
   double seconds = 0;
+  std::vector<std::string> trusted{};  ///< As Result::trusted.
+
+  static constexpr std::tuple kUnpacked{
+      &Improvement::verdict,     &Improvement::changes, &Improvement::policy,
+      &Improvement::improved,    &Improvement::optimal, &Improvement::excess,
+      &Improvement::excess_left, &Improvement::changed, &Improvement::table,
+      &Improvement::states,      &Improvement::status,  &Improvement::seconds};
 };
 
 std::string_view to_string(Improvement::Verdict verdict);

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "localmdp/analysis/excess.hpp"
+#include "localmdp/mdp/origin.hpp"
 #include "localmdp/solver/bellman.hpp"
 #include "localmdp/solver/tuning.hpp"
 #include "localmdp/support/outward.hpp"
@@ -18,8 +19,15 @@ JointRun::JointRun(Model& model, Options options, bool shared)
 }
 
 std::size_t JointRun::add(const Query& query, std::string subject, Setup setup) {
-  values_.emplace_back(graph_, query, std::move(subject), setup);
+  values_.emplace_back(graph_, query, std::move(subject), setup).solver.epilogue = [this] {
+    return epilogue ? epilogue() : Reserve();
+  };
   return values_.size() - 1;
+}
+
+std::vector<std::string> JointRun::trusted() const {
+  const auto uses_hints = [](const Value& value) { return value.solver.region().uses_hints(); };
+  return trusted_promises(graph_->model(), std::ranges::any_of(values_, uses_hints));
 }
 
 Options JointRun::options() const {
@@ -103,10 +111,8 @@ Status JointRun::outcome(const std::vector<std::size_t>& values) const {
 std::vector<Interval> one_step_values(const Region& region, const Region::Member& member) {
   const Bellman bellman(region);
   std::vector<Interval> values;
-  for (Region::Index row = member.first_row; row < member.end_row; ++row) {
-    const Pair value = bellman.of_row(row);
-    values.push_back(widened({value[kLower], value[kUpper]}));
-  }
+  for (Region::Index row = member.first_row; row < member.end_row; ++row)
+    values.push_back(region.reported_costs(bellman.of_row(row)));
   return values;
 }
 

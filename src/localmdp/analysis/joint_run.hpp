@@ -18,10 +18,14 @@ class JointRun {
 
   /// With `shared` false, no value may be added; J* alone then needs less memory under merges.
   JointRun(Model& model, Options options, bool shared = true);
+  JointRun(const JointRun&) = delete;
+  JointRun& operator=(const JointRun&) = delete;
 
   Graph& graph() const { return *graph_; }
   std::size_t states() const { return graph_->explored(); }
   double seconds() const { return clock_.seconds(); }
+
+  std::vector<std::string> trusted() const;
 
   std::size_t add(const Query& query, std::string subject, Setup setup = {});
   Solver& solver(std::size_t value) { return values_[value].solver; }
@@ -47,6 +51,8 @@ class JointRun {
 
   /// Receives each round's progress in place of Options::on_progress, if it is set.
   std::function<void(const Progress&)> on_progress;
+  /// As Solver::epilogue, for all values.
+  std::function<Reserve()> epilogue;
 
  private:
   struct Value {

@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "localmdp/analysis/excess.hpp"
+#include "localmdp/mdp/origin.hpp"
+#include "localmdp/mdp/witness.hpp"
 #include "localmdp/solver/bellman.hpp"
 #include "localmdp/solver/solver.hpp"
 #include "localmdp/solver/tuning.hpp"
@@ -38,7 +40,13 @@ std::string safest_control(const Region& region) {
 }  // namespace
 
 struct OnlineSolver::Parts {
+  Parts(Model& model, Options given, const Query& query)
+      : options(std::move(given)),
+        witness(model, query),
+        optimal(witness.model(), Optimal{}, {.one_start = true}) {}
+
   Options options;
+  Witness witness;
   Solver optimal;
   std::optional<Solver> policy{};
 
@@ -46,10 +54,12 @@ struct OnlineSolver::Parts {
 };
 
 OnlineSolver::OnlineSolver(Model& model, Options options, std::optional<Policy> policy)
-    : parts_(new Parts{std::move(options), Solver(model, Optimal{}, {.one_start = true})}) {
+    : parts_(std::make_unique<Parts>(model, std::move(options),
+                                     policy ? Query(std::move(*policy)) : Optimal{})) {
   if (!policy) return;
   if (parts_->options.max_states < 2) throw Error("judging a policy takes at least 2 states");
-  parts_->policy.emplace(model, std::move(*policy), Setup{.one_start = true});
+  parts_->policy.emplace(parts_->witness.model(), parts_->witness.query(),
+                         Setup{.one_start = true});
 }
 
 OnlineSolver::~OnlineSolver() = default;
@@ -76,7 +86,8 @@ Answer OnlineSolver::ask(StateView state) {
   }
   const Result result = run_within_capacity(parts_->optimal, state, options);
   const Region& judged = (parts_->policy ? *parts_->policy : parts_->optimal).region();
-  if (parts_->generated() > before) confirm_answers(judged.model(), judged.query());
+  if (parts_->generated() > before)
+    parts_->witness.confirm(options.stop, parts_->options.time_limit - clock.seconds());
   answer.bounds = result.bounds;
   answer.status = std::max(answer.status, result.status);
   answer.held += result.states;
@@ -92,6 +103,8 @@ Answer OnlineSolver::ask(StateView state) {
           std::ranges::max_element(answer.mix, {}, &ControlChance::probability)->control;
     }
   }
+  answer.trusted = trusted_promises(judged.model(),
+                                    judged.uses_hints() || parts_->optimal.region().uses_hints());
   answer.seconds = clock.seconds();
   return answer;
 }

@@ -26,8 +26,13 @@ struct Answer {
   std::size_t held = 0;   ///< States kept afterwards; at most Options::max_states.
   Status status = Status::gap_reached;
   double seconds = 0;
-  std::string best{};  ///< The control with the best proven value.
-  Mix mix{};           ///< What the policy does here, if it says.
+  std::string best{};                  ///< The control with the best proven value.
+  Mix mix{};                           ///< What the policy does here, if it says.
+  std::vector<std::string> trusted{};  ///< As Result::trusted.
+
+  static constexpr std::tuple kUnpacked{&Answer::control, &Answer::bounds, &Answer::policy,
+                                        &Answer::added,   &Answer::held,   &Answer::status,
+                                        &Answer::seconds, &Answer::best,   &Answer::mix};
 };
 
 /// Bounds J* at state after state, each time starting from what is known. It holds at most

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "localmdp/analysis/tabulate.hpp"
+#include "localmdp/mdp/witness.hpp"
 #include "localmdp/solver/bellman.hpp"
 #include "localmdp/solver/solver.hpp"
 #include "localmdp/solver/tuning.hpp"
@@ -12,47 +13,72 @@
 namespace localmdp {
 namespace {
 
-/// Each upper bound either holds for every policy, or is at least what the control that supports it
-/// gives with the upper bounds of its successors. So they all hold for the table of those controls.
-Solution conclude(const Solver& solver, Status status, const StopSignal& clock) {
-  const Region& region = solver.region();
-  confirm_answers(region.model());
-  const Bellman bellman(region);
-  std::vector<Region::Index> rows(region.size());
-  in_halves(region.graph().arc_count() >= kTuning.least_shared_arcs, rows.size(),
-            [&](unsigned /*half*/, std::size_t first, std::size_t end) {
-              for (std::size_t i = first; i < end; ++i)
-                rows[i] = bellman.best_row(region.members()[i], kUpper);
-            });
-  auto [table, whole] = tabulate(region, rows, region);
-  return {solver.bounds(), std::move(table), whole, region.real_size(), status, clock.seconds()};
-}
+class TableRun {
+ public:
+  TableRun(Model& model, const Options& options)
+      : options_(options),
+        witness_(model, Optimal{}),
+        solver_(witness_.model(), Optimal{}, {.for_table = true}) {
+    solver_.epilogue = [this] { return cost_of_table(solver_.region(), rehearsal_); };
+  }
+
+  Solver& solver() { return solver_; }
+
+  /// With the time that is left.
+  Options options() const {
+    Options left = options_;
+    left.time_limit -= clock_.seconds();
+    return left;
+  }
+
+  /// Each upper bound either holds for every policy, or is at least what the control that supports
+  /// it gives with the upper bounds of its successors. So they all hold for the table of those
+  /// controls.
+  Solution conclude(Status status) {
+    const Region& region = solver_.region();
+    witness_.confirm(options_.stop, options().time_limit);
+    const Bellman bellman(region);
+    std::vector<Region::Index> rows(region.size());
+    in_halves(region.graph().arc_count() >= kTuning.least_shared_arcs, rows.size(),
+              [&](unsigned /*half*/, std::size_t first, std::size_t end) {
+                for (std::size_t i = first; i < end; ++i)
+                  rows[i] = bellman.best_row(region.members()[i], kUpper);
+              });
+    auto [table, whole] = tabulate(region, rows, region, Limits(options()));
+    return {solver_.bounds(), std::move(table), whole, region.real_size(), status,
+            clock_.seconds(), solver_.trusted()};
+  }
+
+ private:
+  StopSignal clock_;
+  Options options_;
+  Witness witness_;
+  Solver solver_;
+  Rehearsal rehearsal_;
+};
 
 }  // namespace
 
 Solution solve(Model& model, const Options& options) {
-  const StopSignal clock;
-  Solver solver(model, Optimal{}, {.for_table = true});
-  const Status status = solver.run(options).status;
+  TableRun run(model, options);
+  const Status status = run.solver().run(options).status;
   // The run has looked after the states that matter at the start. Where it is cheap, do the rest.
-  if (!is_limit(status) && solver.region().graph().arc_count() <= kTuning.arcs_solved_exactly)
-    solver.settle(options);
-  return conclude(solver, status, clock);
+  if (!is_limit(status) && run.solver().region().graph().arc_count() <= kTuning.arcs_solved_exactly)
+    run.solver().settle(run.options());
+  return run.conclude(status);
 }
 
 Solution solve_all(Model& model, Options options, std::span<const StateKey> also_from) {
-  const StopSignal clock;
-  Solver solver(model, Optimal{}, {.for_table = true});
+  if (!model.is_finite() && options.max_states == std::numeric_limits<std::size_t>::max())
+    options.max_states = kMostStatesOfEndlessModel;
+  TableRun run(model, options);
   if (!model.is_finite()) {
-    if (options.max_states == std::numeric_limits<std::size_t>::max())
-      options.max_states = kMostStatesOfEndlessModel;
     // If a limit ends the rest, the table is at least good at the start.
-    const Result near_start = solver.run(options);
-    if (is_limit(near_start.status)) return conclude(solver, near_start.status, clock);
-    options.time_limit -= near_start.seconds;
+    const Status near_start = run.solver().run(options).status;
+    if (is_limit(near_start)) return run.conclude(near_start);
   }
-  for (const StateKey& state : also_from) solver.meet(state);
-  return conclude(solver, solver.run_everywhere(options).status, clock);
+  for (const StateKey& state : also_from) run.solver().meet(state);
+  return run.conclude(run.solver().run_everywhere(run.options()).status);
 }
 
 Policy table_policy(const std::vector<TableRow>& table) {

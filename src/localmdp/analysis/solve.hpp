@@ -28,6 +28,10 @@ struct Solution {
   std::size_t states = 0;
   Status status = Status::gap_reached;
   double seconds = 0;
+  std::vector<std::string> trusted{};  ///< As Result::trusted.
+
+  static constexpr std::tuple kUnpacked{&Solution::bounds, &Solution::table,  &Solution::whole,
+                                        &Solution::states, &Solution::status, &Solution::seconds};
 };
 
 /// A table of controls that is within the gap of optimal at the model's start.

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "localmdp/analysis/solve.hpp"
+#include "localmdp/solver/limits.hpp"
 #include "localmdp/solver/region.hpp"
 
 namespace localmdp {
@@ -14,8 +15,12 @@ struct Tabulated {
 };
 
 /// The table that takes one row at each member of `region`. Bounds and proofs come from `optimal`,
-/// a region for J* on the same graph. A mix's row is named "(mix)".
-Tabulated tabulate(const Region& region, std::span<const Region::Index> rows,
-                   const Region& optimal);
+/// a region for J* on the same graph. A mix's row is named "(mix)". Once the time is up, the order
+/// by visits is only rough.
+Tabulated tabulate(const Region& region, std::span<const Region::Index> rows, const Region& optimal,
+                   const Limits& limits);
+
+/// About what the table of a region would take, were it made now.
+Reserve cost_of_table(const Region& region, Rehearsal& rehearsal);
 
 }  // namespace localmdp

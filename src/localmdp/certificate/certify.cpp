@@ -1,16 +1,34 @@
 #include "localmdp/certificate/certify.hpp"
 
+#include <sstream>
+
 #include "localmdp/certificate/certifying_solver.hpp"
+#include "localmdp/mdp/witness.hpp"
 
 namespace localmdp {
 
+Result certify_within(Model& model, const Query& query, const Options& options,
+                      std::ostream& certificate, std::size_t copies_in_memory) {
+  const StopSignal clock;
+  Witness witness(model, query);
+  CertifyingSolver certifying(witness.model(), witness.query());
+  certifying.solver().epilogue = [&] {
+    Reserve reserve = certifying.cost_of_writing();
+    reserve.bytes *= copies_in_memory;
+    return reserve;
+  };
+  const Result result = certifying.solver().run(options);
+  witness.confirm(options.stop, options.time_limit - clock.seconds());
+  certifying.write(certificate);
+  if (!certificate.flush()) throw Error("the certificate could not be written in full");
+  return result;
+}
+
 Result certify(Model& model, const Query& query, const Options& options,
                std::ostream& certificate) {
-  CertifyingSolver certifying(model, query);
-  const Result result = certifying.solver().run(options);
-  confirm_answers(model, query);
-  certifying.write(certificate);
-  return result;
+  // A string that grows holds its old text and twice the room at once.
+  const bool in_memory = dynamic_cast<const std::stringbuf*>(certificate.rdbuf()) != nullptr;
+  return certify_within(model, query, options, certificate, in_memory ? 3 : 0);
 }
 
 }  // namespace localmdp

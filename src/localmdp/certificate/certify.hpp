@@ -8,6 +8,7 @@
 namespace localmdp {
 
 /// As `bound`, and writes a proof of the result's bounds that `verify` accepts, also at a limit.
+/// The limits cover the writing. Throws Error if the stream fails.
 Result certify(Model& model, const Query& query, const Options& options, std::ostream& certificate);
 
 }  // namespace localmdp

@@ -180,12 +180,35 @@ void CertifyingSolver::write_states(std::ostream& out) const {
   out << fmt::format("\"state_count\": {},\n", region.real_size());
   ListWriter states(out, "states");
   for (const Region::Member& member : region.members()) {
-    if (region.graph().is_spread_start(member.state)) continue;
-    states.add(fmt::format(R"("state": {}, {}{})", name(region.key(member.state)),
-                           members_of(region.in_model_sign(region.values()[member.state])),
-                           support_of(member, region, bellman)));
+    if (!region.graph().is_spread_start(member.state)) states.add(entry_of(member, bellman));
   }
   out << "]}\n";
+}
+
+std::string CertifyingSolver::entry_of(const Region::Member& member, const Bellman& bellman) const {
+  const Region& region = solver_.region();
+  return fmt::format(R"("state": {}, {}{})", name(region.key(member.state)),
+                     members_of(region.in_model_sign(region.values()[member.state])),
+                     support_of(member, region, bellman));
+}
+
+Reserve CertifyingSolver::cost_of_writing() {
+  constexpr double kToSpare = 1.5;  // For the stream, and for states that are not in the cache.
+  const Region& region = solver_.region();
+  const Reserve members =
+      rehearsal_.for_each_member(region.size(), [&](std::size_t first, std::size_t end) {
+        const Bellman bellman(region);
+        std::size_t bytes = 0;
+        for (std::size_t i = first; i < end; ++i)
+          bytes += entry_of(region.members()[i], bellman).size();
+        return bytes;
+      });
+  // A hint's entry takes no more than two of those.
+  const std::size_t hints = region.uses_hints() ? region.state_count() + merges_.pairs.size() : 0;
+  const double entries =
+      1 + static_cast<double>(2 * hints) / static_cast<double>(region.size() + 1);
+  return {kToSpare * entries * members.seconds,
+          static_cast<std::size_t>(kToSpare * entries * static_cast<double>(members.bytes))};
 }
 
 std::string CertifyingSolver::name(StateView state) const {

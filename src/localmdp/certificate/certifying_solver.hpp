@@ -17,6 +17,9 @@ class CertifyingSolver {
   Solver& solver() { return solver_; }
   void write(std::ostream& out) const;
 
+  /// About what that would take now. The bytes are those of the text.
+  Reserve cost_of_writing();
+
  private:
   /// Notes the merges that pass through it: the proof takes them on trust.
   class MergeLog final : public ModelView {
@@ -30,10 +33,16 @@ class CertifyingSolver {
   void write_trusted(std::ostream& out) const;
   void write_likes(std::ostream& out) const;
   void write_states(std::ostream& out) const;
+  std::string entry_of(const Region::Member& member, const Bellman& bellman) const;
   std::string name(StateView state) const;
 
   MergeLog merges_;
   Solver solver_;
+  Rehearsal rehearsal_;
 };
+
+/// As `certify`, for a stream that needs so many times the memory of the text.
+Result certify_within(Model& model, const Query& query, const Options& options,
+                      std::ostream& certificate, std::size_t copies_in_memory);
 
 }  // namespace localmdp

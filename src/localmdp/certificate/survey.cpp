@@ -118,6 +118,7 @@ Survey::Arc Survey::arc(std::size_t successor) {
 
 void Survey::explore(const StateKey& key, State& state) {
   answers_.expand(key, transitions_);
+  largest_move_ = std::max(largest_move_, transitions_.largest_move());
   std::vector<ControlId> ids;
   list_controls(transitions_, ids);
   const Mix& mix = state.member->mix;
@@ -137,7 +138,9 @@ void Survey::explore(const StateKey& key, State& state) {
   std::vector<std::string> names;
   for (const Transitions::Control& control : transitions_.controls()) {
     names.push_back(model_.control_name(control.id));
-    Control& noted = state.controls.emplace_back(Control{control.id, control.cost, 0, {}});
+    const double error =
+        transitions_.cost_error(state.controls.size()).value_or(model_.problem().cost_error);
+    Control& noted = state.controls.emplace_back(Control{control.id, control.cost, error, 0, {}});
     for (std::size_t k = control.begin; k < control.end; ++k) noted.arcs.push_back(arc(k));
   }
   for (const auto& [probability, control] : mix) {

@@ -26,6 +26,7 @@ class Survey {
   struct Control {
     ControlId id;
     double cost;
+    double cost_error;
     double chance;  ///< In the listed mix.
     std::vector<Arc> arcs;
   };
@@ -45,6 +46,9 @@ class Survey {
 
   /// The start comes first, or all the states that it is spread over.
   const std::deque<State>& states() const { return states_; }
+  /// The most by which a cost has been moved into its range.
+  double largest_move() const { return largest_move_; }
+
   /// Throws Refusal if the walk has not met a state of this name.
   std::size_t index_of(const std::string& name) const;
 
@@ -67,6 +71,7 @@ class Survey {
   std::set<std::pair<std::string, std::string>> confirmed_merges_;
   std::deque<StateKey> waiting_;
   Transitions transitions_;
+  double largest_move_ = 0;
 };
 
 }  // namespace localmdp

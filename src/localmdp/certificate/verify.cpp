@@ -22,6 +22,8 @@
 #include "localmdp/certificate/refusal.hpp"
 #include "localmdp/certificate/survey.hpp"
 #include "localmdp/mdp/growth.hpp"
+#include "localmdp/mdp/origin.hpp"
+#include "localmdp/mdp/witness.hpp"
 #include "localmdp/support/exact.hpp"
 #include "localmdp/support/infinity.hpp"
 #include "localmdp/support/intersection.hpp"
@@ -102,7 +104,9 @@ class Checker {
                                                  -least_discounted(-bounds.upper)}));
     }
     for (std::size_t i = 0; i < states.size(); ++i) check_state(states, i);
-    check_claim(problem_.start_chances.empty() ? bounds_at(states, 0) : mean_at_start(states));
+    const Interval at_start =
+        problem_.start_chances.empty() ? bounds_at(states, 0) : mean_at_start(states);
+    check_claim(before_moves(at_start, survey.largest_move()));
   }
 
  private:
@@ -144,7 +148,6 @@ class Checker {
     return states[i].member != nullptr ? as_costs(states[i].member->bounds) : outside_[i];
   }
 
-  Exact least_cost(double cost) const { return least_for(cost) - problem_.cost_error; }
   Exact least_discounted(double value) const {
     return with_less(value) * problem_.alpha - std::abs(value) * coarseness(problem_.alpha);
   }
@@ -153,7 +156,8 @@ class Checker {
   void check_outside() const {
     const auto follows = [&](double lower, double cost) {
       return lower == -kInfinity ||
-             (cost != -kInfinity && lower <= least_cost(cost) + least_discounted(lower));
+             (cost != -kInfinity &&
+              lower <= least_for(cost) - problem_.cost_error + least_discounted(lower));
     };
     const Interval costs = as_costs({std::min(proof_.cost_range.lower, problem_.cost_range.lower),
                                      std::max(proof_.cost_range.upper, problem_.cost_range.upper)});
@@ -245,7 +249,8 @@ class Checker {
     }
     const double cost = as_costs({control.cost, control.cost}).lower;
     const Terms later = after.value();
-    return {least_cost(cost) + later.lower, -least_cost(-cost) + later.upper};
+    return {least_for(cost) - control.cost_error + later.lower,
+            most_for(cost) + control.cost_error + later.upper};
   }
 
   void check_state(const std::deque<Survey::State>& states, std::size_t i) const {
@@ -284,6 +289,16 @@ class Checker {
     }
     return intersection(as_costs(proof_.outside),
                         {double_below(mean.value().lower), double_above(mean.value().upper)});
+  }
+
+  /// Costs that were moved into their range by up to d move a value by up to d/(1 - α).
+  Interval before_moves(Interval bounds, double move) const {
+    if (move == 0) return bounds;
+    const Exact shift = most_for(move) / (1 - most_for(problem_.alpha));
+    const auto lowered = [&](double end) {
+      return std::isinf(end) ? end : double_below(end - shift);
+    };
+    return {lowered(bounds.lower), -lowered(-bounds.upper)};
   }
 
   /// Strictly, so that the claim holds for any decimal that reads back as it.
@@ -334,16 +349,21 @@ Verification verify(Model& model, const Proof& proof, const Policy* policy,
                       proof.trusted_likes.size(),
                       proof.cost_range,
                       proof.cost_growth};
+  result.trusted = trusted_promises(
+      model, result.trusted_bounds + result.trusted_merges + result.trusted_likes > 0);
+  if (!proof.cost_growth) std::erase(result.trusted, "cost_growth");
+  Witness witness(model, policy != nullptr ? Query(*policy) : Optimal{});
   try {
     require(of_policy || policy == nullptr, "it is not about a policy");
     if (policy != nullptr) result.claim.name = policy->name;
     Checker checker(model, proof, stop);
     checker.check_question();
-    checker.check_values(Survey(model, proof, policy, stop));
+    checker.check_values(
+        Survey(witness.model(), proof, std::get_if<Policy>(&witness.query()), stop));
   } catch (const Refusal& refusal) {
     result.fault = refusal.reason;
   }
-  confirm_answers(model, policy != nullptr ? Query(*policy) : Optimal{});
+  witness.confirm(stop);
   return result;
 }
 

@@ -4,9 +4,11 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "localmdp/mdp/model.hpp"
 #include "localmdp/support/stop_signal.hpp"
+#include "localmdp/support/unpacking.hpp"
 
 namespace localmdp {
 
@@ -38,6 +40,12 @@ struct Verification {
   /// What it takes on trust of the costs beyond its states.
   Interval trusted_range{};
   std::optional<CostGrowth> trusted_growth{};
+  std::vector<std::string> trusted{};  ///< As Result::trusted.
+
+  static constexpr std::tuple kUnpacked{
+      &Verification::claim,          &Verification::fault,          &Verification::states,
+      &Verification::trusted_bounds, &Verification::trusted_merges, &Verification::policy_checked,
+      &Verification::trusted_likes,  &Verification::trusted_range,  &Verification::trusted_growth};
 };
 
 /// Checks a certificate's text against the model, in exact arithmetic.

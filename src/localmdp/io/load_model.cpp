@@ -67,29 +67,26 @@ std::unique_ptr<Model> with_start_file(std::unique_ptr<Model> model, const LoadO
   return model;
 }
 
-}  // namespace
-
-void refuse_where(const LoadOptions& options) {
-  if (!options.where.empty()) throw Error("only a transition list has rows to choose with 'where'");
+ReadOptions reading_for(const LoadOptions& options, bool in_experiment) {
+  return {options.sense ? options.sense : options.default_sense,
+          options.reward_model,
+          options.where,
+          in_experiment,
+          options.warn,
+          StopPoll(options.stop),
+          options.start || options.start_from};
 }
 
-std::unique_ptr<Model> load_model_file(const fs::path& path, const LoadOptions& options,
-                                       bool in_experiment) {
-  const ReadOptions reading{options.sense ? options.sense : options.default_sense,
-                            options.reward_model,
-                            options.where,
-                            in_experiment,
-                            options.warn,
-                            StopPoll(options.stop),
-                            options.start || options.start_from};
-  ModelFile file = read_model_file(path, options, reading);
+/// Takes from `options` what the file does not say.
+std::unique_ptr<Model> complete(ModelFile file, const std::string& name, const LoadOptions& options,
+                                const ReadOptions& reading) {
   if (options.default_start && !file.names_its_start) {
     file.start = file.table.state_names.find(*options.default_start).value_or(file.start);
     file.start_chances.clear();
   } else if (file.several_starts_line > 0 && !reading.start_is_given &&
-             (in_experiment || file.start_chances.empty())) {
+             (reading.in_experiment || file.start_chances.empty())) {
     throw Error(
-        located(path.string(), file.several_starts_line,
+        located(name, file.several_starts_line,
                 "the start is spread over several states; name one with " + reading.flag("start")));
   }
   std::size_t line = options.alpha ? 0 : file.alpha_line;
@@ -108,8 +105,27 @@ std::unique_ptr<Model> load_model_file(const fs::path& path, const LoadOptions& 
     if (!chances.empty()) model->spread_start(chances);
     return model;
   } catch (const Error& error) {
-    throw Error(located(path.string(), line, error.what()));
+    throw Error(located(name, line, error.what()));
   }
+}
+
+}  // namespace
+
+void refuse_where(const LoadOptions& options) {
+  if (!options.where.empty()) throw Error("only a transition list has rows to choose with 'where'");
+}
+
+std::unique_ptr<Model> load_model_file(const fs::path& path, const LoadOptions& options,
+                                       bool in_experiment) {
+  const ReadOptions reading = reading_for(options, in_experiment);
+  return complete(read_model_file(path, options, reading), path.string(), options, reading);
+}
+
+std::unique_ptr<Model> load_transition_list(const TextFile& file, const LoadOptions& options) {
+  refuse_settings(options);
+  const ReadOptions reading = reading_for(options, false);
+  return with_start_file(complete(read_transition_list(file, reading), file.name, options, reading),
+                         options);
 }
 
 std::unique_ptr<Model> load_model(const fs::path& path, const LoadOptions& options) {

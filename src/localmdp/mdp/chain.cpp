@@ -20,6 +20,7 @@ class Chain final : public Rule {
     return std::move(asked.mix);
   }
 
+  std::vector<std::shared_ptr<Rule>> links() const override { return links_; }
   bool is_open() const override { return links_.back()->is_open(); }
   bool works_in_batches() const override { return in_batches_from(0); }
 

@@ -13,34 +13,12 @@
 #include "localmdp/support/suggest.hpp"
 
 namespace localmdp {
-namespace {
 
-std::optional<std::string> control_fault(const Transitions& transitions,
-                                         const Transitions::Control& control, Interval range) {
-  if (!range.contains(control.cost)) {
-    return fmt::format("the cost {} lies outside the declared range [{}, {}]", control.cost,
-                       range.lower, range.upper);
-  }
-  if (std::abs(control.cost) > kLargestCost)
-    return fmt::format("the cost {} is beyond ±{}", control.cost, kLargestCost);
-  double sum = 0;
-  for (std::size_t k = control.begin; k < control.end; ++k) {
-    const double probability = transitions.probability(k);
-    if (!(probability > 0)) return fmt::format("{} is not a probability", probability);
-    sum += probability;
-    const Hint* hint = transitions.hint(k);
-    if (hint != nullptr && !(hint->bounds.lower <= hint->bounds.upper)) {
-      return fmt::format("a successor's lower bound {} is not at most its upper bound {}",
-                         hint->bounds.lower, hint->bounds.upper);
-    }
-  }
-  if (!(std::abs(sum - 1) <= kProbabilityTolerance)) {
-    return fmt::format("the probabilities sum to {:.12g}, not 1", sum);
-  }
-  return std::nullopt;
+bool nearly_in(Interval range, double cost, double share) {
+  if (range.contains(cost)) return true;
+  const double end = cost < range.lower ? range.lower : range.upper;
+  return std::abs(cost - end) <= share * std::max(std::abs(end), std::min(1.0, range.width()));
 }
-
-}  // namespace
 
 std::optional<std::string> alpha_fault(double alpha) {
   if (!(alpha > 0 && alpha < 1)) {
@@ -62,7 +40,7 @@ void require_one_start(const Model& model, std::string_view question) {
                   count, question));
 }
 
-std::optional<std::string> Contract::enforce(Transitions& transitions) {
+std::optional<std::string> Contract::enforce(StateView state, Transitions& transitions) {
   const Interval range = model_->problem().cost_range;
   const auto is_barred = [sense = model_->problem().sense](const Transitions::Control& control) {
     return as_cost(control.cost, sense) == kInfinity;
@@ -73,18 +51,57 @@ std::optional<std::string> Contract::enforce(Transitions& transitions) {
   }
   if (auto fault = repeated_name(transitions)) return fault;
   if (std::ranges::any_of(transitions.controls(), is_barred)) {
-    const Transitions all = std::exchange(transitions, {});
-    for (const Transitions::Control& control : all.controls()) {
-      if (is_barred(control)) continue;
-      transitions.add_control(control.id, control.cost);
-      copy_successors(all, control, transitions);
+    std::vector<std::size_t> allowed;
+    for (std::size_t u = 0; u < transitions.controls().size(); ++u) {
+      if (!is_barred(transitions.controls()[u])) allowed.push_back(u);
     }
-    if (transitions.controls().empty()) return "all its controls are infinitely bad";
+    if (allowed.empty()) return "all its controls are infinitely bad";
+    transitions.keep_only(allowed);
   }
-  for (const Transitions::Control& control : transitions.controls()) {
-    if (const auto fault = control_fault(transitions, control, range)) {
-      return fmt::format("control {}: {}", quote(model_->control_name(control.id)), *fault);
+  for (std::size_t u = 0; u < transitions.controls().size(); ++u) {
+    if (const auto fault = control_fault(state, transitions, u)) {
+      return fmt::format("control {}: {}",
+                         quote(model_->control_name(transitions.controls()[u].id)), *fault);
     }
+  }
+  return std::nullopt;
+}
+
+std::optional<std::string> Contract::control_fault(StateView state, Transitions& transitions,
+                                                   std::size_t u) {
+  const Transitions::Control& control = transitions.controls()[u];
+  const Interval range = model_->problem().cost_range;
+  if (!range.contains(control.cost)) {
+    if (!nearly_in(range, control.cost)) {
+      return fmt::format("the cost {} lies outside the declared range [{}, {}]", control.cost,
+                         range.lower, range.upper);
+    }
+    transitions.move_cost(u, std::clamp(control.cost, range.lower, range.upper));
+  }
+  if (std::abs(control.cost) > kLargestCost)
+    return fmt::format("the cost {} is beyond ±{}", control.cost, kLargestCost);
+  if (const double error = transitions.cost_error(u).value_or(0);
+      !(error >= 0 && error <= model_->problem().cost_error))
+    return fmt::format("its cost error {} is not between 0 and that of the problem", error);
+  double sum = 0;
+  for (std::size_t k = control.begin; k < control.end; ++k) {
+    const double probability = transitions.probability(k);
+    if (!(probability > 0)) return fmt::format("{} is not a probability", probability);
+    sum += probability;
+    const Hint* hint = transitions.hint(k);
+    if (hint != nullptr && !(hint->bounds.lower <= hint->bounds.upper)) {
+      return fmt::format("a successor's lower bound {} is not at most its upper bound {}",
+                         hint->bounds.lower, hint->bounds.upper);
+    }
+  }
+  if (std::abs(sum - 1) <= kProbabilityTolerance) return std::nullopt;
+  if (!warn_ || !(std::abs(sum - 1) <= kRescaledWithWarning))
+    return fmt::format("the probabilities sum to {:.12g}, not 1", sum);
+  if (!std::exchange(warned_, true)) {
+    warn_(fmt::format(
+        "state {}: control {}: the probabilities sum to {:.12g}; rescaled to 1, here and in any "
+        "such control",
+        quote(model_->state_name(state)), quote(model_->control_name(control.id)), sum));
   }
   return std::nullopt;
 }
@@ -114,7 +131,7 @@ void CheckedAnswers::expand(StateView state, Transitions& out) {
   out.clear();
   model_->expand(state, out);
   if (checked_) return;
-  if (const auto fault = contract_.enforce(out)) {
+  if (const auto fault = contract_.enforce(state, out)) {
     throw Error(fmt::format("state {}: {}", quote(model_->state_name(state)), *fault));
   }
 }

@@ -12,6 +12,16 @@ namespace localmdp {
 /// A control's probabilities may miss 1 by this much; they are divided by their sum.
 inline constexpr double kProbabilityTolerance = 1e-5;
 
+/// They may miss it by this much where the user can be warned, as chances cut to a few digits do.
+inline constexpr double kRescaledWithWarning = 0.002;
+
+/// A cost may miss its range by this share, as 3 * 0.1 misses 0.3.
+inline constexpr double kCostRounding = 1e-12;
+
+/// Whether the cost lies in the range, or misses an end by this share of that end's size. An end at
+/// or near 0 counts as 1, or as the width of the range if that is less.
+bool nearly_in(Interval range, double cost, double share = kCostRounding);
+
 /// Costs beyond this size could overflow.
 inline constexpr double kLargestCost = 1e100;
 
@@ -27,15 +37,20 @@ void require_one_start(const Model& model, std::string_view question);
 /// What every answer must satisfy, whether it comes from a file, a program or a class.
 class Contract {
  public:
-  explicit Contract(const Model& model) : model_(&model) {}
+  explicit Contract(const Model& model, Warn warn = {}) : model_(&model), warn_(std::move(warn)) {}
 
-  /// Removes the controls that are infinitely bad. Returns the first fault of the rest, if any.
-  std::optional<std::string> enforce(Transitions& transitions);
+  /// Removes the controls that are infinitely bad. Moves costs into the range that they nearly are
+  /// in. Returns the first fault of the rest, if any.
+  std::optional<std::string> enforce(StateView state, Transitions& transitions);
 
  private:
   std::optional<std::string> repeated_name(const Transitions& transitions);
+  std::optional<std::string> control_fault(StateView state, Transitions& transitions,
+                                           std::size_t u);
 
   const Model* model_;
+  Warn warn_;
+  bool warned_ = false;
   std::vector<ControlId> distinct_;  // The last list of controls whose names differed.
   std::unordered_map<std::string, std::size_t> last_list_;  // By name: the last list that had it.
   std::unordered_map<ControlId, std::size_t*> entry_of_;    // Into last_list_.
@@ -50,7 +65,13 @@ class CheckedModel : public Model {
  public:
   /// Throws Error if, by what it knows now, its earlier answers cannot be relied on.
   /// Returns false if, at the finish, it cannot tell.
-  virtual bool confirm_answers(Then then) = 0;
+  virtual bool confirm_answers(Then /*then*/) { return true; }
+
+  /// Whether it can be asked for this state once more, without a long wait.
+  virtual bool will_answer(StateView /*state*/) { return true; }
+
+  /// Whether two different keys may stand for one state that the model has built twice.
+  virtual bool may_be_copies(StateView /*one*/, StateView /*other*/) const { return false; }
 
  protected:
   using Model::Model;

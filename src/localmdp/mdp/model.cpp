@@ -35,11 +35,11 @@ void Model::spread_start(const std::vector<StartChance>& chances) {
   std::vector<StartChance> distinct;
   double sum = 0;
   for (const auto& [probability, state] : chances) {
-    if (!(probability >= 0)) {
+    if (is_no_chance(probability)) continue;
+    if (!(probability > 0)) {
       throw Error(
           fmt::format("start {}: {} is not a probability", quote(state_name(state)), probability));
     }
-    if (probability == 0) continue;
     const StateId id = states.intern(state);
     if (id == distinct.size()) distinct.push_back({0, state});
     distinct[id].probability += probability;

@@ -21,15 +21,23 @@ class ModelView : public CheckedModel {
   std::size_t hint_work() const override { return base_.hint_work(); }
   bool confirm_answers(Then then) override { return localmdp::confirm_answers(base_, then); }
 
- protected:
-  explicit ModelView(Model& base) : CheckedModel(base.problem()), base_(base), answers_(base) {}
+  bool will_answer(StateView state) override {
+    return checked_ == nullptr || checked_->will_answer(state);
+  }
+  bool may_be_copies(StateView one, StateView other) const override {
+    return checked_ != nullptr && checked_->may_be_copies(one, other);
+  }
 
   Model& base() const { return base_; }
+
+ protected:
+  explicit ModelView(Model& base) : CheckedModel(base.problem()), base_(base), answers_(base) {}
   /// All that a view passes on must come from here.
   void expand_base(StateView state, Transitions& out) { answers_.expand(state, out); }
 
  private:
   Model& base_;
+  CheckedModel* checked_ = dynamic_cast<CheckedModel*>(&base_);
   CheckedAnswers answers_;
 };
 

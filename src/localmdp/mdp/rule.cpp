@@ -82,11 +82,20 @@ std::string control_of_final_state(Model& model, const std::string& policy, Stat
 std::optional<std::string> mix_fault(const Mix& mix) {
   double sum = 0;
   for (const ControlChance& part : mix) {
-    if (!(part.probability >= 0)) return fmt::format("{} is not a probability", part.probability);
+    if (is_no_chance(part.probability)) continue;
+    if (!(part.probability > 0)) return fmt::format("{} is not a probability", part.probability);
     sum += part.probability;
   }
   if (std::abs(sum - 1) <= kProbabilityTolerance) return std::nullopt;
   return fmt::format("the chances of its controls sum to {:.12g}, not 1", sum);
+}
+
+bool rescale(Mix& mix) {
+  double sum = 0;
+  for (const ControlChance& part : mix) sum += part.probability;
+  if (!(std::abs(sum - 1) <= kRescaledWithWarning)) return false;
+  for (ControlChance& part : mix) part.probability /= sum;
+  return !mix_fault(mix);
 }
 
 bool confirm_answers(Model& model, const Query& query, Then then) {

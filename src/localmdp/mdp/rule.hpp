@@ -26,6 +26,11 @@ class Rule {
   virtual void announce(std::span<const StateView> /*states*/) {}
   /// As CheckedModel::confirm_answers.
   virtual bool confirm_answers(Then /*then*/) { return true; }
+  /// As CheckedModel::will_answer.
+  virtual bool will_answer(StateView /*state*/) { return true; }
+
+  /// The rules of a chain; none for any other.
+  virtual std::vector<std::shared_ptr<Rule>> links() const { return {}; }
 };
 
 /// With a `model`, the policy's function can name a state that it does not cover.
@@ -39,6 +44,9 @@ std::string control_of_final_state(Model& model, const std::string& policy, Stat
 
 /// Why these are not chances that sum to 1, if they are not.
 std::optional<std::string> mix_fault(const Mix& mix);
+
+/// Mends chances that miss 1 by no more than kRescaledWithWarning. Returns whether it could.
+bool rescale(Mix& mix);
 
 /// As for a model, and also for the query's policy.
 bool confirm_answers(Model& model, const Query& query, Then then = Then::go_on);

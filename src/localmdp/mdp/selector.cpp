@@ -18,7 +18,7 @@ Selector::Selector(Model& model, Query query)
 void Selector::select(StateView state, std::span<const ControlId> controls, Selection& out) const {
   out.clear();
   for (const ControlChance& part : ask(state, controls)) {
-    if (part.probability == 0) continue;
+    if (is_no_chance(part.probability)) continue;
     const auto position = find_control(*model_, controls, part.control);
     if (!position && rule_ && rule_->is_lenient()) return out.clear();
     if (!position) {

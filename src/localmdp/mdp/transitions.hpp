@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
@@ -37,6 +39,9 @@ struct Hint {
   std::vector<Like> like{};
 };
 
+/// Whether a chance is 0, or below that only by rounding, as 1 - 0.8 - 0.2 is.
+inline bool is_no_chance(double probability) { return probability <= 0 && probability >= -1e-12; }
+
 /// One state's controls U(i), their stage costs g(i, u) and their successors with p_ij(u).
 /// A state without controls is absorbing at no cost, so the cost range must then hold 0.
 class Transitions {
@@ -54,7 +59,7 @@ class Transitions {
 
   /// Adds a successor to the control that was added last. One of probability 0 is left out.
   void add_successor(double probability, StateView state) {
-    if (probability == 0) return;
+    if (is_no_chance(probability)) return;
     if (controls_.empty()) throw Error("a successor was listed before any control");
     if (used_ + state.size() > keys_.size()) keys_.resize(2 * (used_ + state.size()));
     copy_key(state, keys_.data() + used_);
@@ -64,13 +69,21 @@ class Transitions {
   }
 
   void add_successor(double probability, StateView state, Hint hint) {
-    if (probability == 0) return;
+    if (is_no_chance(probability)) return;
     hints_.resize(successors_.size());
     hints_.push_back(std::move(hint));
     add_successor(probability, state);
   }
 
+  /// How far the last control's cost may be off, in place of Problem::cost_error, and at most that.
+  void set_cost_error(double error) {
+    cost_errors_.resize(controls_.size());
+    if (!controls_.empty()) cost_errors_.back() = error;
+  }
+
   void clear() {
+    cost_errors_.clear();
+    moved_ = 0;
     controls_.clear();
     successors_.clear();
     hints_.clear();
@@ -86,6 +99,21 @@ class Transitions {
   const Hint* hint(std::size_t successor) const {
     return successor < hints_.size() ? &hints_[successor] : nullptr;
   }
+
+  std::optional<double> cost_error(std::size_t control) const {
+    return control < cost_errors_.size() ? cost_errors_[control] : std::nullopt;
+  }
+
+  /// Internal: a cost that missed its range by rounding is moved into it, and bounds allow for
+  /// that.
+  void move_cost(std::size_t control, double cost) {
+    moved_ = std::max(moved_, std::abs(cost - controls_[control].cost));
+    controls_[control].cost = cost;
+  }
+  double largest_move() const { return moved_; }
+
+  /// Internal: leaves only the controls at these positions, which are in order.
+  void keep_only(const std::vector<std::size_t>& positions);
 
  private:
   struct Successor {
@@ -110,6 +138,8 @@ class Transitions {
   std::vector<Control> controls_;
   std::vector<Successor> successors_;
   std::vector<Hint> hints_;
+  std::vector<std::optional<double>> cost_errors_;
+  double moved_ = 0;
   std::string keys_;
   std::size_t used_ = 0;
 };

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "localmdp/mdp/model.hpp"
+#include "localmdp/mdp/origin.hpp"
 #include "localmdp/models/instance_keys.hpp"
 
 namespace localmdp {
@@ -15,7 +16,7 @@ namespace localmdp {
 using Counts = std::vector<std::uint64_t>;
 
 /// A model whose states are lists of whole numbers of one length, named as JSON arrays.
-class CountsModel : public Model {
+class CountsModel : public Model, public BuiltIn {
  public:
   std::string state_name(StateView state) const final;
   StateKey parse_state(std::string_view name) final;

@@ -6,6 +6,7 @@
 #include <fmt/core.h>
 
 #include "localmdp/mdp/checks.hpp"
+#include "localmdp/mdp/origin.hpp"
 #include "localmdp/mdp/typed_model.hpp"
 #include "localmdp/models/accuracy.hpp"
 #include "localmdp/models/built_in.hpp"
@@ -76,7 +77,7 @@ Interval cost_range(const QueueInstance& queue) {
   return {cheapest->cost.rounded, std::max(cheapest->cost.rounded, most)};
 }
 
-class Queue final : public TypedModel<Jobs> {
+class Queue final : public TypedModel<Jobs>, public BuiltIn {
  public:
   explicit Queue(const QueueInstance& queue)
       : TypedModel(queue.alpha, cost_range(queue), queue.start), queue_(queue) {}

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "localmdp/mdp/checks.hpp"
+#include "localmdp/mdp/origin.hpp"
 #include "localmdp/mdp/typed_model.hpp"
 #include "localmdp/models/built_in.hpp"
 #include "localmdp/models/instance_checks.hpp"
@@ -16,7 +17,7 @@ using Node = std::vector<std::uint16_t>;
 
 constexpr std::size_t kWidest = 255;
 
-class Tree final : public TypedModel<Node> {
+class Tree final : public TypedModel<Node>, public BuiltIn {
  public:
   explicit Tree(const TreeInstance& tree)
       : TypedModel(tree.alpha, {0, tree.cost}, {}), tree_(tree) {}

@@ -11,6 +11,7 @@
 #include <array>
 #include <cerrno>
 #include <csignal>
+#include <cstdio>
 #include <filesystem>
 #include <fstream>
 #include <system_error>
@@ -31,6 +32,7 @@ constexpr double kShortestNap = 1e-4;
 constexpr std::size_t kFewestToGather = 8;
 constexpr int kReadBytes = 1 << 16;
 constexpr int kPipeBytes = 1 << 20;
+constexpr std::size_t kErrorBytesKept = 1000;
 constexpr std::size_t kMostBlankLines = 1000;
 constexpr std::string_view kBlank = " \t\r\n";
 
@@ -39,11 +41,12 @@ constexpr std::string_view kBlank = " \t\r\n";
 }
 
 /// In a process group of its own: Ctrl-C does not reach it, and one signal ends all its children.
-pid_t spawn_shell(std::string command, int input, int output) {
+pid_t spawn_shell(std::string command, int input, int output, int errors) {
   posix_spawn_file_actions_t actions;
   posix_spawn_file_actions_init(&actions);
   posix_spawn_file_actions_adddup2(&actions, input, STDIN_FILENO);
   posix_spawn_file_actions_adddup2(&actions, output, STDOUT_FILENO);
+  posix_spawn_file_actions_adddup2(&actions, errors, STDERR_FILENO);
   sigset_t all;
   sigfillset(&all);
   posix_spawnattr_t attributes;
@@ -101,11 +104,14 @@ ChildProcess::ChildProcess(const std::string& command, std::string role, const S
                            Warn warn)
     : role_(std::move(role)), stop_(stop), warn_(std::move(warn)) {
   Descriptor child_output;
+  Descriptor child_errors;
+  open_pipe(errors_of_child_, child_errors);
+  fcntl(errors_of_child_.get(), F_SETFL, O_NONBLOCK);
   open_pipe(child_input_, to_child_);
   open_pipe(from_child_, child_output);
   fcntl(to_child_.get(), F_SETFL, O_NONBLOCK);
   fcntl(from_child_.get(), F_SETPIPE_SZ, kPipeBytes);  // If refused, the program only waits sooner.
-  pid_ = spawn_shell(command, child_input_.get(), child_output.get());
+  pid_ = spawn_shell(command, child_input_.get(), child_output.get(), child_errors.get());
 }
 
 ChildProcess::~ChildProcess() {
@@ -116,6 +122,7 @@ ChildProcess::~ChildProcess() {
   }
   kill(-pid_, SIGKILL);
   while (waitpid(pid_, nullptr, 0) < 0 && errno == EINTR) continue;
+  pass_on_errors();
 }
 
 void ChildProcess::send_line(std::string_view line) { outgoing_.append(line).push_back('\n'); }
@@ -173,12 +180,34 @@ void ChildProcess::listen_briefly() {
   }
 }
 
-bool ChildProcess::has_failed() const {
+bool ChildProcess::prints_soon(std::size_t lines) {
+  flush();
+  const StopSignal patience(kGraceMilliseconds / 1000.0);
+  while (unread_lines().size() < lines) {
+    if (!may_read_ahead() || patience.timed_out() || (stop_ != nullptr && stop_->raised()))
+      return false;
+    exchange(kPollMilliseconds);
+  }
+  return true;
+}
+
+/// Its standard error passes through here, as only that tells why it has ended.
+void ChildProcess::pass_on_errors() {
+  std::array<char, kReadBytes> buffer;
+  const ssize_t got = read(errors_of_child_.get(), buffer.data(), buffer.size());
+  if (got == 0) errors_of_child_.reset();
+  if (got <= 0) return;
+  const std::string_view text(buffer.data(), static_cast<std::size_t>(got));
+  std::fwrite(text.data(), 1, text.size(), stderr);
+  last_errors_ += text;
+  last_errors_.erase(0, last_errors_.size() - std::min(last_errors_.size(), kErrorBytesKept));
+}
+
+bool ChildProcess::has_failed() {
   return output_closed_ && ends_within(kGraceMilliseconds) && state_of(pid_).si_status != 0;
 }
 
-// A failure after the input has closed is no error: that is how Python's input() ends a loop.
-// But it may as well be a crash that lost a last answer.
+// A crash may have lost a last answer. But an EOFError is how Python's input() ends a loop.
 std::optional<std::string> ChildProcess::finish() {
   listen_briefly();
   if (to_child_.get() >= 0 && has_failed())
@@ -191,7 +220,10 @@ std::optional<std::string> ChildProcess::finish() {
     exchange(kPollMilliseconds);
   }
   if (!output_closed_) return "did not end when its input closed";
-  return has_failed() ? std::optional(how_it_ended()) : std::nullopt;
+  if (!has_failed()) return std::nullopt;
+  pass_on_errors();
+  if (last_errors_.find("EOFError") != std::string::npos) return how_it_ended();
+  throw Error("the program " + how_it_ended() + " after its input closed");
 }
 
 /// Waking for each line would cost more than reading it. So this sleeps while the program, at its
@@ -228,10 +260,12 @@ void ChildProcess::receive_more(std::size_t awaited) {
 
 /// Sends and receives what is ready. Returns whether there was output, or its end.
 bool ChildProcess::exchange(int milliseconds) {
-  std::array<pollfd, 2> ends{
-      {{from_child_.get(), POLLIN, 0}, {outgoing_.empty() ? -1 : to_child_.get(), POLLOUT, 0}}};
+  std::array<pollfd, 3> ends{{{from_child_.get(), POLLIN, 0},
+                              {outgoing_.empty() ? -1 : to_child_.get(), POLLOUT, 0},
+                              {errors_of_child_.get(), POLLIN, 0}}};
   const int ready = poll(ends.data(), ends.size(), milliseconds);
   if (ends[1].revents != 0) flush();
+  if (ends[2].revents != 0) pass_on_errors();
   if (ends[0].revents != 0) {
     std::array<char, kReadBytes> buffer;
     const ssize_t got = read(from_child_.get(), buffer.data(), buffer.size());
@@ -248,12 +282,15 @@ bool ChildProcess::exchange(int milliseconds) {
   return true;
 }
 
-bool ChildProcess::ends_within(int milliseconds) const {
-  for (; milliseconds > 0 && state_of(pid_).si_pid == 0; --milliseconds) poll(nullptr, 0, 1);
+bool ChildProcess::ends_within(int milliseconds) {
+  for (; milliseconds > 0 && state_of(pid_).si_pid == 0; --milliseconds) {
+    pass_on_errors();
+    poll(nullptr, 0, 1);
+  }
   return state_of(pid_).si_pid != 0;
 }
 
-std::string ChildProcess::how_it_ended() const {
+std::string ChildProcess::how_it_ended() {
   if (!ends_within(kGraceMilliseconds)) return "closed its output";
   const siginfo_t state = state_of(pid_);
   return state.si_code == CLD_EXITED ? fmt::format("ended with exit code {}", state.si_status)

@@ -48,9 +48,11 @@ class ChildProcess {
 
   /// Reads what the program prints while it is still busy with the lines that it has been sent.
   void listen_briefly();
+  /// Waits a moment for so many unread lines. Returns whether they have come.
+  bool prints_soon(std::size_t lines);
+
   /// Closes its input, and reads what it prints until it ends, for a few seconds at most. Returns
-  /// what it did, unless it ended well. Throws Error, with the cause alone, if it failed before its
-  /// input closed.
+  /// what it did, unless it ended well. Throws Error, with the cause alone, if it failed.
   std::optional<std::string> finish();
 
  private:
@@ -59,9 +61,10 @@ class ChildProcess {
   void let_lines_gather(std::size_t awaited);
   bool exchange(int milliseconds);
   bool may_read_ahead() const;
-  bool has_failed() const;
-  bool ends_within(int milliseconds) const;
-  std::string how_it_ended() const;
+  void pass_on_errors();
+  bool has_failed();
+  bool ends_within(int milliseconds);
+  std::string how_it_ended();
 
   std::string role_;
   const StopSignal* stop_;
@@ -70,6 +73,8 @@ class ChildProcess {
   Descriptor to_child_;
   Descriptor child_input_;  // Kept open, so that writing to a dead program raises no SIGPIPE.
   Descriptor from_child_;
+  Descriptor errors_of_child_;
+  std::string last_errors_;  // The end of what it has written there.
   std::string outgoing_;
   std::string incoming_;
   std::size_t consumed_ = 0;  // Of incoming_.

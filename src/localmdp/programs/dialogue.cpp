@@ -42,6 +42,15 @@ void Dialogue::answer(std::string_view question, const Read& read) {
   answers_.erase(wanted);
 }
 
+bool Dialogue::will_answer(std::string_view question) {
+  const std::size_t before = unanswered_.size();
+  if (ask(question)->second.line_number > 0) return true;
+  last_is_optional_ = last_is_optional_ || unanswered_.size() > before;
+  return program_->prints_soon(unanswered_.size()) &&
+         std::ranges::all_of(program_->unread_lines(),
+                             [&](std::string_view line) { return is_answer(line); });
+}
+
 // After a line too many, each answer was taken for the next state's, and a last one is left over.
 bool Dialogue::confirm(Then then) {
   std::optional<std::string> doubt;
@@ -55,7 +64,8 @@ bool Dialogue::confirm(Then then) {
   const auto answers = std::ranges::count_if(
       program_->unread_lines(), [&](std::string_view line) { return is_answer(line); });
   if (answers > std::ssize(unanswered_)) fail_out_of_step();
-  if (then == Then::go_on || (!doubt && answers == std::ssize(unanswered_))) return true;
+  const auto owed = std::ssize(unanswered_) - (last_is_optional_ ? 1 : 0);
+  if (then == Then::go_on || (!doubt && answers >= owed)) return true;
   if (warn_) {
     warn_(
         fmt::format("the {} {}, so a line too many could not be ruled out; the result holds if it "
@@ -70,6 +80,7 @@ Dialogue::Answers::iterator Dialogue::ask(std::string_view question) {
   const auto [answer, is_new] = answers_.try_emplace(std::string(question));
   if (is_new) {
     unanswered_.push_back(answer);
+    last_is_optional_ = false;
     program_->send_line(question);
   }
   return answer;
@@ -87,6 +98,7 @@ void Dialogue::receive(const Read& read) {
   }
   next.second.line_number = program_->line_number();
   unanswered_.pop_front();
+  last_is_optional_ = last_is_optional_ && !unanswered_.empty();
 }
 
 /// Other text, such as a last word at its end, shifts no answer.

@@ -31,6 +31,9 @@ class Dialogue {
   /// Hands the answer to `read`. An Error names the line and the state that was asked about.
   void answer(std::string_view question, const Read& read);
 
+  /// Sends a question that needs no answer, and returns whether one comes soon.
+  bool will_answer(std::string_view question);
+
   /// As CheckedModel::confirm_answers.
   bool confirm(Then then);
 
@@ -54,6 +57,7 @@ class Dialogue {
   Warn warn_;
   Answers answers_;  // For the questions that were sent, until their answers are wanted.
   std::deque<Answers::iterator> unanswered_;
+  bool last_is_optional_ = false;       // Of the unanswered ones.
   std::optional<std::string> failure_;  // After a bad line, the next ones would be out of step.
 };
 

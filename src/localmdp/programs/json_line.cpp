@@ -43,6 +43,26 @@ void check_syntax(std::string_view line) {
   }
 }
 
+/// JSON's grammar, which is stricter than that of from_chars.
+bool is_json_number(std::string_view token) {
+  const auto take = [&](char one, char other) {
+    const bool found = token.starts_with(one) || token.starts_with(other);
+    token.remove_prefix(found ? 1 : 0);
+    return found;
+  };
+  const auto take_digits = [&] {
+    const auto count = std::ranges::find_if_not(token, is_digit) - token.begin();
+    token.remove_prefix(static_cast<std::size_t>(count));
+    return count > 0;
+  };
+  take('-', '-');
+  if (!take('0', '0') && !take_digits()) return false;
+  if (take('.', '.') && !take_digits()) return false;
+  if (!take('e', 'E')) return token.empty();
+  take('+', '-');
+  return take_digits() && token.empty();
+}
+
 template <class Whole>
 bool fits(std::string_view digits) {
   Whole value = 0;
@@ -168,9 +188,14 @@ simdjson::ondemand::object object(Value value, std::string_view expected) {
   return value.get_object();
 }
 
+// Not by simdjson, whose release 3.0.1 misreads a number of over 19 digits that starts with "0.".
 double number(Value value, std::string_view meaning) {
-  if (double real = 0; value.get_double().get(real) == simdjson::SUCCESS) return real;
   const std::string_view token = token_of(value);
+  if (is_json_number(token)) {
+    double real = 0;
+    if (std::from_chars(token.begin(), token.end(), real).ec == std::errc()) return real;
+    return parse_json(token).get<double>();  // It gives 0 for a tiny one, and refuses a huge one.
+  }
   if (token == "Infinity" || token == "-Infinity")
     return token == "Infinity" ? kInfinity : -kInfinity;
   fail(fmt::format("a number for {}", meaning), value);

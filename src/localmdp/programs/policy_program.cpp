@@ -23,11 +23,20 @@ Mix read_policy_line(std::string_view line) {
 class ProgramRule final : public Rule {
  public:
   ProgramRule(const Model& model, std::unique_ptr<ChildProcess> program, Warn warn)
-      : model_(model), dialogue_(std::move(program), read_policy_line, "", std::move(warn)) {}
+      : model_(model),
+        dialogue_(std::move(program), read_policy_line, "", warn),
+        warn_(std::move(warn)) {}
 
   Mix choose(StateView state) override {
     Mix mix;
-    dialogue_.answer(question(state), [&](std::string_view line) { mix = read_policy_line(line); });
+    dialogue_.answer(question(state), [&](std::string_view line) {
+      mix = read_policy_line(line);
+      const auto fault = mix.empty() ? std::nullopt : mix_fault(mix);
+      if (!fault) return;
+      if (!warn_ || !rescale(mix)) throw Error(*fault);
+      if (!std::exchange(warned_, true))
+        warn_("policy program: " + *fault + "; rescaled to 1, here and in any such state");
+    });
     return mix;
   }
 
@@ -42,6 +51,8 @@ class ProgramRule final : public Rule {
 
   bool confirm_answers(Then then) override { return dialogue_.confirm(then); }
 
+  bool will_answer(StateView state) override { return dialogue_.will_answer(question(state)); }
+
  private:
   std::string question(StateView state) const {
     const std::string name = model_.state_name(state);
@@ -50,6 +61,8 @@ class ProgramRule final : public Rule {
 
   const Model& model_;
   Dialogue dialogue_;
+  Warn warn_;
+  bool warned_ = false;
 };
 
 }  // namespace

@@ -36,7 +36,7 @@ class ProgramModel final : public CheckedModel {
       : CheckedModel(std::move(problem)),
         dialogue_(std::move(program), check_answer, "[{", warn),
         warn_(std::move(warn)),
-        contract_(*this),
+        contract_(*this, warn_),
         hints_fail_(why_hints_fail(header, this->problem())),
         hints_(hints_fail_ ? protocol::Hints::dropped : protocol::Hints::kept),
         states_are_lists_(header.start.starts_with('[')) {}
@@ -44,10 +44,10 @@ class ProgramModel final : public CheckedModel {
   void announce(std::span<const StateView> states) override { dialogue_.announce(states); }
 
   void expand(StateView state, Transitions& out) override {
-    dialogue_.answer(state, [this, &out](std::string_view line) {
+    dialogue_.answer(state, [this, state, &out](std::string_view line) {
       if (protocol::read_answer(line, controls_, hints_, out) && hints_fail_ && warn_)
         warn_("ignoring the model program's hints: " + *std::exchange(hints_fail_, {}));
-      if (const auto fault = contract_.enforce(out)) throw Error(*fault);
+      if (const auto fault = contract_.enforce(state, out)) throw Error(*fault);
     });
     if (out.controls().empty() && warn_ && ++warnings_ <= kMostWarnings) {
       warn_("state " + quote(state) + " has no control; it is absorbing at no cost");
@@ -55,6 +55,8 @@ class ProgramModel final : public CheckedModel {
   }
 
   bool confirm_answers(Then then) override { return dialogue_.confirm(then); }
+
+  bool will_answer(StateView state) override { return dialogue_.will_answer(state); }
 
   std::string control_name(ControlId id) const override { return std::string(controls_.key(id)); }
   std::string state_name(StateView state) const override { return std::string(state); }

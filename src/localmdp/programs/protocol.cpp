@@ -242,7 +242,7 @@ Mix read_choice(std::string_view line) {
         mix.push_back(read_control_chance(part));
     });
   });
-  if (const auto fault = mix_fault(mix)) throw Error(*fault);
+  if (mix.empty()) throw Error(*mix_fault(mix));
   return mix;
 }
 

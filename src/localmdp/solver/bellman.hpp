@@ -32,10 +32,9 @@ class Bellman {
     return std::isinf(cost) ? 1e-190 : std::clamp(1e-100 * cost, 1e-310, 1e-200);
   }
 
-  /// About the margin of a backup whose terms have this size.
-  static double rounding(const Region& region, double size) {
-    return relative_margin(region) * size + region.cost_error() +
-           underflow_margin(region.model().problem());
+  /// About the margin of a backup whose terms have this size, and whose cost has this error.
+  static double rounding(const Region& region, double size, double cost_error) {
+    return relative_margin(region) * size + cost_error + underflow_margin(region.model().problem());
   }
 
   /// g(i, u) + α Σ_j p_ij(u) J(j)
@@ -48,7 +47,9 @@ class Bellman {
       sum += term;
       size += magnitude(term);
     });
-    return sum + (relative_ * size + absolute_);
+    const Pair margin = relative_ * size + absolute_;
+    if (cost_errors_ == nullptr) return sum + margin;
+    return sum + (margin + cost_errors_[row_index] * Pair{-1.001, 1.001});
   }
 
   /// The least over the member's controls, but the greatest in (U) where a policy leaves them open.
@@ -105,11 +106,11 @@ class Bellman {
   /// On values that are not the region's own, and so may be false.
   Bellman(const Region& region, std::span<const Pair> values)
       : rows_(region.rows().data()),
+        cost_errors_(region.graph().cost_errors()),
         arcs_(region.arcs()),
         values_(values.data()),
         relative_(relative_margin(region) * Pair{-1, 1}),
-        absolute_((1.001 * region.cost_error() + underflow_margin(region.model().problem())) *
-                  Pair{-1, 1}),
+        absolute_(underflow_margin(region.model().problem()) * Pair{-1, 1}),
         open_(region.leaves_controls_open()) {}
 
   static Pair magnitude(Pair value) {
@@ -119,6 +120,7 @@ class Bellman {
   }
 
   const Region::Row* rows_;
+  const double* cost_errors_;
   Graph::Arcs arcs_;
   const Pair* values_;
   Pair relative_;

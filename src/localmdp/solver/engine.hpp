@@ -38,11 +38,24 @@ class Engine {
   virtual std::vector<double> duals() = 0;
 };
 
+/// The greatest error of a cost that supports a bound.
+inline double error_of_best_rows(const Region& region) {
+  if (region.graph().cost_errors() == nullptr) return 0;
+  const Bellman bellman(region);
+  double error = 0;
+  for (const Region::Member& member : region.members()) {
+    for (const int side : {kLower, kUpper})
+      error = std::max(error, region.graph().cost_error(bellman.best_row(member, side)));
+  }
+  return error;
+}
+
 /// Whether bounds are about as near as rounding lets values of their size come.
 inline bool is_rounding(const Region& region, Pair bounds) {
   return width(bounds) * (1 - region.alpha()) <=
-         kTuning.stalled_noise *
-             Bellman::rounding(region, std::max(-bounds[kLower], bounds[kUpper]));
+         kTuning.stalled_noise * Bellman::rounding(region,
+                                                   std::max(-bounds[kLower], bounds[kUpper]),
+                                                   error_of_best_rows(region));
 }
 
 /// Sweeps, with policy iteration where they stall.

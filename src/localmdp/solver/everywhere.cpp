@@ -12,10 +12,10 @@ namespace {
 
 /// Whether each member meets the gap. With `or_zero`, bounds that enclose 0 pass too.
 bool all_meet(const Gap& gap, const Region& region, bool or_zero) {
+  const double zero_width = or_zero && !gap.absolute ? width_near_zero(region) : -1;
   return std::ranges::all_of(region.members(), [&](const Region::Member& member) {
-    const Interval bounds = widened(region.in_model_sign(region.values()[member.state]));
-    return gap.met_by(bounds) ||
-           (or_zero && out_of_precision(gap, bounds, region) == Status::near_zero);
+    const Interval bounds = region.reported(region.values()[member.state]);
+    return gap.met_by(bounds) || (bounds.contains(0) && bounds.width() <= zero_width);
   });
 }
 
@@ -34,8 +34,7 @@ Status Solver::generate_all(const Options& options, Limits& limits) {
       if (region_.on_frontier(scanned)) next.push_back(scanned);
     }
     if (!add(next, options.max_states, limits)) {
-      if (region_.real_size() < options.max_states)
-        return limits.stopped().value_or(Status::memory_limit);
+      if (const auto limit = limits.reached(0)) return *limit;
       solve_round(Effort::rough, options, limits);
       return Status::state_limit;
     }

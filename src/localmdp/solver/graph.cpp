@@ -96,6 +96,7 @@ Graph::Rows Graph::explore(StateId state, const Keep& keep) {
   if (state == spread_start_) return add_spread_start();
   if (is_full()) throw OutOfStates();
   answers_.expand(states_.key(state), answer_);
+  largest_move_ = std::max(largest_move_, answer_.largest_move());
   if (keep) keep_only(keep);
   const Index first_arc = index(targets_.size());
   add_arcs();
@@ -111,6 +112,7 @@ Graph::Rows Graph::explore(StateId state, const Keep& keep) {
 Graph::Rows Graph::add_spread_start() {
   answer_.clear();
   answer_.add_control(0, 0);
+  answer_.set_cost_error(0);
   for (const auto& [probability, state] : model().problem().start_chances)
     answer_.add_successor(probability, state);
   const Index first_arc = index(targets_.size());
@@ -123,30 +125,32 @@ Graph::Rows Graph::add_spread_start() {
 
 // Each weight takes fewer than k + 4 roundings, and so does the cost unless its terms cancel.
 // Counting the row as longer puts those, and the spare of the chances, into Bellman's margin.
-Graph::Index Graph::add_mix(Rows rows, const Selection& selection, double& cost_error) {
+Graph::Index Graph::add_mix(Rows rows, const Selection& selection) {
   double total = 0;
   for (const Share& share : selection) total += share.probability;
   const Index first_arc = index(targets_.size());
   std::vector<double> weights;
   double cost = 0;
   double size = 0;
+  double error = 0;
   for (const Share& share : selection) {
     const Row& row = rows_[rows.first + share.position];
     const double chance = share.probability / total;
     cost += chance * row.cost;
     size += chance * std::abs(row.cost);
+    if (const double own = cost_error(static_cast<Index>(rows.first + share.position)); own > 0)
+      error += chance * own + std::numeric_limits<double>::denorm_min();
     for (Index arc = row.first_arc; arc < row.end_arc; ++arc) {
       targets_.push_back(targets_[arc]);
       weights.push_back(chance * weights_.data()[row.first_weight + arc - row.first_arc]);
     }
   }
   const std::size_t roundings = 2 * selection.size() + 48;
-  if (size != std::abs(cost))
-    cost_error = std::max(cost_error, static_cast<double>(roundings) * 0x1p-53 * size);
+  if (size != std::abs(cost)) error += static_cast<double>(roundings) * 0x1p-53 * size;
   longest_row_ = std::max(longest_row_, weights.size() + roundings);
   const Index first_weight =
       weights_.add(weights.size(), [&](std::size_t k) { return weights[k]; });
-  rows_.push_back({cost, first_arc, index(targets_.size()), first_weight, 0});
+  add_row({cost, first_arc, index(targets_.size()), first_weight, 0}, error);
   return index(rows_.size() - 1);
 }
 
@@ -154,13 +158,9 @@ void Graph::keep_only(const Keep& keep) {
   list_controls(answer_, controls_);
   const Selection& selection = keep(controls_);
   if (selection.empty()) return;
-  spare_answer_.clear();
-  for (const Share& share : selection) {
-    const Transitions::Control& control = answer_.controls()[share.position];
-    spare_answer_.add_control(control.id, control.cost);
-    copy_successors(answer_, control, spare_answer_);
-  }
-  std::swap(answer_, spare_answer_);
+  positions_.clear();
+  for (const Share& share : selection) positions_.push_back(share.position);
+  answer_.keep_only(positions_);
 }
 
 void Graph::add_arcs() {
@@ -182,6 +182,14 @@ void Graph::add_arcs() {
     targets_[first_arc + k] = states_.intern(key(k), hashes_[k]);
 }
 
+inline void Graph::add_row(Row row, double cost_error) {
+  if (cost_error > 0 || !cost_errors_.empty()) {
+    cost_errors_.resize(rows_.size());
+    cost_errors_.push_back(cost_error);
+  }
+  rows_.push_back(row);
+}
+
 Graph::Rows Graph::add_rows(Index first_arc, double discount) {
   const Problem& problem = model().problem();
   const Index first_row = index(rows_.size());
@@ -192,11 +200,12 @@ Graph::Rows Graph::add_rows(Index first_arc, double discount) {
     const std::size_t count = control.end - control.begin;
     const Index first_weight = weights_.add(
         count, [&](std::size_t k) { return scale * answer_.probability(control.begin + k); });
-    rows_.push_back({as_cost(control.cost, problem.sense), index(first_arc + control.begin),
-                     index(first_arc + control.end), first_weight, control.id});
+    add_row({as_cost(control.cost, problem.sense), index(first_arc + control.begin),
+             index(first_arc + control.end), first_weight, control.id},
+            answer_.cost_error(rows_.size() - first_row).value_or(problem.cost_error));
     longest_row_ = std::max(longest_row_, count);
   }
-  if (answer_.controls().empty()) rows_.push_back({0, first_arc, first_arc, 0, 0});
+  if (answer_.controls().empty()) add_row({0, first_arc, first_arc, 0, 0}, 0);
   return {first_row, index(rows_.size())};
 }
 
@@ -208,7 +217,9 @@ void Graph::add_hints(Index first_arc) {
   if (!merged_targets_.empty()) copy_plain_targets();
   for (Index k = 0; answer_.hint(k) != nullptr; ++k) {
     add_hint(targets_[first_arc + k], *answer_.hint(k));
-    if (serves_ != Serves::both || !is_merged(answer_, k)) continue;
+    if (serves_ == Serves::restricted || !is_merged(answer_, k)) continue;
+    has_merges_ = true;
+    if (serves_ == Serves::optimal) continue;
     copy_plain_targets();
     add_merge(first_arc + k, *answer_.hint(k)->same_as);
     add_hint(merged_targets_[first_arc + k], *answer_.hint(k));
@@ -296,8 +307,8 @@ Graph Graph::part(StateId root, std::span<const StateId> explored,
       const Index first_weight = part.weights_.add(row.end_arc - row.first_arc, [&](std::size_t k) {
         return weights_.data()[row.first_weight + k];
       });
-      part.rows_.push_back(
-          {row.cost, first_arc, index(part.targets_.size()), first_weight, row.control});
+      part.add_row({row.cost, first_arc, index(part.targets_.size()), first_weight, row.control},
+                   cost_error(r));
     }
     const StateId kept = carry(state);
     part.rows_of_.resize(part.states_.size());
@@ -306,6 +317,8 @@ Graph Graph::part(StateId root, std::span<const StateId> explored,
   part.rows_of_.resize(part.states_.size());
   part.explored_ = explored.size();
   part.longest_row_ = longest_row_;
+  part.largest_move_ = largest_move_;
+  part.has_merges_ = has_merges_;
   part.carry_promises(*this, renamed);
   return part;
 }

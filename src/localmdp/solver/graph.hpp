@@ -78,9 +78,8 @@ class Graph {
   using Keep = std::function<const Selection&(std::span<const ControlId>)>;
   Rows explore(StateId state, const Keep& keep = {});
 
-  /// Adds a row that takes each of the selected ones by its chance. Raises `cost_error` if their
-  /// costs cancel.
-  Index add_mix(Rows rows, const Selection& selection, double& cost_error);
+  /// Adds a row that takes each of the selected ones by its chance.
+  Index add_mix(Rows rows, const Selection& selection);
 
   const LargeVector<Row>& rows() const { return rows_; }
   /// With `merged`, each arc leads to the state that stands for its successor in J*.
@@ -88,6 +87,12 @@ class Graph {
     return {merged && !merged_targets_.empty() ? merged_targets_.data() : targets_.data(),
             weights_.data()};
   }
+  /// By row: how far its cost may be off. Null while that is 0 for all.
+  const double* cost_errors() const { return cost_errors_.empty() ? nullptr : cost_errors_.data(); }
+  double cost_error(Index row) const { return cost_errors_.empty() ? 0 : cost_errors_[row]; }
+  /// The most by which a cost has been moved into its range.
+  double largest_move() const { return largest_move_; }
+
   std::size_t arc_count() const { return targets_.size(); }
   std::size_t longest_row() const { return longest_row_; }
 
@@ -100,7 +105,7 @@ class Graph {
   /// itself.
   StateId same_as(StateId state) const { return state < same_as_.size() ? same_as_[state] : state; }
   const LikeTable& likes() const { return likes_; }
-  bool has_merges() const { return !same_as_.empty(); }
+  bool has_merges() const { return has_merges_; }
   bool has_hints() const {
     return has_hinted_bounds() || !likes_.entries().empty() || has_merges();
   }
@@ -118,6 +123,7 @@ class Graph {
   void keep_only(const Keep& keep);
   void add_arcs();
   Rows add_rows(Index first_arc, double discount);
+  void add_row(Row row, double cost_error);
   void add_hints(Index first_arc);
   void add_merge(Index arc, StateView same);
   void add_hint(StateId state, const Hint& hint);
@@ -138,8 +144,11 @@ class Graph {
   LargeVector<StateId> targets_;
   WeightPool weights_;
   std::size_t longest_row_ = 0;
+  double largest_move_ = 0;
+  bool has_merges_ = false;
 
   // These stay empty unless the model has what they hold.
+  LargeVector<double> cost_errors_;
   LargeVector<double> sizes_;     // By explored state: G.
   LargeVector<StateId> parents_;  // By other state: its explored predecessor with the least G.
   LargeVector<Interval> hinted_;  // By state.
@@ -150,7 +159,7 @@ class Graph {
   LargeVector<StateId> by_number_;
 
   Transitions answer_;
-  Transitions spare_answer_;
+  std::vector<std::size_t> positions_;
   std::vector<ControlId> controls_;
   std::vector<StateTable::Hash> hashes_;
 };

@@ -12,27 +12,55 @@ inline bool is_limit(Status status) {
   return status >= Status::state_limit && status <= Status::interrupted;
 }
 
+/// Time and memory that are set aside for handing out the result.
+struct Reserve {
+  double seconds = 0;
+  std::size_t bytes = 0;
+};
+
+/// Estimates a Reserve for work on many items, by doing that work on a few.
+class Rehearsal {
+ public:
+  /// `work(first, end)` does it for those members of a region, and returns the bytes that it made.
+  Reserve for_each_member(std::size_t members,
+                          const std::function<std::size_t(std::size_t, std::size_t)>& work);
+
+ private:
+  std::size_t rehearsed_at_ = 0;
+  double seconds_ = 0;  // For one member, as is the next.
+  std::size_t bytes_ = 0;
+};
+
 /// Watches one run's limits.
 class Limits {
  public:
   /// No limits but the machine's.
   Limits() = default;
-  explicit Limits(const Options& options)
-      : clock_(options.time_limit), stop_(options.stop), max_memory_(options.max_memory) {}
+  explicit Limits(const Options& options, std::function<Reserve()> epilogue = {});
 
   double seconds() const { return clock_.seconds(); }
 
   /// `interrupted` or `time_limit`, once either applies.
-  std::optional<Status> stopped() const;
+  std::optional<Status> stopped() const { return stopped_at(seconds()); }
 
-  /// The same, or `memory_limit` if data of this size no longer has room to double.
+  /// The same, or `memory_limit` once the solver's data, of this size, no longer has room to
+  /// double. It watches the whole process, as a model may hold far more than the solver does.
   std::optional<Status> reached(std::size_t bytes_in_use);
 
  private:
+  static constexpr double kSecondsBetweenChecks = 0.004;
+
+  std::optional<Status> stopped_at(double now) const;
+
   StopSignal clock_;
   const StopSignal* stop_ = nullptr;
+  double time_limit_ = std::numeric_limits<double>::infinity();
   std::size_t max_memory_ = std::numeric_limits<std::size_t>::max();
-  std::size_t next_memory_check_ = std::size_t{1} << 20;
+  std::function<Reserve()> epilogue_;
+  Reserve reserve_;
+  bool out_of_memory_ = false;
+  double next_check_seconds_ = kSecondsBetweenChecks;
+  std::size_t next_check_bytes_ = std::size_t{1} << 18;
 };
 
 }  // namespace localmdp

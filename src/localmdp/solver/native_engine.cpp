@@ -72,7 +72,7 @@ class NativeEngine final : public Engine {
         [&] {
           lower_.catch_up();
           lower_.settle_root(tolerance, limits);
-          inflow_ = &lower_.find_inflow(kTuning.rough_flow_shrink);
+          if (!limits.stopped()) inflow_ = &lower_.find_inflow(kTuning.rough_flow_shrink);
         },
         [&] {
           upper_.catch_up();

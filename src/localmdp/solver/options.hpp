@@ -4,10 +4,13 @@
 #include <functional>
 #include <limits>
 #include <optional>
+#include <string>
 #include <string_view>
+#include <vector>
 
 #include "localmdp/support/interval.hpp"
 #include "localmdp/support/stop_signal.hpp"
+#include "localmdp/support/unpacking.hpp"
 
 namespace localmdp {
 
@@ -77,6 +80,11 @@ struct Result {
   std::size_t states = 0;  ///< |Ŝ|: the states whose transitions were asked of the model.
   Status status = Status::gap_reached;
   double seconds = 0;
+  /// The kinds of promise that the bounds rest on: "cost_range", "cost_growth" and "hints".
+  std::vector<std::string> trusted{};
+
+  static constexpr std::tuple kUnpacked{&Result::bounds, &Result::states, &Result::status,
+                                        &Result::seconds};
 };
 
 }  // namespace localmdp

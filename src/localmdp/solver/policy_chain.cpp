@@ -9,8 +9,8 @@
 
 namespace localmdp {
 
-PolicyChain::PolicyChain(const Region& region, std::span<const Index> rows)
-    : region_(region), rows_(rows) {
+PolicyChain::PolicyChain(const Region& region, std::span<const Index> rows, const Limits* limits)
+    : region_(region), rows_(rows), system_(limits) {
   const Graph::Arcs arcs = region.arcs();
   for (const Index row : rows) {
     arcs.for_each(region.rows()[row], [&](StateId next, double weight) {

@@ -16,7 +16,7 @@ class PolicyChain {
   using Index = Region::Index;
 
   /// `rows` must outlive it.
-  PolicyChain(const Region& region, std::span<const Index> rows);
+  PolicyChain(const Region& region, std::span<const Index> rows, const Limits* limits = nullptr);
 
   /// The discounted number of visits from i0. Empty if the solve fails.
   std::vector<double> occupancy(double shrink) const;

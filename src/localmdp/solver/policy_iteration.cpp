@@ -36,11 +36,13 @@ double PolicyIteration::across(const Region::Link& link) const {
   return anchor + difference + (side_ == kLower ? -margin : margin);
 }
 
-double PolicyIteration::padding(const Region::Row& row) const {
-  double size = std::abs(row.cost);
-  region_.arcs().for_each(
-      row, [&](StateId next, double weight) { size += weight * std::abs(values_[next]); });
-  return (side_ == kLower ? -kTuning.padding : kTuning.padding) * Bellman::rounding(region_, size);
+double PolicyIteration::padding(Region::Index row) const {
+  double size = std::abs(region_.rows()[row].cost);
+  region_.arcs().for_each(region_.rows()[row], [&](StateId next, double weight) {
+    size += weight * std::abs(values_[next]);
+  });
+  return (side_ == kLower ? -kTuning.padding : kTuning.padding) *
+         Bellman::rounding(region_, size, region_.graph().cost_error(row));
 }
 
 /// Gives each frontier state the best of its proven bound and its links.
@@ -85,7 +87,7 @@ double PolicyIteration::improve() {
     double best = kInfinity;
     Region::Index chosen = member.first_row;
     for (Region::Index row = member.first_row; row < member.end_row; ++row) {
-      double value = padded_ ? rows[row].cost + padding(rows[row]) : rows[row].cost;
+      double value = padded_ ? rows[row].cost + padding(row) : rows[row].cost;
       arcs.for_each(rows[row],
                     [&](StateId next, double weight) { value += weight * values[next]; });
       value *= sign;
@@ -93,7 +95,7 @@ double PolicyIteration::improve() {
       best = std::min(best, value);
     }
     best *= sign;
-    const double rounding = padded_ ? kTuning.least_residual * std::abs(padding(rows[chosen]))
+    const double rounding = padded_ ? kTuning.least_residual * std::abs(padding(chosen))
                                     : noise * (std::abs(best) + std::abs(rows[chosen].cost));
     if (tighter_ == TighterBounds::kept) {
       const double proven = region_.values()[member.state][side_];
@@ -110,7 +112,7 @@ double PolicyIteration::improve() {
 }
 
 /// Moves the values to nearly those of the policy. An early one does not deserve an exact solve.
-void PolicyIteration::evaluate(double shrink) {
+void PolicyIteration::evaluate(double shrink, const Limits& limits) {
   apply_links();
   const Graph::Arcs arcs = region_.arcs();
   system_.clear();
@@ -122,7 +124,7 @@ void PolicyIteration::evaluate(double shrink) {
       continue;
     }
     const Region::Row& row = region_.rows()[policy_[i]];
-    double value = padded_ ? row.cost + padding(row) : row.cost;
+    double value = padded_ ? row.cost + padding(policy_[i]) : row.cost;
     arcs.for_each(row, [&](StateId next, double weight) {
       value += weight * values_[next];
       if (region_.contains(next)) {
@@ -134,7 +136,9 @@ void PolicyIteration::evaluate(double shrink) {
     system_.end_row();
     correction_[i] = value - values_[region_.members()[i].state];
   }
+  system_.heed(&limits);
   system_.solve(PolicySystem::Form::plain, correction_, shrink);
+  system_.heed(nullptr);
   for (std::size_t i = 0; i < region_.size(); ++i)
     values_[region_.members()[i].state] += correction_[i];
   apply_links();
@@ -145,7 +149,7 @@ void PolicyIteration::settle_root(double tolerance, const Limits& limits) {
     const double before = values_[region_.root()];
     choose_links();
     improve();
-    evaluate(kTuning.rough_solve_shrink);
+    evaluate(kTuning.rough_solve_shrink, limits);
     const bool settled = std::abs(values_[region_.root()] - before) <= tolerance;
     if ((settled && step >= kTuning.least_rough_policies) || limits.stopped()) break;
   }
@@ -162,7 +166,8 @@ void PolicyIteration::settle_all(double tolerance, const Limits& limits) {
     settled = improve() <= tolerance * (1 - region_.alpha());
     if (settled && (relinks || region_.links().empty())) return;
     evaluate(std::max(kTuning.flow_solve_shrink,
-                      kTuning.policy_solve_shrink * std::pow(kTuning.shrink_decay, step)));
+                      kTuning.policy_solve_shrink * std::pow(kTuning.shrink_decay, step)),
+             limits);
   }
 }
 

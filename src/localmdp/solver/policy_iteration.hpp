@@ -45,9 +45,9 @@ class PolicyIteration {
   void choose_links();
   void apply_links();
   double across(const Region::Link& link) const;
-  double padding(const Region::Row& row) const;
+  double padding(Region::Index row) const;
   double improve();
-  void evaluate(double shrink);
+  void evaluate(double shrink, const Limits& limits);
 
   const Region& region_;
   int side_;

@@ -75,6 +75,7 @@ class PolicySystem::Krylov {
     double rho = first;
     double left = first;
     for (int step = 0; step < kTuning.most_krylov_steps && left > shrink * shrink * first; ++step) {
+      if (system_.is_stopped()) break;
       multiply(direction, along);
       const double length = rho / shadow.dot(along);
       if (!std::isfinite(length)) break;
@@ -146,7 +147,7 @@ void PolicySystem::solve(Form form, std::span<double> right, double shrink) cons
   Vector x = result / unit;
   if (form == Form::plain) x.array() /= as_vector(pivots_).array();
   const double left = Krylov(*this, form).solve(x, shrink);
-  if (!(left <= shrink) && eliminate(form, right)) return;
+  if (!(left <= shrink) && !is_stopped() && eliminate(form, right)) return;
   if (form == Form::transposed) x.array() /= as_vector(pivots_).array();
   result = left < 1 && x.allFinite() ? Vector(unit * x) : Vector::Zero(x.size());
 }

@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "localmdp/solver/limits.hpp"
 #include "localmdp/support/large_vector.hpp"
 
 namespace localmdp {
@@ -13,6 +14,10 @@ namespace localmdp {
 class PolicySystem {
  public:
   enum class Form { plain, transposed };
+
+  /// With `limits`, a solve ends early once they are stopped.
+  explicit PolicySystem(const Limits* limits = nullptr) : limits_(limits) {}
+  void heed(const Limits* limits) { limits_ = limits; }
 
   /// Starts an empty matrix. Its rows follow in order: `add` for each term, then `end_row`.
   void clear();
@@ -45,6 +50,9 @@ class PolicySystem {
 
   bool eliminate(Form form, std::span<double> right) const;
 
+  bool is_stopped() const { return limits_ != nullptr && limits_->stopped(); }
+
+  const Limits* limits_;
   LargeVector<Term> lower_;
   LargeVector<Term> upper_;
   LargeVector<double> pivots_;

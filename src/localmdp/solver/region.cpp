@@ -8,6 +8,7 @@
 #include "localmdp/mdp/sign.hpp"
 #include "localmdp/support/errors.hpp"
 #include "localmdp/support/infinity.hpp"
+#include "localmdp/support/outward.hpp"
 #include "localmdp/support/suggest.hpp"
 
 namespace localmdp {
@@ -89,7 +90,7 @@ void Region::meet(StateId state) {
   ++met_;
   if (graph_->is_spread_start(state)) return;
   if (const auto given = model().any_policy_bounds(key(state))) {
-    tighten(state, Proven::trusted(as_costs(*given, model().problem().sense)));
+    tighten_by_hint(state, Proven::trusted(as_costs(*given, model().problem().sense)));
   }
 }
 
@@ -148,7 +149,7 @@ Graph::Rows Region::selected(StateId state, Graph::Rows rows) {
   }
   const Index row = selection_.size() == 1
                         ? rows.first + static_cast<Index>(selection_.front().position)
-                        : graph_->add_mix(rows, mixes_[state] = selection_, mix_error_);
+                        : graph_->add_mix(rows, mixes_[state] = selection_);
   return {row, row + 1};
 }
 
@@ -189,7 +190,7 @@ void Region::bound_successors(const Member& member) {
     if (!graph_->has_hinted_bounds()) continue;
     // Hints speak of J*. Fewer controls can only do worse, so their lower bound still holds.
     const Interval hinted = graph_->hinted_bounds(next);
-    tighten(next, Proven::trusted({hinted.lower, is_optimal() ? hinted.upper : kInfinity}));
+    tighten_by_hint(next, Proven::trusted({hinted.lower, is_optimal() ? hinted.upper : kInfinity}));
   }
 }
 
@@ -202,6 +203,7 @@ void Region::find_links() {
     const Link link{like.state, *anchor, like.difference};
     if (on_frontier(like.state)) {
       links_.push_back(link);
+      uses_hints_ = true;
     } else {
       narrowed(like.state, Proven::by_link(*this, link));
     }
@@ -216,6 +218,7 @@ Region Region::part(std::span<const Index> members) const {
   Region part(std::make_shared<Graph>(graph_->part(root_, kept, renamed)), selector_, optimal_,
               meets_all_);
   part.extent_ = extent_;
+  part.uses_hints_ = uses_hints_;
   part.cost_scale_ = cost_scale_;
   part.set_root(key(root_));
   for (StateId state = 0; state < state_count(); ++state) {
@@ -244,6 +247,18 @@ Region Region::part(std::span<const Index> members) const {
 
 Interval Region::in_model_sign(Pair bounds) const {
   return as_costs({bounds[kLower], bounds[kUpper]}, model().problem().sense);
+}
+
+// If each cost is off by at most d, each value is by at most d/(1 - α).
+Interval Region::reported_costs(Pair bounds) const {
+  const double move = graph_->largest_move();
+  if (move == 0) return widened({bounds[kLower], bounds[kUpper]});
+  const double shift = 1.001 * move / (1 - alpha()) + 0x1p-1070;
+  return widened(widened(widened({bounds[kLower] - shift, bounds[kUpper] + shift})));
+}
+
+Interval Region::reported(Pair bounds) const {
+  return as_costs(reported_costs(bounds), model().problem().sense);
 }
 
 void Region::contradiction(StateId state, Pair crossed) const {

@@ -109,8 +109,6 @@ class Region {
   Pair extent() const { return extent_; }
   /// The size of the costs: that of the range, or if that is open, the least G above 0 so far.
   double cost_scale() const { return std::isinf(cost_scale_) ? 1 : cost_scale_; }
-  /// How far a row's cost may be off.
-  double cost_error() const { return model().problem().cost_error + mix_error_; }
   const LargeVector<Pair>& values() const { return values_; }  ///< By state.
 
   /// Keeps the better of the old and the given bounds, and returns how far each has moved.
@@ -120,7 +118,18 @@ class Region {
     return ((values_[state] = narrowed(state, proven)) - old) * Pair{1, -1};
   }
 
+  /// The same for bounds that rest on a hint.
+  void tighten_by_hint(StateId state, Proven proven) {
+    const Pair gain = tighten(state, proven);
+    uses_hints_ = uses_hints_ || gain[kLower] > 0 || gain[kUpper] > 0;
+  }
+  bool uses_hints() const { return uses_hints_ || (is_optimal() && graph_->has_merges()); }
+
   Interval in_model_sign(Pair bounds) const;
+  /// Bounds as they leave the solver, still as costs. They hold for the costs as the model gave
+  /// them, and in their shortest decimal form.
+  Interval reported_costs(Pair bounds) const;
+  Interval reported(Pair bounds) const;
 
  private:
   static constexpr Index kUnmet = ~Index{0};
@@ -159,7 +168,7 @@ class Region {
   LargeVector<Member> members_;
   LargeVector<Link> links_;
   std::unordered_map<StateId, Selection> mixes_;
-  double mix_error_ = 0;
+  bool uses_hints_ = false;
   std::vector<ControlId> controls_;
   Selection selection_;
 };

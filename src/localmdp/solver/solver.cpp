@@ -6,6 +6,7 @@
 #include <new>
 #include <utility>
 
+#include "localmdp/mdp/origin.hpp"
 #include "localmdp/solver/bellman.hpp"
 #include "localmdp/solver/importance.hpp"
 #include "localmdp/solver/spread.hpp"
@@ -22,6 +23,26 @@ Effort least_effort(const Region& region) {
   return region.alpha() >= kTuning.least_slow_alpha ? Effort::rough : Effort::settled;
 }
 
+/// The median size of the costs above 0 that the best controls pay, so that a penalty which is
+/// never taken does not make every value seem small. If they pay none, the least that others do.
+double typical_cost(const Region& region) {
+  const Bellman bellman(region);
+  std::vector<double> paid;
+  double least = region.cost_scale();
+  for (const Region::Member& member : region.members()) {
+    const Region::Index best = bellman.best_row(member, kUpper);
+    for (Region::Index row = member.first_row; row < member.end_row; ++row) {
+      const double size = std::abs(region.rows()[row].cost);
+      if (size > 0) least = std::min(least, size);
+      if (size > 0 && row == best) paid.push_back(size);
+    }
+  }
+  if (paid.empty()) return least;
+  const auto median = paid.begin() + (std::ssize(paid) - 1) / 2;
+  std::ranges::nth_element(paid, median);
+  return std::min(*median, region.cost_scale());
+}
+
 /// A settled solve is repeated for as long as it gains.
 Effort finer_effort(bool first, double gap, double gap_before) {
   return first || gap < kTuning.gaining_share * gap_before ? Effort::settled : Effort::exact;
@@ -34,26 +55,32 @@ std::optional<Status> goal_met(const Gap& gap, Interval bounds, const Region& re
   if (gap.absolute || !bounds.contains(0)) return std::nullopt;
   // Bounds around 0 never meet a relative gap. But the value may only be tiny, so the further a run
   // has come, the wider are the bounds that it settles for.
-  const double cost = region.cost_scale();
-  const std::size_t states = region.size();
-  const bool close =
-      (states >= kTuning.tiny_width_states &&
-       bounds.width() <= kTuning.tiny_width * std::min(1.0, cost)) ||
-      (states >= kTuning.cost_width_states && bounds.width() <= gap.allowed_width({cost, cost}));
+  const auto is_close = [&, states = region.size()](double cost) {
+    return (states >= kTuning.tiny_width_states &&
+            bounds.width() <= kTuning.tiny_width * std::min(1.0, cost)) ||
+           (states >= kTuning.cost_width_states &&
+            bounds.width() <= gap.allowed_width({cost, cost}));
+  };
+  const bool close = is_close(region.cost_scale()) && is_close(typical_cost(region));
   return close ? std::optional(Status::near_zero) : std::nullopt;
 }
 
+double width_near_zero(const Region& region) {
+  return (kTuning.near_zero_share * typical_cost(region) +
+          kTuning.stalled_noise * Bellman::rounding(region, 0, error_of_best_rows(region))) /
+         (1 - region.alpha());
+}
+
 Status out_of_precision(const Gap& gap, Interval bounds, const Region& region) {
-  const double small = kTuning.near_zero_share * region.cost_scale() +
-                       kTuning.stalled_noise * Bellman::rounding(region, 0);
-  const bool near_zero = bounds.contains(0) && bounds.width() * (1 - region.alpha()) <= small;
-  return !gap.absolute && near_zero ? Status::near_zero : Status::precision_limit;
+  const bool near_zero =
+      !gap.absolute && bounds.contains(0) && bounds.width() <= width_near_zero(region);
+  return near_zero ? Status::near_zero : Status::precision_limit;
 }
 
 Result Solver::run(const Options& options) { return guarded(options, &Solver::generate); }
 
 Result Solver::guarded(const Options& options, Status (Solver::*work)(const Options&, Limits&)) {
-  Limits limits(options);
+  Limits limits(options, epilogue);
   Status status = Status::interrupted;
   try {
     status = (this->*work)(options, limits);
@@ -62,11 +89,11 @@ Result Solver::guarded(const Options& options, Status (Solver::*work)(const Opti
   } catch (const OutOfStates&) {
     status = solve_round(Effort::settled, options, limits).value_or(Status::state_limit);
   } catch (const std::bad_alloc&) {
-    engine_.reset();
     status = Status::memory_limit;
   }
+  if (status == Status::memory_limit) engine_.reset();
   if (status != Status::memory_limit) region_.find_links();  // For its check of the last bounds.
-  return {bounds(), region_.real_size(), status, limits.seconds()};
+  return {bounds(), region_.real_size(), status, limits.seconds(), trusted()};
 }
 
 Status Solver::generate(const Options& options, Limits& limits) {
@@ -193,13 +220,14 @@ bool Solver::add(std::span<const StateId> states, std::size_t max_states, Limits
     return wanted.subspan(first, std::min(group, wanted.size() - first));
   };
   for (std::size_t first = 0; first < wanted.size(); first += group) {
-    if (limits.reached(region_.bytes())) return false;
+    const std::size_t bytes = region_.bytes();
+    if (limits.reached(bytes)) return false;
     if (first == 0) region_.graph().announce(group_from(0));
     if (first + group < wanted.size()) region_.graph().announce(group_from(first + group));
     region_.prepare(group_from(first));
     for (const StateId state : group_from(first)) {
       if (!region_.contains(state)) region_.add(state);
-      if (limits.stopped()) return false;
+      if (limits.reached(bytes)) return false;
     }
   }
   return !states.empty() && wanted.size() == states.size();
@@ -265,8 +293,10 @@ void Solver::solve_whole(EngineKind kind) {
   solve_region(kind);
 }
 
-Interval Solver::bounds() const {
-  return widened(region_.in_model_sign(region_.values()[region_.root()]));
+Interval Solver::bounds() const { return region_.reported(region_.values()[region_.root()]); }
+
+std::vector<std::string> Solver::trusted() const {
+  return trusted_promises(region_.model(), region_.uses_hints());
 }
 
 std::vector<StateKey> Solver::region_states() const {

@@ -54,6 +54,8 @@ class Solver {
 
   /// At i0, as Result::bounds.
   Interval bounds() const;
+  std::vector<std::string> trusted() const;
+
   const Region& region() const { return region_; }
   std::vector<StateId> frontier() const;
   /// Ŝ, in the order in which it grew.
@@ -62,6 +64,10 @@ class Solver {
   std::size_t generated() const { return region_.size() + dropped_; }
   /// The same, since i0 was last set.
   std::size_t generated_here() const { return generated() - inherited_; }
+
+  /// What the caller will take for the result, if a run ends now. Runs leave that much of each
+  /// limit.
+  std::function<Reserve()> epilogue;
 
  private:
   Engine& engine(EngineKind kind);
@@ -87,6 +93,9 @@ class Solver {
 
 /// The status of a run that has these bounds on this region, if that is all it was asked for.
 std::optional<Status> goal_met(const Gap& gap, Interval bounds, const Region& region);
+
+/// Bounds that enclose 0, and that rounding keeps apart, count as near it up to this width.
+double width_near_zero(const Region& region);
 
 /// The status of a run whose bounds only rounding keeps apart.
 Status out_of_precision(const Gap& gap, Interval bounds, const Region& region);

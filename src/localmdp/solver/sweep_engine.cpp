@@ -67,7 +67,7 @@ class SweepEngine final : public Engine {
       const Pair value = region_.values()[member.state];
       scale = std::max({scale, std::abs(value[kLower]), std::abs(value[kUpper])});
     }
-    return Bellman::relative_margin(region_) * scale + region_.cost_error() +
+    return Bellman::relative_margin(region_) * scale + error_of_best_rows(region_) +
            kTuning.least_change * Bellman::underflow_margin(region_.model().problem());
   }
 

@@ -58,9 +58,11 @@ std::size_t group_limit(std::istream& groups, const std::string& mount) {
 std::size_t resident_bytes() { return own_bytes("VmRSS:"); }
 
 std::size_t memory_headroom(std::size_t own_limit) {
-  std::ifstream groups("/proc/self/cgroup");
-  std::size_t headroom =
-      left_of(std::min(own_limit, group_limit(groups, "/sys/fs/cgroup")), resident_bytes());
+  static const std::size_t kGroupLimit = [] {
+    std::ifstream groups("/proc/self/cgroup");
+    return group_limit(groups, "/sys/fs/cgroup");
+  }();
+  std::size_t headroom = left_of(std::min(own_limit, kGroupLimit), resident_bytes());
   if (const auto available = number_in("/proc/meminfo", "MemAvailable:")) {
     headroom = std::min(headroom, 1024 * *available);
   }

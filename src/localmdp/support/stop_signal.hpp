@@ -17,6 +17,7 @@ class StopSignal {
   void interrupt() noexcept { interrupted_ = true; }
 
   double seconds() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }
+  double seconds_left() const { return time_limit_ - seconds(); }
   bool interrupted() const { return interrupted_; }
   bool timed_out() const { return seconds() >= time_limit_; }
   bool raised() const { return interrupted() || timed_out(); }

@@ -13,6 +13,10 @@ namespace localmdp {
 /// Quoted where needed. Text that a spreadsheet would run as a formula gets a leading apostrophe.
 std::string csv_cell(std::string_view text);
 
+/// Whether a name in a cell is read as it was written. Readers take an empty cell for a missing
+/// one, and unify line ends.
+bool reads_back(std::string_view text);
+
 /// The text of a cell that `csv_cell` wrote.
 std::string_view without_guard(std::string_view cell);
 

@@ -1,9 +1,11 @@
 #include "localmdp/text/exact_number.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <cstdlib>
 #include <string>
 
+#include "localmdp/support/infinity.hpp"
 #include "localmdp/text/number.hpp"
 #include "localmdp/text/strings.hpp"
 
@@ -28,6 +30,24 @@ Exact exact_decimal(std::string_view text) {
 }
 
 }  // namespace
+
+double nearest_double(const Exact& number) {
+  if (number == 0) return 0;
+  Whole top = numerator(number);
+  Whole bottom = denominator(number);
+  // The number lies in [2^power, 2^(power + 1)), and its last digit is worth 2^unit.
+  long power = static_cast<long>(msb(top)) - static_cast<long>(msb(bottom));
+  if (power < 0 ? (top << -power) < bottom : top < (bottom << power)) --power;
+  if (power > 1023) return kInfinity;
+  const long unit = std::max(power - 52, -1074L);
+  (unit < 0 ? top : bottom) <<= std::abs(unit);
+  Whole digits;
+  Whole rest;
+  divide_qr(top, bottom, digits, rest);
+  if (2 * rest > bottom || (2 * rest == bottom && bit_test(digits, 0))) ++digits;
+  return std::ldexp(static_cast<double>(digits.convert_to<std::uint64_t>()),
+                    static_cast<int>(unit));
+}
 
 Exact exact_number(std::string_view text) {
   const int sign = take_sign(text) ? -1 : 1;

@@ -5,6 +5,7 @@
 
 #include "localmdp/support/infinity.hpp"
 #include "localmdp/support/suggest.hpp"
+#include "localmdp/text/exact_number.hpp"
 #include "localmdp/text/strings.hpp"
 
 namespace localmdp {
@@ -27,14 +28,22 @@ std::optional<Real> parse_unsigned(std::string_view text) {
   return parse_whole_text<Real>(text);
 }
 
-/// The parts keep extra digits, so that only the quotient's rounding counts.
+/// The text as an exact number, if a long double could hold it. That keeps its exponent small.
+std::optional<Exact> parse_exact(std::string_view text) {
+  return parse_unsigned<long double>(text) ? std::optional(exact_number(text)) : std::nullopt;
+}
+
 std::optional<double> parse_quotient(std::string_view top, std::string_view bottom) {
-  const auto numerator = parse_unsigned<long double>(trim(top));
-  const auto denominator = parse_unsigned<long double>(trim(bottom));
-  if (!numerator || !denominator || !std::isnormal(*denominator)) return std::nullopt;
-  if (*numerator != 0 && !std::isnormal(*numerator)) return std::nullopt;
-  const auto quotient = static_cast<double>(*numerator / *denominator);
-  if (!std::isfinite(quotient) || (quotient == 0 && *numerator != 0)) return std::nullopt;
+  // Such whole numbers are doubles, so only the division rounds.
+  const auto small_top = parse_whole_text<std::uint32_t>(top);
+  const auto small_bottom = parse_whole_text<std::uint32_t>(bottom);
+  if (small_top && small_bottom > 0U) return static_cast<double>(*small_top) / *small_bottom;
+
+  const auto numerator = parse_exact(trim(top));
+  const auto denominator = parse_exact(trim(bottom));
+  if (!numerator || !denominator || *denominator == 0) return std::nullopt;
+  const double quotient = nearest_double(*numerator / *denominator);
+  if (std::isinf(quotient) || (quotient == 0 && *numerator != 0)) return std::nullopt;
   return quotient;
 }
 
@@ -82,9 +91,9 @@ std::optional<std::uint64_t> parse_count(std::string_view text) {
   text = trim(text);
   if (text.starts_with('+')) text.remove_prefix(1);
   if (const auto digits = parse_whole_text<std::uint64_t>(text)) return digits;
-  const auto value = parse_unsigned<long double>(text);
-  if (!value || *value >= 0x1p64L || *value != std::floor(*value)) return std::nullopt;
-  return static_cast<std::uint64_t>(*value);
+  const auto value = parse_exact(text);
+  if (!value || *value >= 0x1p64 || denominator(*value) != 1) return std::nullopt;
+  return numerator(*value).convert_to<std::uint64_t>();
 }
 
 std::string not_a_number(std::string_view text) {

@@ -7,8 +7,8 @@
 
 namespace localmdp {
 
-/// Reads "0.05", "-5e-2", "1/20" or "5%" in any locale, with the error of a single rounding.
-/// The result is finite.
+/// Reads "0.05", "-5e-2", "1/20" or "5%" in any locale, as the nearest double. The result is
+/// finite, and 0 only for 0.
 std::optional<double> parse_number(std::string_view text);
 
 /// Reads "inf", "-Infinity" or "∞", in any letter case.

@@ -6,6 +6,7 @@
 
 #include "localmdp/support/suggest.hpp"
 #include "localmdp/text/number.hpp"
+#include "localmdp/text/python_literal.hpp"
 #include "localmdp/text/strings.hpp"
 #include "localmdp/text/text_file.hpp"
 
@@ -46,7 +47,7 @@ double NumberReader::read(std::string_view text, std::size_t line, std::string_v
     note(point_, text, text.find('.'), line);
     return *plain;
   }
-  std::string local = ungrouped(text);
+  std::string local = ungrouped(without_numpy(text));
   const std::size_t at = local.find_first_of(".,");
   if (at != kNowhere) note(local[at] == '.' ? point_ : comma_, local, at, line);
   std::replace(local.begin(), local.end(), ',', '.');

@@ -2,6 +2,8 @@
 
 #include <array>
 
+#include <utf8proc.h>
+
 namespace localmdp {
 namespace {
 
@@ -32,6 +34,11 @@ std::string_view trim(std::string_view text) {
   while (const std::size_t size = leading_space(text)) text.remove_prefix(size);
   while (const std::size_t size = trailing_space(text)) text.remove_suffix(size);
   return text;
+}
+
+bool is_utf8(std::string_view text) {
+  return utf8proc_decompose(reinterpret_cast<const utf8proc_uint8_t*>(text.data()),
+                            std::ssize(text), nullptr, 0, {}) >= 0;
 }
 
 std::string lower_case(std::string_view text) {

@@ -15,6 +15,8 @@ std::size_t leading_space(std::string_view text);
 /// Only ASCII letters change, whatever the locale.
 std::string lower_case(std::string_view text);
 
+bool is_utf8(std::string_view text);
+
 inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
 }  // namespace localmdp

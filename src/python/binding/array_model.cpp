@@ -1,4 +1,5 @@
-// A model and policies that are NumPy arrays. They are read in place, without the GIL.
+// A model and policies that are NumPy arrays. These are the package's own copies, and are read in
+// place, without the GIL.
 #include <pybind11/numpy.h>
 #include <pybind11/stl.h>
 
@@ -7,6 +8,7 @@
 #include <fmt/core.h>
 
 #include "localmdp/localmdp.hpp"
+#include "localmdp/mdp/checks.hpp"
 #include "localmdp/mdp/numbered_states.hpp"
 #include "localmdp/support/state_table.hpp"
 #include "localmdp/support/suggest.hpp"
@@ -17,7 +19,7 @@ namespace localmdp::python {
 namespace {
 
 template <class Item>
-using Array = py::array_t<Item, py::array::c_style | py::array::forcecast>;
+using Array = py::array_t<Item, py::array::c_style>;  // It refuses a cast that could lose.
 
 /// An array's items, and a hold on it.
 template <class Item>
@@ -37,16 +39,24 @@ struct Column {
 /// One row for each pair of a state and a control, with its chances as in a CSR matrix.
 struct Pairs {
   Column<std::int32_t> first_row;  // By state, with one more for the end.
-  Column<std::int32_t> controls;
+  Column<std::int32_t> controls;   // Among the names.
   Column<double> rewards;
+  Column<double> reward_errors;  // Empty if all are 0.
   Column<std::int32_t> first_arc;
   Column<std::int32_t> targets;
   Column<double> chances;
 };
 
-class PairModel final : public Model, public NumberedStates {
+class PairModel final : public CheckedModel, public NumberedStates {
  public:
-  PairModel(Problem problem, Pairs pairs) : Model(std::move(problem)), pairs_(std::move(pairs)) {}
+  /// Without `state_names`, states are named by their numbers.
+  PairModel(Problem problem, Pairs pairs, std::vector<std::string> control_names,
+            const std::vector<std::string>& state_names)
+      : CheckedModel(std::move(problem)),
+        pairs_(std::move(pairs)),
+        control_names_(std::move(control_names)) {
+    for (const std::string& name : state_names) state_names_.intern(name);
+  }
 
   void expand(StateView key, Transitions& out) override {
     const std::size_t state = StateCodec<StateId>::decode(key);
@@ -56,6 +66,7 @@ class PairModel final : public Model, public NumberedStates {
     for (std::size_t row = at(pairs_.first_row, state), end = at(pairs_.first_row, state + 1);
          row < end; ++row) {
       out.add_control(at(pairs_.controls, row), pairs_.rewards[row]);
+      if (!pairs_.reward_errors.items.empty()) out.set_cost_error(pairs_.reward_errors[row]);
       for (std::size_t arc = at(pairs_.first_arc, row), last = at(pairs_.first_arc, row + 1);
            arc < last; ++arc) {
         const StateId next = at(pairs_.targets, arc);
@@ -64,23 +75,32 @@ class PairModel final : public Model, public NumberedStates {
         out.add_successor(pairs_.chances[arc], {reinterpret_cast<const char*>(&next), sizeof next});
       }
     }
+    if (const auto fault = contract_.enforce(key, out))
+      throw Error(fmt::format("state {}: {}", quote(state_name(key)), *fault));
   }
 
   std::size_t state_count() const override { return pairs_.first_row.items.size() - 1; }
   bool is_finite() const override { return true; }
-  std::string control_name(ControlId control) const override { return std::to_string(control); }
+  std::string control_name(ControlId control) const override { return control_names_.at(control); }
   std::string state_name(StateView key) const override {
-    return std::to_string(StateCodec<StateId>::decode(key));
+    const StateId state = StateCodec<StateId>::decode(key);
+    return state < state_names_.size() ? std::string(state_names_.key(state))
+                                       : std::to_string(state);
   }
 
   StateKey parse_state(std::string_view name) override {
-    const auto state = parse_count(name);
+    const auto state = state_names_.size() > 0
+                           ? std::optional<std::uint64_t>(state_names_.find(name))
+                           : parse_count(name);
     if (!state || *state >= state_count()) throw Error("the model has no state " + quote(name));
     return StateCodec<StateId>::encode(static_cast<StateId>(*state));
   }
 
  private:
   Pairs pairs_;
+  std::vector<std::string> control_names_;
+  StateTable state_names_;
+  Contract contract_{*this, warn_in_python};
 };
 
 /// A control for each state, or with two axes, each control's chance.
@@ -104,19 +124,22 @@ Policy array_policy(std::string name, const Array<double>& array) {
 void bind_array_model(py::module_& module) {
   using Indices = const Array<std::int32_t>&;
   using Reals = const Array<double>&;
-  module.def("array_model",
-             [](double alpha, std::pair<double, double> range, double reward_error,
-                Indices first_row, Indices controls, Reals rewards, Indices first_arc,
-                Indices targets, Reals chances) -> std::unique_ptr<Model> {
-               return std::make_unique<PairModel>(
-                   Problem{alpha,
-                           Sense::maximize,
-                           {range.first, range.second},
-                           reward_error,
-                           StateCodec<StateId>::encode(0)},
-                   Pairs{Column(first_row), Column(controls), Column(rewards), Column(first_arc),
-                         Column(targets), Column(chances)});
-             });
+  module.def(
+      "array_model",
+      [](double alpha, std::pair<double, double> range, double reward_error, Indices first_row,
+         Indices controls, Reals rewards, Reals reward_errors, Indices first_arc, Indices targets,
+         Reals chances, std::vector<std::string> control_names,
+         const std::vector<std::string>& state_names) -> std::unique_ptr<Model> {
+        return std::make_unique<PairModel>(
+            Problem{alpha,
+                    Sense::maximize,
+                    {range.first, range.second},
+                    reward_error,
+                    StateCodec<StateId>::encode(0)},
+            Pairs{Column(first_row), Column(controls), Column(rewards), Column(reward_errors),
+                  Column(first_arc), Column(targets), Column(chances)},
+            std::move(control_names), state_names);
+      });
   module.def("array_policy", array_policy);
 }
 

@@ -3,6 +3,7 @@
 #include <pybind11/pybind11.h>
 
 #include <memory>
+#include <string>
 
 #include "localmdp/support/stop_signal.hpp"
 
@@ -55,6 +56,12 @@ auto released(StopSignal& stop, Work work) {
     throw;
   }
 }
+
+/// Issues a UserWarning. It takes the GIL itself.
+void warn_in_python(const std::string& message);
+
+/// `localmdp._containers`, which reads whatever is not a plain tuple, list or float.
+inline py::module_ containers() { return py::module_::import("localmdp._containers"); }
 
 void bind_models(py::module_& module);
 void bind_function_model(py::module_& module);

@@ -7,6 +7,7 @@
 #include <fmt/core.h>
 
 #include "localmdp/localmdp.hpp"
+#include "localmdp/mdp/checks.hpp"
 #include "localmdp/support/state_table.hpp"
 #include "localmdp/support/suggest.hpp"
 #include "python/binding/bridge.hpp"
@@ -52,22 +53,18 @@ class Numbering {
   const char* noun_;
 };
 
-void require_items(py::handle given, std::string_view expected) {
-  const bool iterable =
-      Py_TYPE(given.ptr())->tp_iter != nullptr || PySequence_Check(given.ptr()) != 0;
-  if (!iterable || py::isinstance<py::str>(given) || py::isinstance<py::dict>(given))
-    throw Error(fmt::format("expected {}, found {}", expected, shown(given)));
-}
-
-/// The items of a tuple, a list or a generator. What a generator raises comes out as itself.
-py::tuple items_of(py::handle given, std::string_view expected) {
-  if (PyTuple_Check(given.ptr()) != 0) return py::reinterpret_borrow<py::tuple>(given);
-  require_items(given, expected);
-  return {py::reinterpret_borrow<py::object>(given)};
+/// Something to iterate over. What a generator raises comes out as itself.
+py::object listed(py::handle given, const char* reader, std::string_view expected) {
+  PyObject* object = given.ptr();
+  if (PyTuple_Check(object) != 0 || PyList_Check(object) != 0 || PyGen_Check(object) != 0)
+    return py::reinterpret_borrow<py::object>(given);
+  py::object items = containers().attr(reader)(given);
+  if (items.is_none()) throw Error(fmt::format("expected {}, found {}", expected, shown(given)));
+  return items;
 }
 
 py::tuple parts_of(py::handle given, std::size_t count, std::string_view expected) {
-  py::tuple parts = items_of(given, expected);
+  py::tuple parts = listed(given, "in_order", expected);
   if (parts.size() != count)
     throw Error(fmt::format("expected {}, found {}", expected, shown(given)));
   return parts;
@@ -77,7 +74,21 @@ py::handle item(const py::tuple& items, std::size_t k) {
   return PyTuple_GET_ITEM(items.ptr(), static_cast<py::ssize_t>(k));
 }
 
+/// NumPy's complex numbers turn into floats by dropping a part.
+bool is_complex(py::handle given) {
+  return PyLong_Check(given.ptr()) == 0 &&
+         std::string_view(Py_TYPE(given.ptr())->tp_name).find("complex") != std::string_view::npos;
+}
+
+/// The share by which a number of this type may be off through rounding.
+double rounding_of(py::handle number) {
+  return containers().attr("rounding_of")(number).cast<double>();
+}
+
 double number_of(py::handle given, std::string_view meaning) {
+  if (PyFloat_Check(given.ptr()) != 0) return PyFloat_AS_DOUBLE(given.ptr());
+  if (is_complex(given))
+    throw Error(fmt::format("expected a real number for {}, found {}", meaning, shown(given)));
   const double number = PyFloat_AsDouble(given.ptr());
   if (number != -1 || PyErr_Occurred() == nullptr) return number;
   if (PyErr_ExceptionMatches(PyExc_TypeError) == 0 &&
@@ -95,10 +106,10 @@ Problem with_an_end(Problem problem) {
 }
 
 /// The Python Model owns the objects. Held here, they would hide cycles from the collector.
-class FunctionModel final : public Model {
+class FunctionModel final : public CheckedModel {
  public:
   FunctionModel(const Problem& problem, py::handle controls, py::handle hints, py::handle names)
-      : Model(with_an_end(problem)),
+      : CheckedModel(with_an_end(problem)),
         declared_(problem.cost_range),
         controls_(controls),
         hints_(hints),
@@ -108,14 +119,17 @@ class FunctionModel final : public Model {
 
   void expand(StateView key, Transitions& out) override {
     const py::gil_scoped_acquire gil;
-    const py::object answer = controls_(states_.object(Numbers::decode(key)));
     try {
-      require_items(answer, "the function to yield or return its controls");
-      // One by one, as the generator may reuse what it has yielded.
-      for (const py::handle control : answer) add(key, control, out);
-    } catch (const Error& error) {
-      throw Error(fmt::format("state {}: {}", quote(state_name(key)), error.what()));
+      list(key, out);
+    } catch (const py::error_already_set& error) {
+      if (error.matches(PyExc_MemoryError)) throw std::bad_alloc();
+      throw;
     }
+  }
+
+  bool may_be_copies(StateView one, StateView other) const override {
+    const py::gil_scoped_acquire gil;
+    return names_.attr("may_be_copies")(py::bytes(one), py::bytes(other)).cast<bool>();
   }
 
   void list_likes(StateView key, const AddLike& add) override {
@@ -143,22 +157,39 @@ class FunctionModel final : public Model {
   }
 
  private:
+  void list(StateView key, Transitions& out) {
+    const py::object answer = controls_(states_.object(Numbers::decode(key)));
+    try {
+      // One by one, as the generator may reuse what it has yielded.
+      for (const py::handle control :
+           listed(answer, "in_any_order", "the function to yield or return its controls"))
+        add(key, control, out);
+      if (const auto fault = contract_.enforce(key, out)) throw Error(*fault);
+    } catch (const Error& error) {
+      throw Error(fmt::format("state {}: {}", quote(state_name(key)), error.what()));
+    }
+  }
+
   void add(StateView state, py::handle control, Transitions& out) {
     const py::tuple parts =
         parts_of(control, 3, "(control, cost, [(probability, next state), ...])");
     const double cost = number_of(item(parts, 1), "the cost");
-    if (std::isfinite(cost) && !declared_.contains(cost)) {
+    const bool misses = std::isfinite(cost) && !declared_.contains(cost);
+    if (misses && !nearly_in(declared_, cost, rounding_of(item(parts, 1)))) {
       throw Error(fmt::format("control {}: the cost {} lies outside the declared range [{}, {}]",
                               shown(item(parts, 0)), cost, declared_.lower, declared_.upper));
     }
     if (item(parts, 0).is_none()) names_.attr("offering_none").attr("add")(py::bytes(state));
     out.add_control(control_numbers_.number(item(parts, 0)), cost);
+    if (const Interval range = problem().cost_range; misses)
+      out.move_cost(out.controls().size() - 1, std::clamp(cost, range.lower, range.upper));
     for (const py::handle successor :
-         items_of(item(parts, 2), "a list of (probability, next state)")) {
+         listed(item(parts, 2), "successors", "a list of (probability, next state)")) {
       const py::tuple pair = parts_of(successor, 2, "(probability, next state)");
       const double probability =
           number_of(item(pair, 0), "the probability, which comes before the state");
-      if (probability == 0) continue;
+      if (probability == 0 || (probability < 0 && -probability <= rounding_of(item(pair, 0))))
+        continue;
       const StateId next = states_.number(item(pair, 1));
       const StateView key(reinterpret_cast<const char*>(&next), sizeof next);
       const Hint* hint = hints_.is_none() ? nullptr : &hint_at(next);
@@ -186,6 +217,7 @@ class FunctionModel final : public Model {
   }
 
   Interval declared_;
+  Contract contract_{*this, warn_in_python};
   py::handle controls_;
   py::handle hints_;
   py::handle names_;

@@ -2,20 +2,15 @@
 #include <pybind11/stl.h>
 #include <pybind11/stl/filesystem.h>
 
+#include "localmdp/io/load_file.hpp"
 #include "localmdp/localmdp.hpp"
+#include "localmdp/text/python_literal.hpp"
 #include "python/binding/bridge.hpp"
 
 namespace localmdp::python {
 namespace {
 
 using Chances = std::vector<std::pair<double, std::string>>;
-
-Warn python_warning() {
-  return [](const std::string& message) {
-    const py::gil_scoped_acquire gil;
-    if (PyErr_WarnEx(PyExc_UserWarning, message.c_str(), 2) != 0) throw py::error_already_set();
-  };
-}
 
 py::list start_of(const Model& model) {
   py::list chances;
@@ -32,8 +27,9 @@ void spread_start(Model& model, const Chances& given) {
   model.spread_start(chances);
 }
 
-std::unique_ptr<Model> load(const std::filesystem::path& path, std::optional<double> alpha,
-                            std::optional<std::string> start,
+/// With the text of a `table`, the path only names it.
+std::unique_ptr<Model> load(const std::filesystem::path& path, std::optional<std::string> table,
+                            std::optional<double> alpha, std::optional<std::string> start,
                             std::optional<std::filesystem::path> start_from,
                             std::optional<bool> maximize, std::vector<std::string> settings,
                             std::optional<std::string> reward_model,
@@ -43,12 +39,15 @@ std::unique_ptr<Model> load(const std::filesystem::path& path, std::optional<dou
                       .start = std::move(start),
                       .settings = std::move(settings),
                       .reward_model = std::move(reward_model),
-                      .warn = python_warning(),
+                      .warn = warn_in_python,
                       .stop = &stop,
                       .where = std::move(where),
                       .start_from = std::move(start_from)};
   if (maximize) options.sense = *maximize ? Sense::maximize : Sense::minimize;
-  return released(stop, [&] { return load_model(path, options); });
+  return released(stop, [&] {
+    return table ? load_transition_list({path.string(), std::move(*table)}, options)
+                 : load_model(path, options);
+  });
 }
 
 Policy policy_from(std::string name, py::object choose) {
@@ -76,6 +75,7 @@ void bind_models(py::module_& module) {
         return py::bytes(model.parse_state(name));
       });
   module.def("load", load);
+  module.def("as_json", python_literal_as_json);
 
   py::class_<Policy>(module, "Policy").def_readonly("name", &Policy::name);
   module.def("policy_from", policy_from);
@@ -84,7 +84,7 @@ void bind_models(py::module_& module) {
   module.def(
       "load_policy",
       [](Model& model, const std::string& name) {
-        return load_policy(model, name, python_warning());
+        return load_policy(model, name, warn_in_python);
       },
       py::keep_alive<0, 1>());
 }

@@ -63,6 +63,11 @@ InterruptWatch::~InterruptWatch() {
   if (outer_ == nullptr) sigaction(SIGINT, &pythons_action, nullptr);
 }
 
+void warn_in_python(const std::string& message) {
+  const py::gil_scoped_acquire gil;
+  containers().attr("warn")(message);
+}
+
 void check_signals() {
   if (PyErr_CheckSignals() != 0) throw py::error_already_set();
   if (!exiting || is_main_thread()) return;

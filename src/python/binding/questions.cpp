@@ -1,12 +1,15 @@
 // The questions. Each returns the command's JSON and words, and what Python needs beside them.
 #include <pybind11/stl.h>
 
-#include <sstream>
+#include <map>
+#include <ostream>
 
+#include "localmdp/certificate/certifying_solver.hpp"
 #include "localmdp/support/state_table.hpp"
 #include "output/answers.hpp"
 #include "output/policy_map.hpp"
 #include "python/binding/bridge.hpp"
+#include "python/binding/text_buffer.hpp"
 
 namespace localmdp::python {
 namespace {
@@ -99,13 +102,14 @@ py::list from_mix(const Mix& mix) {
 py::dict ask_bound(Model& model, Run& run, const Policy* policy,
                    const std::optional<std::string>& control, bool certified) {
   const Query query = query_of(policy, control);
-  std::ostringstream certificate;
+  TextBuffer buffer;
+  std::ostream certificate(&buffer);
   const Result result = run.ask([&] {
-    return certified ? certify(model, query, run.options(), certificate)
+    return certified ? certify_within(model, query, run.options(), certificate, 1)
                      : bound(model, query, run.options());
   });
   py::dict answer = run.answer(report(model, query, result));
-  answer["certificate"] = certified ? py::object(text_of(certificate.str())) : py::none();
+  answer["certificate"] = certified ? buffer.text() : py::none();
   return answer;
 }
 
@@ -138,6 +142,31 @@ py::dict ask_solve(Model& model, Run& run, bool all, StateId listed) {
   return answer;
 }
 
+/// It lets go of the user's policy, which it would keep alive out of the collector's sight.
+struct Improved : Improvement {
+  explicit Improved(Improvement result) : Improvement(std::move(result)) {
+    const std::shared_ptr<Rule> rule = rule_of(std::exchange(changed, {}));
+    for (std::size_t k = 0; k < table.size(); ++k) {
+      Mix mix = rule->choose(table[k].state);
+      if (mix.size() != 1 || mix.front().control != table[k].control)
+        unlike_table.emplace(k, std::move(mix));
+    }
+  }
+
+  /// What the changed policy does at the states that were looked at.
+  py::list choices() const {
+    py::list all;
+    for (std::size_t k = 0; k < table.size(); ++k) {
+      const auto own = unlike_table.find(k);
+      const Mix mix = own != unlike_table.end() ? own->second : Mix{{1, table[k].control}};
+      if (!mix.empty()) all.append(py::make_tuple(py::bytes(table[k].state), from_mix(mix)));
+    }
+    return all;
+  }
+
+  std::map<std::size_t, Mix> unlike_table;  // By row.
+};
+
 py::dict ask_improve(Model& model, Run& run, const Policy& policy,
                      std::optional<std::size_t> most) {
   Improvement result =
@@ -148,8 +177,7 @@ py::dict ask_improve(Model& model, Run& run, const Policy& policy,
     changes.append(py::make_tuple(py::bytes(change.state), text_of(change.control),
                                   from_mix(change.was), change.share));
   answer["changes"] = changes;
-  result.changed = {};  // It would keep the user's policy alive, out of the collector's sight.
-  answer["core"] = std::move(result);
+  answer["core"] = Improved(std::move(result));
   return answer;
 }
 
@@ -221,7 +249,9 @@ void bind_questions(py::module_& module) {
       .def("rows", rows_of)
       .def("columns", columns_of)
       .def("map", map_of<Solution>);
-  py::class_<Improvement>(module, "Improvement").def("map", map_of<Improvement>);
+  py::class_<Improved>(module, "Improvement")
+      .def("map", map_of<Improved>)
+      .def("choices", &Improved::choices);
   py::class_<Online>(module, "Online")
       .def(py::init<Model&, Run&, const Policy*>(), py::keep_alive<1, 2>(), py::keep_alive<1, 3>())
       .def("ask", &Online::ask);

@@ -4,10 +4,12 @@ Make a `Model` from a function, or use `load` or an adapter. Then `bound` its va
 policy with the optimum, `improve` it, `decide` on one control, or `solve` for a table.
 """
 
-from ._adapters import from_gymnasium, from_pymdptoolbox, from_quantecon
 from ._core import Error
 from ._core import version as __version__
-from ._model import Model, load
+from ._files import load
+from ._gymnasium import from_gymnasium
+from ._matrices import from_pymdptoolbox, from_quantecon
+from ._model import Model
 from ._options import Options, Progress
 from ._questions import OnlineSolver, bound, certify, compare, decide, improve, solve, verify
 from ._results import (

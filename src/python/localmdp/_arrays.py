@@ -1,33 +1,43 @@
 """A model from arrays with one row for each pair of a state and a control."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from . import _core
+from . import _containers, _core
+from ._containers import Array
 from ._core import Error
-from ._model import Model
-from ._names import Indices
-
-Array = NDArray[Any]
+from ._model import Model, Parts
+from ._names import Indices, distinct_names, plain_text
 
 
 class Rows(NamedTuple):
-    """A sparse matrix by rows. SciPy's are read, but it is not needed."""
+    """A sparse matrix by rows. It shares nothing with the user's, which SciPy may reorder."""
 
     first: Array
     targets: Array
     chances: Array
 
     @staticmethod
-    def of(matrix: Any) -> "Rows":
-        if hasattr(matrix, "tocsr"):
+    def of(matrix: Any, subject: str) -> "Rows":
+        if _containers.is_sparse(matrix):
             sparse = matrix.tocsr()
-            return Rows(sparse.indptr, sparse.indices, sparse.data)
-        dense = np.asarray(matrix)
-        rows, targets = np.nonzero(dense)
-        return Rows(np.searchsorted(rows, np.arange(len(dense) + 1)), targets, dense[rows, targets])
+            first, targets, chances = sparse.indptr, sparse.indices, sparse.data
+        else:
+            if matrix.dtype.kind not in "biuf":
+                matrix = _containers.reals(matrix, subject)
+            rows, targets = np.nonzero(matrix)
+            first, chances = (
+                np.searchsorted(rows, np.arange(len(matrix) + 1)),
+                matrix[rows, targets],
+            )
+        _check_size(len(targets))
+        return Rows(
+            _containers.indices(first, subject),
+            _containers.indices(targets, subject, matrix.shape[1]),
+            _containers.probabilities(chances, subject),
+        )
 
     @staticmethod
     def stacked(parts: list["Rows"]) -> "Rows":
@@ -45,64 +55,115 @@ class Rows(NamedTuple):
         return Rows(first, self.targets[arcs], self.chances[arcs])
 
 
-def mean_rewards(rows: Rows, by_arc: Array) -> tuple[Array, float]:
-    """By row, and how far one may be off because its terms cancel or are very many."""
-    by_arc = np.where(rows.chances == 0, 0, by_arc)
-    filled = np.diff(rows.first) > 0
-    starts = rows.first[:-1][filled]
-    chances = rows.chances.astype(np.longdouble)
-    means = np.zeros(len(filled))
-    with np.errstate(invalid="ignore"):
-        means[filled] = np.add.reduceat(chances * by_arc, starts) / np.add.reduceat(chances, starts)
-    finite = by_arc[np.isfinite(by_arc)]
-    least, most = float(finite.min(initial=0)), float(finite.max(initial=0))
-    rounding = 2 * int(np.diff(rows.first).max()) * float(np.finfo(np.longdouble).eps)
-    exact_enough = (least == 0 or most == 0) and rounding < 2**-52
-    return means, 0 if exact_enough else (2**-50 + rounding) * max(-least, most)
+def _check_size(transitions: int) -> None:
+    if transitions >= 2**31:
+        raise Error(f"the model has {transitions:,} transitions; the limit is {2**31 - 1:,}")
 
 
-def pair_model(
-    alpha: float,
-    count: int,
-    states: Array,
-    controls: Array,
-    rewards: Array,
-    rows: Rows,
-    *,
-    reward_error: float = 0,
-    ends: bool = False,
-) -> Model:
-    """A reward of -inf bars its control. With `ends`, the state `count` ends the process."""
-    if len(rows.targets) >= 2**31:
-        raise Error(f"the model has {len(rows.targets):,} transitions; the limit is {2**31 - 1:,}")
-    rewards = np.array(rewards, dtype=float)
-    allowed = rewards != -np.inf
-    if not allowed.all() or (states[1:] < states[:-1]).any():
-        kept = np.flatnonzero(allowed)
-        kept = kept[np.argsort(states[kept], kind="stable")]
-        if len(barred := np.setdiff1d(states, states[kept])) > 0:
-            raise Error(f"state '{barred[0]}': all its controls have a reward of -inf")
-        states, controls, rewards, rows = (
-            states[kept],
-            controls[kept],
-            rewards[kept],
-            rows.taken(kept),
+class Rewards(NamedTuple):
+    """By row. The errors say how far each may be off, and are empty if none is."""
+
+    means: Array
+    errors: Array = np.zeros(0)
+
+    @staticmethod
+    def by_arc(rows: Rows, rewards: Array) -> "Rewards":
+        """A mean has an error if its terms cancel, or are very many."""
+        rewards = np.where(rows.chances == 0, 0, rewards)
+        lengths = np.diff(rows.first)
+        filled = lengths > 0
+        starts = rows.first[:-1][filled]
+        chances = rows.chances.astype(np.longdouble)
+        means, errors = np.zeros((2, len(filled)))
+        with np.errstate(invalid="ignore", divide="ignore"):
+            totals = np.add.reduceat(chances, starts)
+            means[filled] = np.add.reduceat(chances * rewards, starts) / totals
+            sizes = np.add.reduceat(chances * abs(rewards), starts) / totals
+        cancels = (np.minimum.reduceat(rewards, starts) < 0) & (
+            np.maximum.reduceat(rewards, starts) > 0
         )
-    if len(bad := np.flatnonzero(~np.isfinite(rewards))) > 0:
+        rounding = 2 * lengths[filled] * float(np.finfo(np.longdouble).eps)
+        is_off = (cancels | (rounding >= 2**-52)) & np.isfinite(sizes)
+        errors[filled] = np.where(is_off, (2**-50 + rounding) * sizes, 0)
+        return Rewards(means, errors) if errors.any() else Rewards(means)
+
+
+class Pairs(NamedTuple):
+    """By row: a state's number, a control's among the labels, its reward and its chances."""
+
+    states: Array
+    controls: Array
+    rewards: Rewards
+    rows: Rows
+
+    def taken(self, kept: Array) -> "Pairs":
+        rewards = Rewards(*(column[kept] if len(column) else column for column in self.rewards))
+        return Pairs(self.states[kept], self.controls[kept], rewards, self.rows.taken(kept))
+
+
+class Labels(NamedTuple):
+    """Without labels, states are their numbers."""
+
+    count_of_states: int
+    states: Sequence[Any] | None
+    controls: Sequence[Any]
+
+    def state(self, number: int) -> Any:
+        return number if self.states is None else self.states[number]
+
+
+def pair_model(alpha: Any, pairs: Pairs, labels: Labels, *, ends: bool = False) -> Model:
+    """A reward of -inf bars its control. With `ends`, one more state ends the process."""
+    _check_size(len(pairs.rows.targets))
+    allowed = pairs.rewards.means != -np.inf
+    if not allowed.all() or (pairs.states[1:] < pairs.states[:-1]).any():
+        kept = np.flatnonzero(allowed)
+        kept = kept[np.argsort(pairs.states[kept], kind="stable")]
+        if len(barred := np.setdiff1d(pairs.states, pairs.states[kept])) > 0:
+            raise Error(
+                f"state '{labels.state(barred[0])}': all its controls have a reward of -inf"
+            )
+        pairs = pairs.taken(kept)
+    if len(bad := np.flatnonzero(~np.isfinite(pairs.rewards.means))) > 0:
         row = bad[0]
         raise Error(
-            f"state '{states[row]}': control '{controls[row]}': the reward is {rewards[row]}"
+            f"state '{labels.state(pairs.states[row])}': "
+            f"control '{labels.controls[pairs.controls[row]]}': "
+            f"the reward is {pairs.rewards.means[row]}"
         )
-    first_row = np.concatenate([[0], np.cumsum(np.bincount(states, minlength=count + ends))])
+    counts = np.bincount(pairs.states, minlength=labels.count_of_states + ends)
+    first_row = np.concatenate([[0], np.cumsum(counts)])
+    whole = [first_row, pairs.controls, pairs.rows.first, pairs.rows.targets]
+    narrow = [x if x.dtype == np.int32 else _containers.indices(x, "an index") for x in whole]
+    alpha = _containers.number(alpha, "alpha")
+    return Model._of(_array_parts, alpha, labels, pairs.rewards, pairs.rows.chances, *narrow)
+
+
+def _array_parts(
+    alpha: float,
+    labels: Labels,
+    rewards: Rewards,
+    chances: Array,
+    first_row: Array,
+    controls: Array,
+    first_arc: Array,
+    targets: Array,
+) -> Parts:
+    names = Indices(*labels)
     absorbs = (first_row[1:] == first_row[:-1]).any()
-    extent = np.append(rewards, 0) if absorbs else rewards
+    extent = np.append(rewards.means, 0) if absorbs else rewards.means
     core = _core.array_model(
-        float(alpha),
+        alpha,
         (extent.min(), extent.max()),
-        reward_error,
+        rewards.errors.max(initial=0),
         first_row,
         controls,
-        rewards,
-        *rows,
+        rewards.means,
+        rewards.errors,
+        first_arc,
+        targets,
+        chances,
+        list(names.controls),
+        [] if labels.states is None else [*distinct_names([*labels.states, "(end)"], plain_text)],
     )
-    return Model._of(core, Indices(core, count))
+    return Parts(core, names)

@@ -52,6 +52,7 @@ class Solution:
     ) -> _Map: ...
 
 class Improvement:
+    def choices(self) -> list[tuple[bytes, list[tuple[float, str]]]]: ...
     def map(
         self, model: Model, axes: Sequence[int], through: Sequence[float] | None, /
     ) -> _Map: ...
@@ -77,13 +78,17 @@ def array_model(
     first_row: ArrayLike,
     controls: ArrayLike,
     rewards: ArrayLike,
+    reward_errors: ArrayLike,
     first_arc: ArrayLike,
     targets: ArrayLike,
     chances: ArrayLike,
+    control_names: list[str],
+    state_names: list[str],
     /,
 ) -> Model: ...
 def load(
     path: str | PathLike[str],
+    table: str | None,
     alpha: float | None,
     start: str | None,
     start_from: str | PathLike[str] | None,
@@ -93,6 +98,7 @@ def load(
     where: list[str],
     /,
 ) -> Model: ...
+def as_json(printed: str, /) -> str: ...
 def policy_from(name: str, choose: Callable[[bytes], list[tuple[float, str]]], /) -> Policy: ...
 def array_policy(name: str, array: ArrayLike, /) -> Policy: ...
 def load_policy(model: Model, name_or_path: str, /) -> Policy: ...

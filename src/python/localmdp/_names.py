@@ -2,32 +2,54 @@
 
 import dataclasses
 import enum
+import functools
 import json
+import pickle
 import re
 import sys
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Protocol
 
 import numpy as np
 
 from . import _core
+from ._containers import is_hashable, known, single
 from ._core import Error
+
+_as_json = json.JSONEncoder(ensure_ascii=False).encode
 
 
 class Names(Protocol):
     offering_none: set[bytes]
     """The states that have None as a control."""
+    positions: int | None
+    """How many states there are, if an array can have an entry for each."""
 
     def key(self, state: Any) -> bytes: ...
     def state(self, key: bytes) -> Any: ...
     def states_of(self, keys: bytes) -> list[Any] | None:
         """For keys that lie end to end; None unless they are numbers."""
 
+    def is_state(self, state: Any) -> bool:
+        """Whether it is known to be one. It may not be known yet."""
+
+    def aliases(self, state: Any) -> Sequence[Any]:
+        """The other ways in which a user's table may spell it."""
+
+    def offers(self, control: Any) -> bool:
+        """Whether some state has, or for a file may have, this control."""
+
     def control_name(self, control: Any) -> str: ...
     def control(self, name: str) -> Any: ...
 
 
-def spelt(value: object) -> str:
+def spelt(value: object, dicts_by_repr: bool = False) -> str:
     """The same text for equal values in any process. It is JSON where the value has such a form."""
+    if type(value) is int:
+        return str(value)
+    if type(value) is tuple and set(map(type, value)) == {int}:  # The usual state, sooner.
+        return f"[{','.join(map(str, value))}]"
+    spell = functools.partial(spelt, dicts_by_repr=True) if dicts_by_repr else spelt
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, enum.Enum) and not isinstance(value, int | str):
@@ -35,14 +57,16 @@ def spelt(value: object) -> str:
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if value is None or isinstance(value, int | float | str):
-        return _encodable(json.dumps(value, ensure_ascii=False))
+        return _encodable(_as_json(value))
     if isinstance(value, tuple | list):
-        return f"[{','.join(map(spelt, value))}]"
+        return f"[{','.join(map(spell, value))}]"
     if isinstance(value, frozenset):
-        return f"{{{','.join(sorted(map(spelt, value)))}}}"
+        return f"{{{','.join(sorted(map(spell, value)))}}}"
+    if isinstance(value, Mapping) and not dicts_by_repr:
+        return f"{{{','.join(sorted(f'{spell(key)}:{spell(value[key])}' for key in value))}}}"
     if dataclasses.is_dataclass(value) and not isinstance(value, type):
         fields = (field.name for field in dataclasses.fields(value) if field.compare)
-        parts = ", ".join(f"{name}={spelt(getattr(value, name))}" for name in fields)
+        parts = ", ".join(f"{name}={spell(getattr(value, name))}" for name in fields)
         return f"{type(value).__name__}({parts})"
     return repr(value)
 
@@ -61,6 +85,20 @@ def with_tuples(value: Any) -> Any:
 
 def number_or_text(name: str) -> int | str:
     return int(name) if re.fullmatch(r"0|-?[1-9][0-9]{0,17}", name) else name
+
+
+def distinct_names(labels: Iterable[Any], spell: Callable[[Any], str]) -> dict[str, Any]:
+    named: dict[str, Any] = {}
+    for label in labels:
+        named[_unused(spell(label), named)] = label
+    return named
+
+
+def _unused(name: str, taken: Mapping[str, Any]) -> str:
+    name = name or '""'
+    while name in taken:  # As for 1 and "1".
+        name += "'"
+    return name
 
 
 def key_of_number(number: int) -> bytes:
@@ -89,6 +127,9 @@ class Numbering:
         self.objects[~number : ~number + 1] = [value]
         return ~number
 
+    def has(self, value: Any) -> bool:
+        return is_hashable(value) and self.numbers.get(value, -1) >= 0
+
     def settle(self, value: Any) -> None:
         self.numbers[value] = self.number(value)
 
@@ -96,10 +137,13 @@ class Numbering:
 class OwnObjects:
     """For a model that is a function."""
 
+    positions: int | None = None
+
     def __init__(self) -> None:
         self.states = Numbering("state")
         self.controls = Numbering("control")
         self.offering_none: set[bytes] = set()
+        self.dicts_by_repr = False  # As in the certificates of release 94e9869.
         self._names: dict[int, str] = {}
         self._named: dict[str, int] = {}
 
@@ -113,7 +157,27 @@ class OwnObjects:
         return [self.states.objects[number] for number in np.frombuffer(keys, np.uint32).tolist()]
 
     def state_name(self, key: bytes) -> str:
-        return spelt(self.state(key))
+        return spelt(self.state(key), self.dicts_by_repr)
+
+    def is_state(self, state: Any) -> bool:
+        return self.states.has(state)
+
+    def aliases(self, state: Any) -> Sequence[Any]:
+        return ()
+
+    def offers(self, control: Any) -> bool:
+        return self.controls.has(control)
+
+    def spells_dicts(self) -> bool:
+        return any(spelt(state) != spelt(state, True) for state in self.states.objects[:100])
+
+    def may_be_copies(self, one: bytes, other: bytes) -> bool:
+        """An object that is equal only to itself is a new state each time that it is built."""
+        try:
+            first, second = (pickle.dumps(known(self.state(key))) for key in (one, other))
+        except Exception:  # Pickling raises what it likes.
+            return not any("__eq__" in vars(kind) for kind in type(self.state(one)).__mro__[:-1])
+        return first == second
 
     def parse_state(self, name: str) -> bytes:
         try:
@@ -124,9 +188,7 @@ class OwnObjects:
     def control_name(self, control: Any) -> str:
         number = self.controls.number(control)
         if number not in self._names:
-            name = plain_text(control) or '""'
-            while name in self._named:  # As for 1 and "1".
-                name += "'"
+            name = _unused(plain_text(control), self._named)
             self._names[number] = name
             self._named[name] = number
         return self._names[number]
@@ -136,43 +198,118 @@ class OwnObjects:
 
 
 class ByName:
-    """For a model from a file. Lists come back as tuples, and whole numbers as such."""
+    """For a model from a file. Lists come back as tuples, and whole numbers as such.
 
-    def __init__(self, model: _core.Model) -> None:
+    `objects` are what the names stand for, if the file was made from a DataFrame.
+    """
+
+    positions: int | None = None
+
+    def __init__(self, model: _core.Model, objects: Mapping[str, Any]) -> None:
         self.model = model
+        self.objects = objects
         self.offering_none: set[bytes] = set()
 
     def key(self, state: Any) -> bytes:
-        return self.model.parse_state(plain_text(state))
+        return self.model.parse_state(name_in_file(state))
 
     def state(self, key: bytes) -> Any:
         name = self.model.state_name(key)
-        return with_tuples(json.loads(name)) if self.model.names_are_json else number_or_text(name)
+        return with_tuples(json.loads(name)) if self.model.names_are_json else self.control(name)
 
     def states_of(self, keys: bytes) -> list[Any] | None:
         return None
+
+    def is_state(self, state: Any) -> bool:
+        try:
+            self.key(state)
+        except Error:
+            return False
+        return True
+
+    def aliases(self, state: Any) -> Sequence[Any]:
+        if not isinstance(state, str):
+            return str(state), spelt(state)
+        try:
+            value = with_tuples(json.loads(_core.as_json(state)))
+        except ValueError:
+            return ()
+        return (value,) if is_hashable(value) else ()
+
+    def offers(self, control: Any) -> bool:
+        return not isinstance(control, tuple | Mapping) or spelt(control) in self.objects
 
     def control_name(self, control: Any) -> str:
         return plain_text(control)
 
     def control(self, name: str) -> Any:
-        return number_or_text(name)
+        return self.objects[name] if name in self.objects else number_or_text(name)
 
 
-class Indices(ByName):
-    """For a model from arrays, whose states are 0 to `count` - 1."""
+def name_in_file(state: Any) -> str:
+    array = known(state)
+    return plain_text(array.tolist() if isinstance(array, np.ndarray) else state)
 
-    def __init__(self, model: _core.Model, count: int) -> None:
-        super().__init__(model)
+
+class Indices:
+    """For a model from arrays. Its states are numbered from 0, and may have labels as well."""
+
+    def __init__(self, count: int, states: Sequence[Any] | None, controls: Sequence[Any]) -> None:
         self.count = count
+        self.labels = states
+        self.controls = distinct_names(controls, _name_of_label)
+        self.offering_none = (
+            {key_of_number(state) for state in range(count)} if None in controls else set()
+        )
+        # Beside other labels, a number could be a label or a position.
+        self.positions = count if all(isinstance(x, str) for x in states or ()) else None
+        self._numbers = {label: number for number, label in enumerate(states or ())}
+        self._names = {control: name for name, control in self.controls.items()}
+
+    def _number(self, state: Any) -> int | None:
+        if is_hashable(state) and state in self._numbers:
+            return self._numbers[state]
+        number = number_or_text(_name_of_label(single(state)))
+        return number if isinstance(number, int) and 0 <= number < (self.positions or 0) else None
 
     def key(self, state: Any) -> bytes:
-        if plain_text(state) == str(self.count):  # It may stand for the end, but is not the user's.
-            raise Error(f"the model has no state '{self.count}'")
-        return super().key(state)
+        if (number := self._number(state)) is None:
+            raise Error(f"the model has no state {plain_text(state)!r:.100}")
+        return key_of_number(number)
 
-    def control_name(self, control: Any) -> str:
-        return plain_text(int(control) if isinstance(control, bool | np.bool_) else control)
+    def state(self, key: bytes) -> Any:
+        number = int.from_bytes(key, sys.byteorder)
+        return number if self.labels is None else self.labels[number]
 
     def states_of(self, keys: bytes) -> list[Any]:
-        return list(np.frombuffer(keys, np.uint32).tolist())
+        numbers: list[int] = np.frombuffer(keys, np.uint32).tolist()
+        return numbers if self.labels is None else [self.labels[number] for number in numbers]
+
+    def is_state(self, state: Any) -> bool:
+        return (
+            is_hashable(state) and not hasattr(state, "shape") and self._number(state) is not None
+        )
+
+    def aliases(self, state: Any) -> Sequence[Any]:
+        if self.labels is None:
+            return (str(state),)
+        return (self._numbers[state],) if self.positions else ()
+
+    def offers(self, control: Any) -> bool:
+        return control in self._names
+
+    def control_name(self, control: Any) -> str:
+        if is_hashable(control) and control in self._names:
+            return self._names[control]
+        if all(isinstance(label, str) for label in self._names) and control in range(
+            len(self._names)
+        ):
+            return list(self.controls)[int(control)]
+        return _name_of_label(control)
+
+    def control(self, name: str) -> Any:
+        return self.controls.get(name, name)
+
+
+def _name_of_label(label: Any) -> str:
+    return plain_text(int(label) if isinstance(label, bool | np.bool_) else label)

@@ -5,9 +5,10 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from decimal import Decimal
 from typing import Any, Literal, NamedTuple, TypedDict
 
-from . import _core
+from . import _containers, _core
 from ._core import Error
 
 
@@ -27,7 +28,7 @@ class Options(TypedDict, total=False):
     Attributes:
         gap: Stop at this relative gap, as 0.001 or "0.1%". With neither gap, it is 1 %.
         abs_gap: Stop once upper - lower is at most this.
-        start: A state in place of the model's, or a dict of states and their chances.
+        start: A state in place of the model's, or a dict or a Series of states and their chances.
         max_states: A limit on the states that are explored.
         time_limit: In seconds.
         max_memory: In megabytes, for the whole process.
@@ -49,10 +50,13 @@ class Options(TypedDict, total=False):
 def amount(name: str, value: float | str | None) -> float | None:
     if value is None:
         return None
-    text = str(value).strip()
     try:
-        number = float(text[:-1]) / 100 if text.endswith("%") else float(value)
-    except ValueError:
+        if isinstance(value, str) and value.strip().endswith("%"):
+            sign, digits, exponent = Decimal(value.strip()[:-1]).as_tuple()
+            number = float(Decimal((sign, digits, int(exponent) - 2)))  # With one rounding.
+        else:
+            number = _containers.number(value, name)
+    except (Error, ValueError, ArithmeticError):
         number = math.nan
     if not number >= 0:
         raise Error(f"{name} must be a number that is not negative, not {value!r}")

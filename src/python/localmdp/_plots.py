@@ -30,12 +30,17 @@ def figure(history: Sequence[Progress], policy: Map | None) -> "Figure":
     return picture
 
 
+def _printable(text: str) -> str:
+    """An SVG file cannot hold control characters."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
 def _legend(axes: "Axes", entries: list[tuple[Any, str]], **place: Any) -> None:
     step = math.ceil(len(entries) / _MOST_IN_LEGEND)
     shown = entries[:-2:step] + entries[-2:] if entries else []
     legend = axes.legend([mark for mark, _ in shown], ["?"] * len(shown), frameon=False, **place)
     for text, (_, label) in zip(legend.get_texts(), shown, strict=True):
-        text.set(text=label, parse_math=False, usetex=False)
+        text.set(text=_printable(label), parse_math=False, usetex=False)
 
 
 def _draw_bounds(axes: "Axes", history: Sequence[Progress]) -> None:

@@ -2,50 +2,38 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from numbers import Integral, Real
 from typing import Any, TypeAlias
 
-import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
-from . import _core
+from . import _containers, _core
+from ._containers import UNCOVERED, FormError, Lookup
 from ._core import Error
 from ._model import Model
 from ._names import Indices, Names
 from ._results import Bounds, Improvement, Solution, Table
 
 Policy: TypeAlias = (
-    Callable[[Any], Any] | Mapping[Any, Any] | NDArray[Any] | str | os.PathLike[str] | Sequence[Any]
+    Callable[[Any], Any] | Mapping[Any, Any] | ArrayLike | str | os.PathLike[str] | Sequence[Any]
 )
-
-_UNCOVERED = object()
 
 
 def links_of(policy: Policy) -> list[Policy]:
-    """A list is a chain, unless it holds numbers or rows. A tuple is one only with a rule in it."""
-    if not isinstance(policy, list | tuple) or any(_is_number(item) for item in policy):
-        return [policy]
-    if isinstance(policy, tuple) and not any(callable(x) or isinstance(x, Mapping) for x in policy):
-        return [policy]
-    if len(policy) == 1 and isinstance(policy[0], np.ndarray):
-        return [policy[0]]
-    if policy and all(map(_is_row, policy)):
+    if not isinstance(policy, list | tuple) or _containers.is_policy_array(policy):
         return [policy]
     return [link for item in policy for link in links_of(item)]
 
 
-def _is_number(item: object) -> bool:
-    return isinstance(item, Real | np.bool_)
-
-
-def _is_row(item: object) -> bool:
-    if isinstance(item, list | tuple):
-        return all(_is_number(each) or _is_row(each) for each in item)
-    return isinstance(item, np.ndarray)
-
-
 def compiled(model: Model, policy: Policy) -> _core.Policy:
-    return _core.chain([_link(model, link) for link in links_of(policy)])
+    try:
+        return _core.chain([_link(model, link) for link in links_of(policy)])
+    except Error as error:
+        if not isinstance(policy, list) or not all(isinstance(link, str) for link in policy):
+            raise
+        raise Error(
+            f"{error}. A list of names is a chain of policies; for a control at each state, give "
+            "a tuple, an array or a dict"
+        ) from None
 
 
 def _link(model: Model, policy: Policy) -> _core.Policy:
@@ -54,65 +42,88 @@ def _link(model: Model, policy: Policy) -> _core.Policy:
         return _core.any_policy()
     if isinstance(policy, str | os.PathLike):
         return _core.load_policy(model._core, os.fspath(policy))
-    if isinstance(policy, Mapping):
-        return _from_function(names, "the table", lambda state: _entry(policy, state))
     if isinstance(policy, Bounds | Improvement | Solution):
-        raise TypeError(
+        raise FormError(
             f"this {type(policy).__name__} is no policy; use improve(...).changed "
             "or solve(...).policy"
         )
+    if (table := _containers.policy_table(policy)) is not None:
+        return _from_function(names, "the table", _under_any_name(table, names))
     if callable(policy):
         name = getattr(policy, "__name__", "<")
         return _from_function(names, "the rule" if name.startswith("<") else name, policy)
-    if not hasattr(policy, "__len__"):
-        raise TypeError(f"a policy is a function, a mapping, an array or a name, not {policy!r}")
-    if isinstance(names, Indices) and (array := np.asarray(policy)).dtype.kind in "biuf":
-        if array.ndim not in (1, 2) or len(array) > names.count:
-            raise Error(f"a policy of shape {array.shape} does not fit {names.count} states")
-        return _core.array_policy("the array", array)
-    table = policy if isinstance(policy, list | tuple) else np.asarray(policy)
-    return _from_function(names, "the array", lambda state: _item(table, state))
+    return _from_array(names, _containers.policy_array(policy))
 
 
-def _entry(table: Mapping[Any, Any], state: Any) -> Any:
+def _under_any_name(table: Mapping[Any, Any] | Lookup, names: Names) -> Lookup:
+    def lookup(state: Any) -> Any:
+        if not isinstance(table, Mapping):
+            found = (table(name) for name in (state, *names.aliases(state)))
+            return next((choice for choice in found if choice is not UNCOVERED), UNCOVERED)
+        if state not in table:
+            state = next((name for name in names.aliases(state) if name in table), state)
+        try:
+            return table[state]  # A defaultdict has an answer even so.
+        except KeyError:
+            return UNCOVERED if isinstance(table, Table) else table.get("*", UNCOVERED)
+
+    return lookup
+
+
+def _from_array(names: Names, table: Any) -> _core.Policy:
+    if isinstance(names, Indices):
+        if names.positions is None and any(map(_containers.is_number, names.labels or ())):
+            raise Error("the model's states have labels, so give the policy as a dict or a Series")
+        if names.positions is not None and len(table) > names.count:
+            raise Error(f"a policy of {len(table)} rows does not fit {names.count} states")
+        if (whole := _as_whole_array(names, table)) is not None:
+            return _core.array_policy("the array", whole)
+
+    def lookup(state: Any) -> Any:
+        index = next(iter(names.aliases(state)), state) if isinstance(state, str) else state
+        return _containers.item_at(table, index)
+
+    return _from_function(names, "the array", lookup)
+
+
+def _as_whole_array(names: Indices, table: Any) -> _containers.Array | None:
+    """Numbers for a model of numbers need no call of Python for each state."""
+    if names.positions is None or not all(map(_containers.is_number, names.controls.values())):
+        return None
     try:
-        return table[state]
-    except KeyError:
-        return _UNCOVERED if isinstance(table, Table) else table.get("*", _UNCOVERED)
+        values = _containers.array(table, "the policy")
+    except Error:
+        return None
+    if values.dtype.kind not in "biuf":
+        return None
+    if values.ndim == 1 or (
+        values.shape[1:] == (1,) and (names.offers(1) or not (values == 1).all())
+    ):
+        return None if (abs(values.astype(float)) >= 2**53).any() else values.astype(float).ravel()
+    if values.ndim > 2:
+        raise Error(f"a policy of shape {values.shape} does not fit {names.count} states")
+    chances = _containers.probabilities(values, "the policy")
+    return _containers.summing_to_one(chances, "the chances in a row of the policy")
 
 
-def _item(table: Any, state: Any) -> Any:
-    """A state beyond the array is not covered; Python would count a negative one from the end."""
-    for index in state if isinstance(state, tuple) else (state,):
-        if not isinstance(index, Integral) or not hasattr(table, "__len__"):
-            raise Error(
-                f"state {state!r} cannot index the policy's array; use a function or a dict"
-            )
-        if not 0 <= int(index) < len(table):
-            return _UNCOVERED
-        table = table[index]
-    return dict(enumerate(table)) if isinstance(table, np.ndarray | list) else table
+def _from_function(names: Names, name: str, rule: Lookup) -> _core.Policy:
+    warned = False
 
+    def warn_once(message: str) -> None:
+        nonlocal warned
+        if not warned:
+            _containers.warn(f"policy {name!r}: {message}, here and in any such state")
+        warned = True
 
-def _from_function(names: Names, name: str, rule: Callable[[Any], Any]) -> _core.Policy:
     def choose(key: bytes) -> list[tuple[float, str]]:
         state = names.state(key)
         choice = rule(state)
-        if choice is _UNCOVERED or (choice is None and key not in names.offering_none):
+        if choice is UNCOVERED or (choice is None and key not in names.offering_none):
             return []
         try:
-            return [
-                (float(chance), names.control_name(control)) for chance, control in _mix(choice)
-            ]
+            mix = _containers.choice(choice, names.offers, warn_once)
+            return [(chance, names.control_name(control)) for chance, control in mix]
         except (Error, TypeError, ValueError) as error:
             raise Error(f"policy {name!r}: state {state!r}: it chose {choice!r}: {error}") from None
 
     return _core.policy_from(name, choose)
-
-
-def _mix(choice: Any) -> Sequence[tuple[float, Any]]:
-    if not isinstance(choice, dict):
-        return [(1.0, choice)]
-    if choice.keys() == {"mix"} and not isinstance(choice["mix"], Real):
-        return list(choice["mix"])
-    return [(chance, control) for control, chance in choice.items()]

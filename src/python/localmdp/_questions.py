@@ -6,10 +6,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Unpack
 
-from . import _core
+from . import _containers, _core
 from ._core import Error
-from ._model import Model, with_keywords
-from ._names import Indices
+from ._files import with_keywords
+from ._model import Model
+from ._names import Indices, OwnObjects
 from ._options import Options, Progress, amount, count, new_run, running
 from ._policies import Policy, compiled, links_of
 from ._results import (
@@ -25,6 +26,7 @@ from ._results import (
     Step,
     Table,
     Verification,
+    choice_of,
 )
 
 _Fields = dict[str, Any]
@@ -35,8 +37,9 @@ def bound(
 ) -> Bound:
     """Bounds the optimal value, a policy's, or that of one control at every visit to the start.
 
-    A policy is a function, a mapping, an array indexed by state, a built-in name or a CSV file. It
-    gives a control, a dict of controls and their chances, or None where it does not cover a state.
+    A policy is a function, a mapping, a Series, a DataFrame, an array indexed by state, a built-in
+    name or a CSV file. It gives a control, the chances of controls in a dict or a vector, or None
+    where it does not cover a state.
     A list of policies is a chain, in which the first to cover a state decides. As the last,
     "anything" makes the bounds hold whatever is done in the states that are left.
 
@@ -75,14 +78,28 @@ def verify(
     text = certificate.certificate if isinstance(certificate, Bound) else certificate
     if not text:
         raise Error("there is no certificate; certify makes one, and bound does not")
-    if start is None and isinstance(certificate, Bound):
-        start = certificate.state
+    if start is None and isinstance(certificate, Bound) and certificate.state is not None:
+        start = {certificate.state: 1}
     if not isinstance(text, str) or not text.lstrip("\ufeff \t\r\n").startswith("{"):
         text = Path(text).read_text(encoding="utf-8-sig")
     with _checked(model)._in_use(start):
-        fields = _core.verify(model._core, text, _query(model, policy, None)[0])
+        fields = _verified(model, text, _query(model, policy, None)[0])
         fields.update(state=_start_of(model), text=with_keywords(fields["text"]))
     return Verification(**fields)
+
+
+def _verified(model: Model, text: str, policy: _core.Policy | None) -> _Fields:
+    """An older certificate names a state that is a hashable dict by its repr."""
+    fields = _core.verify(model._core, text, policy)
+    names = model._names
+    if fields["valid"] or not isinstance(names, OwnObjects) or not names.spells_dicts():
+        return fields
+    names.dicts_by_repr = True
+    try:
+        older = _core.verify(model._core, text, policy)
+    finally:
+        names.dicts_by_repr = False
+    return older if older["valid"] else fields
 
 
 def compare(
@@ -146,7 +163,7 @@ def improve(
         model, options, lambda run: _core.improve(model._core, run, compiled(model, policy), most)
     )
     found = fields["changes"] = [
-        Change(model._names.state(key), _control(model, control), _choice(model, was), share)
+        Change(model._names.state(key), _control(model, control), choice_of(model, was), share)
         for key, control, was, share in fields["changes"]
     ]
     changed = [Table(change[:2] for change in found), *links_of(policy)]
@@ -177,7 +194,7 @@ class OnlineSolver:
                 raise Error("an OnlineSolver cannot be asked while it answers; use a second one")
             self._asking = True
             try:
-                fields = _with_bounds(self._core.ask(self._model._names.key(state)))
+                fields = _with_bounds(self._core.ask(self._key(state)))
             finally:
                 self._asking = False
         del fields["history"]
@@ -185,10 +202,14 @@ class OnlineSolver:
         fields["control"] = _control(self._model, fields["control"])
         return Step(**{**fields, "state": state})
 
+    def _key(self, state: Any) -> bytes:
+        is_scalar = getattr(state, "ndim", None) == 0 and hasattr(state, "item")
+        return self._model._names.key(state.item() if is_scalar else state)
+
 
 def _checked(model: Model) -> Model:
     if not isinstance(model, Model):
-        raise TypeError(
+        raise _containers.FormError(
             f"expected a localmdp.Model, found {type(model).__name__}; see Model and load"
         )
     return model
@@ -220,15 +241,9 @@ def _query(
         raise TypeError("give a policy or a control, not both")
     return (
         None if policy is None else compiled(model, policy),
-        None if control is None else model._names.control_name(control),
+        None if control is None else model._names.control_name(_containers.single(control)),
     )
 
 
 def _control(model: Model, name: str) -> Any:
     return model._names.control(name) if name else None
-
-
-def _choice(model: Model, mix: list[tuple[float, str]]) -> Any:
-    if len(mix) > 1:
-        return {_control(model, name): chance for chance, name in mix}
-    return _control(model, mix[0][1]) if mix else None

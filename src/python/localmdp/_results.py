@@ -1,10 +1,13 @@
 """The answers. Their attributes are the command's JSON keys, and they print as its words."""
 
+import copy
 import html
+import pickle
+import sys
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
@@ -68,6 +71,32 @@ class Source:
         return type(None), ()
 
 
+def choice_of(model: Model, mix: list[tuple[float, str]]) -> Any:
+    if len(mix) > 1:
+        return {model._names.control(name): chance for chance, name in mix}
+    return model._names.control(mix[0][1]) if mix else None
+
+
+@dataclass(frozen=True)
+class _Pickled:
+    """It turns back into its object when it is unpickled."""
+
+    content: bytes
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickle.loads, (self.content,)
+
+
+def _pickled(thing: object) -> _Pickled | None:
+    """Joblib and Dask bring picklers that take lambdas too."""
+    for name in ("pickle", "cloudpickle", "joblib.externals.cloudpickle", "dill"):
+        try:
+            return _Pickled(sys.modules[name].dumps(thing))
+        except Exception:  # Pickling raises what it likes.
+            continue
+    return None
+
+
 def _html_table(titles: Sequence[str], rows: Sequence[Iterable[object]]) -> str:
     def line(tag: str, cells: Iterable[object]) -> str:
         return f"<tr>{''.join(f'<{tag}>{html.escape(str(cell))}</{tag}>' for cell in cells)}</tr>"
@@ -83,7 +112,11 @@ def _bounds_table(**values: tuple[float, float]) -> str:
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class _Printed:
+    """`trusted` lists the kinds of promise that the bounds rest on, by their keywords. It is None
+    only in a result that was pickled by a release without it."""
+
     text: str
+    trusted: list[str] | None = None
 
     def __repr__(self) -> str:
         return self.text
@@ -244,6 +277,24 @@ class Improvement(_WithPolicy):
     excess_left: Bounds
     sentence: str
     changed: list[Any]
+
+    def __getstate__(self) -> dict[str, Any]:
+        """In place of a rule that cannot be pickled, it keeps what that chose at the states that
+        were looked at."""
+        links = [_pickled(link) for link in self.changed]
+        if None not in links or self._source is None:
+            return {**self.__dict__, "changed": self.changed if None in links else links}
+        model = self._source.model
+        with model._in_use():
+            choices = self._source.compiled.choices()
+            table = Table((model._names.state(key), choice_of(model, mix)) for key, mix in choices)
+        return {**self.__dict__, "changed": [*links[: links.index(None)], table]}
+
+    def __copy__(self) -> Self:
+        return replace(self)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        return type(self)(**copy.deepcopy(self.__dict__, memo))
 
     def _tables(self) -> str:
         values = _bounds_table(policy=self.policy, improved=self.improved, optimal=self.optimal)

@@ -9,6 +9,7 @@
 
 #include "localmdp/io/formats/cassandra_tokens.hpp"
 #include "localmdp/io/formats/table_builder.hpp"
+#include "localmdp/mdp/checks.hpp"
 #include "localmdp/support/suggest.hpp"
 #include "localmdp/text/names.hpp"
 #include "localmdp/text/number.hpp"
@@ -164,11 +165,12 @@ class Parser {
     double sum = 0;
     for (Index state = 0; state < words.size(); ++state) {
       const double chance = numbers_.read(words[state], tokens_.line(), "start");
-      if (chance < 0) tokens_.fail(fmt::format("start: the chance {} is negative", chance));
+      if (chance < 0 && !is_no_chance(chance))
+        tokens_.fail(fmt::format("start: the chance {} is negative", chance));
       if (chance > 0) start.listed[state] = chance;
       sum += chance;
     }
-    if (std::abs(sum - 1) > TableBuilder::kRescaledWithWarning) {
+    if (std::abs(sum - 1) > kRescaledWithWarning) {
       tokens_.fail(fmt::format("start: the chances sum to {:.12g}, not 1", sum));
     }
   }

@@ -181,8 +181,8 @@ class DrnReader {
     const bool coarse =
         std::fpclassify(state_reward_) == FP_SUBNORMAL || std::fpclassify(reward) == FP_SUBNORMAL;
     if (cancels && std::isfinite(cost_))
-      builder_.allow_cost_error(0x1p-50 * std::abs(reward) + 0x1p-1072);
-    if (coarse) builder_.allow_cost_error(0x1p-1072);
+      builder_.allow_cost_error(*choice_, 0x1p-50 * std::abs(reward) + 0x1p-1072);
+    if (coarse) builder_.allow_cost_error(*choice_, 0x1p-1072);
   }
 
   void read_transition() {

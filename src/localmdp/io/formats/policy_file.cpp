@@ -31,7 +31,7 @@ class PolicyTable final : public Rule {
     if (entry.line == 0) entry = {{}, std::string(state), line, {}};
     if (part.control.empty()) return;
     entry.has_control = true;
-    if (part.probability == 0) return;
+    if (is_no_chance(part.probability)) return;
     if (part.probability == 1 && entry.mix.size() == 1 && entry.mix.front().probability == 1) {
       if (alike(entry.mix.front().control, part.control)) return;
       throw Error(fmt::format("state {} already has the control {}", quote(state),
@@ -48,10 +48,7 @@ class PolicyTable final : public Rule {
       if (!fault) return;
       const std::string message =
           located(file_, entry.line, "state " + quote(entry.cell) + ": " + *fault);
-      double sum = 0;
-      for (const ControlChance& part : entry.mix) sum += part.probability;
-      if (std::abs(sum - 1) > TableBuilder::kRescaledWithWarning) throw Error(message);
-      for (ControlChance& part : entry.mix) part.probability /= sum;
+      if (!rescale(entry.mix)) throw Error(message);
       if (!std::exchange(warned, true))
         warn(message + "; rescaled to 1, here and in any such state");
     };
@@ -119,8 +116,8 @@ class PolicyTable final : public Rule {
 Policy read_policy(Model& model, const TextFile& file, const Warn& warn, StopPoll stop) {
   enum Column : std::size_t { kState, kControl, kProbability, kProven, kWas };
   CsvReader rows(file,
-                 {{{"state", "idstate"}},
-                  {{"control", "action", "idaction"}},
+                 {{{"state", "idstate"}, {"state_index", "state_id"}},
+                  {{"control", "action", "idaction"}, {"action_index", "action_id"}},
                   {{"probability", "prob"}, {"chance", "p"}, false},
                   // What `solve` and `improve` write beside the controls.
                   {{"proven"}, {}, false},
@@ -139,7 +136,7 @@ Policy read_policy(Model& model, const TextFile& file, const Warn& warn, StopPol
     const std::string_view chance = rows.cell(kProbability);
     const double probability =
         chance.empty() ? 1 : numbers.read(chance, rows.line(), "probability");
-    if (probability < 0)
+    if (probability < 0 && !is_no_chance(probability))
       rows.fail(fmt::format("state {}: {} is not a probability", quote(state), probability));
     try {
       table->add(state, {probability, std::string(text(rows.cell(kControl)))}, rows.line());

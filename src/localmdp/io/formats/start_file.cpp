@@ -14,7 +14,10 @@ namespace localmdp {
 
 void read_start_chances(Model& model, const TextFile& file, const Warn& warn, StopPoll stop) {
   enum Column : std::size_t { kState, kProbability };
-  CsvReader rows(file, {{{"state", "idstate"}}, {{"probability", "prob"}, {"chance", "p"}}}, stop);
+  CsvReader rows(file,
+                 {{{"state", "idstate"}, {"state_index", "state_id"}},
+                  {{"probability", "prob"}, {"chance", "p"}}},
+                 stop);
   rows.warn_of_unused_titles(warn);
   NumberReader numbers(file.name);
   std::vector<StartChance> chances;
@@ -22,7 +25,8 @@ void read_start_chances(Model& model, const TextFile& file, const Warn& warn, St
   while (rows.next_row()) {
     const std::string_view state = rows.name(kState);
     const double probability = numbers.read(rows.name(kProbability), rows.line(), "probability");
-    if (probability < 0) rows.fail(fmt::format("{} is not a probability", probability));
+    if (probability < 0 && !is_no_chance(probability))
+      rows.fail(fmt::format("{} is not a probability", probability));
     try {
       chances.push_back({probability, readings(model, state).front()});
     } catch (const Error& error) {
@@ -33,7 +37,7 @@ void read_start_chances(Model& model, const TextFile& file, const Warn& warn, St
   if (std::abs(sum - 1) > kProbabilityTolerance) {
     const std::string message =
         located(file.name, 0, fmt::format("the probabilities sum to {:.12g}", sum));
-    if (std::abs(sum - 1) > TableBuilder::kRescaledWithWarning) throw Error(message + ", not 1");
+    if (std::abs(sum - 1) > kRescaledWithWarning) throw Error(message + ", not 1");
     if (warn) warn(message + "; rescaled to 1");
     for (StartChance& chance : chances) chance.probability /= sum;
   }

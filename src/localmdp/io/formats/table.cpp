@@ -34,6 +34,7 @@ class TableModel final : public Model, public NumberedStates {
     const StateId state = Codec::decode(key);
     for (std::size_t k = table_.choices_of[state].first; k < table_.choices_of[state].end; ++k) {
       out.add_control(table_.choices[k].control, table_.choices[k].cost);
+      if (!table_.cost_errors.empty()) out.set_cost_error(table_.cost_errors[k]);
       for (std::size_t e = table_.choices[k].first_entry; e < table_.choices[k + 1].first_entry;
            ++e) {
         out.add_successor(table_.probabilities[e],
@@ -77,7 +78,8 @@ std::string suggest_key(std::string_view typed, const StateTable& names) {
 }
 
 std::unique_ptr<Model> make_table_model(Table table, double alpha, Sense sense, StateId start) {
-  Problem problem{alpha, sense, cost_range(table), table.cost_error, Codec::encode(start)};
+  const double cost_error = table.cost_errors.empty() ? 0 : std::ranges::max(table.cost_errors);
+  Problem problem{alpha, sense, cost_range(table), cost_error, Codec::encode(start)};
   return std::make_unique<TableModel>(std::move(problem), std::move(table));
 }
 

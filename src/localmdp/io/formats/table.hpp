@@ -27,7 +27,7 @@ struct Table {
   LargeVector<Choice> choices;        ///< With one more for the end.
   LargeVector<StateId> targets;       ///< By entry.
   LargeVector<double> probabilities;  ///< By entry.
-  double cost_error = 0;              ///< As Problem::cost_error.
+  LargeVector<double> cost_errors;    ///< By choice, unless all are 0.
 };
 
 /// As `suggest`, among the keys of a table of names.

@@ -63,6 +63,7 @@ void TableBuilder::add(ChoiceId id, std::string_view next, double probability, d
                        std::size_t line, bool ends) {
   stop_.tick();
   const auto fail = [&](const std::string& cause) { throw Error(located(file_, line, cause)); };
+  if (is_no_chance(probability)) probability = 0;
   if (probability < 0) fail(fmt::format("the probability {} is negative", probability));
   Choice& choice = choices_[id];
   if (std::isinf(cost)) {
@@ -82,6 +83,7 @@ void TableBuilder::add(ChoiceId id, std::string_view next, double probability, d
   choice.costs = {std::min(choice.costs.lower, cost), std::max(choice.costs.upper, cost)};
   choice.probability += probability;
   choice.weighted_cost += static_cast<long double>(probability) * cost;
+  choice.weighted_size += probability * std::abs(cost);
   choice.has_subnormal =
       choice.has_subnormal || !std::isnormal(probability) || std::fpclassify(cost) == FP_SUBNORMAL;
   if (ends) endings_.push_back(static_cast<std::uint32_t>(entries_.size()));
@@ -99,8 +101,8 @@ void TableBuilder::number_successors() {
   unnumbered_.clear();
 }
 
-void TableBuilder::allow_cost_error(double error) {
-  table_.cost_error = std::max(table_.cost_error, error);
+void TableBuilder::allow_cost_error(ChoiceId id, double error) {
+  choices_[id].cost_error = std::max(choices_[id].cost_error, error);
 }
 
 }  // namespace localmdp

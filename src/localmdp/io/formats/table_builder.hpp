@@ -16,8 +16,6 @@ class TableBuilder {
  public:
   static constexpr std::size_t kMostStates = 100'000'000;
   static constexpr std::size_t kMostTransitions = 500'000'000;
-  /// Probabilities may miss 1 by this much.
-  static constexpr double kRescaledWithWarning = 0.002;
   /// About the memory that building takes.
   static constexpr std::size_t kBytesPerTransition = 32;
   static constexpr std::size_t kBytesPerChoice = 160;
@@ -38,8 +36,8 @@ class TableBuilder {
   void add(ChoiceId id, std::string_view next, double probability, double cost, std::size_t line,
            bool ends = false);
 
-  /// Says that some cost may be off by this much.
-  void allow_cost_error(double error);
+  /// Says that the control's costs may each be off by this much.
+  void allow_cost_error(ChoiceId id, double error);
 
   /// Takes a name without rows for the state that is the same whole number, as `1.0` for `1`.
   /// It renumbers the states, and only `finish` may follow.
@@ -54,7 +52,9 @@ class TableBuilder {
   struct Choice {
     long double probability = 0;
     long double weighted_cost = 0;
+    double weighted_size = 0;  // The same sum over the sizes of the costs.
     Interval costs{};
+    double cost_error = 0;
     std::uint32_t line = 0;
     StateId state = 0;
     ControlId control = 0;
@@ -75,7 +75,8 @@ class TableBuilder {
   std::vector<bool> states_with_rows() const;
   std::vector<bool> redirect_endings();
   void check(const Choice& choice, std::optional<Sense> sense, const std::string& advice);
-  double expected_cost(const Choice& choice);
+  static double expected_cost(const Choice& choice);
+  static double error_of_mean(const Choice& choice);
   void check_states(const std::vector<bool>& meant_to_end);
   void warn(std::size_t line, const std::string& message);
 

@@ -127,6 +127,10 @@ Table TableBuilder::finish(std::optional<Sense> sense, const std::string& advice
     stop_.tick();
     Choice& choice = choices_[id];
     table_.choices.push_back({choice.control, end, expected_cost(choice)});
+    if (const double error = std::max(choice.cost_error, error_of_mean(choice)); error > 0) {
+      table_.cost_errors.resize(choices_.size());
+      table_.cost_errors[table_.choices.size() - 1] = error;
+    }
     choice.next_entry = end;
     end += choice.entries;
   }
@@ -171,19 +175,26 @@ double TableBuilder::expected_cost(const Choice& choice) {
     return choice.infinite_sign == 0 ? 0 : choice.infinite_sign * kInfinity;
   }
   if (least == greatest) return least;
+  return std::clamp(static_cast<double>(choice.weighted_cost / choice.probability), least,
+                    greatest);
+}
+
+/// Rounding is small against the mean, and needs no mention, but in these cases.
+double TableBuilder::error_of_mean(const Choice& choice) {
+  const auto [least, greatest] = choice.costs;
+  if (least == greatest || std::isinf(greatest - least)) return 0;
   const double largest = std::max(-least, greatest);
   // A subnormal number is only known to the nearest multiple of the least one.
   const double coarse = std::numeric_limits<double>::denorm_min() * choice.entries * (2 + largest);
   const long double size = std::abs(choice.weighted_cost);
-  if ((choice.has_subnormal && coarse > 0x1p-62 * size) ||
-      size < std::numeric_limits<double>::min())
-    allow_cost_error(coarse);
-  // Rounding is small against the mean, unless terms cancel or there are very many.
-  if ((least < 0 && greatest > 0) || choice.entries > 256) {
-    allow_cost_error((0x1p-50 + 0x1p-62 * choice.entries) * largest);
-  }
-  return std::clamp(static_cast<double>(choice.weighted_cost / choice.probability), least,
-                    greatest);
+  const bool is_coarse = (choice.has_subnormal && coarse > 0x1p-62 * size) ||
+                         size < std::numeric_limits<double>::min();
+  const bool cancels_or_is_long = (least < 0 && greatest > 0) || choice.entries > 256;
+  const auto terms = static_cast<double>(choice.weighted_size / choice.probability);
+  return std::max(is_coarse ? coarse : 0,
+                  cancels_or_is_long
+                      ? (0x1p-50 + 0x1p-62 * choice.entries) * std::min(1.25 * terms, largest)
+                      : 0);
 }
 
 void TableBuilder::check_states(const std::vector<bool>& meant_to_end) {

@@ -23,6 +23,8 @@ class TransitionList {
         rows_(file, columns(), options.stop),
         numbers_(file.name),
         builder_(file.name, options),
+        state_spellings_(file.text),
+        control_spellings_(file.text),
         file_name_(file.name) {}
 
   ModelFile read() {

@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include "localmdp/mdp/origin.hpp"
 #include "localmdp/models/built_in.hpp"
 #include "localmdp/models/instance_error.hpp"
 #include "localmdp/models/target_date/description.hpp"
@@ -16,7 +17,7 @@ namespace {
 
 using namespace target_date;
 
-class TargetDate final : public Model {
+class TargetDate final : public Model, public BuiltIn {
  public:
   explicit TargetDate(const TargetDateInstance& instance)
       : Model({instance.alpha, Sense::minimize, {0, 1}, 0, {}}),

@@ -1,0 +1,180 @@
+#include "localmdp/mdp/witness.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include <fmt/core.h>
+
+#include "localmdp/mdp/model_view.hpp"
+#include "localmdp/mdp/origin.hpp"
+#include "localmdp/support/reservoir.hpp"
+#include "localmdp/support/suggest.hpp"
+
+namespace localmdp {
+namespace {
+
+// With a single state, a fair coin passes this many repeats less than once in 1,000 runs.
+constexpr std::size_t kModelRepeats = 12;
+constexpr std::size_t kPolicyRepeats = 20;
+constexpr double kSecondsPastLimit = 0.02;
+constexpr double kLastDigits = 1e-6;  // Of a neural network's single precision.
+
+/// Sums that are taken in another order differ in their last digits, which is no draw.
+bool about_equal(double a, double b) {
+  return std::abs(a - b) <= kLastDigits * std::max(std::abs(a), std::abs(b));
+}
+
+using Chances = std::map<std::string, double, std::less<>>;
+
+bool same_chances(const Chances& a, const Chances& b) {
+  const auto covers = [](const Chances& all, const Chances& other) {
+    return std::ranges::all_of(all, [&](const auto& entry) {
+      const auto found = other.find(entry.first);
+      return std::abs(entry.second - (found == other.end() ? 0 : found->second)) <= kLastDigits;
+    });
+  };
+  return covers(a, b) && covers(b, a);
+}
+
+Chances chances_of(const Mix& mix) {
+  Chances chances;
+  for (const auto& [probability, control] : mix) chances[control] += probability;
+  return chances;
+}
+
+}  // namespace
+
+class Witness::WatchedModel final : public ModelView {
+ public:
+  explicit WatchedModel(Model& model) : ModelView(model) {}
+
+  void expand(StateView state, Transitions& out) override {
+    expand_base(state, out);
+    sample_.offer([&] { return std::pair(StateKey(state), out); });
+  }
+
+  template <class HasTime>
+  void ask_again(HasTime has_time) {
+    Transitions again;
+    sample_.drain([&](const std::pair<StateKey, Transitions>& first) {
+      if (!has_time() || !will_answer(first.first)) return false;
+      expand_base(first.first, again);
+      if (agree(first.second, again)) return true;
+      confirm_answers(Then::go_on);  // A program may only be out of step.
+      throw Error(fmt::format(
+          "state {}: the model was asked again, and gave another answer. It must not draw at "
+          "random: list every outcome with its chance, as in [(0.3, state), (0.7, other state)], "
+          "and give the expected cost",
+          quote(state_name(first.first))));
+    });
+  }
+
+ private:
+  /// The order of controls and of successors does not matter.
+  bool agree(const Transitions& first, const Transitions& again) const {
+    std::map<ControlId, const Transitions::Control*> controls;
+    for (const Transitions::Control& control : first.controls()) controls[control.id] = &control;
+    return controls.size() == again.controls().size() &&
+           std::ranges::all_of(again.controls(), [&](const Transitions::Control& control) {
+             const auto known = controls.find(control.id);
+             return known != controls.end() && about_equal(known->second->cost, control.cost) &&
+                    same_successors(first, *known->second, again, control);
+           });
+  }
+
+  bool same_successors(const Transitions& first, const Transitions::Control& known,
+                       const Transitions& again, const Transitions::Control& control) const {
+    Chances before;
+    Chances now;
+    for (std::size_t k = known.begin; k < known.end; ++k)
+      before[StateKey(first.state(k))] += first.probability(k);
+    for (std::size_t k = control.begin, twin = known.begin; k < control.end; ++k, ++twin) {
+      const bool is_copy = !before.contains(again.state(k)) && twin < known.end &&
+                           may_be_copies(first.state(twin), again.state(k));
+      now[StateKey(is_copy ? first.state(twin) : again.state(k))] += again.probability(k);
+    }
+    return same_chances(before, now);
+  }
+
+  Reservoir<std::pair<StateKey, Transitions>> sample_{kModelRepeats};
+};
+
+/// All links of a chain share one sample, of the states that they have covered.
+struct Witness::Choices {
+  struct Choice {
+    std::shared_ptr<Rule> rule;
+    StateKey state;
+    Mix mix;
+  };
+  Reservoir<Choice> sample{kPolicyRepeats};
+};
+
+class Witness::WatchedRule final : public Rule {
+ public:
+  WatchedRule(std::shared_ptr<Rule> rule, std::shared_ptr<Choices> choices)
+      : rule_(std::move(rule)), choices_(std::move(choices)) {}
+
+  Mix choose(StateView state) override {
+    Mix mix = rule_->choose(state);
+    if (!mix.empty())
+      choices_->sample.offer([&] { return Choices::Choice{rule_, StateKey(state), mix}; });
+    return mix;
+  }
+
+  bool is_open() const override { return rule_->is_open(); }
+  bool is_lenient() const override { return rule_->is_lenient(); }
+  bool works_in_batches() const override { return rule_->works_in_batches(); }
+  void announce(std::span<const StateView> states) override { rule_->announce(states); }
+  bool confirm_answers(Then then) override { return rule_->confirm_answers(then); }
+
+ private:
+  std::shared_ptr<Rule> rule_;
+  std::shared_ptr<Choices> choices_;
+};
+
+Witness::Witness(Model& model, const Query& query)
+    : given_(model), choices_(std::make_shared<Choices>()), query_(query) {
+  if (origin_of(model) == Origin::user) watched_ = std::make_unique<WatchedModel>(model);
+  if (auto* policy = std::get_if<Policy>(&query_))
+    policy->control = watched(policy->name, rule_of(query)).control;
+}
+
+Witness::~Witness() = default;
+
+Model& Witness::model() const { return watched_ ? *watched_ : given_; }
+
+Policy Witness::watched(const std::string& name, const std::shared_ptr<Rule>& rule) {
+  std::vector<Policy> links;
+  for (const std::shared_ptr<Rule>& link : rule->links()) links.push_back(watched(name, link));
+  return links.empty() ? policy_of(name, std::make_shared<WatchedRule>(rule, choices_))
+                       : chain(links);
+}
+
+void Witness::confirm(const StopSignal* stop, double seconds_left) {
+  confirm_answers(given_, query_);
+  const StopSignal clock(
+      std::max(0.0, stop != nullptr ? std::min(seconds_left, stop->seconds_left()) : seconds_left) +
+      kSecondsPastLimit);
+  const auto has_time = [&] {
+    return !clock.timed_out() && (stop == nullptr || !stop->interrupted());
+  };
+  try {
+    if (watched_) watched_->ask_again(has_time);
+    choices_->sample.drain([&](const Choices::Choice& first) {
+      if (!has_time() || !first.rule->will_answer(first.state)) return false;
+      const Mix again = first.rule->choose(first.state);
+      if (same_chances(chances_of(first.mix), chances_of(again))) return true;
+      first.rule->confirm_answers(Then::go_on);
+      throw Error(fmt::format(
+          "policy {}: state {}: it was asked again, and gave another answer. It must not draw at "
+          "random: give the chances of its controls, as {{control: 0.3, other control: 0.7}} in "
+          R"(Python, {{"mix": [[0.3, CONTROL], [0.7, CONTROL]]}} from a program, or by mixed_policy in C++)",
+          quote(std::get<Policy>(query_).name), quote(given_.state_name(first.state))));
+    });
+  } catch (const Stopped&) {
+    return;  // A program is not waited for beyond the limit.
+  }
+}
+
+}  // namespace localmdp

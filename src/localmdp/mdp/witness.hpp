@@ -1,0 +1,44 @@
+#pragma once
+
+#include <limits>
+#include <memory>
+
+#include "localmdp/mdp/model.hpp"
+#include "localmdp/mdp/query.hpp"
+#include "localmdp/mdp/rule.hpp"
+#include "localmdp/support/stop_signal.hpp"
+
+namespace localmdp {
+
+/// Stands between a question and the user's code, and keeps a few of its answers. A model or a
+/// policy that draws at random would have its first draws proven, so these are asked for again.
+class Witness {
+ public:
+  Witness(Model& model, const Query& query);
+  Witness(const Witness&) = delete;
+  Witness& operator=(const Witness&) = delete;
+  ~Witness();
+
+  /// For the question to use in place of those given. The model lives as long as this object.
+  Model& model() const;
+  const Query& query() const { return query_; }
+
+  /// Call it before a result is handed out. Throws Error if the answers since the last call cannot
+  /// be relied on. It asks at most 32 times, and hardly at all once the time is up.
+  void confirm(const StopSignal* stop = nullptr,
+               double seconds_left = std::numeric_limits<double>::infinity());
+
+ private:
+  class WatchedModel;
+  class WatchedRule;
+  struct Choices;
+
+  Policy watched(const std::string& name, const std::shared_ptr<Rule>& rule);
+
+  Model& given_;
+  std::unique_ptr<WatchedModel> watched_;  // Null for a model whose code is ours.
+  std::shared_ptr<Choices> choices_;
+  Query query_;
+};
+
+}  // namespace localmdp

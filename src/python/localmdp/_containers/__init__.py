@@ -1,0 +1,85 @@
+"""The one place where a user's container is read. It is either known here, or refused.
+
+Labels count wherever there are any, and only a sequence or an array is read by position. pandas,
+PyTorch, SciPy and the like are known by their protocols, and are never imported.
+"""
+
+from .answers import in_any_order, in_order, keywords, successors, two_ends
+from .arrays import (
+    Grid,
+    are_numbers,
+    array,
+    columns,
+    entries,
+    grid,
+    indices,
+    items,
+    number,
+    probabilities,
+    reals,
+    rounding_of,
+    summing_to_one,
+)
+from .kinds import (
+    Array,
+    FormError,
+    is_frame,
+    is_hashable,
+    is_number,
+    is_series,
+    is_sparse,
+    known,
+    refuse,
+    single,
+    warn,
+)
+from .policies import (
+    UNCOVERED,
+    Lookup,
+    choice,
+    is_policy_array,
+    item_at,
+    policy_array,
+    policy_table,
+)
+from .starts import start
+
+__all__ = [
+    "UNCOVERED",
+    "Array",
+    "FormError",
+    "Grid",
+    "Lookup",
+    "are_numbers",
+    "array",
+    "choice",
+    "columns",
+    "entries",
+    "grid",
+    "in_any_order",
+    "in_order",
+    "indices",
+    "is_frame",
+    "is_hashable",
+    "is_number",
+    "is_policy_array",
+    "is_series",
+    "is_sparse",
+    "item_at",
+    "items",
+    "keywords",
+    "known",
+    "number",
+    "policy_array",
+    "policy_table",
+    "probabilities",
+    "reals",
+    "refuse",
+    "rounding_of",
+    "single",
+    "start",
+    "successors",
+    "summing_to_one",
+    "two_ends",
+    "warn",
+]

@@ -1,0 +1,83 @@
+"""A state, or states and their chances."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from .._core import Error
+from .arrays import CHANCE, STATE, array, chances, items, probabilities, titled
+from .kinds import (
+    RESCALED_WITH_WARNING,
+    Chances,
+    is_frame,
+    is_hashable,
+    is_number,
+    is_sequence,
+    is_sparse,
+    known,
+    refuse,
+    warn,
+)
+
+
+def start(given: Any, count: int | None, is_state: Callable[[Any], bool]) -> Chances:
+    """`count` is for a model whose states are positions, where an array holds their chances."""
+    subject = "the chances of the start"
+    given = known(given)
+    if isinstance(given, Mapping) and is_hashable(given) and _is_one_state(given, is_state):
+        return [(1.0, given)]
+    if is_frame(given):
+        states, weights = titled(given, *STATE), titled(given, *CHANCE)
+        if states is not None and weights is not None:
+            return chances(zip(states, weights, strict=True), subject)
+        if len(given.columns) != 1 or not hasattr(given, "iloc"):
+            raise refuse("the start", "a table with the columns state and probability", given)
+        given = given.iloc[:, 0]
+    if (labelled := items(given)) is not None:
+        if not all(x is None or hasattr(x, "__float__") for _, x in labelled):
+            raise Error("a dict as the start holds chances; as a state, use a tuple")
+        return chances(labelled, subject)
+    is_array = isinstance(given, np.ndarray) or is_sparse(given)
+    if count is not None and (is_array or is_sequence(given)) and not is_state(given):
+        return _start_from_array(given, count)
+    if isinstance(given, Iterator):
+        raise refuse("the start", "a state, or a dict or a Series of states and chances", given)
+    if isinstance(given, np.ndarray) and given.ndim == 0:
+        given = given.item()
+    return [(1.0, given)]
+
+
+def _is_one_state(given: Mapping[Any, Any], is_state: Callable[[Any], bool]) -> bool:
+    """A hashable dict is a state, unless it plainly holds the chances of others."""
+    values = list(given.values())
+    if not all(map(is_number, values)) or not abs(sum(values) - 1) <= RESCALED_WITH_WARNING:
+        return True
+    if is_state(given):
+        return True
+    if all(map(is_state, given)):
+        return False
+    if not any(0 < value < 1 for value in values):
+        return True
+    warn(
+        f"the start {given!r:.100} is read as states and their chances; to say so, give a plain "
+        "dict, and for one state, give {state: 1}"
+    )
+    return False
+
+
+def _start_from_array(given: Any, count: int) -> Chances:
+    forms = f"a state, or the chances of the {count} states in an array, a dict or a Series"
+    if isinstance(given, tuple) and len(given) == 2 and isinstance(given[1], Mapping):
+        raise refuse("the start", f"{forms}; of reset(), take the first part", given)
+    values = array(given, "the start")
+    if values.size == 1 and (values.ndim == 0 or (count > 1 and values.dtype.kind in "iu")):
+        return [(1.0, values.item())]
+    lacks_some = values.size < count and values.dtype.kind != "f"
+    if values.size != max(values.shape) or values.size > count or lacks_some:
+        raise refuse("the start", forms, given)
+    weights = probabilities(values, "the start").ravel()
+    held = np.flatnonzero(weights)
+    return chances(
+        zip(held.tolist(), weights[held].tolist(), strict=True), "the chances of the start"
+    )

@@ -1,0 +1,156 @@
+"""Models from files, and from tables of transitions."""
+
+import csv
+import hashlib
+import io
+import json
+import os
+import re
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from . import _containers, _core
+from ._core import Error
+from ._model import Model, Parts
+from ._names import ByName, name_in_file, plain_text
+
+# The library's advice names the command's flags.
+_KEYWORDS = {
+    "alpha": "alpha=",
+    "maximize": "maximize=True",
+    "minimize": "maximize=False",
+    "policy": "policy=",
+    "reward-model": "reward_model=",
+    "set": "settings=",
+    "start": "start=",
+    "start-from": "start_from=",
+    "where": "where=",
+}
+_FLAG = re.compile(rf"(?<![^\s(])--({'|'.join(_KEYWORDS)})(?![\w-])")
+
+
+def load(
+    path: str | PathLike[str] | Any,
+    alpha: float | None = None,
+    *,
+    start: Any = None,
+    start_from: str | PathLike[str] | None = None,
+    maximize: bool | None = None,
+    settings: Mapping[str, object] | None = None,
+    reward_model: str | None = None,
+    where: Mapping[str, object] | None = None,
+) -> Model:
+    """Reads an instance (.yaml), a model file (.csv, .tsv, .mdp, .drn), or a DataFrame with the
+    columns of a CSV file.
+
+    The arguments are the command's flags; ``settings`` is ``--set``. A file's states and controls
+    come back as strings, but whole numbers as ints, and a built-in model's arrays as tuples.
+    """
+    if start_from is not None:
+        if start is not None:
+            raise Error("give either one start or a file of them")
+        if _containers.is_frame(start_from) or _containers.is_series(start_from):
+            start, start_from = start_from, None
+        elif not isinstance(start_from, str | PathLike):
+            raise _containers.refuse("start_from", "a path or a table", start_from)
+    chances = (
+        [] if start is None else _containers.start(start, None, lambda x: not hasattr(x, "keys"))
+    )
+    model = Model._of(
+        _file_parts,
+        _source_of(path),
+        None if alpha is None else _containers.number(alpha, "alpha"),
+        name_in_file(chances[0][1]) if chances else None,
+        start_from,
+        maximize,
+        [f"{key}={_as_yaml(value)}" for key, value in _pairs(settings, "settings")],
+        reward_model,
+        [f"{column}={value}" for column, value in _pairs(where, "where")],
+    )
+    if start is not None:
+        model._core.start = [(chance, model._names.key(state)) for chance, state in chances]
+    return model
+
+
+def with_keywords(text: str) -> str:
+    return _FLAG.sub(lambda flag: _KEYWORDS[flag[1]], text)
+
+
+class _Source(NamedTuple):
+    """A file, or the text of a table. A pickled one holds a file's place, but not its content."""
+
+    name: str
+    table: str | None = None
+    objects: Mapping[str, Any] = {}
+    place: str = ""
+    digest: bytes | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if self.table is not None:
+            return _Source, tuple(self)
+        return _same_file, (self.place, self.digest)
+
+
+def _source_of(given: Any) -> _Source:
+    if isinstance(given, str | bytes | PathLike):
+        path = os.fsdecode(given)
+        return _Source(path, place=os.path.abspath(path), digest=_digest(path))
+    if not _containers.is_frame(given):
+        raise _containers.refuse("a model to load", "a path, or a DataFrame of transitions", given)
+    objects: dict[str, Any] = {}
+
+    def cell(value: Any) -> str:
+        if value is None or (_containers.is_number(value) and value != value):
+            return ""
+        text = name_in_file(value)
+        if not _containers.is_number(value) and _containers.is_hashable(value):
+            objects.setdefault(text, value)
+        return text
+
+    columns = _containers.columns(given)
+    text = io.StringIO()
+    writer = csv.writer(text, quoting=csv.QUOTE_ALL, lineterminator="\n")
+    writer.writerow(map(plain_text, columns))
+    writer.writerows(zip(*(map(cell, column) for column in columns.values()), strict=True))
+    return _Source("the DataFrame", text.getvalue(), objects)
+
+
+def _digest(path: str) -> bytes | None:
+    if not Path(path).is_file() or not os.access(path, os.R_OK):
+        return None
+    with open(path, "rb") as file:
+        return hashlib.file_digest(file, "sha1").digest()
+
+
+def _same_file(path: str, digest: bytes | None) -> _Source:
+    if digest is None or _digest(path) != digest:
+        raise Error(f"{path}: a pickled model needs its file as it was when it was loaded")
+    return _Source(path, place=path, digest=digest)
+
+
+def _file_parts(source: _Source, *flags: Any) -> Parts:
+    try:
+        core = _core.load(source.name, source.table, *flags)
+    except Error as error:
+        raise Error(with_keywords(str(error))) from None
+    return Parts(core, ByName(core, source.objects))
+
+
+def _pairs(given: Any, subject: str) -> list[tuple[Any, Any]]:
+    pairs = [] if given is None else _containers.items(given)
+    if pairs is None:
+        raise _containers.refuse(subject, "a dict", given)
+    return pairs
+
+
+def _as_yaml(value: object) -> str:
+    def as_list(given: Any) -> Any:
+        return (
+            dict(given)
+            if isinstance(given, Mapping)
+            else _containers.array(given, "a setting").tolist()
+        )
+
+    return value if isinstance(value, str) else json.dumps(value, default=as_list)

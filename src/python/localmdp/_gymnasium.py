@@ -1,0 +1,171 @@
+"""A model from the table of a Gymnasium environment."""
+
+import inspect
+from typing import Any
+
+import numpy as np
+
+from . import _containers
+from ._arrays import Labels, Pairs, Rewards, Rows, pair_model
+from ._containers import FormError, warn
+from ._core import Error
+from ._model import Model
+
+_FORM = "P[state][action] must be a list of (probability, next state, reward, terminated)"
+
+# Gymnasium's wrappers that leave rewards, actions and observations as they are.
+_HARMLESS = {
+    "Autoreset",
+    "AutoResetWrapper",
+    "EnvCompatibility",
+    "HumanRendering",
+    "Monitor",
+    "OrderEnforcing",
+    "PassiveEnvChecker",
+    "RecordEpisodeStatistics",
+    "RecordVideo",
+    "RenderCollection",
+    "TimeLimit",
+}
+
+
+def from_gymnasium(env: Any, alpha: float, *, start: Any = None) -> Model:
+    """The model in the outermost table ``P`` of the environment and its wrappers. It maximises.
+
+    Nothing is paid after a transition that terminates. A time limit is not part of the model, nor
+    is any other wrapper around that table; it warns of those that could matter. Without `start`,
+    the environment's start distribution counts, or else state 0.
+    """
+    layers = _layers(env)
+    owner = next((k for k, layer in enumerate(layers) if _has(layer, "P")), None)
+    if owner is None:
+        raise Error(f"{type(layers[-1]).__name__} has no table P of its transitions; write a Model")
+    if getattr(layers[owner], "fickle_passenger", False):
+        raise Error("a fickle passenger is not part of the table P; make the environment without")
+    model = _model_of(layers[owner].P, alpha)
+    for wrapper in layers[:owner]:
+        if _may_change(wrapper, "step") or _may_change(wrapper, "reset"):
+            warn(
+                f"the wrapper {type(wrapper).__name__} is left out: the rewards, actions and "
+                f"states are those of the table P of {type(layers[owner]).__name__}"
+            )
+    if _overrides(layers[owner], "step"):
+        warn(f"{type(layers[owner]).__name__} has a step of its own, but only its table P is read")
+    model._start_at(_start_of(layers, owner) if start is None else start)
+    return model
+
+
+def _layers(env: Any) -> list[Any]:
+    """From the outermost wrapper to the environment itself."""
+    layers = [env]
+    inner = getattr(env, "unwrapped", env)
+    while layers[-1] is not inner:
+        following = getattr(layers[-1], "env", inner)
+        layers.append(inner if any(following is layer for layer in layers) else following)
+    return layers
+
+
+def _has(layer: Any, name: str) -> bool:
+    """Older wrappers pass on any attribute that they lack, so `hasattr` would not do."""
+    if (
+        getattr(layer, "unwrapped", layer) is not layer
+        and inspect.getattr_static(layer, name, None) is None
+    ):
+        return False
+    return getattr(layer, name, None) is not None
+
+
+def _is_gymnasiums(kind: type) -> bool:
+    return kind.__module__.partition(".")[0] in ("gym", "gymnasium")
+
+
+def _defining(layer: Any, method: str) -> list[type]:
+    return [kind for kind in type(layer).__mro__ if method in vars(kind)]
+
+
+def _may_change(wrapper: Any, method: str) -> bool:
+    kinds = _defining(wrapper, method)
+    passing = {*_HARMLESS, "Wrapper", "Env"}
+    return not kinds or any(kind.__name__ not in passing for kind in kinds)
+
+
+def _overrides(env: Any, method: str) -> bool:
+    """Whether a user's class replaces this method of one of Gymnasium's own environments."""
+    kinds = _defining(env, method)
+    inherits = any(_is_gymnasiums(kind) and ".envs." in kind.__module__ for kind in kinds)
+    return inherits and not _is_gymnasiums(kinds[0])
+
+
+def _start_of(layers: list[Any], owner: int) -> Any:
+    found = [
+        (k, getattr(layer, name))
+        for k, layer in enumerate(layers)
+        for name in ("initial_state_distrib", "isd")
+        if _has(layer, name)
+    ]
+    # The start of an inner environment is about its own table.
+    if found and (found[0][0] <= owner or np.size(found[0][1]) == len(layers[owner].P)):
+        k, start = found[0]
+        resets = any(_may_change(layer, "reset") for layer in layers[owner:k])
+        if resets or _overrides(layers[k], "reset"):
+            warn(
+                "the start is taken from the start distribution, not from reset(); else give start="
+            )
+        return start
+    warn("the environment has no initial_state_distrib, so state 0 is assumed; else give start=")
+    return 0
+
+
+def _model_of(table: Any, alpha: float) -> Model:
+    by_state = _containers.entries(table, "P")
+    names = [state for state, _ in by_state]
+    numbered = _containers.are_numbers(names)
+    numbers = {state: int(state) if numbered else k for k, state in enumerate(names)}
+    if not names or len(numbers) < len(names):
+        raise Error("P must have one entry for each state")
+    controls: dict[Any, int] = {}
+    pairs, outcomes = [], []
+    for state, actions in by_state:
+        for action, listed in _containers.entries(actions, f"P[{state!r}]"):
+            try:
+                read = [_outcome(each, numbers) for each in _outcomes(listed)]
+            except Error as error:
+                raise type(error)(f"P[{state!r}][{action!r}]: {error}") from None
+            pairs.append((numbers[state], controls.setdefault(action, len(controls)), len(read)))
+            outcomes += read
+    if not outcomes:
+        raise Error(f"P has no transitions: {_FORM}")
+    states, taken, lengths = np.array(pairs).T
+    chances, targets, rewards = map(np.array, zip(*outcomes, strict=True))
+    rows = Rows(np.concatenate([[0], np.cumsum(lengths)]), targets, chances)
+    return pair_model(
+        alpha,
+        Pairs(states, taken, Rewards.by_arc(rows, rewards), rows),
+        Labels(len(names), None if numbered else names, list(controls)),
+        ends=bool((targets == len(names)).any()),
+    )
+
+
+def _outcomes(listed: Any) -> Any:
+    outcomes = _containers.in_any_order(listed)
+    if outcomes is None:
+        raise FormError(f"{_FORM}, not {listed!r:.100}; for matrices, see from_quantecon")
+    return outcomes
+
+
+def _outcome(given: Any, numbers: dict[Any, int]) -> tuple[float, int, float]:
+    """An outcome that terminates leads to one more state."""
+    ordered = _containers.in_order(given)
+    parts = () if ordered is None else tuple(ordered)
+    if len(parts) < 4 or _containers.single(parts[3]) not in (False, True):
+        raise FormError(f"{_FORM}, but holds {given!r:.100}")
+    chance = _containers.number(parts[0], "the probability")
+    reward = _containers.number(parts[2], "the reward")
+    if -_containers.rounding_of(parts[0]) <= chance < 0:
+        chance = 0
+    if parts[3]:
+        return chance, len(numbers), reward
+    target = _containers.single(parts[1])
+    if not _containers.is_hashable(target) or target not in numbers:
+        raise Error(f"it leads to {parts[1]!r:.100}, which is not a state of P")
+    return chance, numbers[target], reward
