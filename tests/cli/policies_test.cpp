@@ -65,6 +65,13 @@ TEST_F(PolicyCommand, AProgramHearsOnlyOfTheStatesThatAreLeftToIt) {
   EXPECT_EQ(scratch.run("sort -u heard").out, "\"b\"\n");
 }
 
+TEST_F(PolicyCommand, EachAnswerSaysWhatItTrusts) {
+  const std::string queue = R"( "$SOURCE"/configs/instances/queue.yaml)";
+  for (const std::string question : {"bound", "solve", "decide", "compare --policy always-fast",
+                                     "improve --policy always-fast", "follow --steps 1"})
+    EXPECT_EQ(ask(question + queue).at("trusted").dump(), R"(["cost_range"])") << question;
+}
+
 TEST_F(PolicyCommand, AMixIsTheMeanOfItsControls) {
   // J(a) = (2 + J(a)/2)/2 + 1/2.
   scratch.write("mix.csv", "State;Control;Probability\na;stay;0,5\na;move;50%\n*;stay;1\n");

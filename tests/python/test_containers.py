@@ -48,7 +48,7 @@ class Case:
         frame = self.shuffled(pd.DataFrame(values))
         yield from (values, values.tolist(), np.asfortranarray(values), values.astype(np.float32))
         yield from (Tensor(values), frame, frame.to_dict("index"))
-        yield from (sparse.csr_array(values), sparse.csc_matrix(values), sparse.coo_array(values))
+        yield from (sparse.csr_array(values), sparse.csc_matrix(values), sparse.dok_array(values))
 
     def outcomes(self, state, action):
         return [(p, after) for after, p in enumerate(self.chances[action, state]) if p]
@@ -102,6 +102,7 @@ class Case:
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.filterwarnings("ignore:R is ambiguous")
 def test_every_container_gives_one_answer(seed):
     case = Case(seed)
     start, pure = dict(enumerate(case.start)), dict(enumerate(case.pure))

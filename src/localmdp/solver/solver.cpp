@@ -66,8 +66,11 @@ std::optional<Status> goal_met(const Gap& gap, Interval bounds, const Region& re
 }
 
 double width_near_zero(const Region& region) {
+  // The error of the costs excuses a width only if none of them can be told from 0.
+  const double error = region.model().problem().cost_error;
   return (kTuning.near_zero_share * typical_cost(region) +
-          kTuning.stalled_noise * Bellman::rounding(region, 0, error_of_best_rows(region))) /
+          kTuning.stalled_noise *
+              Bellman::rounding(region, 0, region.cost_scale() <= error ? error : 0)) /
          (1 - region.alpha());
 }
 

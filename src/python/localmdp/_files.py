@@ -7,14 +7,18 @@ import json
 import os
 import re
 from collections.abc import Mapping
+from decimal import Decimal
+from fractions import Fraction
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from . import _containers, _core
 from ._core import Error
 from ._model import Model, Parts
-from ._names import ByName, name_in_file, plain_text
+from ._names import ByName, name_in_file, number_or_text, plain_text
 
 # The library's advice names the command's flags.
 _KEYWORDS = {
@@ -58,6 +62,7 @@ def load(
     chances = (
         [] if start is None else _containers.start(start, None, lambda x: not hasattr(x, "keys"))
     )
+    spell = _text_of if _containers.is_frame(path) else str
     model = Model._of(
         _file_parts,
         _source_of(path),
@@ -67,7 +72,7 @@ def load(
         maximize,
         [f"{key}={_as_yaml(value)}" for key, value in _pairs(settings, "settings")],
         reward_model,
-        [f"{column}={value}" for column, value in _pairs(where, "where")],
+        [f"{column}={spell(value)}" for column, value in _pairs(where, "where")],
     )
     if start is not None:
         model._core.start = [(chance, model._names.key(state)) for chance, state in chances]
@@ -83,7 +88,7 @@ class _Source(NamedTuple):
 
     name: str
     table: str | None = None
-    objects: Mapping[str, Any] = {}
+    objects: Mapping[str, Any] | None = None
     place: str = ""
     digest: bytes | None = None
 
@@ -101,11 +106,22 @@ def _source_of(given: Any) -> _Source:
         raise _containers.refuse("a model to load", "a path, or a DataFrame of transitions", given)
     objects: dict[str, Any] = {}
 
-    def cell(value: Any) -> str:
-        if value is None or (_containers.is_number(value) and value != value):
-            return ""
-        text = name_in_file(value)
-        if not _containers.is_number(value) and _containers.is_hashable(value):
+    def cells(title: Any, column: list[Any]) -> list[str]:
+        holds_numbers = _containers.means(title, _containers.CHANCE + _containers.VALUE)
+        return [number(x) if holds_numbers else name(x) for x in column]
+
+    def number(value: Any) -> str:
+        if isinstance(value, Decimal | Fraction):
+            return str(value)
+        return _text_of(int(value) if isinstance(value, bool | np.bool_) else value)
+
+    def name(value: Any) -> str:
+        text = _text_of(value)
+        if (
+            text
+            and _containers.is_hashable(value)
+            and not (_containers.is_number(value) and isinstance(number_or_text(text), int))
+        ):
             objects.setdefault(text, value)
         return text
 
@@ -113,8 +129,13 @@ def _source_of(given: Any) -> _Source:
     text = io.StringIO()
     writer = csv.writer(text, quoting=csv.QUOTE_ALL, lineterminator="\n")
     writer.writerow(map(plain_text, columns))
-    writer.writerows(zip(*(map(cell, column) for column in columns.values()), strict=True))
+    writer.writerows(zip(*(cells(*column) for column in columns.items()), strict=True))
     return _Source("the DataFrame", text.getvalue(), objects)
+
+
+def _text_of(value: Any) -> str:
+    is_missing = value is None or (_containers.is_number(value) and value != value)
+    return "" if is_missing else name_in_file(value)
 
 
 def _digest(path: str) -> bytes | None:

@@ -40,9 +40,12 @@ def from_gymnasium(env: Any, alpha: float, *, start: Any = None) -> Model:
     owner = next((k for k, layer in enumerate(layers) if _has(layer, "P")), None)
     if owner is None:
         raise Error(f"{type(layers[-1]).__name__} has no table P of its transitions; write a Model")
+    # A wrapper that only hands on an inner table is not described by it.
+    table = layers[owner].P
+    owner = max(k for k, x in enumerate(layers) if k == owner or (_has(x, "P") and x.P is table))
     if getattr(layers[owner], "fickle_passenger", False):
         raise Error("a fickle passenger is not part of the table P; make the environment without")
-    model = _model_of(layers[owner].P, alpha)
+    model = _model_of(table, alpha)
     for wrapper in layers[:owner]:
         if _may_change(wrapper, "step") or _may_change(wrapper, "reset"):
             warn(
@@ -157,13 +160,14 @@ def _outcome(given: Any, numbers: dict[Any, int]) -> tuple[float, int, float]:
     """An outcome that terminates leads to one more state."""
     ordered = _containers.in_order(given)
     parts = () if ordered is None else tuple(ordered)
-    if len(parts) < 4 or _containers.single(parts[3]) not in (False, True):
+    ends = _containers.single(parts[3]) if len(parts) >= 4 else None
+    if not _containers.is_number(ends) or ends not in (False, True):
         raise FormError(f"{_FORM}, but holds {given!r:.100}")
     chance = _containers.number(parts[0], "the probability")
     reward = _containers.number(parts[2], "the reward")
     if -_containers.rounding_of(parts[0]) <= chance < 0:
         chance = 0
-    if parts[3]:
+    if ends:
         return chance, len(numbers), reward
     target = _containers.single(parts[1])
     if not _containers.is_hashable(target) or target not in numbers:

@@ -9,6 +9,7 @@ from ._arrays import Labels, Pairs, Rewards, Rows, pair_model
 from ._containers import Array, FormError, Grid, warn
 from ._core import Error
 from ._model import Model
+from ._names import plain_text
 
 _FORM_OF_P = "P must hold one S×S matrix for each action: its shape is (A, S, S)"
 
@@ -80,13 +81,13 @@ class _Axis:
         self.noun = noun
         self.count = 0
         self.labels: list[Any] | None = None
-        self._has_numbers = self._is_reordered = False
+        self.has_numbers = self._is_reordered = False
 
     def meet(self, labels: list[Any] | None, count: int, subject: str) -> None:
         has_names = labels is not None and not _containers.are_numbers(labels)
         if self.count == 0:
             self.count, self.labels = count, labels if has_names else None
-        elif has_names and self.labels is None and count == self.count and not self._has_numbers:
+        elif has_names and self.labels is None and count == self.count and not self.has_numbers:
             warn(
                 f"{subject} labels the {self.noun}s, but P does not; they are taken in their order"
             )
@@ -94,13 +95,15 @@ class _Axis:
         elif labels is None and self._is_reordered:
             warn(f"{subject} has no labels, so its {self.noun}s are taken as 0, 1, 2 and so on")
         if labels is not None and not has_names:
-            self._has_numbers = True
+            self.has_numbers = True
             self._is_reordered = self._is_reordered or labels != sorted(labels)
 
     def places(self, labels: list[Any], subject: str) -> Array:
         known = {label: k for k, label in enumerate(self.labels or range(self.count))}
         if self.labels and labels == list(range(self.count)) and not set(labels) & set(known):
             return np.arange(self.count)  # pandas' own numbers stand for no labels.
+        by_text = {plain_text(label): k for label, k in known.items()}  # As read_csv's titles are.
+        known = {x: by_text[plain_text(x)] for x in labels if plain_text(x) in by_text} | known
         for label in labels:
             if label not in known:
                 raise Error(f"{subject} has the {self.noun} {label!r}, which P has no row for")
@@ -129,19 +132,25 @@ def _by_action(given: Any, subject: str, states: _Axis, actions: _Axis) -> list[
         raise FormError(_FORM_OF_P)
     entries = _containers.entries(given, subject)
     keys = [key for key, _ in entries]
-    has_keys = _containers.items(given) is not None
+    has_keys = _containers.items(given) is not None or hasattr(given, "coords")
     actions.meet(keys if has_keys else None, len(keys), subject)
     order = np.argsort(actions.places(keys, subject)) if has_keys else range(len(keys))
     missing = 0.0 if subject == "P" else np.nan
     names = [f"{subject}[{key!r}]" for key in keys]
-    grids = [_containers.grid(entries[k][1], names[k]) for k in order]
+    grids = [_containers.grid(_from_state_to_next(entries[k][1]), names[k]) for k in order]
     return [
         _arranged(grid, [states, states], names[k], missing)
         for k, grid in zip(order, grids, strict=True)
     ]
 
 
+def _from_state_to_next(matrix: Any) -> Any:
+    matrix = _containers.known(matrix)
+    return matrix.T if _containers.index_means(matrix, _containers.NEXT) else matrix
+
+
 def _has_matrices(rewards: Any) -> bool:
+    rewards = _containers.known(rewards)
     if (
         _containers.is_sparse(rewards)
         or _containers.is_frame(rewards)
@@ -158,6 +167,7 @@ def _has_matrices(rewards: Any) -> bool:
 
 def _reward_table(given: Any, states: _Axis, actions: _Axis, by_action: bool | None) -> Array:
     """By state and action."""
+    given = _containers.by_state_and_control(_containers.known(given))
     table = _containers.grid(given, "R")
     shape = table.values.shape
     if len(shape) == 2 and (by_action or _is_by_action(given, table, states, actions)):
@@ -170,16 +180,20 @@ def _reward_table(given: Any, states: _Axis, actions: _Axis, by_action: bool | N
 
 def _is_by_action(given: Any, table: Grid, states: _Axis, actions: _Axis) -> bool:
     """A solver of the toolbox keeps R as a tuple with one vector for each action."""
-    if table.labels is not None:
+    if table.labels is not None and (actions.labels or states.labels):
         names_actions = actions.labels is not None and set(table.labels[0]) == set(actions.labels)
         return names_actions and set(actions.labels or ()) != set(states.labels or ())
-    if not isinstance(given, list | tuple) or not all(isinstance(x, np.ndarray) for x in given):
+    if _containers.is_frame(given) or _containers.is_sparse(given) or isinstance(given, np.ndarray):
+        return False
+    vectors = [vector for _, vector in _containers.entries(given, "R")]
+    if not all(hasattr(x, "shape") for x in vectors) and not hasattr(given, "keys"):
         return False
     if table.values.shape != (actions.count, states.count):
         return False
     if actions.count != states.count:
         return True
-    by_action = isinstance(given, tuple)
+    # A dict is taken to have the same keys as P, if that has any.
+    by_action = isinstance(given, tuple) or (hasattr(given, "keys") and actions.has_numbers)
     if (table.values != table.values.T).any():
         warn(
             "R is ambiguous, as there are as many actions as states; each of its vectors is taken "

@@ -13,7 +13,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from . import _core
-from ._containers import is_hashable, known, single
+from ._containers import is_hashable, known, single, with_tuples
 from ._core import Error
 
 _as_json = json.JSONEncoder(ensure_ascii=False).encode
@@ -77,10 +77,6 @@ def plain_text(value: object) -> str:
 
 def _encodable(text: str) -> str:
     return text.encode(errors="backslashreplace").decode()
-
-
-def with_tuples(value: Any) -> Any:
-    return tuple(map(with_tuples, value)) if isinstance(value, list) else value
 
 
 def number_or_text(name: str) -> int | str:
@@ -205,9 +201,10 @@ class ByName:
 
     positions: int | None = None
 
-    def __init__(self, model: _core.Model, objects: Mapping[str, Any]) -> None:
+    def __init__(self, model: _core.Model, objects: Mapping[str, Any] | None) -> None:
         self.model = model
-        self.objects = objects
+        self.is_frame = objects is not None
+        self.objects = objects or {}
         self.offering_none: set[bytes] = set()
 
     def key(self, state: Any) -> bytes:
@@ -240,7 +237,8 @@ class ByName:
         return not isinstance(control, tuple | Mapping) or spelt(control) in self.objects
 
     def control_name(self, control: Any) -> str:
-        return plain_text(control)
+        name = plain_text(control)
+        return _name_of_label(control) if self.is_frame and name not in self.objects else name
 
     def control(self, name: str) -> Any:
         return self.objects[name] if name in self.objects else number_or_text(name)
@@ -262,14 +260,17 @@ class Indices:
             {key_of_number(state) for state in range(count)} if None in controls else set()
         )
         # Beside other labels, a number could be a label or a position.
-        self.positions = count if all(isinstance(x, str) for x in states or ()) else None
+        self.positions = count if _are_words(states or ()) else None
         self._numbers = {label: number for number, label in enumerate(states or ())}
         self._names = {control: name for name, control in self.controls.items()}
 
     def _number(self, state: Any) -> int | None:
         if is_hashable(state) and state in self._numbers:
             return self._numbers[state]
-        number = number_or_text(_name_of_label(single(state)))
+        name = _name_of_label(single(state))
+        if name in self._numbers:
+            return self._numbers[name]
+        number = number_or_text(name)
         return number if isinstance(number, int) and 0 <= number < (self.positions or 0) else None
 
     def key(self, state: Any) -> bytes:
@@ -293,7 +294,10 @@ class Indices:
     def aliases(self, state: Any) -> Sequence[Any]:
         if self.labels is None:
             return (str(state),)
-        return (self._numbers[state],) if self.positions else ()
+        if self.positions:
+            return (self._numbers[state],)
+        other = number_or_text(state) if isinstance(state, str) else state
+        return () if other in self._numbers else (other,)
 
     def offers(self, control: Any) -> bool:
         return control in self._names
@@ -301,14 +305,16 @@ class Indices:
     def control_name(self, control: Any) -> str:
         if is_hashable(control) and control in self._names:
             return self._names[control]
-        if all(isinstance(label, str) for label in self._names) and control in range(
-            len(self._names)
-        ):
+        if _are_words(self._names) and control in range(len(self._names)):
             return list(self.controls)[int(control)]
         return _name_of_label(control)
 
     def control(self, name: str) -> Any:
         return self.controls.get(name, name)
+
+
+def _are_words(labels: Iterable[Any]) -> bool:
+    return all(isinstance(x, str) and isinstance(number_or_text(x), str) for x in labels)
 
 
 def _name_of_label(label: Any) -> str:

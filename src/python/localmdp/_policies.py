@@ -72,7 +72,7 @@ def _under_any_name(table: Mapping[Any, Any] | Lookup, names: Names) -> Lookup:
 
 def _from_array(names: Names, table: Any) -> _core.Policy:
     if isinstance(names, Indices):
-        if names.positions is None and any(map(_containers.is_number, names.labels or ())):
+        if names.positions is None and not all(isinstance(x, tuple) for x in names.labels or ()):
             raise Error("the model's states have labels, so give the policy as a dict or a Series")
         if names.positions is not None and len(table) > names.count:
             raise Error(f"a policy of {len(table)} rows does not fit {names.count} states")
@@ -103,6 +103,10 @@ def _as_whole_array(names: Indices, table: Any) -> _containers.Array | None:
     if values.ndim > 2:
         raise Error(f"a policy of shape {values.shape} does not fit {names.count} states")
     chances = _containers.probabilities(values, "the policy")
+    if not (abs(chances.sum(axis=1) - 1) < 0.01).any():
+        raise Error(
+            "the chances in no row of the policy sum to 1; for Q-values, give table.argmax(axis=1)"
+        )
     return _containers.summing_to_one(chances, "the chances in a row of the policy")
 
 

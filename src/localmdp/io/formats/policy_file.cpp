@@ -118,7 +118,7 @@ Policy read_policy(Model& model, const TextFile& file, const Warn& warn, StopPol
   CsvReader rows(file,
                  {{{"state", "idstate"}, {"state_index", "state_id"}},
                   {{"control", "action", "idaction"}, {"action_index", "action_id"}},
-                  {{"probability", "prob"}, {"chance", "p"}, false},
+                  {{"probability", "prob"}, {"chance", "p", "proportion"}, false},
                   // What `solve` and `improve` write beside the controls.
                   {{"proven"}, {}, false},
                   {{"was"}, {}, false},

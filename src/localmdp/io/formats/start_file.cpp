@@ -16,7 +16,7 @@ void read_start_chances(Model& model, const TextFile& file, const Warn& warn, St
   enum Column : std::size_t { kState, kProbability };
   CsvReader rows(file,
                  {{{"state", "idstate"}, {"state_index", "state_id"}},
-                  {{"probability", "prob"}, {"chance", "p"}}},
+                  {{"probability", "prob"}, {"chance", "p", "proportion"}}},
                  stop);
   rows.warn_of_unused_titles(warn);
   NumberReader numbers(file.name);

@@ -69,7 +69,7 @@ class TransitionList {
         {{"control", "action", "idaction"}},
         {{"next", "to", "next_state", "idstateto", "to_state"},
          {"state_to", "state_next", "target"}},
-        {{"probability", "prob"}, {"p", "transition_probability"}},
+        {{"probability", "prob"}, {"p", "transition_probability", "proportion"}},
         {{"cost", "reward"}, {"costs", "rewards"}},
         {{"done"}, {"dones", "is_done"}, false},
         {{"terminated"}, {"is_terminated", "terminates"}, false},

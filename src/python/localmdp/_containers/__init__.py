@@ -19,6 +19,7 @@ from .arrays import (
     reals,
     rounding_of,
     summing_to_one,
+    with_tuples,
 )
 from .kinds import (
     Array,
@@ -43,9 +44,30 @@ from .policies import (
     policy_table,
 )
 from .starts import start
+from .titles import (
+    CHANCE,
+    CONTROL,
+    NEXT,
+    STATE,
+    VALUE,
+    by_state_and_control,
+    columns_mean,
+    index_means,
+    means,
+)
 
 __all__ = [
     "UNCOVERED",
+    "CHANCE",
+    "CONTROL",
+    "NEXT",
+    "STATE",
+    "VALUE",
+    "by_state_and_control",
+    "columns_mean",
+    "index_means",
+    "means",
+    "with_tuples",
     "Array",
     "FormError",
     "Grid",

@@ -1,7 +1,7 @@
 """Numbers, chances, arrays and tables."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from .kinds import (
     Chances,
     FormError,
     is_frame,
+    is_mapping,
     is_number,
     is_sequence,
     is_series,
@@ -24,6 +25,7 @@ from .kinds import (
     single,
     warn,
 )
+from .titles import CONTROL, means
 
 
 def number(given: Any, subject: str) -> float:
@@ -104,7 +106,7 @@ def chances(
 
 def items(given: Any) -> list[tuple[Any, Any]] | None:
     """The labels and values of a mapping or a Series, with None for a missing value."""
-    if isinstance(given, Mapping):
+    if is_mapping(given):
         return list(given.items())
     if not is_series(given):
         return None
@@ -124,6 +126,9 @@ def entries(given: Any, subject: str) -> list[tuple[Any, Any]]:
         return labelled
     if is_frame(given) and hasattr(given, "iloc"):
         return [(label, given.iloc[k]) for k, label in enumerate(given.index.tolist())]
+    if hasattr(given, "coords"):  # xarray, with more axes than pandas has.
+        axis = next((name for name in given.dims if means(name, CONTROL)), given.dims[0])
+        return [(x, given.isel({axis: k})) for k, x in enumerate(given[axis].values.tolist())]
     if is_sequence(given) or (isinstance(given, np.ndarray) and given.ndim > 0):
         return list(enumerate(given))
     raise refuse(subject, "a dict, a list or a Series", given)
@@ -207,7 +212,9 @@ def array(given: Any, subject: str) -> Array:
 def columns(frame: Any) -> dict[Any, list[Any]]:
     """A DataFrame's, with the levels of its index that have names. A missing value is None."""
     if not hasattr(frame, "iloc"):
-        if not all(hasattr(frame[title], "to_list") for title in frame.columns):
+        if hasattr(frame, "collect") or not all(
+            hasattr(frame[x], "to_list") for x in frame.columns
+        ):
             raise refuse("a table", "a DataFrame of pandas or Polars", frame)
         return {title: frame[title].to_list() for title in frame.columns}
     if len(set(frame.columns)) < len(frame.columns):
@@ -217,11 +224,16 @@ def columns(frame: Any) -> dict[Any, list[Any]]:
     return found | {title: [x for _, x in items(frame[title]) or ()] for title in frame.columns}
 
 
-def titled(frame: Any, *names: str) -> list[Any] | None:
+def titled(frame: Any, names: tuple[str, ...]) -> list[Any] | None:
+    if hasattr(frame, "collect"):
+        raise refuse("a table", "one that has been collected", frame)
     titles = [*frame.columns, *getattr(getattr(frame, "index", None), "names", ())]
-    found = [title for title in titles if isinstance(title, str) and title.lower() in names]
-    return columns(frame)[found[0]] if found else None
+    found = [title for title in titles if means(title, names)]
+    if not found:
+        return None
+    return [with_tuples(cell) for cell in columns(frame)[found[0]]]
 
 
-STATE, CONTROL = ("state", "idstate"), ("control", "action", "idaction")
-CHANCE = ("probability", "prob", "chance", "p")
+def with_tuples(value: Any) -> Any:
+    """JSON and Polars hold a tuple as a list."""
+    return tuple(map(with_tuples, value)) if isinstance(value, list) else value

@@ -2,9 +2,9 @@
 
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from numbers import Real
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +16,7 @@ Chances = list[tuple[float, Any]]
 
 # How far chances may miss 1, without and with a warning. The library has the same limits.
 RESCALED, RESCALED_WITH_WARNING = 1e-5, 0.002
-ARRAYS = "a list, a tuple, an array, a tensor, a sparse matrix, a Series or a DataFrame"
+ARRAYS = "a list, a tuple, an array, a tensor, a sparse matrix, or a Series or DataFrame of pandas"
 
 
 class FormError(Error, TypeError):
@@ -47,6 +47,11 @@ def is_frame(given: object) -> bool:
 
 def is_sparse(given: object) -> bool:
     return hasattr(given, "tocsr")
+
+
+def is_mapping(given: object) -> TypeGuard[Mapping[Any, Any]]:
+    """SciPy's `dok` matrix is a dict only by its make."""
+    return isinstance(given, Mapping) and not is_sparse(given)
 
 
 def is_sequence(given: object) -> bool:

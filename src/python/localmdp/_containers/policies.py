@@ -2,17 +2,18 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from numbers import Integral
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._core import Error
-from .arrays import CHANCE, CONTROL, STATE, Grid, array, chances, grid, items, titled
+from .arrays import Grid, array, chances, grid, items, titled
 from .kinds import (
     Array,
     Chances,
     is_frame,
     is_hashable,
+    is_mapping,
     is_number,
     is_sequence,
     is_series,
@@ -21,6 +22,7 @@ from .kinds import (
     refuse,
     single,
 )
+from .titles import CHANCE, CONTROL, STATE, by_state_and_control, columns_mean, index_means, means
 
 POLICIES = (
     "a function, a mapping, a Series, a DataFrame, an array, a list of controls or of their "
@@ -34,11 +36,21 @@ def is_policy_array(given: Any) -> bool:
     """A list is a chain, unless it holds numbers or rows. A tuple is one only with a rule in it."""
     if any(is_number(item) for item in given):
         return True
+    if len(given) > 1 and all(map(_is_labelled_chances, given)):
+        raise Error(
+            "a list of mappings is a chain of policies, but these look like the chances at each "
+            "state; for that, give dict(enumerate(rows))"
+        )
     if isinstance(given, tuple):
         return not any(callable(x) or hasattr(x, "keys") or is_frame(x) for x in given)
     if len(given) == 1 and isinstance(only := known(given[0]), np.ndarray) and only.ndim > 0:
         return False
     return bool(given) and all(map(_is_row, given))
+
+
+def _is_labelled_chances(item: object) -> bool:
+    values = [value for _, value in items(item) or ()]
+    return all(isinstance(x, float | np.floating) for x in values) and abs(sum(values) - 1) < 1e-3
 
 
 def _is_row(item: object) -> bool:
@@ -47,27 +59,53 @@ def _is_row(item: object) -> bool:
     return isinstance(known(item), np.ndarray)
 
 
+class _OneCell(NamedTuple):
+    """A lone 1 under a label: either control 1, or the chance of the control of that label."""
+
+    label: Any
+
+    def control(self, offers: Callable[[Any], bool]) -> Any:
+        if self.label != 1 and offers(self.label) and offers(1):
+            raise Error(
+                f"a lone 1 may be control 1, or the chance of control {self.label!r}; give the "
+                "control itself, or a dict of chances"
+            )
+        return self.label if offers(self.label) else 1
+
+
 def policy_table(given: Any) -> Mapping[Any, Any] | Lookup | None:
     """For a policy with labels: a mapping from states to choices, or a way to look one up."""
-    given = known(given)
-    if isinstance(given, Mapping):
+    given = by_state_and_control(known(given))
+    if is_mapping(given):
         return given
     if is_series(given):
         return _table_of(items(given) or ())
     if not is_frame(given):
         return None
-    states, controls = titled(given, *STATE), titled(given, *CONTROL)
-    if controls is not None and states is None and hasattr(given, "iloc"):
+    states, controls = titled(given, STATE), titled(given, CONTROL)
+    if controls is not None and states is None and _has_states_as_index(given):
         states = given.index.tolist()
     if states is not None and controls is not None:
-        return _table_of_rows(states, controls, titled(given, *CHANCE))
-    if not hasattr(given, "iloc"):
-        raise refuse("a policy's table", "one with the columns state and control", given)
-    if "state" in given.columns:
-        given = given.set_index("state")
-    if len(given.columns) == 1:
-        return _table_of(items(given.iloc[:, 0]) or ())
-    return _lookup_in_frame(grid(given, "the policy"))
+        return _table_of_rows(states, controls, titled(given, CHANCE))
+    if controls is not None or not hasattr(given, "iloc"):
+        forms = "one with the columns state and control, or a Series of controls by state"
+        raise refuse("a policy's table", forms, given)
+    for title in given.columns:
+        given = given.set_index(title) if means(title, STATE) else given
+    if len(given.columns) > 1 or columns_mean(given, CONTROL):
+        return _lookup_in_frame(grid(given, "the policy"))
+    cells = items(given.iloc[:, 0]) or []
+    if all(is_number(cell) and cell == 1 for _, cell in cells):
+        return {state: _OneCell(given.columns[0]) for state, _ in cells}
+    return _table_of(cells)
+
+
+def _has_states_as_index(frame: Any) -> bool:
+    """Beside a column that may hold the states, bare numbers may only count the rows."""
+    if not hasattr(frame, "iloc") or any(means(name, CONTROL) for name in frame.index.names):
+        return False
+    counts_rows = frame.index.names == [None] and frame.index.dtype.kind in "iu"
+    return not counts_rows or all(means(title, CONTROL + CHANCE) for title in frame.columns)
 
 
 def _table_of(pairs: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
@@ -143,6 +181,12 @@ def choice(given: Any, offers: Callable[[Any], bool], tell: Callable[[str], None
         return [(1.0, given)]
     subject = "the chances of a policy's controls"
     given = known(given)
+    if is_series(given) and len(given) == 1 and not index_means(given, CONTROL):
+        label, value = (items(given) or [])[0]
+        is_control = means(given.name, CONTROL) or not is_number(value) or abs(value - 1) > 1e-3
+        given = value if is_control else _OneCell(label)
+    if isinstance(given, _OneCell):
+        return [(1.0, given.control(offers))]
     if is_hashable(given) and (not isinstance(given, Mapping | tuple) or offers(given)):
         return [(1.0, given)]
     if isinstance(given, Mapping) and given.keys() == {"mix"} and not is_number(given["mix"]):

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._core import Error
-from .arrays import CHANCE, STATE, array, chances, items, probabilities, titled
+from .arrays import array, chances, items, probabilities, titled
 from .kinds import (
     RESCALED_WITH_WARNING,
     Chances,
@@ -19,6 +19,7 @@ from .kinds import (
     refuse,
     warn,
 )
+from .titles import CHANCE, STATE, means
 
 
 def start(given: Any, count: int | None, is_state: Callable[[Any], bool]) -> Chances:
@@ -28,10 +29,13 @@ def start(given: Any, count: int | None, is_state: Callable[[Any], bool]) -> Cha
     if isinstance(given, Mapping) and is_hashable(given) and _is_one_state(given, is_state):
         return [(1.0, given)]
     if is_frame(given):
-        states, weights = titled(given, *STATE), titled(given, *CHANCE)
+        states, weights = titled(given, STATE), titled(given, CHANCE)
         if states is not None and weights is not None:
             return chances(zip(states, weights, strict=True), subject)
-        if len(given.columns) != 1 or not hasattr(given, "iloc"):
+        if states is not None and len(states) == 1 and len(given.columns) == 1:
+            return [(1.0, states[0])]
+        lists_states = any(means(title, STATE) for title in given.columns)
+        if len(given.columns) != 1 or lists_states or not hasattr(given, "iloc"):
             raise refuse("the start", "a table with the columns state and probability", given)
         given = given.iloc[:, 0]
     if (labelled := items(given)) is not None:
@@ -73,7 +77,7 @@ def _start_from_array(given: Any, count: int) -> Chances:
     values = array(given, "the start")
     if values.size == 1 and (values.ndim == 0 or (count > 1 and values.dtype.kind in "iu")):
         return [(1.0, values.item())]
-    lacks_some = values.size < count and values.dtype.kind != "f"
+    lacks_some = values.size < count and (values.dtype.kind != "f" or values.size == 1)
     if values.size != max(values.shape) or values.size > count or lacks_some:
         raise refuse("the start", forms, given)
     weights = probabilities(values, "the start").ravel()

@@ -1,0 +1,108 @@
+"""Tables as pandas makes them. State 0 stays, and is worth 0 under control 0 and 2 under 1."""
+
+from decimal import Decimal
+from fractions import Fraction
+
+import gymnasium
+import numpy as np
+import pandas as pd
+import pytest
+from known import encloses
+from scipy import sparse
+
+import localmdp
+
+STAY, REWARDS = [np.eye(2)] * 2, np.array([[0, 1], [10, 30]])
+MODEL = localmdp.from_pymdptoolbox(STAY, REWARDS, 0.5)
+IDLE = pd.DataFrame({"state": [0, 0, 1], "action": 0})
+LOG = pd.DataFrame({"state": [0, 0, 0, 0, 1], "action": [1, 1, 1, 0, 0]})
+SHARES = LOG.groupby("state").action.value_counts(normalize=True)
+BUSY = pd.DataFrame({"state": [0, 1], "action": 1})
+
+
+@pytest.mark.parametrize(
+    ("policy", "value"),
+    [
+        (pd.DataFrame({" State_Id": [1, 0], "action": [0, 1]}), 2),
+        (pd.DataFrame({"State_Index": [1, 0], "Action_Index": [0, 1]}), 2),
+        (pd.DataFrame({"action": [0, 1], "value": 7}, pd.Index([1, 0], name="obs")), 2),
+        (pd.DataFrame({"best": [1, 1]}), 2),
+        (pd.crosstab(IDLE.state, IDLE.action, normalize="index"), 0),
+        (pd.crosstab(LOG.action, LOG.state, normalize="columns"), 1.5),
+        ([SHARES, lambda _: 0], 1.5),
+        (SHARES.reset_index(), 1.5),
+        (SHARES.to_frame(), 1.5),
+        (lambda s: LOG[LOG.state == s].action.mode(), 2),
+        (lambda s: BUSY.loc[BUSY.state == s, "action"], 2),
+        (lambda s: IDLE[IDLE.state == s].action.value_counts(normalize=True), 0),
+        (sparse.dok_array(np.array([[0.25, 0.75], [1, 0]])), 1.5),
+    ],
+)
+def test_a_policy_is_read_by_what_its_axes_say(policy, value):
+    assert encloses(localmdp.bound(MODEL, policy), value)
+
+
+@pytest.mark.parametrize(
+    ("policy", "advice"),
+    [
+        (pd.DataFrame({"obs": [1, 0], "action": [0, 1]}), "columns state and control"),
+        (pd.get_dummies(IDLE.drop_duplicates().set_index("state").action), "a lone 1"),
+        ([{0: 1.0, 1: 0.0}] * 2, "enumerate"),
+        (np.array([[3.0, 4], [5, 1]]), "argmax"),
+    ],
+)
+def test_a_policy_that_can_be_read_in_two_ways_is_refused(policy, advice):
+    with pytest.raises(localmdp.Error, match=advice):
+        localmdp.bound(MODEL, policy)
+
+
+def test_one_start_in_a_container():
+    assert encloses(localmdp.bound(MODEL, start=pd.DataFrame({"state": [1]})), 60)
+    assert encloses(localmdp.bound(MODEL, start=sparse.dok_array(np.array([[0, 1.0]]))), 60)
+    with pytest.raises(localmdp.Error, match="the start must be"):
+        localmdp.bound(MODEL, start=np.array([1.0]))
+
+
+def test_rewards_by_action_are_not_transposed():
+    rows = [(s, a, r) for (s, a), r in np.ndenumerate(REWARDS)]
+    long = pd.DataFrame(rows, columns=["state", "action", "r"])
+    turned = long.pivot(index="action", columns="state", values="r")
+    for rewards in (turned, long.groupby(["state", "action"]).mean()):
+        assert encloses(localmdp.bound(localmdp.from_pymdptoolbox(STAY, rewards, 0.5)), 2)
+    for rewards in (dict(enumerate(REWARDS.T)), tuple(map(pd.Series, REWARDS.T))):
+        with pytest.warns(UserWarning, match="ambiguous"):
+            model = localmdp.from_pymdptoolbox(dict(enumerate(STAY)), rewards, 0.5)
+        assert encloses(localmdp.bound(model), 2)
+
+
+def test_a_number_stands_for_the_label_that_spells_it():
+    labels = ["1", "2"]
+    stay = pd.DataFrame(np.eye(2), labels, labels)
+    rewards = pd.DataFrame(REWARDS, labels, labels)
+    model = localmdp.from_pymdptoolbox(dict.fromkeys(labels, stay), rewards, 0.5)
+    assert encloses(localmdp.bound(model, start=1), 2)
+    assert encloses(localmdp.bound(model, {1: 1, 2: 2}, start=1), 0)
+    read_back = pd.DataFrame(np.eye(2), columns=["0", "1"])
+    assert encloses(localmdp.bound(localmdp.from_pymdptoolbox([read_back] * 2, REWARDS, 0.5)), 2)
+
+
+@pytest.mark.parametrize("state", [False, 0.5])
+@pytest.mark.parametrize("rewards", [(True, 2), (Decimal(1), Fraction(2))])
+def test_the_states_of_a_frame_keep_their_type(state, rewards):
+    columns = {
+        "state": state,
+        "action": [0, 1],
+        "next": state,
+        "p": 1,
+        "reward": rewards,
+        "k": True,
+    }
+    model = localmdp.load(pd.DataFrame(columns), 0.5, where={"k": True})
+    assert encloses(localmdp.bound(model, lambda s: int(s != state)), 2)
+
+
+def test_a_wrapper_that_only_hands_on_the_table_is_warned_of():
+    env = gymnasium.wrappers.TransformReward(gymnasium.make("FrozenLake-v1"), abs)
+    env.P = env.unwrapped.P
+    with pytest.warns(UserWarning, match="TransformReward is left out"):
+        localmdp.from_gymnasium(env, 0.5)
