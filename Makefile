@@ -63,13 +63,19 @@ format: ## Format the C++ and the Python sources
 	find src tests examples -name '*.[ch]pp' | xargs $(BUILD)/venv/bin/clang-format -i
 	$(BUILD)/venv/bin/ruff format --quiet --no-cache
 
+# GCC's ThreadSanitizer cannot start under the address randomisation of newer kernels.
+FIXED_ADDRESSES = $(shell setarch -R true 2>/dev/null && echo setarch -R)
+
 # Left out: what cannot run under a sanitizer, and long runs of code that other tests reach too.
 UNSANITIZED := ^(Install|MemoryCap|Experiments.ReplicateThePaper)
-sanitize: ## Run the tests under AddressSanitizer and UBSan
+sanitize: ## Run the tests under AddressSanitizer and UBSan, and the property tests under TSan
 	@scripts/require-packages build test
 	@$(call configure,$(BUILD)-sanitize,-DLOCALMDP_TESTS=ON -DLOCALMDP_SANITIZE=ON)
 	@cmake --build $(BUILD)-sanitize -j $(JOBS) --target localmdp_tests
 	$(CTEST) $(BUILD)-sanitize -E '$(UNSANITIZED)'
+	@$(call configure,$(BUILD),-DLOCALMDP_TESTS=ON)
+	@cmake --build $(BUILD) -j $(JOBS) --target thread_tests
+	TSAN_OPTIONS=halt_on_error=1 $(FIXED_ADDRESSES) $(BUILD)/tests/thread_tests --gtest_brief=1
 
 MODELS ?= 20000
 property: ## Run the property tests on many random models (MODELS=20000)

@@ -13,6 +13,10 @@ Result value_iteration(Model& model, const Options& options);
 /// Modified policy iteration over all states, with MacQueen's extrapolated bounds.
 Result modified_policy_iteration(Model& model, const Options& options, int evaluation_sweeps);
 
+/// Howard's policy iteration over all states, with the solver's own linear solves. It stops as
+/// the last does.
+Result policy_iteration(Model& model, const Options& options);
+
 /// Heuristic search value iteration. Each trial aims at this share of the current gap.
 Result hsvi(Model& model, const Options& options, double aim);
 

@@ -17,6 +17,7 @@ int main(int count, char** words) {
                {"clp", against_clp},
                {"whole", against_value_iteration},
                {"scale", growth_with_gap_and_alpha},
+               {"stalls", looking_for_stalls},
                {"files", reading_files},
                {"shapes", other_shapes},
                {"online", online_use},

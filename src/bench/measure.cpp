@@ -18,7 +18,7 @@ namespace {
 constexpr std::size_t kMostRuns = 15;
 constexpr double kSecondsForRepeats = 6;
 
-/// In memory that the child shares with its parent.
+/// In memory that the child shares with its parent, so it must point to no other.
 struct Findings {
   Result result;
   std::size_t points = 0;
@@ -36,8 +36,8 @@ struct Findings {
     options.on_progress = [&](const Progress& progress) {
       if (clock.seconds() > next_time) note(progress.bounds);
     };
-    findings.result = task(options);
-    findings.result.seconds = clock.seconds();
+    const Result result = task(options);
+    findings.result = {result.bounds, result.states, result.status, clock.seconds()};
     note(findings.result.bounds);
     return app::exit_code(findings.result.status);
   }));

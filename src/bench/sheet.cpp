@@ -43,6 +43,8 @@ Heading heading(Question question) {
       return {"How does it grow?", {"model", "gap", "states", "seconds", "peak MB"}};
     case Question::losses:
       return {"Where does it lose?", race};
+    case Question::stalls:
+      return {"Does it stall?", {"model", "measured", "seconds", "against", "seconds", "ratio"}};
     case Question::reading:
       return {"How long does a file take to read?",
               {"format", "transitions", "seconds", "peak MB", "ns a transition"}};

@@ -11,7 +11,18 @@
 namespace localmdp::bench {
 
 /// What someone who chooses a solver asks. docs/benchmarks.md has a table for each.
-enum class Question { textbook, peers, speed, growth, losses, others, python, reading, online };
+enum class Question {
+  textbook,
+  peers,
+  speed,
+  growth,
+  losses,
+  stalls,
+  others,
+  python,
+  reading,
+  online
+};
 
 /// Collects the tables' rows, and prints them as they come.
 class Sheet {
@@ -45,6 +56,7 @@ void against_value_iteration(Sheet& sheet, const std::filesystem::path& instance
 void against_trials(Sheet& sheet, const std::filesystem::path& instances);
 void growth_with_gap_and_alpha(Sheet& sheet, const std::filesystem::path& instances);
 void other_shapes(Sheet& sheet, const std::filesystem::path& instances);
+void looking_for_stalls(Sheet& sheet, const std::filesystem::path& instances);
 void reading_files(Sheet& sheet, const std::filesystem::path& instances);
 void online_use(Sheet& sheet, const std::filesystem::path& instances);
 

@@ -3,7 +3,7 @@
 
 #include "bench/baselines.hpp"
 #include "bench/graph.hpp"
-#include "localmdp/solver/region.hpp"
+#include "localmdp/proof/pair.hpp"
 #include "localmdp/support/random.hpp"
 
 namespace localmdp::bench {

@@ -2,6 +2,7 @@
 
 #include "bench/baselines.hpp"
 #include "bench/graph.hpp"
+#include "localmdp/guess/linear_system.hpp"
 #include "localmdp/support/infinity.hpp"
 
 namespace localmdp::bench {
@@ -67,6 +68,39 @@ Result modified_policy_iteration(Model& model, const Options& options, int evalu
         next[state] = graph.value_of(policy[state], values);
       std::swap(values, next);
     }
+  }
+}
+
+Result policy_iteration(Model& model, const Options& options) {
+  const double horizon = 1 / (1 - model.problem().alpha);
+  Graph graph(model);
+  expand_all(graph);
+  LargeVector<double> values(graph.size());
+  LargeVector<double> residuals(graph.size());
+  LinearSystem system({});
+  for (;;) {
+    Interval change{kInfinity, -kInfinity};
+    system.clear();
+    for (StateId state = 0; state < graph.size(); ++state) {
+      auto [best, end] = graph.rows(state);
+      double least = kInfinity;
+      for (std::uint32_t row = best; row < end; ++row) {
+        const double value = graph.value_of(row, values);
+        best = value < least ? row : best;
+        least = std::min(least, value);
+      }
+      residuals[state] = least - values[state];
+      change = {std::min(change.lower, residuals[state]), std::max(change.upper, residuals[state])};
+      graph.for_each_arc(best, [&](StateId next, double weight) { system.add(next, weight); });
+      system.end_row();
+    }
+    const Result result{{values[0] + horizon * change.lower, values[0] + horizon * change.upper},
+                        graph.size()};
+    // In doubles, a residual cannot be told from the rounding of the largest value.
+    const double noise = 0x1p-48 * std::ranges::max(values);
+    if (is_done(options, result) || change.width() <= noise) return result;
+    system.solve(LinearSystem::Form::plain, residuals, 1e-8, Limits());
+    for (StateId state = 0; state < graph.size(); ++state) values[state] += residuals[state];
   }
 }
 

@@ -3,6 +3,7 @@
 #include <CLI/CLI.hpp>
 #include <fmt/core.h>
 
+#include "localmdp/solver/option_table.hpp"
 #include "localmdp/support/suggest.hpp"
 #include "localmdp/text/number.hpp"
 #include "output/application.hpp"
@@ -29,6 +30,35 @@ faulty model or a failed write; 3 stopped at a limit, with bounds that are still
 
 using Text = const std::string&;
 
+std::string flag_of(const Option& option) { return spelt(option.name, Spelling::flag); }
+
+std::uint64_t count_for(Text flag, Text typed, std::uint64_t least) {
+  const auto count = parse_count(typed);
+  if (count && *count >= least) return *count;
+  throw Error(fmt::format("{}: {} is not a whole number from {} up", flag, quote(typed), least));
+}
+
+double number_for(Text flag, Text typed) {
+  if (const auto number = parse_number(typed)) return *number;
+  throw Error(flag + ": " + not_a_number(typed));
+}
+
+double amount_for(Text flag, Text typed) {
+  const double number = number_for(flag, typed);
+  if (number < 0) throw Error(flag + ": must not be negative");
+  return number;
+}
+
+double number_for(const Option& option, Text typed) {
+  const std::string flag = flag_of(option);
+  if (option.kind == Option::Kind::count) return static_cast<double>(count_for(flag, typed, 1));
+  const double number = amount_for(flag, typed);
+  if (option.kind == Option::Kind::share && number >= 1 && typed.find('%') == std::string::npos)
+    warn(fmt::format("{2} {0} is {1:g} %; for {0} %, write {2} {0}%", printable(typed),
+                     100 * number, flag));
+  return number;
+}
+
 /// Adds one command's flags. Numbers are read as in the files: "1%", "1/20" and "1e6" are all fine.
 class Flags {
  public:
@@ -42,41 +72,30 @@ class Flags {
     return text(name, kind, help, [&value](Text typed) { value = typed; });
   }
 
-  template <class Value>
-  void number(Text name, Text kind, Text help, Value& value) {
-    text(name, kind, help, [name, &value](Text typed) {
-      const auto number = parse_number(typed);
-      if (!number) throw Error(name + ": " + not_a_number(typed));
-      if (*number < 0 && name != "--alpha") throw Error(name + ": must not be negative");
-      if ((name == "--gap" || name == "--within") && *number >= 1 &&
-          typed.find('%') == std::string::npos) {
-        warn(fmt::format("{2} {0} is {1:g} %; for {0} %, write {2} {0}%", printable(typed),
-                         100 * *number, name));
-      }
-      value = number.value_or(0);
-    });
+  /// For an option of the table, by its name there.
+  CLI::Option* text(const Option& option, const std::function<void(Text)>& set) {
+    return text(flag_of(option), std::string(option.value), std::string(option.help), set);
   }
 
-  template <class Value>
-  void count(Text name, Text help, Value& value, std::uint64_t least, std::uint64_t unit = 1) {
-    text(name, "N", help, [=, &value](Text typed) {
-      const auto count = parse_count(typed);
-      if (!count || *count < least || *count > UINT64_MAX / unit) {
-        throw Error(
-            fmt::format("{}: {} is not a whole number from {} up", name, quote(typed), least));
-      }
-      value = *count * unit;
-    });
+  CLI::Option* text(const Option& option, std::optional<std::string>& value) {
+    return text(option, [&value](Text typed) { value = typed; });
   }
 
-  /// `choices` are in the order of the enumeration.
-  template <class Enum>
-  void choice(Text name, Text help, const std::vector<std::string>& choices, Enum& value) {
-    text(name, choices[0] + "|" + choices[1], help, [=, &value](Text typed) {
-      const auto found = std::find(choices.begin(), choices.end(), typed);
-      if (found == choices.end())
-        throw Error(name + ": unknown value " + quote(typed) + suggest(typed, choices));
-      value = static_cast<Enum>(found - choices.begin());
+  void list(const Option& option, std::vector<std::string>& values) {
+    command_->add_option(flag_of(option), values, std::string(option.help))
+        ->type_name(std::string(option.value))
+        ->allow_extra_args(false);
+  }
+
+  void toggle(const Option& option, const std::function<void()>& set) {
+    command_->add_flag_callback(flag_of(option), set, std::string(option.help));
+  }
+
+  void stored(const Option& option, Options& to) {
+    if (option.kind == Option::Kind::toggle) return toggle(option, [&] { option.store(to, 1); });
+    text(option, [&](Text typed) {
+      if (option.kind == Option::Kind::choice) return set_choice(to, option, typed, Spelling::flag);
+      set_number(to, option, number_for(option, typed), Spelling::flag);
     });
   }
 
@@ -90,15 +109,12 @@ void add_model_flags(Flags flags, Arguments& to) {
   flags.text("MODEL", "FILE", "The model", to.model_file);
   flags.text("--model-command", "CMD", "A program that answers for the model, in place of MODEL",
              to.model_command);
-  flags.number("--alpha", "A", "The discount factor, in place of the model's", to.load.alpha);
-  flags.text("--start", "STATE", "The state to ask about, in place of the model's", to.load.start);
-  flags
-      .text("--start-from", "FILE.csv", "Take the mean over starts: state,probability",
-            [&to](Text path) { to.load.start_from = path; })
+  flags.text(option_named("alpha"),
+             [&to](Text typed) { to.load.alpha = number_for("--alpha", typed); });
+  flags.text(option_named("start"), to.load.start);
+  flags.text(option_named("start_from"), [&to](Text path) { to.load.start_from = path; })
       ->excludes("--start");
-  flags->add_option("--set", to.load.settings, "Change a key of a .yaml instance")
-      ->type_name("KEY=VALUE")
-      ->allow_extra_args(false);
+  flags.list(option_named("settings"), to.load.settings);
   auto* minimize = flags->add_flag_callback(
       "--minimize", [&to] { to.load.sense = Sense::minimize; },
       "The values are costs, if the model does not say");
@@ -106,38 +122,23 @@ void add_model_flags(Flags flags, Arguments& to) {
       ->add_flag_callback(
           "--maximize", [&to] { to.load.sense = Sense::maximize; }, "They are rewards")
       ->excludes(minimize);
-  flags.text("--reward-model", "NAME", "Which one of a .drn file's to use", to.load.reward_model);
-  flags->add_option("--where", to.load.where, "Keep only such rows of a transition list")
-      ->type_name("COLUMN=VALUE")
-      ->allow_extra_args(false);
-  flags.number("--time-limit", "SECONDS", "Stop after this long", to.time_limit);
+  flags.text(option_named("reward_model"), to.load.reward_model);
+  flags.list(option_named("where"), to.load.where);
+  flags.stored(option_named("time_limit"), to.whole_run);
   flags->add_flag("--json", to.json, "Print the answer as JSON");
 }
 
 void add_solver_flags(Flags flags, Arguments& to) {
-  flags.number("--gap", "X", "Stop at this relative gap, such as 0.5% (default: 1%)",
-               to.options.gap.relative);
-  flags.number("--abs-gap", "X", "Stop once upper - lower is at most this",
-               to.options.gap.absolute);
-  flags.count("--max-states", "Stop at this many states; follow holds at most this many",
-              to.options.max_states, 1);
-  flags.count("--max-memory", "Stop before using this many megabytes", to.options.max_memory, 1,
-              1'000'000);
-  flags.choice("--engine", "What solves the LPs (default: native)", {"native", "clp"},
-               to.options.engine);
-  flags.choice("--pricing", "Many states a round (default), or one as in the paper",
-               {"batch", "single"}, to.options.pricing);
+  for (const Option& option : option_table()) {
+    if (option.store != nullptr && option.name != "time_limit") flags.stored(option, to.options);
+  }
   flags.text("--trace", "FILE.csv", "Write the bounds' progress", to.trace);
   flags.text("--plot", "FILE.svg", "Draw it; also .pdf or .png", to.plot);
 }
 
 /// Their order counts, so each is taken as it is met.
 void add_policy_flags(Flags flags, Arguments& to) {
-  flags
-      .text("--policy", "P",
-            "A built-in policy, a CSV file (state,control) or, last, anything. Of several, the "
-            "first to cover a state decides",
-            [&to](Text name) { to.policies.push_back({name, false}); })
+  flags.text(option_named("policy"), [&to](Text name) { to.policies.push_back({name, false}); })
       ->trigger_on_parse();
   flags
       .text("--policy-command", "CMD", "A program that answers each state with a control",
@@ -177,32 +178,32 @@ void add_commands(CLI::App& app, Arguments& to) {
     if (name != "decide" && name != "solve") add_policy_flags(flags, to);
     if (name == "solve" || name == "improve") add_table_flags(flags, to);
     if (name == "bound" || name == "compare") {
-      flags
-          .text("--control", "U", "This control at the start state, and the best elsewhere",
-                to.control)
-          ->excludes("--policy", "--policy-command");
+      flags.text(option_named("control"), to.control)->excludes("--policy", "--policy-command");
     }
     return flags;
   };
   command("bound", "Bound the optimal value, a policy's or a control's")
       .text("--certificate", "FILE", "Write a proof of the bounds", to.certificate);
   command("compare", "Prove how far a policy or a control is from optimal")
-      .number("--within", "X", "Stop once it is proven to be within this share of optimal, or not",
-              to.within);
+      .text(option_named("within"),
+            [&to](Text typed) { to.within = number_for(option_named("within"), typed); });
   command("improve", "Find where a policy is wrong, and what to do instead")
-      .count("--changes", "Change at most this many states", to.changes, 1);
+      .text(option_named("changes"),
+            [&to](Text typed) { to.changes = count_for("--changes", typed, 1); });
   command("solve", "Find a table of controls that is proven nearly optimal")
-      ->add_flag("--all", to.all, "Meet the gap at every state that can be reached");
+      .toggle(option_named("all"), [&to] { to.all = true; });
   command("decide", "Find a best control, and prove it optimal if possible")
-      ->add_flag("--once", to.once,
-                 "Judge taking a control once, from one run for the optimal value");
+      .toggle(option_named("once"), [&to] { to.once = true; });
   Flags follow = command("follow", "Answer at state after state, with warm starts");
-  follow.count("--steps", "The length of the sampled path", to.steps, 1);
-  follow.count("--seed", "Of the sampled path (default: 1)", to.seed, 0);
+  follow.text("--steps", "N", "The length of the sampled path",
+              [&to](Text typed) { to.steps = count_for("--steps", typed, 1); });
+  follow.text("--seed", "N", "Of the sampled path (default: 1)",
+              [&to](Text typed) { to.seed = count_for("--seed", typed, 0); });
   follow.text("--states-from", "FILE", "Read the states, one a line; - is standard input",
               to.states_from);
-  follow.number("--step-time-limit", "SECONDS", "Answer each state within this time",
-                to.options.time_limit);
+  follow.text(
+      "--step-time-limit", "SECONDS", "Answer each state within this time",
+      [&to](Text typed) { to.options.time_limit = amount_for("--step-time-limit", typed); });
   command("verify", "Check a certificate in exact arithmetic")
       .text("CERTIFICATE", "FILE", "What bound --certificate wrote", to.certificate);
 }

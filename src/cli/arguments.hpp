@@ -23,8 +23,8 @@ struct Arguments {
   std::optional<std::string> model_file;
   std::optional<std::string> model_command;
   LoadOptions load;
-  Options options;  ///< Its time limit is that of one step of `follow`.
-  double time_limit = std::numeric_limits<double>::infinity();
+  Options options;    ///< Its time limit is that of one step of `follow`.
+  Options whole_run;  ///< Has only the time limit.
 
   std::vector<PolicyArgument> policies;
   std::optional<std::string> control;

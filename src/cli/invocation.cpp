@@ -38,7 +38,8 @@ Policy load_named_policy(Model& model, const std::string& name, const StopSignal
 
 }  // namespace
 
-Invocation::Invocation(Arguments given) : arguments(std::move(given)), stop(arguments.time_limit) {}
+Invocation::Invocation(Arguments given)
+    : arguments(std::move(given)), stop(arguments.whole_run.time_limit) {}
 
 Invocation::~Invocation() { signalled = nullptr; }
 
@@ -74,6 +75,12 @@ const Query& Invocation::load_query() {
 Options Invocation::options(bool traced) {
   Options options = arguments.options;
   options.stop = &stop;
+  if (options.log) {
+    options.log = [this](std::string_view line) {
+      progress_.clear();
+      tell(line);
+    };
+  }
   options.on_progress = [this, traced](const Progress& progress) {
     const std::string subject =
         progress.subject.empty() ? kind_of(query_) : std::string(progress.subject);

@@ -1,7 +1,23 @@
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+# The solver's part is compiled once more for ThreadSanitizer, in tests/. It has all the threads.
+file(GLOB_RECURSE inputs CONFIGURE_DEPENDS *.cpp)
+file(GLOB solver CONFIGURE_DEPENDS proof/*.cpp guess/*.cpp search/*.cpp analysis/*.cpp)
+list(REMOVE_ITEM inputs ${solver})
+set(LOCALMDP_SOLVER_SOURCES ${solver} CACHE INTERNAL "")
 
-# Shared, so that a program which links it needs none of the libraries below at build time.
-add_library(localmdp SHARED ${sources})
+add_library(localmdp_needs INTERFACE)
+target_include_directories(localmdp_needs INTERFACE ${PROJECT_SOURCE_DIR}/src)
+target_link_libraries(localmdp_needs INTERFACE Boost::headers Eigen3::Eigen fmt::fmt
+                      nlohmann_json::nlohmann_json PkgConfig::YAML PkgConfig::CLP PkgConfig::GMP
+                      PkgConfig::UTF8PROC simdjson::simdjson Threads::Threads)
+
+add_library(localmdp_inputs OBJECT ${inputs})
+set_target_properties(localmdp_inputs PROPERTIES POSITION_INDEPENDENT_CODE ON)
+target_compile_options(localmdp_inputs PRIVATE -fno-semantic-interposition)
+target_link_libraries(localmdp_inputs PRIVATE localmdp_needs)
+compile_by_folder(localmdp_inputs)
+
+# Shared, so that a program which links it needs none of those libraries at build time.
+add_library(localmdp SHARED ${solver} $<TARGET_OBJECTS:localmdp_inputs>)
 add_library(localmdp::localmdp ALIAS localmdp)
 if(NOT SKBUILD)  # A wheel holds no links.
   set_target_properties(localmdp PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
@@ -11,12 +27,8 @@ target_compile_options(localmdp PRIVATE -fno-semantic-interposition)
 # Or a program's unoptimised copy of an inline function would replace the library's own.
 target_link_options(localmdp PRIVATE -Wl,-Bsymbolic-functions)
 compile_by_folder(localmdp)
-# Eigen takes as long to compile as the rest of its folder.
-set_source_files_properties(solver/policy_system.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_include_directories(localmdp PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/src>)
-target_link_libraries(localmdp PRIVATE Boost::headers Eigen3::Eigen fmt::fmt
-                      nlohmann_json::nlohmann_json PkgConfig::YAML PkgConfig::CLP PkgConfig::GMP
-                      PkgConfig::UTF8PROC simdjson::simdjson Threads::Threads)
+target_link_libraries(localmdp PRIVATE $<BUILD_INTERFACE:localmdp_needs>)
 
 install(TARGETS localmdp EXPORT localmdp INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 

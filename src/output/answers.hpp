@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "localmdp/localmdp.hpp"
+#include "localmdp/solver/option_table.hpp"
 
 // Each question's answer as JSON and in words. docs/command.md lists the keys.
 namespace localmdp {
@@ -24,7 +25,7 @@ Report report(const Model& model, const Decision& decision);
 Report report(const Model& model, const Solution& solution);
 Report report(const Model& model, const Policy& policy, const Improvement& result);
 Report report(const Model& model, const Step& step);
-Report report(const Model& model, const Verification& result);
+Report report(const Model& model, const Verification& result, Spelling spelling = Spelling::flag);
 
 /// Files that can be read as policies. Throws Error for a name that would not read back.
 void write_csv(std::ostream& out, const Model& model, const std::vector<TableRow>& table);

@@ -3,7 +3,7 @@
 
 #include <fmt/core.h>
 
-#include "localmdp/analysis/excess.hpp"
+#include "localmdp/proof/excess.hpp"
 #include "localmdp/solver/limits.hpp"
 #include "localmdp/support/suggest.hpp"
 #include "localmdp/text/csv_writer.hpp"

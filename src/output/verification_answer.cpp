@@ -12,14 +12,14 @@
 namespace localmdp {
 namespace {
 
-std::string subject_of(const Verification& result, const std::string& noun) {
+std::string subject_of(const Verification& result, const std::string& noun, Spelling spelling) {
   const std::string name = printable(result.claim.name);
   if (result.claim.kind == Claim::Kind::optimal) return "the optimal " + noun;
   if (result.claim.kind == Claim::Kind::control)
     return fmt::format("the {} of control {}", noun, name);
   if (result.policy_checked) return fmt::format("the {} of policy {}", noun, name);
-  return fmt::format("the {} of any policy that takes the listed controls (--policy checks one)",
-                     noun);
+  return fmt::format("the {} of any policy that takes the listed controls ({} checks one)", noun,
+                     spelt("policy", spelling));
 }
 
 std::string what_is_trusted(const Verification& result, const std::string& noun) {
@@ -42,31 +42,31 @@ std::string what_is_trusted(const Verification& result, const std::string& noun)
 
 }  // namespace
 
-Report report(const Model& model, const Verification& result) {
+Report report(const Model& model, const Verification& result, Spelling spelling) {
   if (result.fault)
     return {{{"valid", false}, {"fault", *result.fault}, {"trusted", result.trusted}},
             "The certificate does not hold: " + *result.fault};
   const Claim& claim = result.claim;
-  return {
-      {{"valid", true},
-       {"lower", claim.bounds.lower},
-       {"upper", claim.bounds.upper},
-       {"alpha", claim.alpha},
-       {"state", start_json(model)},
-       {"subject", subject_of(result, noun_of(model))},
-       {"states", result.states},
-       {"trusted", result.trusted},
-       {"trusted_bounds", result.trusted_bounds},
-       {"trusted_merges", result.trusted_merges},
-       {"trusted_likes", result.trusted_likes}},
-      fmt::format("The certificate holds: {} checked in exact arithmetic.\n"
-                  "Proven: {}, with alpha {}, {} lies in {}.{}\n"
-                  "Taken on trust: {}.",
-                  counted(result.states, "state"),
-                  claim.start_count > 1 ? "in the mean over " + counted(claim.start_count, "start")
-                                        : "at state " + printable(claim.start),
-                  claim.alpha, subject_of(result, noun_of(model)), to_string(claim.bounds),
-                  caveat(model, result.trusted), what_is_trusted(result, noun_of(model)))};
+  return {{{"valid", true},
+           {"lower", claim.bounds.lower},
+           {"upper", claim.bounds.upper},
+           {"alpha", claim.alpha},
+           {"state", start_json(model)},
+           {"subject", subject_of(result, noun_of(model), spelling)},
+           {"states", result.states},
+           {"trusted", result.trusted},
+           {"trusted_bounds", result.trusted_bounds},
+           {"trusted_merges", result.trusted_merges},
+           {"trusted_likes", result.trusted_likes}},
+          fmt::format(
+              "The certificate holds: {} checked in exact arithmetic.\n"
+              "Proven: {}, with alpha {}, {} lies in {}.{}\n"
+              "Taken on trust: {}.",
+              counted(result.states, "state"),
+              claim.start_count > 1 ? "in the mean over " + counted(claim.start_count, "start")
+                                    : "at state " + printable(claim.start),
+              claim.alpha, subject_of(result, noun_of(model), spelling), to_string(claim.bounds),
+              caveat(model, result.trusted), what_is_trusted(result, noun_of(model)))};
 }
 
 }  // namespace localmdp

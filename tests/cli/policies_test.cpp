@@ -72,6 +72,14 @@ TEST_F(PolicyCommand, EachAnswerSaysWhatItTrusts) {
     EXPECT_EQ(ask(question + queue).at("trusted").dump(), R"(["cost_range"])") << question;
 }
 
+TEST_F(PolicyCommand, VerboseLogsToStandardErrorAlone) {
+  const Outcome outcome =
+      scratch.run(R"(localmdp bound "$SOURCE"/configs/instances/queue.yaml --verbose)");
+  EXPECT_NE(outcome.err.find("localmdp: policy iteration, as sweeps"), std::string::npos)
+      << outcome.err;
+  EXPECT_EQ(outcome.out.find("sweeps"), std::string::npos);
+}
+
 TEST_F(PolicyCommand, AMixIsTheMeanOfItsControls) {
   // J(a) = (2 + J(a)/2)/2 + 1/2.
   scratch.write("mix.csv", "State;Control;Probability\na;stay;0,5\na;move;50%\n*;stay;1\n");

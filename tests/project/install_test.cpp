@@ -26,18 +26,18 @@ void expect_usable(const Scratch& scratch, const std::string& prefix) {
   EXPECT_THAT(outcome.out, HasSubstr("hurrying is suboptimal"));
 }
 
-TEST(Install, FromAGitCloneAndFromItsPackage) {
+// It installs this build, as a second one would take minutes. The source archive is only
+// configured.
+TEST(Install, FromTheBuildAndFromItsPackages) {
   const Scratch scratch;
-  // The repository is made of the files as they are now, so that uncommitted work is tested too.
-  const Outcome built = scratch.run(R"(set -e; unset MAKEFLAGS BUILD; mkdir origin; cd origin
-    (cd "$SOURCE" && tar -c --exclude='./build*' --exclude=./.git --exclude=./results --exclude=./dist .) | tar -x
-    git init -q .; git add -A; git -c user.name=test -c user.email=test@example.invalid commit -q -m test
-    cd ..; git clone -q "file://$PWD/origin" clone
-    make -C clone install package PREFIX="$PWD/installed" NO_INSTALL=1
-    dpkg-deb -x clone/dist/localmdp_*.deb unpacked
-    dpkg-deb -f clone/dist/localmdp_*.deb Depends
-    tar -tzf clone/dist/localmdp-*.tar.gz > sources
-    rm -rf clone origin)");
+  const Outcome built = scratch.run("build='" LOCALMDP_BIN_DIR R"(/..'; set -e
+    cmake --install "$build" --prefix "$PWD/installed"
+    cpack --config "$build/CPackConfig.cmake" -B dist
+    cpack --config "$build/CPackSourceConfig.cmake" -B dist
+    dpkg-deb -x dist/localmdp_*.deb unpacked
+    dpkg-deb -f dist/localmdp_*.deb Depends
+    tar -xvzf dist/localmdp-*.tar.gz > sources
+    cmake -S localmdp-*/ -B configured -G Ninja)");
   ASSERT_EQ(built.exit_code, 0) << built.out << built.err;
   EXPECT_THAT(built.out, testing::ContainsRegex("gnuplot.*libclp"));
   EXPECT_THAT(scratch.read("sources"),

@@ -1,5 +1,6 @@
 // The rules of docs/development.md on which folder may include which.
 #include <algorithm>
+#include <iterator>
 #include <map>
 #include <set>
 #include <sstream>
@@ -23,8 +24,9 @@ std::string folder_of(const std::string& file) {
 
 bool may_include(const std::string& folder, const std::string& other) {
   const std::vector<std::string> layers{
-      "localmdp/support",     "localmdp/text",         "localmdp/mdp",    "localmdp/models",
-      "localmdp/programs",    "localmdp/io",           "localmdp/solver", "localmdp/analysis",
+      "localmdp/support",     "localmdp/text",         "localmdp/solver", "localmdp/mdp",
+      "localmdp/models",      "localmdp/programs",     "localmdp/io",     "localmdp/graph",
+      "localmdp/proof",       "localmdp/guess",        "localmdp/search", "localmdp/analysis",
       "localmdp/certificate", "localmdp/localmdp.hpp", "output"};
   const std::set<std::string> programs{"experiments", "cli", "bench", "python"};
   const auto own = std::find(layers.begin(), layers.end(), folder);
@@ -34,7 +36,7 @@ bool may_include(const std::string& folder, const std::string& other) {
 
 bool reaches_solver(const Includes& includes, const std::string& file) {
   const auto headers = includes.find(file);
-  return folder_of(file) == "localmdp/solver" ||
+  return folder_of(file) == "localmdp/graph" || folder_of(file) == "localmdp/proof" ||
          (headers != includes.end() &&
           std::ranges::any_of(headers->second, [&](const auto& header) {
             return reaches_solver(includes, header);
@@ -81,14 +83,34 @@ TEST(Layout, EachFolderIncludesOnlyWhatItMay) {
   EXPECT_THAT(forbidden(includes), testing::IsEmpty());
 }
 
+/// The files below these folders of src/localmdp in which the pattern occurs.
+std::vector<std::string> files_with(const std::string& pattern, const std::string& folders) {
+  std::istringstream found(
+      Scratch()
+          .run(R"(cd "$SOURCE/src/localmdp" && grep -rlE ')" + pattern + "' " + folders + " | sort")
+          .out);
+  return {std::istream_iterator<std::string>(found), {}};
+}
+
+// The layers keep the tuning's own headers from them. Bounds keeps its values private.
+TEST(Layout, OnlyTheProofChangesABoundAndNothingTunesIt) {
+  EXPECT_THAT(files_with("[Tt]uning", "search"), testing::Not(testing::IsEmpty()));
+  EXPECT_THAT(files_with("[Tt]uning|solver/", "proof graph mdp"), testing::IsEmpty());
+  EXPECT_THAT(
+      files_with("^[A-Za-z].* Bounds::|const_cast", "graph guess search analysis certificate"),
+      testing::IsEmpty());
+  EXPECT_THAT(files_with("friend|mutable", "proof"), testing::IsEmpty());
+  EXPECT_THAT(files_with("(^|[^t] |[(])Bounds&", "guess"), testing::IsEmpty());
+}
+
 TEST(Layout, AForbiddenIncludeIsFound) {
   const Scratch scratch;
-  scratch.write("localmdp/solver/region.hpp", "#include \"localmdp/text/yaml.hpp\"\n");
+  scratch.write("localmdp/graph/region.hpp", "#include \"localmdp/text/yaml.hpp\"\n");
   scratch.write("localmdp/text/yaml.hpp", "#include \"../../output/wording.hpp\"\n");
   scratch.write("output/wording.hpp", "");
   scratch.write("cli/main.hpp", "#include \"output/wording.hpp\"\n");
   scratch.write("bench/main.cpp", "#include <cli/main.hpp>\n");
-  scratch.write("localmdp/certificate/certify.hpp", "#include \"localmdp/solver/region.hpp\"\n");
+  scratch.write("localmdp/certificate/certify.hpp", "#include \"localmdp/graph/region.hpp\"\n");
   scratch.write("localmdp/certificate/verify.cpp", "#include \"certify.hpp\"\n");
   EXPECT_THAT(forbidden(includes_below(scratch.path())),
               testing::ElementsAre(

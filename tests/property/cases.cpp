@@ -5,6 +5,8 @@
 
 #include <fmt/format.h>
 
+#include "localmdp/analysis/tuning.hpp"
+
 namespace localmdp::test {
 namespace {
 
@@ -57,6 +59,38 @@ std::string json_of(const Choice& choice, std::size_t name, SmallModel& model) {
     successors.push_back(fmt::format("[{}, {}{}]", chance, next, hints_of(next, model)));
   return fmt::format(R"({{"control": "{}", "cost": {}, "next": [{}]}})", name, choice.cost,
                      fmt::join(successors, ", "));
+}
+
+/// Values that send a model of a few states down the paths of a large one.
+Tuning random_tuning(Random& random) {
+  Tuning tuning;
+  const auto maybe = [&]<class Value>(Value& value,
+                                      std::initializer_list<std::type_identity_t<Value>> others) {
+    if (random.below(3) > 0) value = others.begin()[random.below(others.size())];
+  };
+  SearchTuning& search = tuning.search;
+  maybe(search.loop.batch_states, {1, 2, 3});
+  maybe(search.loop.arcs_solved_exactly, {0});
+  maybe(search.loop.least_explained_gap, {0.01, 0.9});
+  maybe(search.method.rough_error, {0.01, 0.9});
+  maybe(search.method.settled_error, {1e-6, 0.1});
+  maybe(search.method.steer_error, {1e-4, 1});
+  maybe(search.method.sweeps_a_digit, {0, 1});
+  maybe(search.method.local_sparsity, {0, 1});
+  maybe(search.method.growth_between_proofs, {1, 100});
+  maybe(search.method.threaded_arcs, {0});
+  maybe(search.growth.least_growth, {0, 2});
+  maybe(search.growth.work_a_state, {1});
+  maybe(search.growth.telling_states, {0});
+  maybe(search.policies.first_shrink, {1e-6, 0.5});
+  maybe(search.policies.rough_policies, {1, 2});
+  maybe(search.mixing.sweeps, {0, 20});
+  maybe(search.mixing.most_policies, {0});
+  maybe(search.flow.slow_rate, {0, 0.3});
+  maybe(search.linear.elimination_work, {0});
+  maybe(search.linear.fill_on_diagonal, {0, 0.5});
+  maybe(tuning.turns.share, {0.1, 0.9});
+  return tuning;
 }
 
 }  // namespace
@@ -266,8 +300,13 @@ void for_all(const std::function<void(Case&, Options)>& check, std::uint64_t one
       for (const Pricing pricing : {Pricing::batch, Pricing::single}) {
         SCOPED_TRACE(engine == EngineKind::clp ? "clp" : "native");
         const double gap = std::array{0.1, 1e-3, 1e-6, 0.0}[given.random.below(4)];
+        const Tuning tuning = given.random.below(4) == 0 ? Tuning() : random_tuning(given.random);
         // No run should come near the time limit. It turns a hang into a failure.
-        check(given, {.gap = {gap}, .engine = engine, .pricing = pricing, .time_limit = 30});
+        check(given, {.gap = {gap},
+                      .engine = engine,
+                      .pricing = pricing,
+                      .time_limit = 30,
+                      .tuning = &tuning});
       }
     }
   }

@@ -48,7 +48,7 @@ class Case {
 
 std::vector<double> random_chances(Random& random, std::size_t count, bool extreme);
 
-/// Calls `check` for each random model, under each engine and pricing rule.
+/// Calls `check` for each random model, under each engine and pricing rule, and tuned at random.
 /// LOCALMDP_PROPERTY_MODELS says how many there are; `one_in` takes only a share of them.
 void for_all(const std::function<void(Case&, Options)>& check, std::uint64_t one_in = 1);
 

@@ -2,6 +2,8 @@
 #include <cmath>
 #include <set>
 
+#include <gmock/gmock.h>
+
 #include "localmdp/mdp/model_view.hpp"
 #include "localmdp/mdp/origin.hpp"
 #include "property/rules.hpp"
@@ -71,6 +73,21 @@ TEST(Property, BoundsEncloseTheValueAndOnlyTighten) {
                 (share * size + 8 * problem.cost_error + underflow) * horizon);
     }
   });
+}
+
+TEST(Property, RandomTuningTakesSmallModelsDownEveryPath) {
+  std::set<std::string> missing{"one pass",    "sweeps on the",   "too slow after",
+                                "done after",  "are too slow",    "only steering",
+                                "promising",   "due for a proof", "oldest first",
+                                "more finely", "on two threads"};
+  for_all([&](Case& given, Options options) {
+    options.log = [&](std::string_view line) {
+      std::erase_if(missing,
+                    [&](const std::string& words) { return line.find(words) != line.npos; });
+    };
+    EXPECT_TRUE(is_true(bound(given.model(), Optimal{}, options).bounds, given.values()[0]));
+  });
+  EXPECT_THAT(missing, testing::IsEmpty());
 }
 
 TEST(Property, CompareEnclosesTheExcess) {

@@ -99,3 +99,21 @@ began.wait()
         [sys.executable, "-B", "-c", script], cwd=SOURCE / "tests" / "python", capture_output=True
     )
     assert (ended.returncode, ended.stderr) == (0, b"")
+
+
+def test_verbose_says_what_was_chosen(queue, capsys):
+    localmdp.bound(queue, verbose=False)
+    assert capsys.readouterr().err == ""
+    localmdp.bound(queue, verbose=True)
+    assert "localmdp: adding up to" in capsys.readouterr().err
+
+
+def test_the_typed_keywords_are_those_of_the_table():
+    typed = localmdp._options.Options.__annotations__
+    assert set(typed) == {*localmdp._core.OPTIONS, "start", "progress"}
+
+
+def test_advice_names_keywords_and_leaves_the_users_text_alone(tmp_path):
+    (tmp_path / "a --alpha.csv").write_text("state,control,next,p,cost\n0,a,0,1,1\n")
+    with pytest.raises(localmdp.Error, match=r"a --alpha.csv.*give one with alpha="):
+        localmdp.load(tmp_path / "a --alpha.csv")

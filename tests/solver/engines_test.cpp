@@ -2,21 +2,31 @@
 
 #include "harness/instances.hpp"
 #include "harness/small_model.hpp"
-#include "localmdp/solver/engine.hpp"
+#include "localmdp/search/solver.hpp"
 
 namespace localmdp::test {
 namespace {
 
+constexpr SearchTuning kDefaults;
+
+Bounds optimum_of(Model& model) { return Bounds(Region(model, Optimal{}, {})); }
+
+std::unique_ptr<Engine> engine_of(EngineKind kind, Bounds& bounds) {
+  return kind == EngineKind::clp ? make_clp_engine(bounds) : make_native_engine(bounds, kDefaults);
+}
+
 /// The start, and then frontier states at random.
-void grow(Region& region, std::size_t size, Random& random) {
+void grow(Bounds& bounds, std::size_t size, Random& random) {
+  const Region& region = bounds.region();
   while (region.size() < size && region.frontier_size() > 0) {
     const auto state = static_cast<StateId>(random.below(region.state_count()));
-    if (!region.contains(state)) region.add(state);
+    if (!region.contains(state)) bounds.add(std::array{state}, {});
   }
 }
 
 /// π is feasible for (D), and its objective equals that of (L), which makes both optimal.
-void expect_optimal_duals(const Region& region, const std::vector<double>& pi, double tolerance) {
+void expect_optimal_duals(const Bounds& bounds, const std::vector<double>& pi, double tolerance) {
+  const Region& region = bounds.region();
   std::vector<double> balance(region.state_count());
   balance[region.root()] = 1;
   double objective = 0;
@@ -33,27 +43,26 @@ void expect_optimal_duals(const Region& region, const std::vector<double>& pi, d
     if (region.contains(state)) {
       EXPECT_NEAR(balance[state], 0, 1e-9);
     } else {
-      objective += balance[state] * region.values()[state][kLower];
+      objective += balance[state] * bounds.at(state)[kLower];
     }
   }
-  EXPECT_NEAR(objective, region.values()[region.root()][kLower], tolerance);
+  EXPECT_NEAR(objective, bounds.at_start()[kLower], tolerance);
 }
 
 void expect_agreement(Model& model, const std::vector<std::size_t>& sizes, double tolerance) {
-  Region first(model);
-  Region second(model);
-  const auto native = make_native_engine(first);
-  const auto clp = make_clp_engine(second);
+  Bounds first = optimum_of(model);
+  Bounds second = optimum_of(model);
+  const auto native = engine_of(EngineKind::native, first);
+  const auto clp = engine_of(EngineKind::clp, second);
   for (const std::size_t size : sizes) {
-    for (Region* region : {&first, &second}) {
+    for (Bounds* bounds : {&first, &second}) {
       Random random(size);
-      grow(*region, size, random);
+      grow(*bounds, size, random);
     }
-    native->solve(Effort::exact, {}, Limits());
-    clp->solve(Effort::exact, {}, Limits());
+    native->solve({Effort::exact, {}, Limits()});
+    clp->solve({Effort::exact, {}, Limits()});
     for (const int side : {kLower, kUpper}) {
-      EXPECT_NEAR(first.values()[first.root()][side], second.values()[second.root()][side],
-                  tolerance);
+      EXPECT_NEAR(first.at_start()[side], second.at_start()[side], tolerance);
     }
     expect_optimal_duals(first, native->duals(), tolerance);
     expect_optimal_duals(second, clp->duals(), tolerance);
@@ -88,27 +97,24 @@ TEST(Engines, TheNativeOnePassesOnAMembersHintThatItsSuccessorsDoNotSupport) {
   model.hints = {{-2.1e9, 0}, {-1.001e9, -0.999e9}, {-2.1e9, 0}, {-2.1e9, 0}};
   // From the second bound, the sweeps gain hardly more than their rounding.
   for (const double first_lower : {-2.1e9, -1.0015e9}) {
-    Region region(model);
-    region.add(region.root());
-    region.add(region.intern(model.parse_state("1")));
-    region.tighten(region.root(), Proven::trusted({first_lower, 0}));
-    // The time limit turns a hang into a failure.
-    make_native_engine(region)->solve(Effort::exact, {}, Limits({.time_limit = 10}));
-    EXPECT_NEAR(region.values()[region.root()][kLower], -1.001e9, 1e4);
+    model.hints[0].lower = first_lower;
+    Solver solver(model);
+    solver.include(std::array{SmallModel::key(0), SmallModel::key(1)});
+    EXPECT_NEAR(solver.solve_region(EngineKind::native).lower, -1.001e9, 1e4);
   }
 }
 
 TEST(Engines, GiveTheReducedProfitsOfTheFormula) {
   // State 0 returns to itself with 1/2, so π = 1/(1 - α/2) = 4/3, and the profits are α·p·π.
   SmallModel model(0.5, {{{0, {{0.5, 0}, {0.375, 1}, {0.125, 2}}}, {1, {{1, 3}}}}, {}, {}, {}});
-  for (const auto make : {make_native_engine, make_clp_engine}) {
-    Region region(model);
-    region.add(region.root());
-    const auto engine = make(region);
-    engine->solve(Effort::exact, {}, Limits());
-    const Prices prices = engine->price(Effort::exact);
+  for (const EngineKind kind : {EngineKind::native, EngineKind::clp}) {
+    Bounds bounds = optimum_of(model);
+    bounds.add(std::array{bounds.region().root()}, {});
+    const auto engine = engine_of(kind, bounds);
+    engine->solve({Effort::exact, {}, Limits()});
+    const Prices prices = engine->price({Effort::exact, {}, Limits()});
     ASSERT_EQ(prices.candidates.size(), 2U);
-    EXPECT_NEAR(prices.candidates[0].score / width(region.outside()), 0.25, 1e-5);
+    EXPECT_NEAR(prices.candidates[0].score / width(bounds.outside()), 0.25, 1e-5);
     EXPECT_NEAR(prices.total_profit, 0.25 + 0.25 / 3, 1e-5);
   }
 }

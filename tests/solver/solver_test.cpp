@@ -1,4 +1,4 @@
-#include "localmdp/solver/solver.hpp"
+#include "localmdp/search/solver.hpp"
 
 #include <gmock/gmock.h>
 

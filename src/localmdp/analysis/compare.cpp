@@ -2,10 +2,12 @@
 
 #include "localmdp/analysis/judge.hpp"
 #include "localmdp/mdp/witness.hpp"
-#include "localmdp/solver/tuning.hpp"
 
 namespace localmdp {
 namespace {
+
+/// A gate gives up on an incomplete policy once the width of J* is this share of its own.
+constexpr double kOpenOptimumShare = 0.05;
 
 std::size_t add_judged(JointRun& run, const Query& query) {
   return run.add(query, std::holds_alternative<Policy>(query) ? "policy" : "control");
@@ -42,11 +44,11 @@ Comparison compare_within(Model& model, const Query& query, double share, Option
   const std::size_t judged = add_judged(run, witness.query());
   const Status status = run.finish({judged, JointRun::kOptimal}, [&] {
     // A narrow cost range may decide it, but a policy that fails at the start should not pass.
-    if (run.region(judged).real_size() == 0) return false;
+    if (run.region(judged).size() == 0) return false;
     const Comparison so_far = judge(run, judged);
     return is_within(so_far, share).has_value() ||
            (run.finished(judged) == Status::policy_incomplete &&
-            so_far.optimal.width() < kTuning.open_optimum_share * so_far.value.width());
+            so_far.optimal.width() < kOpenOptimumShare * so_far.value.width());
   });
   witness.confirm(options.stop, run.options().time_limit);
   Comparison result = judge(run, judged);

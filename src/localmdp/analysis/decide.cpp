@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
-#include "localmdp/analysis/excess.hpp"
 #include "localmdp/analysis/joint_run.hpp"
+#include "localmdp/analysis/tuning.hpp"
 #include "localmdp/mdp/sign.hpp"
 #include "localmdp/mdp/witness.hpp"
-#include "localmdp/solver/tuning.hpp"
+#include "localmdp/proof/excess.hpp"
 #include "localmdp/support/errors.hpp"
 #include "localmdp/support/infinity.hpp"
 #include "localmdp/support/intersection.hpp"
@@ -36,7 +36,7 @@ class Decider {
         witness_(model, Optimal{}),
         sense_(model.problem().sense),
         once_(once),
-        run_(witness_.model(), options, !once) {
+        run_(witness_.model(), options) {
     require_one_start(model, "a decision");
     if (!options.on_progress) return;
     run_.on_progress = [this, &options](const Progress& progress) {
@@ -67,9 +67,11 @@ class Decider {
  private:
   const Region& optimal() const { return run_.region(JointRun::kOptimal); }
 
+  const Region::Member& start() const { return optimal().member_at(optimal().root()); }
+  Costs once_costs() const { return run_.proven(JointRun::kOptimal).one_step_values(start()); }
+
   std::string name(std::size_t u) const {
-    const auto control =
-        optimal().control(optimal().root_member().first_row + static_cast<Region::Index>(u));
+    const auto control = optimal().control(start().first_row + static_cast<Region::Index>(u));
     if (control) return model_.control_name(*control);
     throw Error("state " + quote(model_.state_name(model_.problem().start)) +
                 " has no control, so there is nothing to decide");
@@ -77,13 +79,13 @@ class Decider {
 
   /// What the run for J* alone says of each control.
   Costs first_costs() const {
-    Costs costs = one_step_values(optimal(), optimal().root_member());
+    Costs costs = once_costs();
     if (once_) return costs;
     const Interval best = as_costs(run_.bounds(JointRun::kOptimal), sense_);
     const std::vector<std::size_t> running = contenders(costs);
     for (std::size_t u = 0; u < costs.size(); ++u) {
       if (running.size() == 1 && u == running.front()) continue;
-      costs[u].upper = fixed_at_most(costs[u], best, optimal().alpha());
+      costs[u].upper = fixed_at_most(costs[u], best, run_.proven(JointRun::kOptimal).criterion());
     }
     return costs;
   }
@@ -102,8 +104,7 @@ class Decider {
     for (;;) {
       if (const auto limit = run_.refine(JointRun::kOptimal)) return *limit;
       if (const auto finished = run_.finished(JointRun::kOptimal)) return *finished;
-      if (optimal().contains(optimal().root()) &&
-          contenders(one_step_values(optimal(), optimal().root_member())).size() == 1) {
+      if (optimal().contains(optimal().root()) && contenders(once_costs()).size() == 1) {
         return Status::gap_reached;
       }
     }
@@ -111,10 +112,10 @@ class Decider {
 
   /// Refines each contender's own value, unless a limit was met `so_far`.
   Status race(Status so_far) {
-    const Region::Member start = optimal().root_member();
-    const bool small = optimal().frontier_size() == 0 && !run_.graph().has_merges() &&
-                       run_.graph().arc_count() <= kTuning.arcs_solved_exactly;
-    for (std::size_t u = 0; u < start.end_row - start.first_row; ++u) {
+    const std::size_t controls = start().end_row - start().first_row;
+    const bool small = optimal().frontier_size() == 0 && !run_.graph().hints().has_merges() &&
+                       run_.solver(JointRun::kOptimal).is_small();
+    for (std::size_t u = 0; u < controls; ++u) {
       const std::size_t value = run_.add(FixedControl{name(u)}, "control " + name(u));
       if (small) run_.solve_whole(value);
     }
@@ -136,8 +137,8 @@ class Decider {
   /// Only J* gains from all hints, so with them it is kept ahead of the value that learns from it.
   std::optional<Status> take_turn(std::size_t value) {
     const double before = run_.bounds(JointRun::kOptimal).width();
-    if (optimum_gains_ && run_.graph().has_hints() &&
-        before > kTuning.optimum_lead * run_.bounds(value).width()) {
+    if (optimum_gains_ && run_.graph().hints().has_any() &&
+        before > tuning_of(run_.options()).turns.optimum_lead * run_.bounds(value).width()) {
       if (const auto limit = run_.refine(JointRun::kOptimal)) return limit;
       optimum_gains_ = run_.bounds(JointRun::kOptimal).width() < before;
     }

@@ -2,7 +2,8 @@
 
 #include <algorithm>
 
-#include "localmdp/solver/solver.hpp"
+#include "localmdp/analysis/tuning.hpp"
+#include "localmdp/search/solver.hpp"
 
 namespace localmdp {
 
@@ -17,13 +18,13 @@ Result dive(Model& model, const Policy& policy, std::size_t dive_states, const O
     };
     return result;
   };
-  Solver diver(model, policy);
+  Solver diver(model, policy, tuning_of(options).search);
   Options diving = phase("policy");
   diving.gap = {.absolute = 0};
   diving.max_states = std::min(options.max_states, dive_states);
   diver.run(diving);
 
-  Solver solver(model);
+  Solver solver(model, Optimal{}, tuning_of(options).search);
   solver.include(diver.region_states());
   Result result = solver.run(phase("optimal"));
   result.seconds = clock.seconds();

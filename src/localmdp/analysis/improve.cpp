@@ -9,17 +9,23 @@
 #include "localmdp/analysis/judge.hpp"
 #include "localmdp/analysis/remembered_rule.hpp"
 #include "localmdp/analysis/tabulate.hpp"
+#include "localmdp/analysis/tuning.hpp"
 #include "localmdp/mdp/sign.hpp"
 #include "localmdp/mdp/witness.hpp"
-#include "localmdp/solver/tuning.hpp"
 
 namespace localmdp {
 namespace {
+
+// To prove a gain below the gap, it explores up to this multiple of the states that the gap took,
+// or up to this many. docs/policies.md promises that.
+constexpr std::size_t kStatesForVerdict = 3;
+constexpr std::size_t kLeastStatesForVerdict = 20'000;
 
 class Improver {
  public:
   Improver(Model& model, const Policy& policy, const Options& options, std::size_t most_changes)
       : model_(model),
+        tuning_(tuning_of(options).changes),
         witness_(model, policy),
         name_(policy.name),
         most_changes_(most_changes),
@@ -28,7 +34,7 @@ class Improver {
         old_(run_.add(policy_of(name_, rule_), "policy")),
         sketch_(run_.add(policy_of(name_, rule_->extended({})), "policy")),
         new_(old_) {
-    run_.epilogue = [this] { return cost_of_table(run_.region(old_), rehearsal_); };
+    run_.epilogue = [this] { return cost_of_table(run_.proven(old_), rehearsal_); };
   }
 
   Improvement improve() {
@@ -50,15 +56,15 @@ class Improver {
 
   void search() {
     // Merged states need not share their controls, and tight bounds leave too few states to change.
-    const bool hinted = run_.graph().has_merges() || run_.graph().has_hinted_bounds() ||
-                        (run_.graph().has_hints() && run_.states() < kTuning.cheap_states);
+    const bool hinted = run_.graph().hints().has_merges() || run_.graph().hints().has_bounds() ||
+                        (run_.graph().hints().has_any() && run_.states() < tuning_.cheap_states);
     std::size_t guide = hinted ? add_plain_guide() : JointRun::kOptimal;
-    while (run_.states() < kTuning.cheap_states && narrow(guide)) continue;
+    while (run_.states() < tuning_.cheap_states && narrow(guide)) continue;
     if (judge(run_, old_).verdict == Verdict::optimal) return;
     propose(guide);
     if (may_go_on() && !limited_ && falls_short()) {
       // Under like hints, the guide says little of where the old policy takes over.
-      if (!hinted && run_.graph().has_hints()) {
+      if (!hinted && run_.graph().hints().has_any()) {
         guide = add_plain_guide();
       } else {
         narrow(guide);
@@ -77,35 +83,35 @@ class Improver {
   /// One step beyond the gap. Returns whether another is worth it. A limit only ends those steps.
   bool narrow(std::size_t value) {
     const double before = costs(value).width();
-    if (!(before > kTuning.least_gain * std::abs(costs(value).upper))) return false;
+    if (!(before > kLeastGain * std::abs(costs(value).upper))) return false;
     const bool at_limit = run_.refine(value).has_value();
     cut_short_ = cut_short_ || at_limit;
-    return !at_limit && costs(value).width() <= kTuning.turn_share * before;
+    return !at_limit && costs(value).width() <= tuning_of(run_.options()).turns.share * before;
   }
 
   bool falls_short() const {
     const Interval best = costs(JointRun::kOptimal);
-    return costs(new_).lower >
-           best.upper + kTuning.missed_gaps * run_.options().gap.allowed_width(best);
+    return costs(new_).lower > best.upper + run_.options().gap.allowed_width(best);
   }
 
   void propose(std::size_t guide) {
-    const Region& old = run_.region(sketch_);
     if (!may_go_on() || !std::isfinite(costs(guide).width()) || !std::isfinite(costs(old_).width()))
       return;
     Limits limits(run_.options(), run_.epilogue);
     try {
-      if (run_.region(guide).alpha() < kTuning.least_slow_alpha)
-        run_.solver(guide).settle(run_.options());
+      if (!run_.solver(guide).solves_everywhere()) run_.solver(guide).settle(run_.options());
       if (!sketch_explored_states(limits) || !sketch_cheap_states(Along::old_policy, limits))
         return stop(limits);
-      proposal_ = follow_guide(old, run_.region(guide));
+      const Tuning& tuning = tuning_of(run_.options());
+      LinearSystem system(tuning.search.linear);
+      const ChangeSearch search{run_.proven(sketch_), tuning, limits, system};
+      proposal_ = follow_guide(search, run_.proven(guide));
       limited_ = proposal_.changes.size() > most_changes_;
       if (limited_) {
         if (!sketch_cheap_states(Along::every_control, limits)) return stop(limits);
-        proposal_ = choose_few(old, proposal_, most_changes_, limits);
+        proposal_ = choose_few(search, proposal_, most_changes_);
       }
-      proposal_ = without_idle_changes(old, std::move(proposal_));
+      proposal_ = without_idle_changes(search, std::move(proposal_));
     } catch (const Stopped&) {
       return stop(limits);
     } catch (const std::bad_alloc&) {
@@ -130,7 +136,7 @@ class Improver {
   /// Each returns false at a limit.
   bool sketch_explored_states(Limits& limits) {
     std::vector<StateId> explored;
-    for (StateId state = 0; state < run_.graph().states().size(); ++state) {
+    for (StateId state = 0; state < run_.graph().state_count(); ++state) {
       if (run_.graph().is_explored(state)) explored.push_back(state);
     }
     return run_.solver(sketch_).include(explored, limits);
@@ -143,11 +149,11 @@ class Improver {
 
   bool sketch_cheap_states(Along along, Limits& limits) {
     Solver& sketch = run_.solver(sketch_);
-    const std::size_t most = std::min(kTuning.cheap_states, run_.options().max_states);
-    for (int layer = 0; layer <= kTuning.cheap_layers; ++layer) {
-      std::vector<StateId> next =
-          along == Along::old_policy ? sketch.frontier() : sketch.meet_all_successors();
-      next.resize(layer < kTuning.cheap_layers
+    const std::size_t most = std::min(tuning_.cheap_states, run_.options().max_states);
+    for (int layer = 0; layer <= tuning_.cheap_layers; ++layer) {
+      if (along == Along::every_control) sketch.proven().meet_all_successors();
+      std::vector<StateId> next = sketch.region().frontier();
+      next.resize(layer < tuning_.cheap_layers
                       ? std::min(next.size(), most - std::min(most, run_.states()))
                       : 0);
       if (next.empty()) break;
@@ -158,11 +164,10 @@ class Improver {
 
   /// A gain below the gap needs narrower bounds to be proven.
   void seek_verdict() {
-    const std::size_t most =
-        std::max(kTuning.least_states_for_verdict, kTuning.states_for_verdict * run_.states());
+    const std::size_t most = std::max(kLeastStatesForVerdict, kStatesForVerdict * run_.states());
     const auto is_open = [&] { return !is_better() && costs(new_).lower < costs(old_).upper; };
     while (may_go_on() &&
-           (is_open() ? run_.states() < most : run_.states() < kTuning.cheap_states)) {
+           (is_open() ? run_.states() < most : run_.states() < tuning_.cheap_states)) {
       const bool old_is_wider = costs(old_).width() > costs(new_).width();
       if (!narrow(old_is_wider ? old_ : new_) && !narrow(old_is_wider ? new_ : old_)) break;
     }
@@ -214,10 +219,11 @@ class Improver {
     const Region& region = run_.region(proposal_.rows.empty() ? old_ : sketch_);
     std::vector<Region::Index> rows = proposal_.rows;
     while (rows.size() < region.size()) rows.push_back(region.members()[rows.size()].first_row);
-    return tabulate(region, rows, run_.region(JointRun::kOptimal), Limits(run_.options())).table;
+    return tabulate(region, rows, run_.proven(JointRun::kOptimal), run_.options()).table;
   }
 
   Model& model_;
+  const ChangeTuning& tuning_;
   Witness witness_;
   std::string name_;
   std::size_t most_changes_;

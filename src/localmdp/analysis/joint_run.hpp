@@ -5,9 +5,18 @@
 #include <optional>
 #include <string>
 
-#include "localmdp/solver/solver.hpp"
+#include "localmdp/search/solver.hpp"
 
 namespace localmdp {
+
+struct TurnTuning {
+  /// One turn narrows a value's bounds to this share of their width.
+  double share = 0.7;
+  /// The same where each turn ends with a dear proof.
+  double dear_share = 0.25;
+  /// With hints, `decide` keeps the width of J* below this share of a control's.
+  double optimum_lead = 0.5;
+};
 
 /// J* and other values of one model, refined in turns on one graph and under one set of limits.
 /// J* uses all of the model's hints, and the others take over what its bounds say of them.
@@ -16,8 +25,7 @@ class JointRun {
   /// Values are numbered in the order in which they are added, after this one.
   static constexpr std::size_t kOptimal = 0;
 
-  /// With `shared` false, no value may be added; J* alone then needs less memory under merges.
-  JointRun(Model& model, Options options, bool shared = true);
+  JointRun(Model& model, Options options);
   JointRun(const JointRun&) = delete;
   JointRun& operator=(const JointRun&) = delete;
 
@@ -32,6 +40,7 @@ class JointRun {
   /// The options, with the time that is left.
   Options options() const;
   Interval bounds(std::size_t value) const { return values_[value].solver.bounds(); }
+  const Bounds& proven(std::size_t value) const { return values_[value].solver.proven(); }
   const Region& region(std::size_t value) const { return values_[value].solver.region(); }
   /// Why there is no point in refining this value further, once that is so.
   std::optional<Status> finished(std::size_t value) const { return values_[value].finished; }
@@ -56,23 +65,18 @@ class JointRun {
 
  private:
   struct Value {
-    Value(const std::shared_ptr<Graph>& graph, const Query& query, std::string name, Setup setup)
-        : solver(graph, query, setup), subject(std::move(name)) {}
+    Value(Region region, const SearchTuning& tuning, std::string name)
+        : solver(std::move(region), tuning), subject(std::move(name)) {}
 
     Solver solver;
     std::string subject;
     std::optional<Status> finished;
   };
 
-  double most_loss(std::size_t index) const;
-
   Options options_;
   StopSignal clock_;
   std::shared_ptr<Graph> graph_;
   std::deque<Value> values_;
 };
-
-/// By control of a member, in costs: bounds on taking it once, and the region's value after that.
-std::vector<Interval> one_step_values(const Region& region, const Region::Member& member);
 
 }  // namespace localmdp

@@ -2,19 +2,19 @@
 
 #include <algorithm>
 
-#include "localmdp/analysis/excess.hpp"
-#include "localmdp/solver/bellman.hpp"
+#include "localmdp/proof/bellman.hpp"
+#include "localmdp/proof/excess.hpp"
 
 namespace localmdp {
 namespace {
 
 /// A control must be optimal at i0; a policy at every state that it can reach.
-bool proven_optimal(const Region& judged, const Region& full) {
-  const Bellman bellman(full);
+bool proven_optimal(const Region& judged, const Bounds& optimal) {
+  const Region& full = optimal.region();
+  const Bellman bellman = optimal.bellman();
   const auto optimal_at = [&](const Region::Member& taken) {
-    return taken.first_row + 1 == taken.end_row && full.has_met(taken.state) &&
-           full.contains(taken.state) &&
-           bellman.is_proven_best(full.members()[full.member_of(taken.state)], taken.first_row);
+    return taken.first_row + 1 == taken.end_row && full.contains(taken.state) &&
+           bellman.is_proven_best(full.member_at(taken.state), taken.first_row);
   };
   if (std::holds_alternative<Optimal>(judged.query())) return true;
   if (judged.size() == 0) return false;
@@ -30,7 +30,7 @@ Comparison judge(JointRun& run, std::size_t value) {
   Comparison result;
   result.value = run.bounds(value);
   result.optimal = run.bounds(JointRun::kOptimal);
-  if (!proven_optimal(run.region(value), run.region(JointRun::kOptimal))) {
+  if (!proven_optimal(run.region(value), run.proven(JointRun::kOptimal))) {
     result.excess = excess(result.value, result.optimal, sense);
     result.loss = loss(result.value, result.optimal, sense);
   }

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "localmdp/solver/solver.hpp"
+#include "localmdp/search/solver.hpp"
 
 namespace localmdp {
 

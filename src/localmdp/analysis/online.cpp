@@ -2,19 +2,19 @@
 
 #include <algorithm>
 
-#include "localmdp/analysis/excess.hpp"
+#include "localmdp/analysis/tuning.hpp"
 #include "localmdp/mdp/origin.hpp"
 #include "localmdp/mdp/witness.hpp"
-#include "localmdp/solver/bellman.hpp"
-#include "localmdp/solver/solver.hpp"
-#include "localmdp/solver/tuning.hpp"
+#include "localmdp/proof/bellman.hpp"
+#include "localmdp/proof/excess.hpp"
+#include "localmdp/search/solver.hpp"
 #include "localmdp/support/errors.hpp"
 
 namespace localmdp {
 namespace {
 
 /// Runs to the gap with at most Options::max_states states at a time. A full region gives up
-/// some of them; those next to the rest keep their bounds, so the run still gains. It gives up
+/// a quarter of them; those next to the rest keep their bounds, so the run still gains. It gives up
 /// once it has generated as many states as it can hold.
 Result run_within_capacity(Solver& solver, StateView state, Options options) {
   const std::size_t capacity = options.max_states;
@@ -24,16 +24,17 @@ Result run_within_capacity(Solver& solver, StateView state, Options options) {
     if (result.status != Status::state_limit || solver.generated_here() >= capacity) {
       return result;
     }
-    solver.shrink_to(capacity - 1 - (capacity - 1) / kTuning.states_a_dropped_one);
+    solver.shrink_to(capacity - 1 - (capacity - 1) / 4);
     options.time_limit -= result.seconds;
   }
 }
 
 /// The control at the root with the best proven value, if the root has been expanded and has one.
-std::string safest_control(const Region& region) {
+std::string safest_control(const Bounds& bounds) {
+  const Region& region = bounds.region();
   if (!region.contains(region.root())) return "";
-  const Region::Member& root = region.root_member();
-  const auto control = region.control(Bellman(region).best_row(root, kUpper));
+  const Region::Member& root = region.member_at(region.root());
+  const auto control = region.control(bounds.bellman().best_row(root, kUpper));
   return control ? region.model().control_name(*control) : "";
 }
 
@@ -43,7 +44,8 @@ struct OnlineSolver::Parts {
   Parts(Model& model, Options given, const Query& query)
       : options(std::move(given)),
         witness(model, query),
-        optimal(witness.model(), Optimal{}, {.one_start = true}) {}
+        optimal(Region(witness.model(), Optimal{}, {.one_start = true}),
+                tuning_of(options).search) {}
 
   Options options;
   Witness witness;
@@ -58,8 +60,9 @@ OnlineSolver::OnlineSolver(Model& model, Options options, std::optional<Policy> 
                                      policy ? Query(std::move(*policy)) : Optimal{})) {
   if (!policy) return;
   if (parts_->options.max_states < 2) throw Error("judging a policy takes at least 2 states");
-  parts_->policy.emplace(parts_->witness.model(), parts_->witness.query(),
-                         Setup{.one_start = true});
+  parts_->policy.emplace(
+      Region(parts_->witness.model(), parts_->witness.query(), {.one_start = true}),
+      tuning_of(parts_->options).search);
 }
 
 OnlineSolver::~OnlineSolver() = default;
@@ -74,9 +77,10 @@ Answer OnlineSolver::ask(StateView state) {
   Options options = parts_->options;
   Answer answer;
   if (parts_->policy) {
+    // With one control a state, the policy needs fewer of them.
     Options share = options;
-    share.max_states = std::max<std::size_t>(1, options.max_states / kTuning.states_a_policy_state);
-    share.time_limit *= kTuning.policy_time_share;
+    share.max_states = std::max<std::size_t>(1, options.max_states / 4);
+    share.time_limit /= 2;
     const Result result = run_within_capacity(*parts_->policy, state, share);
     answer.policy = {result.bounds, {}};
     answer.status = result.status;
@@ -92,19 +96,20 @@ Answer OnlineSolver::ask(StateView state) {
   answer.status = std::max(answer.status, result.status);
   answer.held += result.states;
   answer.added = parts_->generated() - before;
-  answer.control = answer.best = safest_control(parts_->optimal.region());
+  answer.control = answer.best = safest_control(parts_->optimal.proven());
   if (answer.policy) {
     answer.policy->excess =
         excess(answer.policy->bounds, answer.bounds, judged.model().problem().sense);
     if (!judged.contains(judged.root())) {
       answer.control.clear();
-    } else if (answer.mix = judged.mix_at(judged.root_member()); !answer.mix.empty()) {
+    } else if (answer.mix = judged.mix_at(judged.member_at(judged.root())); !answer.mix.empty()) {
       answer.control =
           std::ranges::max_element(answer.mix, {}, &ControlChance::probability)->control;
     }
   }
   answer.trusted = trusted_promises(judged.model(),
-                                    judged.uses_hints() || parts_->optimal.region().uses_hints());
+                                    parts_->optimal.proven().uses_hints() ||
+                                        (parts_->policy && parts_->policy->proven().uses_hints()));
   answer.seconds = clock.seconds();
   return answer;
 }

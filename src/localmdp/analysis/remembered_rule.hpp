@@ -29,15 +29,23 @@ class RememberedRule final : public Rule {
     return known_->add(state, rule_->choose(state));
   }
 
-  void announce(std::span<const StateView> states) override {
-    std::vector<StateView> unknown(states.begin(), states.end());
-    std::erase_if(unknown, [&](StateView state) { return find(state) != nullptr; });
-    rule_->announce(unknown);
+  void choose_batch(Choices& choices, std::span<const std::size_t> asked) override {
+    std::vector<std::size_t> unknown;
+    for (const std::size_t k : asked) {
+      if (const Mix* mix = find(choices.state(k))) {
+        choices.take(k, *mix);
+      } else {
+        unknown.push_back(k);
+      }
+    }
+    rule_->choose_batch(choices, unknown);
+    for (const std::size_t k : unknown) {
+      if (k < choices.size()) known_->add(choices.state(k), choices.mix(k));
+    }
   }
 
   bool is_open() const override { return extended_ || rule_->is_open(); }
   bool is_lenient() const override { return extended_; }
-  bool works_in_batches() const override { return rule_->works_in_batches(); }
   bool confirm_answers(Then then) override { return rule_->confirm_answers(then); }
 
  private:

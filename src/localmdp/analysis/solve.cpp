@@ -4,11 +4,11 @@
 #include <memory>
 
 #include "localmdp/analysis/tabulate.hpp"
+#include "localmdp/analysis/tuning.hpp"
 #include "localmdp/mdp/witness.hpp"
-#include "localmdp/solver/bellman.hpp"
-#include "localmdp/solver/solver.hpp"
-#include "localmdp/solver/tuning.hpp"
-#include "localmdp/solver/two_threads.hpp"
+#include "localmdp/proof/bellman.hpp"
+#include "localmdp/search/solver.hpp"
+#include "localmdp/support/two_threads.hpp"
 
 namespace localmdp {
 namespace {
@@ -18,8 +18,9 @@ class TableRun {
   TableRun(Model& model, const Options& options)
       : options_(options),
         witness_(model, Optimal{}),
-        solver_(witness_.model(), Optimal{}, {.for_table = true}) {
-    solver_.epilogue = [this] { return cost_of_table(solver_.region(), rehearsal_); };
+        solver_(Region(witness_.model(), Optimal{}, {.for_table = true}),
+                tuning_of(options).search) {
+    solver_.epilogue = [this] { return cost_of_table(solver_.proven(), rehearsal_); };
   }
 
   Solver& solver() { return solver_; }
@@ -37,15 +38,15 @@ class TableRun {
   Solution conclude(Status status) {
     const Region& region = solver_.region();
     witness_.confirm(options_.stop, options().time_limit);
-    const Bellman bellman(region);
+    const Bellman bellman = solver_.proven().bellman();
     std::vector<Region::Index> rows(region.size());
-    in_halves(region.graph().arc_count() >= kTuning.least_shared_arcs, rows.size(),
-              [&](unsigned /*half*/, std::size_t first, std::size_t end) {
+    in_halves(region.graph().arc_count() >= tuning_of(options_).search.method.threaded_arcs,
+              rows.size(), [&](unsigned /*half*/, std::size_t first, std::size_t end) {
                 for (std::size_t i = first; i < end; ++i)
                   rows[i] = bellman.best_row(region.members()[i], kUpper);
               });
-    auto [table, whole] = tabulate(region, rows, region, Limits(options()));
-    return {solver_.bounds(), std::move(table), whole, region.real_size(), status,
+    auto [table, whole] = tabulate(region, rows, solver_.proven(), options());
+    return {solver_.bounds(), std::move(table), whole, region.size(), status,
             clock_.seconds(), solver_.trusted()};
   }
 
@@ -63,8 +64,7 @@ Solution solve(Model& model, const Options& options) {
   TableRun run(model, options);
   const Status status = run.solver().run(options).status;
   // The run has looked after the states that matter at the start. Where it is cheap, do the rest.
-  if (!is_limit(status) && run.solver().region().graph().arc_count() <= kTuning.arcs_solved_exactly)
-    run.solver().settle(run.options());
+  if (!is_limit(status) && run.solver().is_small()) run.solver().settle(run.options());
   return run.conclude(status);
 }
 
@@ -77,7 +77,8 @@ Solution solve_all(Model& model, Options options, std::span<const StateKey> also
     const Status near_start = run.solver().run(options).status;
     if (is_limit(near_start)) return run.conclude(near_start);
   }
-  for (const StateKey& state : also_from) run.solver().meet(state);
+  for (const StateKey& state : also_from)
+    run.solver().proven().meet(run.solver().region().graph().intern(state));
   return run.conclude(run.solver().run_everywhere(run.options()).status);
 }
 

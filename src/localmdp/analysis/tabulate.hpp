@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "localmdp/analysis/solve.hpp"
+#include "localmdp/proof/bounds.hpp"
 #include "localmdp/solver/limits.hpp"
-#include "localmdp/solver/region.hpp"
 
 namespace localmdp {
 
@@ -15,12 +15,12 @@ struct Tabulated {
 };
 
 /// The table that takes one row at each member of `region`. Bounds and proofs come from `optimal`,
-/// a region for J* on the same graph. A mix's row is named "(mix)". Once the time is up, the order
+/// which bounds J* on the same graph. A mix's row is named "(mix)". Once the time is up, the order
 /// by visits is only rough.
-Tabulated tabulate(const Region& region, std::span<const Region::Index> rows, const Region& optimal,
-                   const Limits& limits);
+Tabulated tabulate(const Region& region, std::span<const Region::Index> rows, const Bounds& optimal,
+                   const Options& options);
 
 /// About what the table of a region would take, were it made now.
-Reserve cost_of_table(const Region& region, Rehearsal& rehearsal);
+Reserve cost_of_table(const Bounds& bounds, Rehearsal& rehearsal);
 
 }  // namespace localmdp

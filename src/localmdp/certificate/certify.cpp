@@ -2,6 +2,7 @@
 
 #include <sstream>
 
+#include "localmdp/analysis/tuning.hpp"
 #include "localmdp/certificate/certifying_solver.hpp"
 #include "localmdp/mdp/witness.hpp"
 
@@ -11,7 +12,7 @@ Result certify_within(Model& model, const Query& query, const Options& options,
                       std::ostream& certificate, std::size_t copies_in_memory) {
   const StopSignal clock;
   Witness witness(model, query);
-  CertifyingSolver certifying(witness.model(), witness.query());
+  CertifyingSolver certifying(witness.model(), witness.query(), tuning_of(options).search);
   certifying.solver().epilogue = [&] {
     Reserve reserve = certifying.cost_of_writing();
     reserve.bytes *= copies_in_memory;

@@ -1,15 +1,16 @@
 #include "localmdp/certificate/certifying_solver.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
-#include <map>
+#include <set>
 #include <utility>
 
 #include <fmt/core.h>
 
 #include "localmdp/certificate/proof.hpp"
 #include "localmdp/mdp/sign.hpp"
-#include "localmdp/solver/bellman.hpp"
+#include "localmdp/proof/bellman.hpp"
 #include "localmdp/support/intersection.hpp"
 #include "localmdp/text/json.hpp"
 
@@ -25,40 +26,42 @@ std::string members_of(Interval bounds) {
 
 /// What the model's own bounds say of the region's value at a state, as costs.
 Interval given_at(const Region& region, StateId state) {
-  Interval given = region.graph().hinted_bounds(state);
-  if (!region.is_optimal()) given.upper = kInfinity;
+  Interval given = region.graph().hints().bounds(state);
+  if (!region.takes_all_hints()) given.upper = kInfinity;
   const auto any = region.model().any_policy_bounds(region.key(state));
   return any ? intersection(given, as_costs(*any, region.model().problem().sense)) : given;
 }
 
-/// The links that a bound may rest on: for each state and side the best, if the bound is no better.
-std::vector<Region::Link> supporting_links(const Region& region) {
-  std::map<std::pair<StateId, int>, std::pair<double, Region::Link>> best;
-  const LikeTable& likes = region.graph().likes();
-  for (const LikeTable::Entry& like : likes.entries()) {
-    const auto anchor = likes.anchor_of(like);
-    if (!anchor || !region.contains(*anchor)) continue;
-    if (region.contains(like.state) && region.member_of(*anchor) >= region.member_of(like.state))
-      continue;
-    const Region::Link link{like.state, *anchor, like.difference};
+/// The links that a state's bounds may rest on: for each side the best, if the bound is no better.
+std::vector<const Hints::Like*> supporting_links(const Bounds& bounds, StateId state) {
+  std::array<const Hints::Like*, 2> best{};
+  Pair most{0, 0};
+  bounds.region().for_each_link(state, [&](const Hints::Like& link) {
     const Pair gains =
-        (Proven::by_link(region, link).bounds() - region.values()[like.state]) * Pair{1, -1};
+        (bounds.at(state) - across(bounds.at(link.anchor), link.difference)) * kOutward;
     for (const int side : {kLower, kUpper}) {
-      if (!(gains[side] >= 0)) continue;
-      auto& known = best.try_emplace({like.state, side}, gains[side], link).first->second;
-      if (gains[side] > known.first) known = {gains[side], link};
+      if (!(gains[side] >= most[side])) continue;
+      most[side] = gains[side];
+      best[static_cast<std::size_t>(side)] = &link;
+    }
+  });
+  std::vector links{best[kLower], best[kUpper] != best[kLower] ? best[kUpper] : nullptr};
+  std::erase(links, nullptr);
+  return links;
+}
+
+/// Each successor of a member that another state stands for, with that one.
+std::set<std::pair<StateId, StateId>> used_merges(const Region& region) {
+  std::set<std::pair<StateId, StateId>> merges;
+  const StateId* plain = region.graph().arcs(false).targets;
+  const StateId* used = region.arcs().targets;
+  for (std::size_t i = 0; i < region.size() && used != plain; ++i) {
+    for (const StateId& same :
+         region.successors(region.members()[i].first_row, region.members()[i].end_row)) {
+      if (const StateId state = plain[&same - used]; state != same) merges.emplace(state, same);
     }
   }
-  std::vector<Region::Link> links;
-  for (const auto& [place, choice] : best) {
-    const Region::Link& link = choice.second;
-    const bool repeats = !links.empty() && links.back().state == link.state &&
-                         links.back().anchor == link.anchor &&
-                         links.back().difference.lower == link.difference.lower &&
-                         links.back().difference.upper == link.difference.upper;
-    if (!repeats) links.push_back(link);
-  }
-  return links;
+  return merges;
 }
 
 std::string query_object(const Query& query) {
@@ -103,29 +106,21 @@ class ListWriter {
 
 }  // namespace
 
-void CertifyingSolver::MergeLog::expand(StateView state, Transitions& out) {
-  expand_base(state, out);
-  for (std::size_t k = 0; out.hint(k) != nullptr; ++k) {
-    const auto& same = out.hint(k)->same_as;
-    if (same && *same != out.state(k)) pairs.emplace(out.state(k), *same);
-  }
-}
-
 void CertifyingSolver::write(std::ostream& out) const {
-  const Problem& problem = merges_.problem();
+  const Problem& problem = solver_.region().model().problem();
   const Region& region = solver_.region();
-  out << fmt::format(R"({{"format": "localmdp-certificate", "version": {},
+  out << fmt::format(
+      R"({{"format": "localmdp-certificate", "version": {},
 "query": {},
 {},
 "alpha": {}, "sense": "{}",
 "start": {},
 "outside": {{{}}},
 )",
-                     kCertificateVersion, query_object(region.query()),
-                     members_of(solver_.bounds()), problem.alpha,
-                     problem.sense == Sense::minimize ? "minimize" : "maximize",
-                     name(problem.start), members_of(region.in_model_sign(region.outside())));
-  if (region.has_spread_root()) {
+      kCertificateVersion, query_object(region.query()), members_of(solver_.bounds()),
+      problem.alpha, problem.sense == Sense::minimize ? "minimize" : "maximize",
+      name(problem.start), members_of(solver_.proven().in_model_sign(solver_.proven().outside())));
+  if (!problem.start_chances.empty()) {
     ListWriter starts(out, "start_chances");
     for (const auto& [probability, state] : problem.start_chances)
       starts.add(fmt::format(R"("state": {}, "probability": {})", name(state), probability));
@@ -137,17 +132,17 @@ void CertifyingSolver::write(std::ostream& out) const {
 
 void CertifyingSolver::write_trusted(std::ostream& out) const {
   const Region& region = solver_.region();
-  const Problem& problem = merges_.problem();
+  const Problem& problem = solver_.region().model().problem();
   out << R"("trusted": {"cost_range": {)" << members_of(problem.cost_range) << "},\n ";
   if (const auto& growth = problem.cost_growth) {
     out << fmt::format(R"("cost_growth": {{"plus": {}, "times": {}}},)", growth->plus,
                        growth->times)
         << "\n ";
   }
-  const Interval outside{region.outside()[kLower], region.outside()[kUpper]};
+  const Interval outside = as_interval(solver_.proven().outside());
   ListWriter bounds(out, "bounds");
   for (StateId state = 0; state < region.state_count(); ++state) {
-    if (!region.has_met(state) || region.graph().is_spread_start(state)) continue;
+    if (!region.has_met(state)) continue;
     const Interval given = intersection(given_at(region, state), outside);
     if (given.lower == outside.lower && given.upper == outside.upper) continue;
     bounds.add(fmt::format(R"("state": {}, {})", name(region.key(state)),
@@ -156,9 +151,9 @@ void CertifyingSolver::write_trusted(std::ostream& out) const {
   out << "],\n ";
   write_likes(out);
   ListWriter merges(out, "merges");
-  for (const auto& [state, same] : merges_.pairs) {
-    if (region.is_optimal())
-      merges.add(fmt::format(R"("state": {}, "same_as": {})", name(state), name(same)));
+  for (const auto& [state, same] : used_merges(region)) {
+    merges.add(fmt::format(R"("state": {}, "same_as": {})", name(region.key(state)),
+                           name(region.key(same))));
   }
   out << "]},\n";
 }
@@ -166,29 +161,30 @@ void CertifyingSolver::write_trusted(std::ostream& out) const {
 void CertifyingSolver::write_likes(std::ostream& out) const {
   const Region& region = solver_.region();
   ListWriter likes(out, "likes");
-  for (const Region::Link& link : supporting_links(region)) {
-    likes.add(fmt::format(R"("state": {}, "like": {}, {})", name(region.key(link.state)),
-                          name(region.key(link.anchor)),
-                          members_of(as_costs(link.difference, merges_.problem().sense))));
+  for (StateId state = 0; state < region.state_count() && region.has_links(); ++state) {
+    if (!region.has_met(state)) continue;
+    for (const Hints::Like* link : supporting_links(solver_.proven(), state)) {
+      likes.add(fmt::format(
+          R"("state": {}, "like": {}, {})", name(region.key(state)), name(region.key(link->anchor)),
+          members_of(as_costs(link->difference, region.model().problem().sense))));
+    }
   }
   out << "],\n ";
 }
 
 void CertifyingSolver::write_states(std::ostream& out) const {
   const Region& region = solver_.region();
-  const Bellman bellman(region);
-  out << fmt::format("\"state_count\": {},\n", region.real_size());
+  const Bellman bellman = solver_.proven().bellman();
+  out << fmt::format("\"state_count\": {},\n", region.size());
   ListWriter states(out, "states");
-  for (const Region::Member& member : region.members()) {
-    if (!region.graph().is_spread_start(member.state)) states.add(entry_of(member, bellman));
-  }
+  for (const Region::Member& member : region.members()) states.add(entry_of(member, bellman));
   out << "]}\n";
 }
 
 std::string CertifyingSolver::entry_of(const Region::Member& member, const Bellman& bellman) const {
   const Region& region = solver_.region();
   return fmt::format(R"("state": {}, {}{})", name(region.key(member.state)),
-                     members_of(region.in_model_sign(region.values()[member.state])),
+                     members_of(solver_.proven().in_model_sign(solver_.proven().at(member.state))),
                      support_of(member, region, bellman));
 }
 
@@ -197,14 +193,14 @@ Reserve CertifyingSolver::cost_of_writing() {
   const Region& region = solver_.region();
   const Reserve members =
       rehearsal_.for_each_member(region.size(), [&](std::size_t first, std::size_t end) {
-        const Bellman bellman(region);
+        const Bellman bellman = solver_.proven().bellman();
         std::size_t bytes = 0;
         for (std::size_t i = first; i < end; ++i)
           bytes += entry_of(region.members()[i], bellman).size();
         return bytes;
       });
   // A hint's entry takes no more than two of those.
-  const std::size_t hints = region.uses_hints() ? region.state_count() + merges_.pairs.size() : 0;
+  const std::size_t hints = solver_.proven().uses_hints() ? region.state_count() : 0;
   const double entries =
       1 + static_cast<double>(2 * hints) / static_cast<double>(region.size() + 1);
   return {kToSpare * entries * members.seconds,
@@ -212,7 +208,7 @@ Reserve CertifyingSolver::cost_of_writing() {
 }
 
 std::string CertifyingSolver::name(StateView state) const {
-  return json_string(merges_.state_name(state));
+  return json_string(solver_.region().model().state_name(state));
 }
 
 }  // namespace localmdp

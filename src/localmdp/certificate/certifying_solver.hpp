@@ -1,10 +1,8 @@
 #pragma once
 
 #include <ostream>
-#include <set>
 
-#include "localmdp/mdp/model_view.hpp"
-#include "localmdp/solver/solver.hpp"
+#include "localmdp/search/solver.hpp"
 
 namespace localmdp {
 
@@ -12,7 +10,8 @@ namespace localmdp {
 /// It must keep its start and all its states.
 class CertifyingSolver {
  public:
-  CertifyingSolver(Model& model, const Query& query) : merges_(model), solver_(merges_, query) {}
+  CertifyingSolver(Model& model, const Query& query, const SearchTuning& tuning = {})
+      : solver_(model, query, tuning) {}
 
   Solver& solver() { return solver_; }
   void write(std::ostream& out) const;
@@ -21,22 +20,12 @@ class CertifyingSolver {
   Reserve cost_of_writing();
 
  private:
-  /// Notes the merges that pass through it: the proof takes them on trust.
-  class MergeLog final : public ModelView {
-   public:
-    explicit MergeLog(Model& model) : ModelView(model) {}
-    void expand(StateView state, Transitions& out) override;
-
-    std::set<std::pair<StateKey, StateKey>> pairs;
-  };
-
   void write_trusted(std::ostream& out) const;
   void write_likes(std::ostream& out) const;
   void write_states(std::ostream& out) const;
   std::string entry_of(const Region::Member& member, const Bellman& bellman) const;
   std::string name(StateView state) const;
 
-  MergeLog merges_;
   Solver solver_;
   Rehearsal rehearsal_;
 };

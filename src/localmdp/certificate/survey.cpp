@@ -153,23 +153,25 @@ void Survey::explore(const StateKey& key, State& state) {
 
 /// Bounds that hold whichever control is taken need no check.
 void Survey::check_policy(std::span<const StateKey> keys) {
-  std::vector<StateView> asked;
+  Choices choices(model_);
+  std::vector<const State*> asked;
   for (const StateKey& key : keys) {
-    if (states_[by_key_.at(key)].restricted) asked.emplace_back(key);
+    const State& state = states_[by_key_.at(key)];
+    if (!state.restricted) continue;
+    asked.push_back(&state);
+    choices.add_state(key);
+    for (const Control& control : state.controls) choices.offer(control.id);
   }
-  policy_->rule()->announce(asked);
-  for (const StateView key : asked) {
-    const State& state = states_[by_key_.at(StateKey(key))];
-    std::vector<ControlId> ids;
+  policy_->select(choices);
+  for (std::size_t k = 0; k < asked.size(); ++k) {
+    const std::vector<Control>& controls = asked[k]->controls;
     Selection listed;
-    for (const Control& control : state.controls) {
-      if (control.chance > 0) listed.push_back({ids.size(), control.chance});
-      ids.push_back(control.id);
+    for (std::size_t u = 0; u < controls.size(); ++u) {
+      if (controls[u].chance > 0) listed.push_back({u, controls[u].chance});
     }
-    Selection taken;
-    about(state.name, [&] {
-      policy_->select(key, ids, taken);
-      require(taken == listed || (taken.empty() && ids.size() == 1),
+    const std::span taken = choices.taken(k);
+    about(asked[k]->name, [&] {
+      require(std::ranges::equal(taken, listed) || (taken.empty() && controls.size() == 1),
               "the listed control is not the policy's");
     });
   }

@@ -23,7 +23,8 @@ std::unique_ptr<Model> build_built_in(const BuiltInModel& kind, const ConfigNode
   }
 }
 
-std::unique_ptr<Model> build_from_file(const ConfigNode& node, LoadOptions options) {
+std::unique_ptr<Model> build_from_file(const ConfigNode& node, LoadOptions options,
+                                       Spelling spelling) {
   node.allow_keys({"model", "path", "alpha", "start", "sense", "reward_model", "where"});
   const ConfigNode& path = node.at("path");
   if (is_yaml_path(path.path())) path.fail("expected a model file, not another instance");
@@ -50,7 +51,8 @@ std::unique_ptr<Model> build_from_file(const ConfigNode& node, LoadOptions optio
   }
   const ConfigNode* start = node.find("start");
   if (start != nullptr) options.default_start = start->text();
-  auto model = load_model_file(path.path(), options, node.name() == "instance");
+  auto model = load_model_file(path.path(), options,
+                               node.name() == "instance" ? Spelling::config : spelling);
   if (start != nullptr && !options.start) {
     const std::string& name = start->text();
     try {
@@ -64,7 +66,8 @@ std::unique_ptr<Model> build_from_file(const ConfigNode& node, LoadOptions optio
 
 }  // namespace
 
-std::unique_ptr<Model> build_instance(const ConfigNode& instance, const LoadOptions& options) {
+std::unique_ptr<Model> build_instance(const ConfigNode& instance, const LoadOptions& options,
+                                      Spelling spelling) {
   if (const auto fault = options.alpha ? alpha_fault(*options.alpha) : std::nullopt) {
     throw Error(*fault);
   }
@@ -74,7 +77,7 @@ std::unique_ptr<Model> build_instance(const ConfigNode& instance, const LoadOpti
   for (const BuiltInModel& built_in : kBuiltInModels) kinds.emplace_back(built_in.name);
   kinds.emplace_back("file");
   const std::string kind = kind_node.choice(kinds);
-  if (kind == "file") return build_from_file(instance, options);
+  if (kind == "file") return build_from_file(instance, options, spelling);
   refuse_where(options);
   if (options.sense == Sense::maximize) kind_node.fail("this model has costs, which are minimised");
   auto model = build_built_in(*std::ranges::find(kBuiltInModels, kind, &BuiltInModel::name),

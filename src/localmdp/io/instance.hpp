@@ -3,12 +3,14 @@
 #include <memory>
 
 #include "localmdp/io/load_model.hpp"
+#include "localmdp/solver/option_table.hpp"
 #include "localmdp/text/config_node.hpp"
 
 namespace localmdp {
 
 /// Builds the model that a mapping describes: `model:` with a built-in model's name or `file`, and
 /// that model's keys. `options.settings` are not applied here; load_config does that.
-std::unique_ptr<Model> build_instance(const ConfigNode& instance, const LoadOptions& options = {});
+std::unique_ptr<Model> build_instance(const ConfigNode& instance, const LoadOptions& options = {},
+                                      Spelling spelling = Spelling::flag);
 
 }  // namespace localmdp

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include <fmt/core.h>
+
 #include "localmdp/io/config.hpp"
 #include "localmdp/io/formats/model_file.hpp"
 #include "localmdp/io/formats/policy_file.hpp"
@@ -20,11 +22,11 @@ namespace {
 
 namespace fs = std::filesystem;
 
-double settle_alpha(std::optional<double> stated, const LoadOptions& options,
-                    const std::string& flag = "--alpha") {
+double settle_alpha(std::optional<double> stated, const LoadOptions& options, Spelling spelling) {
   if (!stated) stated = options.default_alpha;
   if (options.alpha) stated = options.alpha;
-  if (!stated) throw Error("the model has no discount factor; give one with " + flag);
+  if (!stated)
+    throw Error("the model has no discount factor; give one with " + spelt("alpha", spelling));
   if (const auto fault = alpha_fault(*stated)) throw Error(*fault);
   return *stated;
 }
@@ -51,10 +53,11 @@ ModelFile read_model_file(const fs::path& path, const LoadOptions& options,
       located(path.string(), 0, "expected a file that ends in .yaml, .csv, .tsv, .mdp or .drn"));
 }
 
-void refuse_settings(const LoadOptions& options) {
+void refuse_settings(const LoadOptions& options, Spelling spelling) {
   if (!options.settings.empty()) {
-    throw Error(
-        "--set changes the keys of a .yaml instance; use --alpha or --start for other models");
+    throw Error(fmt::format(
+        "{} changes the keys of a .yaml instance; use {} or {} for other models",
+        spelt("settings", spelling), spelt("alpha", spelling), spelt("start", spelling)));
   }
 }
 
@@ -67,11 +70,11 @@ std::unique_ptr<Model> with_start_file(std::unique_ptr<Model> model, const LoadO
   return model;
 }
 
-ReadOptions reading_for(const LoadOptions& options, bool in_experiment) {
+ReadOptions reading_for(const LoadOptions& options, Spelling spelling) {
   return {options.sense ? options.sense : options.default_sense,
           options.reward_model,
           options.where,
-          in_experiment,
+          spelling,
           options.warn,
           StopPoll(options.stop),
           options.start || options.start_from};
@@ -84,18 +87,18 @@ std::unique_ptr<Model> complete(ModelFile file, const std::string& name, const L
     file.start = file.table.state_names.find(*options.default_start).value_or(file.start);
     file.start_chances.clear();
   } else if (file.several_starts_line > 0 && !reading.start_is_given &&
-             (reading.in_experiment || file.start_chances.empty())) {
-    throw Error(
-        located(name, file.several_starts_line,
-                "the start is spread over several states; name one with " + reading.flag("start")));
+             (reading.spelling == Spelling::config || file.start_chances.empty())) {
+    throw Error(located(
+        name, file.several_starts_line,
+        "the start is spread over several states; name one with " + reading.option("start")));
   }
   std::size_t line = options.alpha ? 0 : file.alpha_line;
   try {
-    const double alpha = settle_alpha(file.alpha, options, reading.flag("alpha"));
+    const double alpha = settle_alpha(file.alpha, options, reading.spelling);
     line = 0;
     const auto sense = settle_sense(file.sense, options);
     if (!sense)
-      throw Error("the file does not say what its values are; give " + reading.flag("sense"));
+      throw Error("the file does not say what its values are; give " + reading.option("sense"));
     auto model = make_table_model(std::move(file.table), alpha, *sense, file.start);
     if (options.start) model->set_start(model->parse_state(*options.start));
     std::vector<StartChance> chances;
@@ -116,32 +119,39 @@ void refuse_where(const LoadOptions& options) {
 }
 
 std::unique_ptr<Model> load_model_file(const fs::path& path, const LoadOptions& options,
-                                       bool in_experiment) {
-  const ReadOptions reading = reading_for(options, in_experiment);
+                                       Spelling spelling) {
+  const ReadOptions reading = reading_for(options, spelling);
   return complete(read_model_file(path, options, reading), path.string(), options, reading);
 }
 
-std::unique_ptr<Model> load_transition_list(const TextFile& file, const LoadOptions& options) {
-  refuse_settings(options);
-  const ReadOptions reading = reading_for(options, false);
+std::unique_ptr<Model> load_transition_list(const TextFile& file, const LoadOptions& options,
+                                            Spelling spelling) {
+  refuse_settings(options, spelling);
+  const ReadOptions reading = reading_for(options, spelling);
   return with_start_file(complete(read_transition_list(file, reading), file.name, options, reading),
                          options);
 }
 
 std::unique_ptr<Model> load_model(const fs::path& path, const LoadOptions& options) {
-  if (!is_yaml_path(path)) refuse_settings(options);
-  return with_start_file(is_yaml_path(path)
-                             ? build_instance(load_config(path, options.settings).root, options)
-                             : load_model_file(path, options),
-                         options);
+  return load_model(path, options, Spelling::flag);
+}
+
+std::unique_ptr<Model> load_model(const fs::path& path, const LoadOptions& options,
+                                  Spelling spelling) {
+  if (!is_yaml_path(path)) refuse_settings(options, spelling);
+  return with_start_file(
+      is_yaml_path(path)
+          ? build_instance(load_config(path, options.settings).root, options, spelling)
+          : load_model_file(path, options, spelling),
+      options);
 }
 
 std::unique_ptr<Model> start_model_program(const std::string& command, const LoadOptions& options) {
-  refuse_settings(options);
+  refuse_settings(options, Spelling::flag);
   refuse_where(options);
   const auto settle = [&](const protocol::Header& header) {
     return Problem{
-        settle_alpha(header.alpha, options),
+        settle_alpha(header.alpha, options, Spelling::flag),
         header.sense || options.sense ? *settle_sense(header.sense, options) : Sense::minimize,
         header.cost_range,
         0,

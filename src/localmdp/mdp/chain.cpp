@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <map>
 #include <utility>
 
 #include "localmdp/mdp/rule.hpp"
@@ -12,30 +11,23 @@ class Chain final : public Rule {
   explicit Chain(std::vector<std::shared_ptr<Rule>> links) : links_(std::move(links)) {}
 
   Mix choose(StateView state) override {
-    Asked asked;
-    if (const auto known = asked_.find(state); known != asked_.end())
-      asked = std::move(asked_.extract(known).mapped());
-    while (asked.mix.empty() && asked.links < links_.size())
-      asked.mix = links_[asked.links++]->choose(state);
-    return std::move(asked.mix);
+    for (const std::shared_ptr<Rule>& link : links_) {
+      if (Mix mix = link->choose(state); !mix.empty()) return mix;
+    }
+    return {};
+  }
+
+  /// A link hears only of the states that the earlier ones have left.
+  void choose_batch(Choices& choices, std::span<const std::size_t> asked) override {
+    std::vector<std::size_t> left(asked.begin(), asked.end());
+    for (const std::shared_ptr<Rule>& link : links_) {
+      link->choose_batch(choices, left);
+      std::erase_if(left, [&](std::size_t k) { return k >= choices.size() || choices.covers(k); });
+    }
   }
 
   std::vector<std::shared_ptr<Rule>> links() const override { return links_; }
   bool is_open() const override { return links_.back()->is_open(); }
-  bool works_in_batches() const override { return in_batches_from(0); }
-
-  /// A link hears only of the states that the earlier ones have left.
-  void announce(std::span<const StateView> states) override {
-    std::vector<StateView> left(states.begin(), states.end());
-    for (std::size_t k = 0; in_batches_from(k); ++k) {
-      links_[k]->announce(left);
-      if (!in_batches_from(k + 1)) break;
-      std::erase_if(left, [&](StateView state) {
-        Asked asked{k + 1, links_[k]->choose(state)};
-        return !(asked_[StateKey(state)] = std::move(asked)).mix.empty();
-      });
-    }
-  }
 
   bool confirm_answers(Then then) override {
     return std::ranges::count_if(
@@ -43,17 +35,7 @@ class Chain final : public Rule {
   }
 
  private:
-  struct Asked {
-    std::size_t links = 0;
-    Mix mix;
-  };
-
-  bool in_batches_from(std::size_t first) const {
-    return std::ranges::any_of(std::span(links_).subspan(first), &Rule::works_in_batches);
-  }
-
   std::vector<std::shared_ptr<Rule>> links_;
-  std::map<StateKey, Asked, std::less<>> asked_;  // In `announce`, until the answer is wanted.
 };
 
 }  // namespace

@@ -13,6 +13,19 @@
 #include "localmdp/support/suggest.hpp"
 
 namespace localmdp {
+namespace {
+
+/// The adapter that makes a batch from answers for one state at a time.
+template <class Expand>
+void one_by_one(std::span<const StateView> states, Batch& out, const Enough& enough,
+                Expand expand) {
+  for (const StateView state : states) {
+    expand(state);
+    if (out.is_full() || (enough && enough())) return;
+  }
+}
+
+}  // namespace
 
 bool nearly_in(Interval range, double cost, double share) {
   if (range.contains(cost)) return true;
@@ -49,7 +62,7 @@ std::optional<std::string> Contract::enforce(StateView state, Transitions& trans
     return fmt::format("without a control it costs 0, outside the declared range [{}, {}]",
                        range.lower, range.upper);
   }
-  if (auto fault = repeated_name(transitions)) return fault;
+  if (auto fault = repeated_name(transitions.controls(), &Transitions::Control::id)) return fault;
   if (std::ranges::any_of(transitions.controls(), is_barred)) {
     std::vector<std::size_t> allowed;
     for (std::size_t u = 0; u < transitions.controls().size(); ++u) {
@@ -65,6 +78,24 @@ std::optional<std::string> Contract::enforce(StateView state, Transitions& trans
     }
   }
   return std::nullopt;
+}
+
+bool Contract::accepts(const Batch& batch) {
+  const Problem& problem = model_->problem();
+  bool fine = std::ranges::all_of(batch.chances, [](double chance) { return chance > 0; });
+  for (std::size_t r = 0; r < batch.rows.size() && fine; ++r) {
+    const Batch::Row& row = batch.rows[r];
+    double sum = 0;
+    for (std::size_t arc = batch.first_arc(r); arc < row.end_arc; ++arc) sum += batch.chances[arc];
+    fine = problem.cost_range.contains(row.cost) && std::abs(row.cost) <= kLargestCost &&
+           row.cost_error >= 0 && row.cost_error <= problem.cost_error &&
+           std::abs(sum - 1) <= kProbabilityTolerance;
+  }
+  for (std::size_t k = 0; k < batch.size() && fine; ++k) {
+    fine = batch.rows_of(k).empty() ? problem.cost_range.contains(0)
+                                    : !repeated_name(batch.rows_of(k), &Batch::Row::control);
+  }
+  return fine;
 }
 
 std::optional<std::string> Contract::control_fault(StateView state, Transitions& transitions,
@@ -106,18 +137,18 @@ std::optional<std::string> Contract::control_fault(StateView state, Transitions&
   return std::nullopt;
 }
 
-std::optional<std::string> Contract::repeated_name(const Transitions& transitions) {
-  const auto& controls = transitions.controls();
-  if (std::ranges::equal(controls, distinct_, {}, &Transitions::Control::id)) return std::nullopt;
+template <class Controls, class Id>
+std::optional<std::string> Contract::repeated_name(const Controls& controls, Id id) {
+  if (std::ranges::equal(controls, distinct_, {}, id)) return std::nullopt;
   ++lists_;
   distinct_.clear();
-  for (const Transitions::Control& control : controls) {
-    std::size_t*& last = entry_of_[control.id];
-    if (last == nullptr) last = &last_list_[model_->control_name(control.id)];
-    if (std::exchange(*last, lists_) == lists_) {
-      return "control " + quote(model_->control_name(control.id)) + " is listed twice";
-    }
-    distinct_.push_back(control.id);
+  for (const auto& listed : controls) {
+    const ControlId control = listed.*id;
+    std::size_t*& last = entry_of_[control];
+    if (last == nullptr) last = &last_list_[model_->control_name(control)];
+    if (std::exchange(*last, lists_) == lists_)
+      return "control " + quote(model_->control_name(control)) + " is listed twice";
+    distinct_.push_back(control);
   }
   return std::nullopt;
 }
@@ -127,10 +158,28 @@ bool confirm_answers(Model& model, Then then) {
   return checked == nullptr || checked->confirm_answers(then);
 }
 
+void CheckedModel::expand_batch(std::span<const StateView> states, Batch& out,
+                                const Enough& enough) {
+  one_by_one(states, out, enough, [&](StateView state) {
+    scratch_.clear();
+    expand(state, scratch_);
+    out.append(scratch_, problem().cost_error);
+  });
+}
+
+void CheckedAnswers::expand(std::span<const StateView> states, Batch& out, const Enough& enough) {
+  out.clear();
+  if (checked_ != nullptr) return checked_->expand_batch(states, out, enough);
+  one_by_one(states, out, enough, [&](StateView state) {
+    expand(state, scratch_);
+    out.append(scratch_, model_->problem().cost_error);
+  });
+}
+
 void CheckedAnswers::expand(StateView state, Transitions& out) {
   out.clear();
   model_->expand(state, out);
-  if (checked_) return;
+  if (checked_ != nullptr) return;
   if (const auto fault = contract_.enforce(state, out)) {
     throw Error(fmt::format("state {}: {}", quote(model_->state_name(state)), *fault));
   }

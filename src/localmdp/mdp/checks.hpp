@@ -5,6 +5,7 @@
 #include <unordered_map>
 #include <vector>
 
+#include "localmdp/mdp/batch.hpp"
 #include "localmdp/mdp/model.hpp"
 
 namespace localmdp {
@@ -42,9 +43,12 @@ class Contract {
   /// Removes the controls that are infinitely bad. Moves costs into the range that they nearly are
   /// in. Returns the first fault of the rest, if any.
   std::optional<std::string> enforce(StateView state, Transitions& transitions);
+  /// Whether `enforce` would find nothing to mend or refuse in these answers, which have no hints.
+  bool accepts(const Batch& batch);
 
  private:
-  std::optional<std::string> repeated_name(const Transitions& transitions);
+  template <class Controls, class Id>
+  std::optional<std::string> repeated_name(const Controls& controls, Id id);
   std::optional<std::string> control_fault(StateView state, Transitions& transitions,
                                            std::size_t u);
 
@@ -63,6 +67,10 @@ enum class Then { go_on, finish };
 /// A model whose answers have passed the checks already.
 class CheckedModel : public Model {
  public:
+  /// Adds to `out`, which is empty, the answers for the first of these states, and for more until
+  /// it is full or there are enough. By default it calls `expand` for each.
+  virtual void expand_batch(std::span<const StateView> states, Batch& out, const Enough& enough);
+
   /// Throws Error if, by what it knows now, its earlier answers cannot be relied on.
   /// Returns false if, at the finish, it cannot tell.
   virtual bool confirm_answers(Then /*then*/) { return true; }
@@ -75,6 +83,9 @@ class CheckedModel : public Model {
 
  protected:
   using Model::Model;
+
+ private:
+  Transitions scratch_;
 };
 
 /// Call it before a result is handed out. It does nothing unless `model` is a CheckedModel.
@@ -84,19 +95,20 @@ bool confirm_answers(Model& model, Then then = Then::go_on);
 class CheckedAnswers {
  public:
   explicit CheckedAnswers(Model& model)
-      : model_(&model),
-        contract_(model),
-        checked_(dynamic_cast<CheckedModel*>(&model) != nullptr) {}
+      : model_(&model), contract_(model), checked_(dynamic_cast<CheckedModel*>(&model)) {}
 
   Model& model() const { return *model_; }
 
   /// Replaces `out`. Throws an Error that names the state if its transitions are bad.
   void expand(StateView state, Transitions& out);
+  /// The same for a batch, as CheckedModel::expand_batch.
+  void expand(std::span<const StateView> states, Batch& out, const Enough& enough);
 
  private:
   Model* model_;
   Contract contract_;
-  bool checked_;
+  CheckedModel* checked_;
+  Transitions scratch_;
 };
 
 }  // namespace localmdp

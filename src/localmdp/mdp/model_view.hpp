@@ -34,6 +34,9 @@ class ModelView : public CheckedModel {
   explicit ModelView(Model& base) : CheckedModel(base.problem()), base_(base), answers_(base) {}
   /// All that a view passes on must come from here.
   void expand_base(StateView state, Transitions& out) { answers_.expand(state, out); }
+  void expand_base(std::span<const StateView> states, Batch& out, const Enough& enough) {
+    answers_.expand(states, out, enough);
+  }
 
  private:
   Model& base_;

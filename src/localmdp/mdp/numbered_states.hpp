@@ -2,13 +2,31 @@
 
 #include <cstddef>
 
+#include "localmdp/mdp/checks.hpp"
+
 namespace localmdp {
 
-/// For a model whose keys are the bytes of a StateId below a known count. They need no hashing.
-class NumberedStates {
+/// A model in arrays. Its keys are the bytes of a 32-bit number below a known count, and so need no
+/// hashing. A batch is a copy of slices of those arrays.
+class NumberedStates : public CheckedModel {
  public:
-  virtual ~NumberedStates() = default;
   virtual std::size_t state_count() const = 0;
+
+  void expand(StateView state, Transitions& out) final;
+  void expand_batch(std::span<const StateView> states, Batch& out, const Enough& enough) final;
+
+ protected:
+  explicit NumberedStates(Problem problem, Warn warn = {})
+      : CheckedModel(std::move(problem)), contract_(*this, std::move(warn)) {}
+
+  /// Calls Batch::add_row for each control, unchecked.
+  virtual void add_rows(std::uint32_t state, Batch& out) const = 0;
+
+ private:
+  void add_state(StateView state, Batch& out) const;
+
+  Contract contract_;
+  Batch one_;
 };
 
 }  // namespace localmdp

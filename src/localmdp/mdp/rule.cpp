@@ -40,6 +40,13 @@ class FunctionRule final : public Rule {
 
 }  // namespace
 
+void Rule::choose_batch(Choices& choices, std::span<const std::size_t> asked) {
+  for (const std::size_t k : asked) {
+    if (!choices.goes_on_to(k)) return;
+    choices.take(k, choose(choices.state(k)));
+  }
+}
+
 Policy policy_of(std::string name, std::shared_ptr<Rule> rule, Model* model) {
   RuleFunction function{name, std::move(rule), model};
   return {std::move(name), std::move(function)};

@@ -4,6 +4,7 @@
 #include <span>
 
 #include "localmdp/mdp/checks.hpp"
+#include "localmdp/mdp/choices.hpp"
 #include "localmdp/mdp/policy.hpp"
 #include "localmdp/mdp/query.hpp"
 
@@ -14,16 +15,16 @@ class Rule {
  public:
   virtual ~Rule() = default;
 
+  /// Empty if it does not cover the state.
   virtual Mix choose(StateView state) = 0;
+  /// Answers at these places of a batch, which are in order. By default it calls `choose` for each.
+  virtual void choose_batch(Choices& choices, std::span<const std::size_t> asked);
 
   /// Whether anything may be done in the states that it does not cover.
   virtual bool is_open() const { return false; }
   /// Whether a control that a state lacks only leaves that state uncovered.
   virtual bool is_lenient() const { return false; }
 
-  /// Whether it gains from hearing, by `announce`, which states it is asked about next.
-  virtual bool works_in_batches() const { return false; }
-  virtual void announce(std::span<const StateView> /*states*/) {}
   /// As CheckedModel::confirm_answers.
   virtual bool confirm_answers(Then /*then*/) { return true; }
   /// As CheckedModel::will_answer.

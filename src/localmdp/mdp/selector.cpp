@@ -15,38 +15,40 @@ Selector::Selector(Model& model, Query query)
   if (std::holds_alternative<FixedControl>(query_)) require_one_start(model, "a fixed control");
 }
 
-void Selector::select(StateView state, std::span<const ControlId> controls, Selection& out) const {
-  out.clear();
-  for (const ControlChance& part : ask(state, controls)) {
-    if (is_no_chance(part.probability)) continue;
-    const auto position = find_control(*model_, controls, part.control);
-    if (!position && rule_ && rule_->is_lenient()) return out.clear();
-    if (!position) {
-      std::vector<std::string> names;
-      names.reserve(controls.size());
-      for (const ControlId control : controls) names.push_back(model_->control_name(control));
-      fail(state, " has no control " + quote(part.control) + suggest(part.control, names));
-    }
-    const auto place = std::ranges::lower_bound(out, *position, {}, &Share::position);
-    if (place != out.end() && place->position == *position) {
-      place->probability += part.probability;
-    } else {
-      out.insert(place, {*position, part.probability});
-    }
+void Selector::select(Choices& choices) const {
+  const auto* fixed = std::get_if<FixedControl>(&query_);
+  std::vector<std::size_t> asked;
+  for (std::size_t k = 0; k < choices.size(); ++k) {
+    if (fixed != nullptr ? choices.state(k) == model_->problem().start
+                         : rule_ && !choices.controls(k).empty())
+      asked.push_back(k);
   }
-  if (out.size() == 1) out.front().probability = 1;
+  if (rule_) rule_->choose_batch(choices, asked);
+  for (const std::size_t k : asked) {
+    if (fixed != nullptr) choices.take(k, Mix{{1, fixed->name}});
+    if (k < choices.size() && choices.taken(k).empty()) check(choices, k);
+  }
 }
 
-Mix Selector::ask(StateView state, std::span<const ControlId> controls) const {
-  if (const auto* fixed = std::get_if<FixedControl>(&query_))
-    return state == model_->problem().start ? Mix{{1, fixed->name}} : Mix();
-  if (!rule_ || controls.empty()) return {};
-  Mix mix = rule_->choose(state);
-  if (mix.empty() && rule_->is_open()) return mix;
-  if (mix.empty())
-    return {{1, control_of_final_state(*model_, std::get<Policy>(query_).name, state)}};
-  if (const auto fault = mix_fault(mix)) fail(state, ": " + *fault);
-  return mix;
+/// For a state that was asked about, and has no choice.
+void Selector::check(Choices& choices, std::size_t k) const {
+  const StateView state = choices.state(k);
+  const Mix* given = choices.faulty(k);
+  if (given == nullptr) {
+    if (rule_->is_open()) return;
+    const std::string& name = std::get<Policy>(query_).name;
+    return choices.take(k, Mix{{1, control_of_final_state(*model_, name, state)}});
+  }
+  if (const auto fault = mix_fault(*given)) fail(state, ": " + *fault);
+  if (rule_ && rule_->is_lenient()) return;
+  std::vector<std::string> names;
+  for (const ControlId control : choices.controls(k))
+    names.push_back(model_->control_name(control));
+  for (const auto& [chance, control] : *given) {
+    if (!is_no_chance(chance) && !find_control(*model_, choices.controls(k), control))
+      fail(state, " has no control " + quote(control) + suggest(control, names));
+  }
+  fail(state, ": the chances of its controls do not sum to 1");
 }
 
 void Selector::fail(StateView state, const std::string& cause) const {

@@ -63,7 +63,11 @@ class Transitions {
     if (controls_.empty()) throw Error("a successor was listed before any control");
     if (used_ + state.size() > keys_.size()) keys_.resize(2 * (used_ + state.size()));
     copy_key(state, keys_.data() + used_);
-    successors_.push_back({probability, used_, state.size()});
+    Successor& added =
+        successors_.emplace_back();  // A copy of a new one would wait for its stores.
+    added.probability = probability;
+    added.offset = used_;
+    added.size = state.size();
     used_ += state.size();
     ++controls_.back().end;
   }

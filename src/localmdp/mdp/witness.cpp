@@ -1,6 +1,7 @@
 #include "localmdp/mdp/witness.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <map>
 
@@ -54,6 +55,18 @@ class Witness::WatchedModel final : public ModelView {
     sample_.offer([&] { return std::pair(StateKey(state), out); });
   }
 
+  void expand_batch(std::span<const StateView> states, Batch& out, const Enough& enough) override {
+    expand_base(states, out, enough);
+    for (std::size_t k = 0; k < out.size(); ++k) {
+      sample_.offer([&] {
+        std::pair<StateKey, Transitions> answer;
+        answer.first = states[k];
+        out.copy_answer(k, answer.second);
+        return answer;
+      });
+    }
+  }
+
   template <class HasTime>
   void ask_again(HasTime has_time) {
     Transitions again;
@@ -101,10 +114,11 @@ class Witness::WatchedModel final : public ModelView {
 };
 
 /// All links of a chain share one sample, of the states that they have covered.
-struct Witness::Choices {
+struct Witness::Taken {
   struct Choice {
     std::shared_ptr<Rule> rule;
     StateKey state;
+    std::vector<ControlId> controls;
     Mix mix;
   };
   Reservoir<Choice> sample{kPolicyRepeats};
@@ -112,29 +126,34 @@ struct Witness::Choices {
 
 class Witness::WatchedRule final : public Rule {
  public:
-  WatchedRule(std::shared_ptr<Rule> rule, std::shared_ptr<Choices> choices)
-      : rule_(std::move(rule)), choices_(std::move(choices)) {}
+  WatchedRule(std::shared_ptr<Rule> rule, std::shared_ptr<Taken> taken)
+      : rule_(std::move(rule)), taken_(std::move(taken)) {}
 
-  Mix choose(StateView state) override {
-    Mix mix = rule_->choose(state);
-    if (!mix.empty())
-      choices_->sample.offer([&] { return Choices::Choice{rule_, StateKey(state), mix}; });
-    return mix;
+  Mix choose(StateView state) override { return rule_->choose(state); }
+
+  void choose_batch(Choices& choices, std::span<const std::size_t> asked) override {
+    rule_->choose_batch(choices, asked);
+    for (const std::size_t k : asked) {
+      if (k >= choices.size() || !choices.covers(k)) continue;
+      taken_->sample.offer([&] {
+        const std::span controls = choices.controls(k);
+        return Taken::Choice{
+            rule_, StateKey(choices.state(k)), {controls.begin(), controls.end()}, choices.mix(k)};
+      });
+    }
   }
 
   bool is_open() const override { return rule_->is_open(); }
   bool is_lenient() const override { return rule_->is_lenient(); }
-  bool works_in_batches() const override { return rule_->works_in_batches(); }
-  void announce(std::span<const StateView> states) override { rule_->announce(states); }
   bool confirm_answers(Then then) override { return rule_->confirm_answers(then); }
 
  private:
   std::shared_ptr<Rule> rule_;
-  std::shared_ptr<Choices> choices_;
+  std::shared_ptr<Taken> taken_;
 };
 
 Witness::Witness(Model& model, const Query& query)
-    : given_(model), choices_(std::make_shared<Choices>()), query_(query) {
+    : given_(model), taken_(std::make_shared<Taken>()), query_(query) {
   if (origin_of(model) == Origin::user) watched_ = std::make_unique<WatchedModel>(model);
   if (auto* policy = std::get_if<Policy>(&query_))
     policy->control = watched(policy->name, rule_of(query)).control;
@@ -147,7 +166,7 @@ Model& Witness::model() const { return watched_ ? *watched_ : given_; }
 Policy Witness::watched(const std::string& name, const std::shared_ptr<Rule>& rule) {
   std::vector<Policy> links;
   for (const std::shared_ptr<Rule>& link : rule->links()) links.push_back(watched(name, link));
-  return links.empty() ? policy_of(name, std::make_shared<WatchedRule>(rule, choices_))
+  return links.empty() ? policy_of(name, std::make_shared<WatchedRule>(rule, taken_))
                        : chain(links);
 }
 
@@ -161,10 +180,14 @@ void Witness::confirm(const StopSignal* stop, double seconds_left) {
   };
   try {
     if (watched_) watched_->ask_again(has_time);
-    choices_->sample.drain([&](const Choices::Choice& first) {
+    Choices again(given_);
+    taken_->sample.drain([&](const Taken::Choice& first) {
       if (!has_time() || !first.rule->will_answer(first.state)) return false;
-      const Mix again = first.rule->choose(first.state);
-      if (same_chances(chances_of(first.mix), chances_of(again))) return true;
+      again.clear();
+      again.add_state(first.state);
+      for (const ControlId control : first.controls) again.offer(control);
+      first.rule->choose_batch(again, std::array<std::size_t, 1>{});
+      if (same_chances(chances_of(first.mix), chances_of(again.mix(0)))) return true;
       first.rule->confirm_answers(Then::go_on);
       throw Error(fmt::format(
           "policy {}: state {}: it was asked again, and gave another answer. It must not draw at "

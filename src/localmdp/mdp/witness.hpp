@@ -31,13 +31,13 @@ class Witness {
  private:
   class WatchedModel;
   class WatchedRule;
-  struct Choices;
+  struct Taken;
 
   Policy watched(const std::string& name, const std::shared_ptr<Rule>& rule);
 
   Model& given_;
   std::unique_ptr<WatchedModel> watched_;  // Null for a model whose code is ours.
-  std::shared_ptr<Choices> choices_;
+  std::shared_ptr<Taken> taken_;
   Query query_;
 };
 

@@ -40,13 +40,12 @@ class ProgramRule final : public Rule {
     return mix;
   }
 
-  bool works_in_batches() const override { return true; }
-
-  void announce(std::span<const StateView> states) override {
+  void choose_batch(Choices& choices, std::span<const std::size_t> asked) override {
     std::vector<std::string> questions;
-    questions.reserve(states.size());
-    for (const StateView state : states) questions.push_back(question(state));
+    questions.reserve(asked.size());
+    for (const std::size_t k : asked) questions.push_back(question(choices.state(k)));
     dialogue_.announce(std::vector<std::string_view>(questions.begin(), questions.end()));
+    Rule::choose_batch(choices, asked);
   }
 
   bool confirm_answers(Then then) override { return dialogue_.confirm(then); }

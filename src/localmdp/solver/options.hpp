@@ -63,6 +63,8 @@ struct Progress {
   std::string_view subject{};
 };
 
+struct Tuning;
+
 struct Options {
   Gap gap{};
   EngineKind engine = EngineKind::native;
@@ -73,6 +75,13 @@ struct Options {
   std::size_t max_memory = std::numeric_limits<std::size_t>::max();
   const StopSignal* stop = nullptr;
   std::function<void(const Progress&)> on_progress{};
+  /// Gets a line for each choice that the solver makes, with its reason. The wording may change.
+  std::function<void(std::string_view)> log{};
+  const Tuning* tuning = nullptr;  ///< Internal.
+
+  static constexpr std::tuple kUnpacked{
+      &Options::gap,        &Options::engine,     &Options::pricing, &Options::max_states,
+      &Options::time_limit, &Options::max_memory, &Options::stop,    &Options::on_progress};
 };
 
 struct Result {

@@ -14,7 +14,7 @@ constexpr std::size_t kHugePage = std::size_t{2} << 20;
 #ifdef __SANITIZE_ADDRESS__
 constexpr std::size_t kLeastMapped = SIZE_MAX;  // The sanitizer watches only the heap.
 #else
-constexpr std::size_t kLeastMapped = kHugePage / 16;
+constexpr std::size_t kLeastMapped = kHugePage / 4;
 #endif
 
 std::size_t in_whole_pages(std::size_t bytes) { return (bytes + kHugePage - 1) & ~(kHugePage - 1); }

@@ -19,9 +19,16 @@ StateId StateTable::insert(std::string_view key, Hash hash) {
     slots_ = std::move(larger);
   }
   const auto id = static_cast<StateId>(size());
-  keys_.resize_for_overwrite(ends_[id] + key.size());
-  std::copy(key.begin(), key.end(), keys_.begin() + ends_[id]);
-  ends_.push_back(keys_.size());
+  if (size_ == 0) key_size_ = key.size();
+  const std::size_t start = ends_.empty() ? size_ * key_size_ : ends_[size_];
+  keys_.resize_for_overwrite(start + key.size());
+  std::copy(key.begin(), key.end(), keys_.begin() + start);
+  if (ends_.empty() && key.size() != key_size_) {
+    ends_.resize_for_overwrite(size_ + 1);
+    for (std::size_t k = 0; k <= size_; ++k) ends_[k] = k * key_size_;
+  }
+  if (!ends_.empty()) ends_.push_back(keys_.size());
+  ++size_;
   place(slots_, {hash, id});
   return id;
 }

@@ -18,11 +18,14 @@ class StateTable {
  public:
   using Hash = std::uint32_t;
 
-  std::size_t size() const { return ends_.size() - 1; }
+  static constexpr StateId kFree = ~StateId{0};
+
+  std::size_t size() const { return size_; }
   std::size_t bytes() const { return keys_.size() + 8 * (ends_.size() + slots_.size()); }
 
   /// Valid until the next call of `intern`.
   std::string_view key(StateId id) const {
+    if (ends_.empty()) return {keys_.data() + id * key_size_, key_size_};
     return {keys_.data() + ends_[id], ends_[id + 1] - ends_[id]};
   }
 
@@ -33,26 +36,23 @@ class StateTable {
     return hash;
   }
 
-  /// A while after `prepare`, the first and then the second start to load the key itself.
-  /// Unless they are inlined, the compiler drops them for having no effect.
-  [[gnu::always_inline]] void prefetch_position(Hash hash) const {
-    if (const StateId id = likely_id(hash); id != kFree) __builtin_prefetch(&ends_[id]);
-  }
-  [[gnu::always_inline]] void prefetch_key(Hash hash) const {
-    if (const StateId id = likely_id(hash); id != kFree)
-      __builtin_prefetch(keys_.data() + ends_[id]);
+  /// A while after `prepare`: the key's likely number, or kFree. It starts to load that one's key.
+  StateId guess(Hash hash) const {
+    const std::size_t mask = slots_.size() - 1;
+    std::size_t at = hash & mask;
+    while (slots_[at].id != kFree && slots_[at].hash != hash) at = (at + 1) & mask;
+    const StateId id = slots_[at].id;
+    if (id != kFree) __builtin_prefetch(key(id).data());
+    return id;
   }
 
+  StateId intern(std::string_view wanted, Hash hash, StateId guessed) {
+    return guessed != kFree && equal(key(guessed), wanted) ? guessed : intern(wanted, hash);
+  }
   StateId intern(std::string_view key) { return intern(key, hash_of(key)); }
   StateId intern(std::string_view key, Hash hash) {
     const std::size_t at = probe(key, hash);
     return slots_[at].id != kFree ? slots_[at].id : insert(key, hash);
-  }
-
-  /// A number that no key leads to.
-  StateId add_unnamed() {
-    ends_.push_back(keys_.size());
-    return static_cast<StateId>(size() - 1);
   }
 
   std::optional<StateId> find(std::string_view key) const {
@@ -61,8 +61,6 @@ class StateTable {
   }
 
  private:
-  static constexpr StateId kFree = ~StateId{0};
-
   struct Slot {
     Hash hash = 0;
     StateId id = kFree;
@@ -109,17 +107,12 @@ class StateTable {
     }
   }
 
-  StateId likely_id(Hash hash) const {
-    const std::size_t mask = slots_.size() - 1;
-    std::size_t at = hash & mask;
-    while (slots_[at].id != kFree && slots_[at].hash != hash) at = (at + 1) & mask;
-    return slots_[at].id;
-  }
-
   StateId insert(std::string_view key, Hash hash);
 
   LargeVector<Slot> slots_ = LargeVector<Slot>(64);
-  LargeVector<std::size_t> ends_ = LargeVector<std::size_t>(1);
+  std::size_t size_ = 0;
+  std::size_t key_size_ = 0;
+  LargeVector<std::size_t> ends_;  // Empty while all keys have that size.
   LargeVector<char> keys_;
 };
 

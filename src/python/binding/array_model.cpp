@@ -10,6 +10,7 @@
 #include "localmdp/localmdp.hpp"
 #include "localmdp/mdp/checks.hpp"
 #include "localmdp/mdp/numbered_states.hpp"
+#include "localmdp/mdp/rule.hpp"
 #include "localmdp/support/state_table.hpp"
 #include "localmdp/support/suggest.hpp"
 #include "localmdp/text/number.hpp"
@@ -17,6 +18,8 @@
 
 namespace localmdp::python {
 namespace {
+
+constexpr const char* kMisfit = "the model's arrays do not fit together";
 
 template <class Item>
 using Array = py::array_t<Item, py::array::c_style>;  // It refuses a cast that could lose.
@@ -28,8 +31,13 @@ struct Column {
       : items(array.data(), static_cast<std::size_t>(array.size())), owner(share(array)) {}
 
   Item operator[](std::size_t at) const {
-    if (at >= items.size()) throw Error("the model's arrays do not fit together");
+    if (at >= items.size()) throw Error(kMisfit);
     return items[at];
+  }
+
+  std::span<const Item> between(std::size_t first, std::size_t end) const {
+    if (first > end || end > items.size()) throw Error(kMisfit);
+    return items.subspan(first, end - first);
   }
 
   std::span<const Item> items;
@@ -47,36 +55,19 @@ struct Pairs {
   Column<double> chances;
 };
 
-class PairModel final : public CheckedModel, public NumberedStates {
+class PairModel final : public NumberedStates {
  public:
   /// Without `state_names`, states are named by their numbers.
   PairModel(Problem problem, Pairs pairs, std::vector<std::string> control_names,
             const std::vector<std::string>& state_names)
-      : CheckedModel(std::move(problem)),
+      : NumberedStates(std::move(problem), warn_in_python),
         pairs_(std::move(pairs)),
         control_names_(std::move(control_names)) {
     for (const std::string& name : state_names) state_names_.intern(name);
-  }
-
-  void expand(StateView key, Transitions& out) override {
-    const std::size_t state = StateCodec<StateId>::decode(key);
-    const auto at = [](const Column<std::int32_t>& column, std::size_t k) {
-      return static_cast<std::uint32_t>(column[k]);
-    };
-    for (std::size_t row = at(pairs_.first_row, state), end = at(pairs_.first_row, state + 1);
-         row < end; ++row) {
-      out.add_control(at(pairs_.controls, row), pairs_.rewards[row]);
-      if (!pairs_.reward_errors.items.empty()) out.set_cost_error(pairs_.reward_errors[row]);
-      for (std::size_t arc = at(pairs_.first_arc, row), last = at(pairs_.first_arc, row + 1);
-           arc < last; ++arc) {
-        const StateId next = at(pairs_.targets, arc);
-        if (next >= state_count())
-          throw Error(fmt::format("state '{}': there is no state {}", state, pairs_.targets[arc]));
-        out.add_successor(pairs_.chances[arc], {reinterpret_cast<const char*>(&next), sizeof next});
-      }
-    }
-    if (const auto fault = contract_.enforce(key, out))
-      throw Error(fmt::format("state {}: {}", quote(state_name(key)), *fault));
+    if (std::ranges::any_of(pairs_.targets.items, [&](std::int32_t next) {
+          return static_cast<std::uint32_t>(next) >= state_count();
+        }))
+      throw Error(kMisfit);
   }
 
   std::size_t state_count() const override { return pairs_.first_row.items.size() - 1; }
@@ -97,27 +88,82 @@ class PairModel final : public CheckedModel, public NumberedStates {
   }
 
  private:
+  void add_rows(StateId state, Batch& out) const override {
+    const auto at = [](const Column<std::int32_t>& column, std::size_t k) {
+      return static_cast<std::uint32_t>(column[k]);
+    };
+    for (std::size_t row = at(pairs_.first_row, state), end = at(pairs_.first_row, state + 1);
+         row < end; ++row) {
+      const std::size_t first = at(pairs_.first_arc, row);
+      const std::size_t last = at(pairs_.first_arc, row + 1);
+      const double error = pairs_.reward_errors.items.empty() ? 0 : pairs_.reward_errors[row];
+      const auto* targets = pairs_.targets.between(first, last).data();
+      out.add_row({pairs_.rewards[row], error, at(pairs_.controls, row), 0},
+                  pairs_.chances.between(first, last),
+                  {reinterpret_cast<const StateId*>(targets), last - first});
+    }
+  }
+
   Pairs pairs_;
   std::vector<std::string> control_names_;
   StateTable state_names_;
-  Contract contract_{*this, warn_in_python};
 };
 
-/// A control for each state, or with two axes, each control's chance.
-Policy array_policy(std::string name, const Array<double>& array) {
-  const bool mixes = array.ndim() == 2;
-  const auto width = static_cast<std::size_t>(mixes ? array.shape(1) : 1);
-  return mixed_policy(std::move(name), [column = Column(array), mixes, width](StateView key) {
-    const std::size_t first = StateCodec<StateId>::decode(key) * width;
+/// A control's label for each state, or with two axes, the chances of the labels 0, 1, 2, ...
+class ArrayRule final : public Rule {
+ public:
+  /// `labels` are those of the model's controls, by their numbers.
+  ArrayRule(const Array<double>& array, std::vector<double> labels)
+      : entries_(array),
+        mixes_(array.ndim() == 2),
+        width_(static_cast<std::size_t>(mixes_ ? array.shape(1) : 1)),
+        labels_(std::move(labels)) {}
+
+  Mix choose(StateView state) override {
     Mix mix;
-    for (std::size_t u = 0; u < width && first < column.items.size(); ++u) {
-      const double entry = column[first + u];
-      mix.push_back(mixes ? ControlChance{entry, std::to_string(u)}
-                          : ControlChance{1, fmt::format("{}", entry)});
+    for (const double entry : row_of(state)) {
+      mix.push_back(mixes_ ? ControlChance{entry, std::to_string(mix.size())}
+                           : ControlChance{1, fmt::format("{}", entry)});
     }
     return mix;
-  });
-}
+  }
+
+  void choose_batch(Choices& choices, std::span<const std::size_t> asked) override {
+    Selection shares;
+    for (const std::size_t k : asked) {
+      const std::span row = row_of(choices.state(k));
+      const std::span controls = choices.controls(k);
+      shares.clear();
+      for (std::size_t u = 0; u < controls.size() && !row.empty(); ++u) {
+        if (const double chance = chance_in(row, labels_.at(controls[u])); chance != 0)
+          shares.push_back({u, chance});
+      }
+      const auto given = mixes_ ? std::ssize(row) - std::ranges::count(row, 0) : 1;
+      // By their names, controls that the state lacks are worded as in any other policy.
+      if (std::ssize(shares) != given || !choices.take(k, shares))
+        choices.take(k, choose(choices.state(k)));
+    }
+  }
+
+ private:
+  std::span<const double> row_of(StateView state) const {
+    const std::size_t first = StateCodec<StateId>::decode(state) * width_;
+    return first < entries_.items.size() ? entries_.between(first, first + width_)
+                                         : std::span<const double>();
+  }
+
+  double chance_in(std::span<const double> row, double label) const {
+    if (!mixes_) return row.front() == label ? 1 : 0;
+    const bool is_column =
+        label >= 0 && label < static_cast<double>(width_) && label == std::floor(label);
+    return is_column ? row[static_cast<std::size_t>(label)] : 0;
+  }
+
+  Column<double> entries_;
+  bool mixes_;
+  std::size_t width_;
+  std::vector<double> labels_;
+};
 
 }  // namespace
 
@@ -140,7 +186,9 @@ void bind_array_model(py::module_& module) {
                   Column(first_arc), Column(targets), Column(chances)},
             std::move(control_names), state_names);
       });
-  module.def("array_policy", array_policy);
+  module.def("array_policy", [](std::string name, Reals array, std::vector<double> labels) {
+    return policy_of(std::move(name), std::make_shared<ArrayRule>(array, std::move(labels)));
+  });
 }
 
 }  // namespace localmdp::python

@@ -127,6 +127,11 @@ class FunctionModel final : public CheckedModel {
     }
   }
 
+  void expand_batch(std::span<const StateView> states, Batch& out, const Enough& enough) override {
+    const py::gil_scoped_acquire gil;  // Taking it again for each state then costs little.
+    CheckedModel::expand_batch(states, out, enough);
+  }
+
   bool may_be_copies(StateView one, StateView other) const override {
     const py::gil_scoped_acquire gil;
     return names_.attr("may_be_copies")(py::bytes(one), py::bytes(other)).cast<bool>();

@@ -45,8 +45,9 @@ std::unique_ptr<Model> load(const std::filesystem::path& path, std::optional<std
                       .start_from = std::move(start_from)};
   if (maximize) options.sense = *maximize ? Sense::maximize : Sense::minimize;
   return released(stop, [&] {
-    return table ? load_transition_list({path.string(), std::move(*table)}, options)
-                 : load_model(path, options);
+    return table ? load_transition_list({path.string(), std::move(*table)}, options,
+                                        Spelling::keyword)
+                 : load_model(path, options, Spelling::keyword);
   });
 }
 

@@ -42,20 +42,38 @@ py::dict from_report(const Report& report) {
   return answer;
 }
 
+/// A notebook shows only what goes to Python's own standard error.
+void log_in_python(std::string_view line) {
+  const py::gil_scoped_acquire gil;
+  py::print("localmdp:", text_of(std::string(line)),
+            py::arg("file") = py::module_::import("sys").attr("stderr"));
+}
+
+/// By the name of each option of every question: whether it is a choice, and not a number.
+py::dict run_options() {
+  py::dict options;
+  for (const Option& option : option_table()) {
+    if (option.store != nullptr)
+      options[py::str(option.name)] = option.kind == Option::Kind::choice;
+  }
+  return options;
+}
+
 /// One call's options, its way to stop, and its bounds so far.
 class Run {
  public:
-  Run(std::optional<double> gap, std::optional<double> abs_gap,
-      std::optional<std::size_t> max_states, double time_limit,
-      std::optional<std::size_t> max_memory, bool clp, bool single, py::object progress)
-      : options_{{gap, abs_gap},
-                 clp ? EngineKind::clp : EngineKind::native,
-                 single ? Pricing::single : Pricing::batch,
-                 max_states.value_or(SIZE_MAX),
-                 time_limit,
-                 max_memory.value_or(SIZE_MAX),
-                 &stop_},
-        progress_(std::move(progress)) {
+  /// `given` has a number or a choice for some of the options.
+  Run(const py::dict& given, py::object progress) : progress_(std::move(progress)) {
+    for (const auto& [name, value] : given) {
+      const Option& option = option_named(name.cast<std::string>());
+      if (option.kind == Option::Kind::choice) {
+        set_choice(options_, option, py::str(value).cast<std::string>(), Spelling::keyword);
+      } else {
+        set_number(options_, option, value.cast<double>(), Spelling::keyword);
+      }
+    }
+    options_.stop = &stop_;
+    if (options_.log) options_.log = log_in_python;
     options_.on_progress = [this](const Progress& now) {
       history_.emplace_back(now.subject, now.states, now.bounds.lower, now.bounds.upper,
                             now.seconds);
@@ -184,7 +202,8 @@ py::dict ask_improve(Model& model, Run& run, const Policy& policy,
 py::dict ask_verify(Model& model, const std::string& certificate, const Policy* policy) {
   StopSignal stop;
   return from_report(
-      report(model, released(stop, [&] { return verify(model, certificate, policy, &stop); })));
+      report(model, released(stop, [&] { return verify(model, certificate, policy, &stop); }),
+             Spelling::keyword));
 }
 
 py::list rows_of(const Solution& solution, std::size_t most) {
@@ -241,10 +260,8 @@ struct Online {
 }  // namespace
 
 void bind_questions(py::module_& module) {
-  using Count = std::optional<std::size_t>;
-  py::class_<Run>(module, "Run")
-      .def(py::init<std::optional<double>, std::optional<double>, Count, double, Count, bool, bool,
-                    py::object>());
+  module.attr("OPTIONS") = run_options();
+  py::class_<Run>(module, "Run").def(py::init<const py::dict&, py::object>());
   py::class_<Solution>(module, "Solution")
       .def("rows", rows_of)
       .def("columns", columns_of)

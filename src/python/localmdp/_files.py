@@ -5,7 +5,6 @@ import hashlib
 import io
 import json
 import os
-import re
 from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
@@ -19,20 +18,6 @@ from . import _containers, _core
 from ._core import Error
 from ._model import Model, Parts
 from ._names import ByName, name_in_file, number_or_text, plain_text
-
-# The library's advice names the command's flags.
-_KEYWORDS = {
-    "alpha": "alpha=",
-    "maximize": "maximize=True",
-    "minimize": "maximize=False",
-    "policy": "policy=",
-    "reward-model": "reward_model=",
-    "set": "settings=",
-    "start": "start=",
-    "start-from": "start_from=",
-    "where": "where=",
-}
-_FLAG = re.compile(rf"(?<![^\s(])--({'|'.join(_KEYWORDS)})(?![\w-])")
 
 
 def load(
@@ -77,10 +62,6 @@ def load(
     if start is not None:
         model._core.start = [(chance, model._names.key(state)) for chance, state in chances]
     return model
-
-
-def with_keywords(text: str) -> str:
-    return _FLAG.sub(lambda flag: _KEYWORDS[flag[1]], text)
 
 
 class _Source(NamedTuple):
@@ -152,10 +133,7 @@ def _same_file(path: str, digest: bytes | None) -> _Source:
 
 
 def _file_parts(source: _Source, *flags: Any) -> Parts:
-    try:
-        core = _core.load(source.name, source.table, *flags)
-    except Error as error:
-        raise Error(with_keywords(str(error))) from None
+    core = _core.load(source.name, source.table, *flags)
     return Parts(core, ByName(core, source.objects))
 
 

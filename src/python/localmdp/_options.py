@@ -32,6 +32,7 @@ class Options(TypedDict, total=False):
         max_states: A limit on the states that are explored.
         time_limit: In seconds.
         max_memory: In megabytes, for the whole process.
+        verbose: Logs what the solver chooses, and why, to standard error.
         progress: Gets a `Progress` after each round. By default, a long run in a terminal shows a
             bar; False turns that off.
     """
@@ -44,6 +45,7 @@ class Options(TypedDict, total=False):
     max_memory: float | None
     engine: Literal["native", "clp"]
     pricing: Literal["batch", "single"]
+    verbose: bool
     progress: Callable[[Progress], object] | bool | None
 
 
@@ -63,31 +65,23 @@ def amount(name: str, value: float | str | None) -> float | None:
     return number
 
 
-def count(name: str, value: float | None, unit: int = 1) -> int | None:
+def count(name: str, value: float | None) -> int | None:
     number = amount(name, value)
-    return None if number is None or number * unit >= 2**63 else int(number * unit)
-
-
-def _is_second(name: str, value: str | None, first: str, second: str) -> bool:
-    if value not in (None, first, second):
-        raise Error(f"{name} must be {first!r} or {second!r}, not {value!r}")
-    return value == second
+    return None if number is None or number >= 2**63 else int(number)
 
 
 def new_run(options: Options, report: Callable[[Progress], object] | None) -> _core.Run:
-    for name in options:
-        if name not in Options.__annotations__:
-            known = ", ".join(Options.__annotations__)
-            raise TypeError(f"unknown keyword {name!r}; every question takes {known}")
-    time_limit = amount("time_limit", options.get("time_limit"))
+    known = [*_core.OPTIONS, "start", "progress"]
+    given: dict[str, Any] = dict(options)
+    for name in given:
+        if name not in known:
+            raise TypeError(f"unknown keyword {name!r}; every question takes {', '.join(known)}")
     return _core.Run(
-        amount("gap", options.get("gap")),
-        amount("abs_gap", options.get("abs_gap")),
-        count("max_states", options.get("max_states")),
-        math.inf if time_limit is None else time_limit,
-        count("max_memory", options.get("max_memory"), 10**6),
-        _is_second("engine", options.get("engine"), "native", "clp"),
-        _is_second("pricing", options.get("pricing"), "batch", "single"),
+        {
+            name: given[name] if is_choice else amount(name, given[name])
+            for name, is_choice in _core.OPTIONS.items()
+            if given.get(name) is not None
+        },
         None if report is None else lambda now: report(Progress(*now)),
     )
 

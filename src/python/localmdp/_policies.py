@@ -77,7 +77,7 @@ def _from_array(names: Names, table: Any) -> _core.Policy:
         if names.positions is not None and len(table) > names.count:
             raise Error(f"a policy of {len(table)} rows does not fit {names.count} states")
         if (whole := _as_whole_array(names, table)) is not None:
-            return _core.array_policy("the array", whole)
+            return _core.array_policy("the array", whole, list(map(float, names.controls.values())))
 
     def lookup(state: Any) -> Any:
         index = next(iter(names.aliases(state)), state) if isinstance(state, str) else state

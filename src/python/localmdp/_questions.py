@@ -8,7 +8,6 @@ from typing import Any, Unpack
 
 from . import _containers, _core
 from ._core import Error
-from ._files import with_keywords
 from ._model import Model
 from ._names import Indices, OwnObjects
 from ._options import Options, Progress, amount, count, new_run, running
@@ -84,7 +83,7 @@ def verify(
         text = Path(text).read_text(encoding="utf-8-sig")
     with _checked(model)._in_use(start):
         fields = _verified(model, text, _query(model, policy, None)[0])
-        fields.update(state=_start_of(model), text=with_keywords(fields["text"]))
+        fields["state"] = _start_of(model)
     return Verification(**fields)
 
 

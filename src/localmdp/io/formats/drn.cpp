@@ -70,7 +70,7 @@ class DrnReader {
         lines_.fail("there is no reward model " + quote(*wanted) + suggest(*wanted, names));
     } else if (names.size() > 1) {
       lines_.fail("there are several reward models; choose one with " +
-                  options_.flag("reward_model") + suggest("", names));
+                  options_.option("reward_model") + suggest("", names));
     } else if (names.empty()) {
       warn(0, "no reward model is named; values without one are 0");
     }

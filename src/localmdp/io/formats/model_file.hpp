@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "localmdp/io/formats/table.hpp"
+#include "localmdp/solver/option_table.hpp"
 #include "localmdp/text/text_file.hpp"
 
 // The readers of docs/formats.md. Each throws an Error that names the file, the line and the cause.
@@ -14,14 +15,13 @@ namespace localmdp {
 struct ReadOptions {
   std::optional<Sense> sense{};  ///< For a file that does not say.
   std::optional<std::string> reward_model{};
-  std::vector<std::string> where{};  ///< Each is COLUMN=VALUE.
-  bool in_experiment = false;        ///< Its programs have --set in place of the command's flags.
+  std::vector<std::string> where{};    ///< Each is COLUMN=VALUE.
+  Spelling spelling = Spelling::flag;  ///< Of the options that its advice names.
   Warn warn{};
   StopPoll stop{};
   bool start_is_given = false;  ///< If so, what the file says of its start does not matter.
 
-  /// For advice: "--reward-model", or "--set instance.reward_model=...".
-  std::string flag(const std::string& key) const;
+  std::string option(std::string_view name) const { return spelt(name, spelling); }
 };
 
 /// What a model file says. The rest is for the user to give.

@@ -26,22 +26,10 @@ Interval cost_range(const Table& table) {
   return range;
 }
 
-class TableModel final : public Model, public NumberedStates {
+class TableModel final : public NumberedStates {
  public:
-  TableModel(Problem problem, Table table) : Model(std::move(problem)), table_(std::move(table)) {}
-
-  void expand(StateView key, Transitions& out) override {
-    const StateId state = Codec::decode(key);
-    for (std::size_t k = table_.choices_of[state].first; k < table_.choices_of[state].end; ++k) {
-      out.add_control(table_.choices[k].control, table_.choices[k].cost);
-      if (!table_.cost_errors.empty()) out.set_cost_error(table_.cost_errors[k]);
-      for (std::size_t e = table_.choices[k].first_entry; e < table_.choices[k + 1].first_entry;
-           ++e) {
-        out.add_successor(table_.probabilities[e],
-                          {reinterpret_cast<const char*>(&table_.targets[e]), sizeof(StateId)});
-      }
-    }
-  }
+  TableModel(Problem problem, Table table)
+      : NumberedStates(std::move(problem)), table_(std::move(table)) {}
 
   std::string control_name(ControlId control) const override {
     return std::string(table_.control_names.key(control));
@@ -63,6 +51,17 @@ class TableModel final : public Model, public NumberedStates {
   }
 
  private:
+  void add_rows(StateId state, Batch& out) const override {
+    for (std::size_t k = table_.choices_of[state].first; k < table_.choices_of[state].end; ++k) {
+      const Table::Choice& choice = table_.choices[k];
+      const std::size_t count = table_.choices[k + 1].first_entry - choice.first_entry;
+      out.add_row(
+          {choice.cost, table_.cost_errors.empty() ? 0 : table_.cost_errors[k], choice.control, 0},
+          {table_.probabilities.data() + choice.first_entry, count},
+          {table_.targets.data() + choice.first_entry, count});
+    }
+  }
+
   Table table_;
   std::optional<AlikeNames> alike_;
 };

@@ -93,11 +93,13 @@ void TableBuilder::add(ChoiceId id, std::string_view next, double probability, d
 }
 
 void TableBuilder::number_successors() {
-  for (const auto& [name, hash] : unnumbered_) table_.state_names.prefetch_position(hash);
-  for (const auto& [name, hash] : unnumbered_) table_.state_names.prefetch_key(hash);
-  Entry* entry = entries_.end() - std::ssize(unnumbered_);
-  for (const auto& [name, hash] : unnumbered_)
-    (entry++)->next = table_.state_names.intern(name, hash);
+  const std::span entries(entries_.end() - std::ssize(unnumbered_), entries_.end());
+  for (std::size_t k = 0; k < entries.size(); ++k)
+    entries[k].next = table_.state_names.guess(unnumbered_[k].second);
+  for (std::size_t k = 0; k < entries.size(); ++k) {
+    const auto& [name, hash] = unnumbered_[k];
+    entries[k].next = table_.state_names.intern(name, hash, entries[k].next);
+  }
   unnumbered_.clear();
 }
 

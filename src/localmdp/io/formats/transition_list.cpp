@@ -81,7 +81,7 @@ class TransitionList {
   void keep_only(std::string_view condition) {
     const std::size_t equals = condition.find('=');
     if (equals == std::string_view::npos) {
-      throw Error(options_.flag("where") + ": expected COLUMN=VALUE, found " + quote(condition));
+      throw Error(options_.option("where") + ": expected COLUMN=VALUE, found " + quote(condition));
     }
     rows_.keep_only(condition.substr(0, equals), trim(condition.substr(equals + 1)));
   }
@@ -102,7 +102,7 @@ class TransitionList {
     if (const auto value = as_flag(rows_.cell(column))) return *value;
     rows_.fail(fmt::format(
         "{}: {} is neither true nor false{}", rows_.title(column), quote(rows_.cell(column)),
-        column == kInitial ? "; or name the start with " + options_.flag("start") : ""));
+        column == kInitial ? "; or name the start with " + options_.option("start") : ""));
   }
 
   void read_row() {
@@ -159,9 +159,16 @@ class TransitionList {
       return lower_case(title).find("outcome") != std::string::npos;
     });
     const std::string title = printable(outcome != unused.end() ? *outcome : unused.front());
+    std::string where = options_.option("where");
+    if (options_.spelling == Spelling::keyword) {
+      where += fmt::format("{{'{}': VALUE}}", title);
+    } else {
+      where = (where.ends_with("...") ? where.substr(0, where.size() - 3) : where + " ") + title +
+              "=VALUE";
+    }
     return fmt::format(
-        "; if a column such as '{0}' tells several models apart, choose one with {1}{0}=VALUE",
-        title, options_.in_experiment ? "--set instance.where=" : "--where ");
+        "; if a column such as '{0}' tells several models apart, choose one with {1}", title,
+        where);
   }
 
   const ReadOptions& options_;

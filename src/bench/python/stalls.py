@@ -1,0 +1,72 @@
+"""Models in Python on which a solver can creep. It prints rows as package.py does."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import localmdp
+
+State = tuple[int, int]
+Control = tuple[Any, float, list[tuple[float, State]]]
+
+
+def best_of_three(work: Callable[[], object]) -> float:
+    def seconds() -> float:
+        start = time.perf_counter()
+        work()
+        return time.perf_counter() - start
+
+    return min(seconds() for _ in range(3))
+
+
+def time_two_servers() -> None:
+    """A fast server, and a slow one that is used only if that pays. A step is 1/2.35 of a unit."""
+    rate = 2.35 + 1e-6
+
+    def controls(state: State) -> Iterator[Control]:
+        waiting, slow = state
+        choices = {"wait": state} | ({"slow": (waiting - 1, 1)} if waiting and not slow else {})
+        for name, (n, busy) in choices.items():
+            events = [(1.15, (n + 1, busy)), (1.0, (max(n - 1, 0), busy)), (0.2, (n, 0))]
+            yield name, (waiting + slow) / rate, [(each / 2.35, to) for each, to in events]
+
+    def rule(state: State) -> str:
+        return "slow" if state[0] >= 2 and not state[1] else "wait"
+
+    model = localmdp.Model(
+        controls, start=(0, 0), alpha=2.35 / rate, cost_range=(0, math.inf), cost_growth=1 / rate
+    )
+    own = best_of_three(lambda: localmdp.bound(model, gap=1e-4, progress=False))
+    other = best_of_three(lambda: localmdp.compare(model, rule, gap=1e-4, progress=False))
+    print(f"two servers at a load of 0.96, in Python\t`bound`\t{own}\t`compare`\t{other}")
+
+
+def time_seats() -> None:
+    """The time is in the state, so there is no cycle."""
+    asked: list[State] = []
+
+    def controls(state: State) -> list[Control]:
+        day, seats = state
+        offers = ((0.01, 8), (0.03, 16), (0.07, 24), (0.14, 31)) if day < 1000 and seats else ()
+        return [(p, r, [(p, (day + 1, seats - 1)), (1 - p, (day + 1, seats))]) for p, r in offers]
+
+    def noted(state: State) -> list[Control]:
+        asked.append(state)
+        return controls(state)
+
+    def bound(function: Callable[[State], list[Control]]) -> None:
+        model = localmdp.Model(
+            function, start=(0, 100), alpha=1 - 1e-9, cost_range=(0, 31), maximize=True
+        )
+        localmdp.bound(model, progress=False)
+
+    bound(noted)
+    own = best_of_three(lambda: bound(controls))
+    other = best_of_three(lambda: sum(len(controls(state)) for state in asked))
+    print(f"100 seats over 1,000 days, in Python\t`bound`\t{own}\tthe time in its function\t{other}")
+
+
+if __name__ == "__main__":
+    time_two_servers()
+    time_seats()

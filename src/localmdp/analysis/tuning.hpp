@@ -1,0 +1,21 @@
+#pragma once
+
+#include "localmdp/analysis/change_search.hpp"
+#include "localmdp/analysis/joint_run.hpp"
+#include "localmdp/search/tuning.hpp"
+
+namespace localmdp {
+
+/// All that can be tuned. Options::tuning replaces the defaults, for tests and measurements.
+struct Tuning {
+  SearchTuning search;
+  TurnTuning turns;
+  ChangeTuning changes;
+};
+
+inline const Tuning& tuning_of(const Options& options) {
+  static constexpr Tuning kDefaults;
+  return options.tuning != nullptr ? *options.tuning : kDefaults;
+}
+
+}  // namespace localmdp

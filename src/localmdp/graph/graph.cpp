@@ -1,0 +1,272 @@
+#include "localmdp/graph/graph.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <new>
+#include <utility>
+
+#include <fmt/core.h>
+
+#include "localmdp/mdp/growth.hpp"
+#include "localmdp/mdp/sign.hpp"
+#include "localmdp/support/infinity.hpp"
+#include "localmdp/support/suggest.hpp"
+
+namespace localmdp {
+namespace {
+
+Graph::Index index(std::size_t size) {
+  if (size >= UINT32_MAX / 2) throw std::bad_alloc();
+  return static_cast<Graph::Index>(size);
+}
+
+}  // namespace
+
+Graph::Graph(Model& model, HintsAt hints_at, std::size_t max_explored)
+    : answers_(model), hints_at_(hints_at), max_explored_(max_explored), states_(model) {}
+
+std::size_t Graph::bytes() const {
+  return states_.bytes() + rows_of_.size() * sizeof(Rows) + rows_.size() * sizeof(Row) +
+         (targets_.size() + merged_targets_.size()) * sizeof(StateId) + weights_.bytes() +
+         growth_.size() * sizeof(Growth) + hints_.bytes();
+}
+
+void Graph::announce(std::span<const StateId> states) {
+  keys_.clear();
+  for (const StateId state : states) {
+    if (!is_explored(state) && explored_ + keys_.size() < max_explored_)
+      keys_.push_back(key(state));
+  }
+  model().announce(keys_);
+}
+
+const Batch& Graph::ask(std::span<const StateId> states, const Enough& enough) {
+  asked_.clear();
+  keys_.clear();
+  for (const StateId state : states) {
+    if (is_explored(state) || explored_ + asked_.size() >= max_explored_) continue;
+    asked_.push_back(state);
+    keys_.push_back(key(state));
+  }
+  batch_.clear();
+  if (!keys_.empty()) answers_.expand(keys_, batch_, enough);
+  largest_move_ = std::max(largest_move_, batch_.largest_move);
+  return batch_;
+}
+
+// Nothing refers to a state's rows until they are complete, so a failure on the way does no harm.
+void Graph::store(std::span<const std::span<const Share>> kept) {
+  const bool whole = std::ranges::all_of(kept, &std::span<const Share>::empty);
+  const Index offset = index(targets_.size());
+  if (whole) add_arcs(0, batch_.first_arc(batch_.first_row(kept.size())));
+  rows_of_.resize(states_.size());
+  for (std::size_t k = 0; k < kept.size(); ++k) {
+    const Index first_row = index(rows_.size());
+    const Index first = batch_.first_row(k);
+    double size = 0;
+    auto share = kept[k].begin();
+    for (Index row = first; row < batch_.end_rows[k]; ++row) {
+      size = std::max(size, std::abs(batch_.rows[row].cost));
+      if (!kept[k].empty() && (share == kept[k].end() || share->position != row - first)) continue;
+      if (!kept[k].empty()) ++share;
+      const Index first_arc = whole ? offset + batch_.first_arc(row) : index(targets_.size());
+      if (!whole) add_arcs(batch_.first_arc(row), batch_.rows[row].end_arc);
+      add_answered_row(row, first_arc);
+    }
+    if (rows_.size() == first_row) add_row({0, 0, 0, 0, 0}, 0);
+    const Rows rows{first_row, index(rows_.size())};
+    if (model().problem().cost_growth) check_growth(asked_[k], size, rows);
+    rows_of_[asked_[k]] = rows;
+    ++explored_;
+  }
+}
+
+/// Those of the batch from `first` to `end`, with their hints.
+void Graph::add_arcs(Index first, Index end) {
+  const Index offset = index(targets_.size());
+  targets_.resize(index(std::size_t{offset} + end - first));
+  auto advance = [&, done = first](Index arc) mutable {
+    states_.intern(batch_, done, {targets_.data() + offset + (done - first), arc - done});
+    while (hints_.has_merges() && merged_targets_.size() < offset + (arc - first))
+      merged_targets_.push_back(targets_[merged_targets_.size()]);
+    done = arc;
+  };
+  // In turn, so that a state which stands for another is seen when that one is.
+  for (auto hint =
+           std::ranges::lower_bound(batch_.hints, first, {}, &std::pair<Index, Hint>::first);
+       hint != batch_.hints.end() && hint->first < end; ++hint) {
+    advance(hint->first + 1);
+    add_hint(offset + (hint->first - first), hint->second);
+  }
+  advance(end);
+}
+
+inline void Graph::add_row(Row row, double cost_error) {
+  if (cost_error > 0 || !cost_errors_.empty()) {
+    cost_errors_.resize(rows_.size());
+    cost_errors_.push_back(cost_error);
+  }
+  rows_.push_back(row);
+}
+
+inline void Graph::add_answered_row(Index row, Index first_arc) {
+  const Problem& problem = model().problem();
+  const Batch::Row& given = batch_.rows[row];
+  const double* chances = batch_.chances.data() + batch_.first_arc(row);
+  const Index count = given.end_arc - batch_.first_arc(row);
+  double sum = 0;
+  for (std::size_t k = 0; k < count; ++k) sum += chances[k];
+  const double scale = problem.alpha / sum;  // Bellman's margin covers the rounding.
+  const Index first_weight = weights_.add(count, [&](std::size_t k) { return scale * chances[k]; });
+  add_row({as_cost(given.cost, problem.sense), first_arc, first_arc + count, first_weight,
+           given.control},
+          given.cost_error);
+  longest_row_ = std::max<std::size_t>(longest_row_, count);
+}
+
+// Each weight takes fewer than k + 4 roundings, and so does the cost unless its terms cancel.
+// Counting the row as longer puts those, and the spare of the chances, into Bellman's margin.
+Graph::Index Graph::add_mix(Rows rows, std::span<const Share> selection) {
+  double total = 0;
+  for (const Share& share : selection) total += share.probability;
+  const Index first_arc = index(targets_.size());
+  std::vector<double> weights;
+  double cost = 0;
+  double size = 0;
+  double error = 0;
+  for (const Share& share : selection) {
+    const Row& row = rows_[rows.first + share.position];
+    const double chance = share.probability / total;
+    cost += chance * row.cost;
+    size += chance * std::abs(row.cost);
+    if (const double own = cost_error(static_cast<Index>(rows.first + share.position)); own > 0)
+      error += chance * own + std::numeric_limits<double>::denorm_min();
+    for (Index arc = row.first_arc; arc < row.end_arc; ++arc) {
+      targets_.push_back(targets_[arc]);
+      weights.push_back(chance * weights_.data()[row.first_weight + arc - row.first_arc]);
+    }
+  }
+  const std::size_t roundings = 2 * selection.size() + 48;
+  if (size != std::abs(cost)) error += static_cast<double>(roundings) * 0x1p-53 * size;
+  longest_row_ = std::max(longest_row_, weights.size() + roundings);
+  const Index first_weight =
+      weights_.add(weights.size(), [&](std::size_t k) { return weights[k]; });
+  add_row({cost, first_arc, index(targets_.size()), first_weight, 0}, error);
+  return index(rows_.size() - 1);
+}
+
+void Graph::add_hint(Index arc, const Hint& hint) {
+  const StateId state = targets_[arc];
+  const StateId same = hint.same_as ? intern(*hint.same_as) : state;
+  if (same != state) {
+    while (merged_targets_.size() <= arc)
+      merged_targets_.push_back(targets_[merged_targets_.size()]);
+    merged_targets_[arc] = same;
+    hints_.add_merge(state, same);
+  }
+  for (const StateId each : {hints_at_ == HintsAt::representative ? same : state,
+                             hints_at_ == HintsAt::successor ? state : same}) {
+    hints_.add_bounds(each, as_costs(hint.bounds, model().problem().sense));
+    for (const Like& like : hint.like) add_like(each, like.state, like.difference, true);
+  }
+}
+
+void Graph::hear_likes(StateId state) {
+  if (has_listed_likes_.size() <= state) has_listed_likes_.resize(2 * states_.size());
+  if (has_listed_likes_[state]) return;
+  has_listed_likes_[state] = true;
+  const StateKey own(key(state));  // Numbering an anchor may move the keys.
+  model().list_likes(own, [this, state](StateView anchor, Interval difference) {
+    add_like(state, anchor, difference, false);
+  });
+}
+
+void Graph::add_like(StateId state, StateView anchor, Interval difference, bool may_repeat) {
+  if (!(difference.lower <= difference.upper && difference.lower < kInfinity &&
+        difference.upper > -kInfinity)) {
+    throw Error(fmt::format("state {}: a like hint's bounds [{}, {}] hold no number",
+                            quote(model().state_name(key(state))), difference.lower,
+                            difference.upper));
+  }
+  hints_.add_like(state, intern(anchor), as_costs(difference, model().problem().sense), may_repeat);
+}
+
+/// An arc is checked when the later of its ends is explored.
+void Graph::check_growth(StateId state, double size, Rows rows) {
+  growth_.resize(states_.size());
+  growth_[state].size = size;
+  const CostGrowth promise = *model().problem().cost_growth;
+  const auto check = [&](StateId from, StateId to) {
+    if (keeps_promise(promise, growth_[from].size, growth_[to].size)) return;
+    throw Error(broken_promise(promise, model().state_name(key(from)), growth_[from].size,
+                               model().state_name(key(to)), growth_[to].size));
+  };
+  if (growth_[state].parent != kNoState) check(growth_[state].parent, state);
+  for (Index arc = rows_[rows.first].first_arc; arc < rows_[rows.end - 1].end_arc; ++arc) {
+    const StateId next = targets_[arc];
+    StateId& parent = growth_[next].parent;
+    if (next == state || is_explored(next)) {
+      check(state, next);
+    } else if (parent == kNoState || size < growth_[parent].size) {
+      parent = state;
+    }
+  }
+}
+
+Graph Graph::part(StateId root, std::span<const StateId> explored,
+                  std::vector<StateId>& renamed) const {
+  Graph part(model(), hints_at_, max_explored_);
+  renamed.assign(states_.size(), kNoState);
+  const auto carry = [&](StateId state) {
+    if (renamed[state] == kNoState) renamed[state] = part.intern(key(state));
+    return renamed[state];
+  };
+  carry(root);
+  for (const StateId state : explored) {
+    const StateId kept = carry(state);
+    const Index first_row = index(part.rows_.size());
+    for (Index r = rows_of_[state].first; r < rows_of_[state].end; ++r) {
+      const Row& row = rows_[r];
+      const Index first_arc = index(part.targets_.size());
+      for (Index arc = row.first_arc; arc < row.end_arc; ++arc) {
+        part.targets_.push_back(carry(targets_[arc]));
+        if (!hints_.has_merges()) continue;
+        part.merged_targets_.push_back(carry(merged_targets_[arc]));
+        part.hints_.add_merge(carry(targets_[arc]), carry(merged_targets_[arc]));
+      }
+      const Index first_weight = part.weights_.add(row.end_arc - row.first_arc, [&](std::size_t k) {
+        return weights_.data()[row.first_weight + k];
+      });
+      part.add_row({row.cost, first_arc, index(part.targets_.size()), first_weight, row.control},
+                   cost_error(r));
+    }
+    part.rows_of_.resize(part.states_.size());
+    part.rows_of_[kept] = {first_row, index(part.rows_.size())};
+  }
+  part.explored_ = explored.size();
+  part.longest_row_ = longest_row_;
+  part.largest_move_ = largest_move_;
+  part.carry_promises(*this, renamed);
+  return part;
+}
+
+/// Hinted bounds have gone into the values, which their owner carries over.
+void Graph::carry_promises(const Graph& whole, std::span<const StateId> renamed) {
+  if (!whole.growth_.empty()) growth_.resize(states_.size());
+  has_listed_likes_.resize(states_.size());
+  for (StateId state = 0; state < renamed.size(); ++state) {
+    const StateId kept = renamed[state];
+    if (kept == kNoState) continue;
+    if (state < whole.growth_.size()) {
+      const auto [size, parent] = whole.growth_[state];
+      growth_[kept] = {size, parent != kNoState ? renamed[parent] : kNoState};
+    }
+    has_listed_likes_[kept] =
+        state < whole.has_listed_likes_.size() && whole.has_listed_likes_[state];
+    whole.hints_.for_each_like(state, [&](const Hints::Like& like) {
+      hints_.add_like(kept, intern(whole.key(like.anchor)), like.difference, true);
+    });
+  }
+}
+
+}  // namespace localmdp

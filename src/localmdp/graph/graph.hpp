@@ -1,0 +1,152 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <exception>
+#include <limits>
+#include <span>
+#include <vector>
+
+#include "localmdp/graph/hints.hpp"
+#include "localmdp/graph/state_numbers.hpp"
+#include "localmdp/graph/weight_pool.hpp"
+#include "localmdp/mdp/checks.hpp"
+#include "localmdp/mdp/choices.hpp"
+
+namespace localmdp {
+
+/// Thrown by a graph that has explored as many states as it may.
+class OutOfStates : public std::exception {};
+
+/// What a question has learnt of a model. Each state is asked for once and stored once, however
+/// many values are bounded on it. All values are costs: rewards are negated on the way in.
+class Graph {
+ public:
+  using Index = std::uint32_t;
+
+  /// A control: one inequality of (L) and of (U). A state without controls has one without arcs.
+  struct Row {
+    double cost;  ///< g(i, u)
+    Index first_arc;
+    Index end_arc;
+    Index first_weight;
+    ControlId control;
+  };
+
+  struct Rows {
+    Index first = 0;
+    Index end = 0;
+  };
+
+  /// Valid until the graph grows.
+  struct Arcs {
+    const StateId* targets;
+    const double* weights;
+
+    /// Calls `visit(j, α·p_ij(u))`.
+    template <class Visit>
+    void for_each(const Row& row, Visit visit) const {
+      const double* weight = weights + row.first_weight;
+      for (std::size_t arc = row.first_arc; arc < row.end_arc; ++arc)
+        visit(targets[arc], *weight++);
+    }
+  };
+
+  static constexpr StateId kNoState = ~StateId{0};
+
+  /// Where the hints of a merged arc are noted. They are true of both its ends, but a certificate
+  /// can only cite them for the one that its value goes to.
+  enum class HintsAt : std::uint8_t { successor, representative, both };
+
+  Graph(Model& model, HintsAt hints_at,
+        std::size_t max_explored = std::numeric_limits<std::size_t>::max());
+
+  Model& model() const { return answers_.model(); }
+  std::size_t state_count() const { return states_.size(); }
+  /// Valid until the graph grows.
+  StateView key(StateId state) const { return states_.key(state); }
+  StateId intern(StateView state) { return states_.intern(state); }
+  bool is_explored(StateId state) const {
+    return state < rows_of_.size() && rows_of_[state].end != 0;
+  }
+  /// For an explored state.
+  Rows rows_of(StateId state) const { return rows_of_[state]; }
+  std::size_t explored() const { return explored_; }
+  std::size_t bytes() const;
+
+  /// Tells the model which of these states it has yet to answer for.
+  void announce(std::span<const StateId> states);
+  /// The model's answers for the first of these states that are not explored. They are at least
+  /// one, unless there are none, or the graph has as many as it may.
+  const Batch& ask(std::span<const StateId> states, const Enough& enough);
+  /// Explores the first states that were asked for, one for each of `kept`. That says which of its
+  /// controls are stored, and is empty for all.
+  void store(std::span<const std::span<const Share>> kept);
+  /// Asks the model for the state's `like` hints, unless that was done before.
+  void hear_likes(StateId state);
+
+  /// Adds a row that takes each of the selected ones by its chance.
+  Index add_mix(Rows rows, std::span<const Share> selection);
+
+  const LargeVector<Row>& rows() const { return rows_; }
+  /// With `merged`, each arc leads to the state that stands for its successor in J*.
+  Arcs arcs(bool merged) const {
+    return {merged && hints_.has_merges() ? merged_targets_.data() : targets_.data(),
+            weights_.data()};
+  }
+  std::size_t arc_count() const { return targets_.size(); }
+  std::size_t longest_row() const { return longest_row_; }
+  const Hints& hints() const { return hints_; }
+
+  /// By row: how far its cost may be off. Null while that is 0 for all.
+  const double* cost_errors() const { return cost_errors_.empty() ? nullptr : cost_errors_.data(); }
+  double cost_error(Index row) const { return cost_errors_.empty() ? 0 : cost_errors_[row]; }
+  /// The most by which a cost has been moved into its range.
+  double largest_move() const { return largest_move_; }
+  /// G(i) of an explored state, in a model with a cost growth.
+  double largest_cost_at(StateId state) const { return growth_[state].size; }
+
+  /// The graph of `root`, and of these explored states with their successors. `renamed` gets each
+  /// state's number there, or kNoState.
+  Graph part(StateId root, std::span<const StateId> explored, std::vector<StateId>& renamed) const;
+
+ private:
+  struct Growth {
+    double size = 0;            // Of an explored state: G.
+    StateId parent = kNoState;  // Of any other: its explored predecessor with the least G.
+  };
+
+  void add_arcs(Index first, Index end);
+  void add_row(Row row, double cost_error);
+  void add_answered_row(Index row, Index first_arc);
+  void add_hint(Index arc, const Hint& hint);
+  void add_like(StateId state, StateView anchor, Interval difference, bool may_repeat);
+  void check_growth(StateId state, double size, Rows rows);
+  void carry_promises(const Graph& whole, std::span<const StateId> renamed);
+
+  CheckedAnswers answers_;
+  HintsAt hints_at_;
+  std::size_t max_explored_;
+  std::size_t explored_ = 0;
+
+  StateNumbers states_;
+  LargeVector<Rows> rows_of_;  // By state.
+  LargeVector<Row> rows_;
+  LargeVector<StateId> targets_;
+  WeightPool weights_;
+  std::size_t longest_row_ = 0;
+  double largest_move_ = 0;
+
+  // These stay empty unless the model has what they hold.
+  LargeVector<double> cost_errors_;
+  LargeVector<Growth> growth_;           // By state.
+  LargeVector<StateId> merged_targets_;  // By arc.
+  Hints hints_;
+  std::vector<bool> has_listed_likes_;  // By state.
+
+  std::vector<StateId> asked_;
+  std::vector<StateView> keys_;
+  Batch batch_;
+};
+
+}  // namespace localmdp

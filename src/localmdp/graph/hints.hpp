@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstdint>
+
+#include "localmdp/support/interval.hpp"
+#include "localmdp/support/state_table.hpp"
+
+namespace localmdp {
+
+/// What a model has said about J* at the states of a graph, as costs.
+class Hints {
+ public:
+  /// Bounds on J*(state) - J*(anchor).
+  struct Like {
+    Interval difference;
+    StateId anchor;
+    std::uint32_t next;  ///< The state's next one.
+  };
+
+  bool has_bounds() const { return !bounds_.empty(); }
+  bool has_likes() const { return !likes_.empty(); }
+  bool has_merges() const { return !same_as_.empty(); }
+  bool has_any() const { return has_bounds() || has_likes() || has_merges(); }
+  std::size_t bytes() const;
+
+  Interval bounds(StateId state) const;
+  /// A state of the same J*. It may be the state itself.
+  StateId same_as(StateId state) const { return state < same_as_.size() ? same_as_[state] : state; }
+
+  template <class Visit>
+  void for_each_like(StateId state, Visit visit) const {
+    if (state >= first_like_.size()) return;
+    for (std::uint32_t k = first_like_[state]; k != kNoLike; k = likes_[k].next) visit(likes_[k]);
+  }
+
+  void add_bounds(StateId state, Interval bounds);
+  void add_merge(StateId state, StateId same);
+  /// With `may_repeat`, a hint on a pair that has one already only narrows that.
+  void add_like(StateId state, StateId anchor, Interval difference, bool may_repeat);
+
+ private:
+  static constexpr std::uint32_t kNoLike = UINT32_MAX;
+
+  // Those by state end at the last one that has such a hint.
+  LargeVector<Interval> bounds_;
+  LargeVector<StateId> same_as_;
+  LargeVector<std::uint32_t> first_like_;
+  LargeVector<Like> likes_;
+  StateTable pairs_;
+  LargeVector<std::uint32_t> like_of_pair_;
+};
+
+}  // namespace localmdp

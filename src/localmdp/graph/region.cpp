@@ -1,0 +1,151 @@
+#include "localmdp/graph/region.hpp"
+
+#include <utility>
+
+namespace localmdp {
+
+Region::Region(Model& model, const Query& query, Setup setup, std::shared_ptr<Graph> shared)
+    : owns_graph_(!shared),
+      takes_all_hints_(std::holds_alternative<Optimal>(query) && !setup.for_table),
+      graph_(shared
+                 ? std::move(shared)
+                 : std::make_shared<Graph>(model, takes_all_hints_ ? Graph::HintsAt::representative
+                                                                   : Graph::HintsAt::successor)),
+      selector_(model, query),
+      choices_(model) {
+  const Problem& problem = model.problem();
+  if (setup.one_start || problem.start_chances.empty()) {
+    set_start(problem.start);
+    return;
+  }
+  double total = 0;
+  for (const StartChance& start : problem.start_chances) total += start.probability;
+  for (const auto& [chance, state] : problem.start_chances)
+    starts_.push_back({graph_->intern(state), chance / total});
+}
+
+Region::Region(const Region& whole, Graph graph)
+    : owns_graph_(whole.owns_graph_),
+      takes_all_hints_(whole.takes_all_hints_),
+      graph_(std::make_shared<Graph>(std::move(graph))),
+      selector_(whole.selector_),
+      choices_(whole.model()) {
+  set_start(whole.key(whole.root()));
+}
+
+std::size_t Region::bytes() const {
+  return graph_->bytes() + member_of_.size() * sizeof(Index) + members_.size() * sizeof(Member);
+}
+
+std::vector<StateId> Region::frontier() const {
+  std::vector<StateId> states;
+  states.reserve(frontier_size());
+  for (StateId state = 0; states.size() < frontier_size(); ++state) {
+    if (member_of_[state] == kFrontier) states.push_back(state);
+  }
+  return states;
+}
+
+std::span<const Region::Member> Region::prepare(std::span<const StateId> states,
+                                                const Enough& enough) {
+  const Batch& batch = graph_->ask(states, enough);
+  std::size_t count = 0;
+  for (std::size_t answers = batch.size(); count < states.size(); ++count) {
+    if (!graph_->is_explored(states[count]) && answers-- == 0) break;
+  }
+  if (count == 0) throw OutOfStates();
+  const bool chooses = !std::holds_alternative<Optimal>(query());
+  if (chooses) count = choose(states.first(count), batch, enough);
+  const auto taken = [&](std::size_t k) {
+    return chooses ? choices_.taken(k) : std::span<const Share>();
+  };
+  kept_.clear();
+  for (std::size_t k = 0; k < count; ++k) {
+    if (!graph_->is_explored(states[k]))
+      kept_.push_back(owns_graph_ ? taken(k) : std::span<const Share>());
+  }
+  graph_->store(kept_);
+  prepared_.clear();
+  for (std::size_t k = 0; k < count; ++k) prepared_.push_back(selected(states[k], taken(k)));
+  return prepared_;
+}
+
+/// Returns for how many of the states the query has made its choice.
+std::size_t Region::choose(std::span<const StateId> states, const Batch& batch,
+                           const Enough& enough) {
+  choices_.clear(enough);
+  std::size_t answer = 0;
+  for (const StateId state : states) {
+    choices_.add_state(key(state));
+    if (!graph_->is_explored(state)) {
+      for (const Batch::Row& row : batch.rows_of(answer++)) choices_.offer(row.control);
+      continue;
+    }
+    for (auto [row, end] = graph_->rows_of(state); row < end && control(row); ++row)
+      choices_.offer(rows()[row].control);
+  }
+  selector_.select(choices_);
+  return choices_.size();
+}
+
+Region::Member Region::selected(StateId state, std::span<const Share> selection) {
+  const Graph::Rows all = graph_->rows_of(state);
+  if (selection.empty()) return {state, all.first, all.end};
+  Index row = all.first + (owns_graph_ ? 0 : static_cast<Index>(selection.front().position));
+  if (selection.size() > 1) {
+    Selection& mix = mixes_[state] = Selection(selection.begin(), selection.end());
+    for (std::size_t k = 0; k < mix.size() && owns_graph_; ++k) mix[k].position = k;
+    row = graph_->add_mix(all, mix);
+  }
+  return {state, row, row + 1};
+}
+
+void Region::meet(StateId state) {
+  if (takes_all_hints_) graph_->hear_likes(state);
+  member_of_[state] = kFrontier;
+  ++met_;
+}
+
+void Region::admit(const Member& member) {
+  members_.push_back(member);
+  member_of_[member.state] = static_cast<Index>(members_.size() - 1);
+  open_ = open_ || (selector_.rule() != nullptr && member.end_row - member.first_row > 1);
+}
+
+Mix Region::mix_at(const Member& member) const {
+  const auto name = [&](std::size_t row) { return model().control_name(rows()[row].control); };
+  const auto mixed = mixes_.find(member.state);
+  if (mixed == mixes_.end()) {
+    const bool one = member.first_row + 1 == member.end_row && control(member.first_row);
+    return one ? Mix{{1, name(member.first_row)}} : Mix();
+  }
+  Mix mix;
+  for (const Share& share : mixed->second)
+    mix.push_back({share.probability, name(graph_->rows_of(member.state).first + share.position)});
+  return mix;
+}
+
+Region Region::part(std::span<const Index> members, std::vector<StateId>& renamed) const {
+  std::vector<StateId> kept;
+  kept.reserve(members.size());
+  for (const Index member : members) kept.push_back(members_[member].state);
+  Region part(*this, graph_->part(root(), kept, renamed));
+  part.catch_up();
+  for (StateId state = 0; state < state_count(); ++state) {
+    if (renamed[state] != Graph::kNoState && has_met(state)) part.meet(renamed[state]);
+  }
+  for (const Index i : members) {
+    const Member& old = members_[i];
+    const Index old_first = graph_->rows_of(old.state).first;
+    Selection selection;
+    if (const auto mixed = mixes_.find(old.state); mixed != mixes_.end()) {
+      selection = mixed->second;
+    } else if (old.first_row + 1 == old.end_row) {
+      selection = {{old.first_row - old_first, 1}};
+    }
+    part.admit(part.selected(renamed[old.state], selection));
+  }
+  return part;
+}
+
+}  // namespace localmdp

@@ -1,0 +1,144 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <unordered_map>
+#include <vector>
+
+#include "localmdp/graph/graph.hpp"
+#include "localmdp/mdp/selector.hpp"
+
+namespace localmdp {
+
+/// Where a region departs from what its model and its query say.
+struct Setup {
+  /// J* is bounded with no more hints than a policy may use. Its upper bounds then hold for the
+  /// controls that support them, whatever is done elsewhere.
+  bool for_table = false;
+  /// i0 is one state, even if the model's start is spread.
+  bool one_start = false;
+};
+
+/// For one value: the states Ŝ (the members), their successors (the frontier), and the rows that
+/// the query leaves each member. The transitions themselves are in a graph that others may share.
+class Region {
+ public:
+  using Index = Graph::Index;
+  using Row = Graph::Row;
+
+  struct Member {
+    StateId state;
+    Index first_row;  ///< Of the controls that the query leaves, or the one row of their mix.
+    Index end_row;
+  };
+
+  struct Start {
+    StateId state;
+    double chance;  ///< They sum to 1, but for rounding.
+  };
+
+  /// Without a graph to share it has its own, which stores only the query's controls.
+  Region(Model& model, const Query& query, Setup setup, std::shared_ptr<Graph> shared = {});
+
+  Graph& graph() const { return *graph_; }
+  Model& model() const { return graph_->model(); }
+  const Query& query() const { return selector_.query(); }
+  /// Whether its value is J* as the hints speak of it. Only then are merges, `like` hints and
+  /// hinted upper bounds used.
+  bool takes_all_hints() const { return takes_all_hints_; }
+  /// Whether a policy lets some member take any of several controls. (U) then takes the worst.
+  bool leaves_controls_open() const { return open_; }
+
+  std::span<const Start> starts() const { return starts_; }
+  /// i0, or the first of the starts.
+  StateId root() const { return starts_.front().state; }
+  void set_start(StateView state) { starts_ = {{graph_->intern(state), 1}}; }
+
+  StateView key(StateId state) const { return graph_->key(state); }
+  /// Every member and frontier state has a lower number than this.
+  std::size_t state_count() const { return member_of_.size(); }
+  std::size_t size() const { return members_.size(); }
+  std::size_t frontier_size() const { return met_ - size(); }
+  std::size_t bytes() const;
+
+  /// For a member only.
+  Index member_of(StateId state) const { return member_of_[state]; }
+  bool has_met(StateId state) const { return rank(state) != kUnmet; }
+  bool contains(StateId state) const { return rank(state) < kFrontier; }
+  bool on_frontier(StateId state) const { return rank(state) == kFrontier; }
+  const LargeVector<Member>& members() const { return members_; }
+  const Member& member_at(StateId state) const { return members_[member_of_[state]]; }
+  /// In the order of their numbers.
+  std::vector<StateId> frontier() const;
+
+  const LargeVector<Row>& rows() const { return graph_->rows(); }
+  Graph::Arcs arcs() const { return graph_->arcs(takes_all_hints_); }
+  /// Where the arcs of these rows lead. Those of a state lie together.
+  std::span<const StateId> successors(Index first_row, Index end_row) const {
+    return {arcs().targets + rows()[first_row].first_arc,
+            arcs().targets + rows()[end_row - 1].end_arc};
+  }
+  /// None for the one row of a state that has no controls.
+  std::optional<ControlId> control(Index row) const {
+    const Row& known = rows()[row];
+    return known.first_arc < known.end_arc ? std::optional(known.control) : std::nullopt;
+  }
+  /// What the query takes at a member, by name. Empty if it leaves a choice, or there is none.
+  Mix mix_at(const Member& member) const;
+
+  bool has_links() const { return takes_all_hints_ && graph_->hints().has_likes(); }
+  /// A link is a `like` hint whose anchor became a member before its state did. So links alone
+  /// form no cycle. The region must have links.
+  template <class Visit>
+  void for_each_link(StateId state, Visit visit) const {
+    graph_->hints().for_each_like(state, [&, own = member_of_[state]](const Hints::Like& like) {
+      if (const Index anchor = rank(like.anchor); anchor < own && anchor < kFrontier) visit(like);
+    });
+  }
+
+  // Growth, in steps between which the owner of the values can keep up.
+
+  /// Asks the model and the policy about the first of these frontier states, which are distinct.
+  /// They are at least one; if the graph may not explore that, it throws OutOfStates.
+  std::span<const Member> prepare(std::span<const StateId> states, const Enough& enough);
+  /// Makes room for all states of the graph.
+  void catch_up() { member_of_.resize(graph_->state_count(), kUnmet); }
+  /// Puts a state that it has not met on the frontier.
+  void meet(StateId state);
+  /// Makes a prepared state, whose successors it has met, the last member.
+  void admit(const Member& member);
+
+  /// The region of only these members, in this order, on a graph of its own.
+  /// `renamed` is as in Graph::part.
+  Region part(std::span<const Index> members, std::vector<StateId>& renamed) const;
+
+ private:
+  static constexpr Index kUnmet = ~Index{0};
+  static constexpr Index kFrontier = kUnmet - 1;
+
+  Region(const Region& whole, Graph graph);
+
+  Index rank(StateId state) const { return state < state_count() ? member_of_[state] : kUnmet; }
+  std::size_t choose(std::span<const StateId> states, const Batch& batch, const Enough& enough);
+  Member selected(StateId state, std::span<const Share> selection);
+
+  bool owns_graph_;
+  bool takes_all_hints_;
+  std::shared_ptr<Graph> graph_;
+  Selector selector_;
+  bool open_ = false;
+  std::vector<Start> starts_;
+  std::size_t met_ = 0;
+  LargeVector<Index> member_of_;  // By state.
+  LargeVector<Member> members_;
+  std::unordered_map<StateId, Selection> mixes_;
+
+  Choices choices_;
+  std::vector<std::span<const Share>> kept_;
+  std::vector<Member> prepared_;
+};
+
+}  // namespace localmdp

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "localmdp/proof/bounds.hpp"
+#include "localmdp/solver/limits.hpp"
+
+namespace localmdp {
+
+struct MixingTuning {
+  /// Each policy is followed for this many sweeps.
+  int sweeps = 6;
+  /// It gives up once it would need more policies than this.
+  double most_policies = 60;
+};
+
+/// Where bounds have to meet the gap.
+enum class Where : std::uint8_t { at_start, everywhere };
+
+struct MixingGuess {
+  std::vector<Pair> values;  ///< By member.
+  bool meets_target = false;
+  int policies = 0;
+};
+
+/// Modified policy iteration with MacQueen's bounds, for a region without a frontier. Where the
+/// chain soon forgets its start, it needs few passes at any α. It goes on until its bounds meet the
+/// target, or gain too slowly.
+MixingGuess guess_by_mixing(const Bounds& bounds, const Gap& target, Where where,
+                            const MixingTuning& tuning, bool on_two_threads, const Limits& limits);
+
+}  // namespace localmdp

@@ -1,0 +1,293 @@
+#include "localmdp/guess/policy_iteration.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <utility>
+
+namespace localmdp {
+namespace {
+
+// In margins of Bellman's: a row is padded by this much, and a residual below the second is noise.
+// Their difference must stay above 1.
+constexpr double kPadding = 1.4;
+constexpr double kNoise = 0.175;
+
+constexpr double kFinestShrink = 1e-12;  // BiCGSTAB gets no further in doubles.
+
+}  // namespace
+
+void PolicyIteration::solve(const Components& components, Goal goal, double error,
+                            const Limits& limits) {
+  catch_up();
+  inherit_controls();
+  error_ = error;
+  small_ = error / bounds_.criterion().at_every_step(1);
+  policies_ = work_ = 0;
+  for (std::size_t k = 0; k < components.size(); ++k) {
+    const auto [states, is_cyclic] = components[k];
+    if (is_cyclic) {
+      settle(states, goal, limits);
+    } else {
+      improve(states, true);
+    }
+  }
+}
+
+void PolicyIteration::catch_up() {
+  const std::size_t known = values_.size();
+  values_.resize(region_.state_count());
+  sources_.resize(region_.state_count(), kBound);
+  columns_.resize(region_.state_count(), kNoColumn);
+  for (StateId state = 0; state < values_.size(); ++state) {
+    const Pair proven = bounds_.values()[state];
+    const bool kept = state < known && region_.contains(state) && std::isfinite(values_[state]);
+    values_[state] =
+        kept ? std::clamp(values_[state], proven[kLower], proven[kUpper]) : proven[side_];
+  }
+  first_new_ = static_cast<Index>(rows_.size());
+  for (std::size_t i = rows_.size(); i < region_.size(); ++i) {
+    rows_.push_back(region_.members()[i].first_row);
+    sources_[region_.members()[i].state] = kRow;
+  }
+}
+
+/// A new member starts with the control that has led to it, if it has that. Its own values would
+/// make it turn back, and a long way of such states is mended only a few at a time.
+void PolicyIteration::inherit_controls() {
+  has_inherited_.assign(region_.size() - first_new_, false);
+  for (std::size_t i = 0; i < region_.size() && !has_inherited_.empty(); ++i) {
+    const ControlId control = region_.rows()[rows_[i]].control;
+    for (const StateId next : region_.successors(rows_[i], rows_[i] + 1)) {
+      if (!region_.contains(next)) continue;
+      const Index heir = region_.member_of(next);
+      if (heir <= i || heir < first_new_ || has_inherited_[heir - first_new_]) continue;
+      const Region::Member& member = region_.members()[heir];
+      for (Index row = member.first_row; row < member.end_row; ++row) {
+        if (region_.rows()[row].control != control) continue;
+        rows_[heir] = row;
+        has_inherited_[heir - first_new_] = true;
+      }
+    }
+  }
+}
+
+double PolicyIteration::at_start() const {
+  double mean = 0;
+  for (const auto& [state, chance] : region_.starts()) mean += chance * values_[state];
+  return mean;
+}
+
+double PolicyIteration::guess(StateId state) const {
+  return sources_[state] == kRow ? values_[state] : kUnbounded[side_];
+}
+
+// Choosing sources and controls at once is fast. But in (L) they pull in opposite ways, and may
+// cycle. So after a while the sources change only when the controls have settled, which always
+// ends.
+void PolicyIteration::settle(std::span<const StateId> states, Goal goal, const Limits& limits) {
+  const std::size_t most = policies_ + static_cast<std::size_t>(tuning_.most_policies);
+  const auto goes_on = [&] { return policies_ < most && !limits.stopped(); };
+  if (goal != Goal::prove && (approach(states, limits) || goal == Goal::steer)) return;
+  for (double before = kInfinity; goes_on();) {
+    // A guess is accepted where it is too loose, so only a change outward counts.
+    for (double shrink = tuning_.first_shrink; goes_on(); shrink /= 2) {
+      const Change change = improve(states, false);
+      if ((goal == Goal::prove ? change.outward : change.largest) <= small_) break;
+      evaluate(states, std::max(kFinestShrink, shrink), limits);
+    }
+    const double moved =
+        std::abs(values_[states.front()] - std::exchange(before, values_[states.front()]));
+    if (goal == Goal::prove || moved < error_ || improve(states, true).largest <= small_) return;
+    evaluate(states, tuning_.first_shrink, limits);
+  }
+}
+
+/// Returns true if nothing is left to do, and false once the first member's value has calmed down.
+/// That value hears late of new states, so the residual must have fallen too.
+bool PolicyIteration::approach(std::span<const StateId> states, const Limits& limits) {
+  const auto value = [&] { return values_[states.front()]; };
+  double greatest = 0;
+  double at_last_choice = value();
+  double last_move = 0;
+  bool free = true;
+  for (int step = 0; step < tuning_.rough_policies && !limits.stopped(); ++step) {
+    const double before = value();
+    const bool inherits = step == 0 && first_new_ < region_.size();
+    const double change = improve(states, free, inherits).largest;
+    if (free && !inherits && change <= small_) return true;
+    evaluate(states, tuning_.first_shrink, limits);
+    // A policy that is worse than a proven one would find its way back only a few states a step.
+    for (const StateId state : states)
+      values_[state] = std::min(values_[state], bounds_.values()[state][kUpper]);
+    greatest = std::max(greatest, change);
+    const double move = outward_ * (value() - before);
+    const bool is_calm = std::abs(move) <= error_;
+    if (free) at_last_choice = before;
+    if (is_calm && change < tuning_.calm_residual * greatest && free != swings_ &&
+        std::abs(value() - at_last_choice) <= error_)
+      break;
+    swings_ = swings_ || (region_.has_links() && step > 1 &&
+                          std::exchange(last_move, move) < -error_ && move > error_);
+    free = !swings_ || (!free && is_calm);
+  }
+  return false;
+}
+
+/// The rows' padded values. It is valid until the region grows.
+class PolicyIteration::Rows {
+ public:
+  explicit Rows(const PolicyIteration& iteration)
+      : bellman_(iteration.bounds_.bellman()),
+        rows_(iteration.region_.rows().data()),
+        arcs_(iteration.region_.arcs()),
+        values_(iteration.values_.data()),
+        padding_(iteration.outward_ * kPadding),
+        sign_(iteration.side_ == kUpper && iteration.region_.leaves_controls_open() ? -1 : 1) {}
+
+  /// Also calls `visit` as Graph::Arcs does.
+  template <class Visit>
+  Offer of(Index row, Visit visit) const {
+    double sum = rows_[row].cost;
+    double size = std::abs(sum);
+    arcs_.for_each(rows_[row], [&](StateId next, double weight) {
+      const double term = weight * values_[next];
+      sum += term;
+      size += std::abs(term);
+      visit(next, weight);
+    });
+    const double margin = bellman_.margin(row, Pair{size, size})[kUpper];
+    return {sum + padding_ * margin, margin};
+  }
+
+  Offer best(const Region::Member& member, Index& chosen) const {
+    Index best_row = member.first_row;
+    double least = kInfinity;
+    double margin = 0;
+    for (Index row = member.first_row; row < member.end_row; ++row) {
+      const Offer offer = of(row, [](StateId, double) {});
+      best_row = sign_ * offer.value < least ? row : best_row;
+      least = std::min(least, sign_ * offer.value);
+      const std::array margins{margin, offer.margin};  // A branch would be mispredicted.
+      margin = margins[row == best_row ? 1 : 0];
+    }
+    chosen = best_row;
+    return {sign_ * least, margin};
+  }
+
+ private:
+  Bellman bellman_;
+  const Region::Row* rows_;
+  Graph::Arcs arcs_;
+  const double* values_;
+  double padding_;
+  double sign_;
+};
+
+inline PolicyIteration::Offer PolicyIteration::of_link(const Hints::Like& link) const {
+  const double anchor = values_[link.anchor];
+  const double difference = side_ == kLower ? link.difference.lower : link.difference.upper;
+  const double margin = kLinkMargin * (std::abs(anchor) + std::abs(difference));
+  return {anchor + difference + outward_ * kPadding * margin, margin};
+}
+
+/// For a source other than a row.
+PolicyIteration::Offer PolicyIteration::of_source(StateId state) const {
+  if (sources_[state] == kBound) return {bounds_.values()[state][side_], 0};
+  Offer best{kUnbounded[side_], 0};
+  region_.for_each_link(state, [&](const Hints::Like& link) {
+    if (link.anchor != sources_[state]) return;
+    if (const Offer offer = of_link(link); outward_ * offer.value < outward_ * best.value)
+      best = offer;
+  });
+  return best;
+}
+
+/// A Gauss-Seidel sweep that chooses the rows, and if it is `free` the sources too. With
+/// `inherits`, new members keep the rows that they have inherited.
+PolicyIteration::Change PolicyIteration::improve(std::span<const StateId> states, bool free,
+                                                 bool inherits) {
+  const Rows rows(*this);
+  const bool has_links = region_.has_links();
+  Change change;
+  work_ += states.size();
+  for (std::size_t k = states.size(); k-- > 0;) {
+    const StateId state = states[k];
+    const bool is_member = region_.contains(state);
+    Offer best{kUnbounded[side_], 0};
+    if (is_member) {
+      const Index member = region_.member_of(state);
+      best = inherits && member >= first_new_ && has_inherited_[member - first_new_]
+                 ? rows.of(rows_[member], [](StateId, double) {})
+                 : rows.best(region_.members()[member], rows_[member]);
+    }
+    if (free) {
+      Source source = kRow;
+      const auto offer = [&](Offer other, Source from, double handicap) {
+        if (!(outward_ * other.value + handicap < outward_ * best.value)) return;
+        best = other;
+        source = from;
+      };
+      if (has_links)
+        region_.for_each_link(state,
+                              [&](const auto& link) { offer(of_link(link), link.anchor, 0); });
+      // A bound that only rounding or an earlier solve has made tighter must not hold the state.
+      // Held states are freed only a few at a time.
+      const bool is_new = is_member && sources_[state] != kBound;
+      offer({bounds_.values()[state][side_], 0}, kBound, is_new ? error_ + 2 * best.margin : 0);
+      sources_[state] = is_member || source != kRow ? source : kBound;
+    } else if (sources_[state] != kRow) {
+      best = of_source(state);
+    }
+    const double outward = outward_ * (best.value - values_[state]);
+    change.largest = std::max(change.largest, std::abs(outward) - kNoise * best.margin);
+    change.outward = std::max(change.outward, outward - kNoise * best.margin);
+    values_[state] = best.value;
+  }
+  return change;
+}
+
+/// Anchors come before their states, so one pass follows a chain of links.
+void PolicyIteration::follow_links(std::span<const StateId> states) {
+  if (!region_.has_links()) return;
+  for (const StateId state : states) {
+    if (sources_[state] < kBound) values_[state] = of_source(state).value;
+  }
+}
+
+/// Moves the values to nearly those of the policy. The unknowns are the states that take a row.
+void PolicyIteration::evaluate(std::span<const StateId> states, double shrink,
+                               const Limits& limits) {
+  follow_links(states);
+  Index unknowns = 0;
+  for (const StateId state : states) {
+    const Source source = sources_[state];
+    columns_[state] = source == kRow ? unknowns++ : source == kBound ? kNoColumn : columns_[source];
+  }
+  const Rows rows(*this);
+  const Index* columns = columns_.data();
+  system_.clear();
+  correction_.resize_for_overwrite(unknowns);
+  for (const StateId state : states) {
+    if (sources_[state] != kRow) continue;
+    const auto [value, margin] =
+        rows.of(rows_[region_.member_of(state)], [&](StateId next, double weight) {
+          if (columns[next] != kNoColumn) system_.add(columns[next], weight);
+        });
+    system_.end_row();
+    // The noise of large values would hide the residuals of small ones from the solve.
+    const double residual = value - values_[state];
+    correction_[columns_[state]] = std::abs(residual) > kNoise / 2 * margin ? residual : 0;
+  }
+  system_.solve(LinearSystem::Form::plain, correction_, shrink, limits);
+  for (const StateId state : states) {
+    if (sources_[state] == kRow && std::isfinite(correction_[columns_[state]]))
+      values_[state] += correction_[columns_[state]];
+    columns_[state] = kNoColumn;
+  }
+  follow_links(states);
+  ++policies_;
+  work_ += 6 * states.size();
+}
+
+}  // namespace localmdp

@@ -1,0 +1,110 @@
+#include "localmdp/proof/bounds.hpp"
+
+#include <array>
+#include <utility>
+
+#include <fmt/core.h>
+
+#include "localmdp/mdp/sign.hpp"
+#include "localmdp/support/outward.hpp"
+#include "localmdp/support/suggest.hpp"
+#include "localmdp/support/two_threads.hpp"
+
+namespace localmdp {
+
+Bounds::Bounds(Region region)
+    : region_(std::move(region)),
+      criterion_(criterion_of(region_.model().problem())),
+      outside_(criterion_->outside()) {
+  for (const Region::Start& start : region_.starts()) meet(start.state);
+}
+
+// The mean is like a backup without a cost or a discount, and takes the same margin.
+Pair Bounds::at_start() const {
+  const std::span starts = region_.starts();
+  if (starts.size() == 1) return at(region_.root());
+  Pair sum{0, 0};
+  Pair size{0, 0};
+  for (const auto& [state, chance] : starts) {
+    if (std::isinf(width(values_[state]))) return outside_;
+    sum += chance * values_[state];
+    size += chance * magnitude(values_[state]);
+  }
+  const double underflow = underflow_margin(region_.model().problem());
+  return tighter(outside_, sum + (relative_margin(starts.size()) * size + underflow) * kOutward);
+}
+
+Interval Bounds::in_model_sign(Pair bounds) const {
+  return as_costs(as_interval(bounds), region_.model().problem().sense);
+}
+
+// If each cost is off by at most d, each value is by at most what d at every step adds up to.
+Interval Bounds::reported_costs(Pair bounds) const {
+  const double shift = 1.001 * criterion_->at_every_step(region_.graph().largest_move());
+  if (shift == 0) return widened(as_interval(bounds));
+  return widened(widened(widened(as_interval(bounds + shift * kOutward))));
+}
+
+std::vector<Interval> Bounds::one_step_values(const Region::Member& member) const {
+  std::vector<Interval> values;
+  bellman().of_member(member,
+                      [&](Region::Index, Pair row) { values.push_back(reported_costs(row)); });
+  return values;
+}
+
+/// By how much the members' values are tighter than all that supports them, at worst.
+Pair Bounds::violation(std::span<const Pair> values, bool on_two_threads) const {
+  const Bellman trial(region_, values);
+  std::array<Pair, 2> worst{};
+  in_halves(on_two_threads, region_.size(), [&](unsigned half, std::size_t first, std::size_t end) {
+    Pair most{0, 0};
+    for (const Region::Member& member : std::span(region_.members()).subspan(first, end - first)) {
+      const Pair support = tighter(values_[member.state], trial.of_member(member));
+      const Pair excess =
+          (trial.with_links(member.state, support) - values[member.state]) * kOutward;
+      most = excess > most ? excess : most;
+    }
+    worst[half] = most;
+  });
+  return worst[0] > worst[1] ? worst[0] : worst[1];
+}
+
+// Values without a violation are true: docs/method.md has the proof. Moving a guess outward by what
+// its violation adds up to removes that, but for rounding, so it is moved by twice as much. The
+// moves grow, so at the latest they end where the guess says nothing new.
+void Bounds::accept(std::span<const Pair> guess, bool on_two_threads) {
+  constexpr double kLargestGuess = 1e250;  // Its sums cannot overflow.
+  const std::vector<StateId> frontier =
+      region_.has_links() ? region_.frontier() : std::vector<StateId>();
+  LargeVector<Pair> values = values_.copy();
+  const Bellman trial(region_, {values.data(), values.size()});
+  Pair shift{0, 0};
+  for (double boldness = 2;; boldness *= 2) {
+    for (std::size_t i = 0; i < region_.size(); ++i) {
+      const StateId state = region_.members()[i].state;
+      const Pair offered = magnitude(guess[i]) < kLargestGuess ? guess[i] + shift : kUnbounded;
+      values[state] = trial.with_links(state, tighter(values_[state], offered));
+    }
+    for (const StateId state : frontier) values[state] = trial.with_links(state, values_[state]);
+    const Pair failed = violation({values.data(), values.size()}, on_two_threads);
+    if (failed[kLower] == 0 && failed[kUpper] == 0) break;
+    shift += boldness * Pair{-criterion_->at_every_step(failed[kLower]),
+                             criterion_->at_every_step(failed[kUpper])};
+  }
+  // The newest first, so that a contradiction is named where it arises, and not at the start.
+  for (std::size_t i = region_.size(); i-- > 0;)
+    tighten(region_.members()[i].state, values[region_.members()[i].state]);
+  for (const StateId state : frontier) tighten(state, values[state]);
+}
+
+void Bounds::contradiction(StateId state, Pair crossed) const {
+  const Interval bounds = in_model_sign(crossed);
+  throw Error(fmt::format(
+      "state {}: its value would be at least {} and at most {}, so one of the model's own bounds "
+      "or merges is false{}{}",
+      quote(region_.model().state_name(region_.key(state))), bounds.lower, bounds.upper,
+      region_.graph().hints().has_likes() ? ", or one of its like hints" : "",
+      region_.model().problem().cost_growth ? ", or its cost_growth" : ""));
+}
+
+}  // namespace localmdp

@@ -1,0 +1,111 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "localmdp/graph/region.hpp"
+#include "localmdp/proof/bellman.hpp"
+#include "localmdp/proof/criterion.hpp"
+
+namespace localmdp {
+
+/// A region, and true bounds at each of its states, as costs. They change in three ways: a promise
+/// is assumed, a state is backed up, or a guess is accepted. No method takes a caller's word for a
+/// bound. Each throws Error if bounds cross, as only a false promise can make them.
+class Bounds {
+ public:
+  /// The frontier is the start, and there are no members.
+  explicit Bounds(Region region);
+
+  const Region& region() const { return region_; }
+  const Criterion& criterion() const { return *criterion_; }
+  /// By state.
+  std::span<const Pair> values() const { return {values_.data(), values_.size()}; }
+  Bellman bellman() const { return {region_, values()}; }
+  /// For any state of the graph.
+  Pair at(StateId state) const { return state < values_.size() ? values_[state] : outside_; }
+  Pair outside() const { return outside_; }
+  /// At i0, or for the mean over the starts.
+  Pair at_start() const;
+  bool uses_hints() const;
+  std::size_t bytes() const { return region_.bytes() + values_.size() * sizeof(Pair); }
+
+  Interval in_model_sign(Pair bounds) const;
+  /// Bounds as they leave the solver, still as costs. They hold for the costs as the model gave
+  /// them, and in their shortest decimal form.
+  Interval reported_costs(Pair bounds) const;
+  Interval reported(Pair bounds) const { return in_model_sign(as_pair(reported_costs(bounds))); }
+  /// By control of a member, as reported costs: taking it once, and the region's value after that.
+  std::vector<Interval> one_step_values(const Region::Member& member) const;
+
+  // Promises: promises.cpp.
+
+  /// Puts the state on the frontier, unless it has been met.
+  void meet(StateId state);
+  void move_to(StateView start);
+  /// Makes members of the first of these states, as in Region::prepare. Returns their number.
+  std::size_t add(std::span<const StateId> states, const Enough& enough);
+  /// Meets the successors of the controls that the query has taken from the members, too.
+  void meet_all_successors();
+  /// Takes over what the bounds on J* say of this value. Both must be on one graph.
+  void learn_from(const Bounds& optimal);
+  /// Tests the `like` hints between members that are no links.
+  void check_likes() const;
+  /// As Region::part. The states that stay keep their bounds.
+  Bounds part(std::span<const Region::Index> members) const;
+
+  /// Backs up states. It is valid until the region grows.
+  class Backups {
+   public:
+    explicit Backups(Bounds& bounds) : bounds_(bounds), bellman_(bounds.bellman()) {}
+
+    const Bellman& bellman() const { return bellman_; }
+    /// Returns how far each bound has moved. `visit` is as in Bellman::of_member.
+    template <class Visit>
+    Pair back_up(const Region::Member& member, Visit visit) {
+      return bounds_.tighten(member.state,
+                             bellman_.with_links(member.state, bellman_.of_member(member, visit)));
+    }
+    /// The backup of a frontier state.
+    void follow_links(StateId state) {
+      bounds_.tighten(state, bellman_.with_links(state, kUnbounded));
+    }
+
+   private:
+    Bounds& bounds_;
+    Bellman bellman_;
+  };
+
+  /// Takes what can be proven of a guess at the solutions of (L) and (U), given by member. An
+  /// infinite one leaves the member to its links and its old bound. A bad guess only gains nothing.
+  void accept(std::span<const Pair> guess, bool on_two_threads);
+
+ private:
+  /// Keeps the better of the old and the given bounds, and returns how far each has moved.
+  Pair tighten(StateId state, Pair proven) {
+    const Pair old = values_[state];
+    return (old - (values_[state] = narrowed(state, proven))) * kOutward;
+  }
+
+  Pair narrowed(StateId state, Pair proven) const {
+    const Pair best = tighter(values_[state], proven);
+    if (best[kLower] > best[kUpper]) contradiction(state, best);
+    return best;
+  }
+
+  void catch_up();
+  void assume_hint(StateId state, Interval costs);
+  void bound_successors(const Region::Member& member);
+  double most_loss(const Bounds& optimal) const;
+  Pair violation(std::span<const Pair> values, bool on_two_threads) const;
+  [[noreturn]] void contradiction(StateId state, Pair crossed) const;
+
+  Region region_;
+  std::shared_ptr<const Criterion> criterion_;
+  Pair outside_;
+  LargeVector<Pair> values_;
+  bool has_assumed_hints_ = false;
+};
+
+}  // namespace localmdp

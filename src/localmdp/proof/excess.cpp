@@ -1,0 +1,57 @@
+#include "localmdp/proof/excess.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "localmdp/mdp/sign.hpp"
+#include "localmdp/support/outward.hpp"
+
+namespace localmdp {
+namespace {
+
+/// For a non-negative interval that took a few rounded operations, which may have left the range.
+Interval past_rounding(Interval bounds) {
+  using Limits = std::numeric_limits<double>;
+  const double lower = bounds.lower < Limits::min() ? 0 : bounds.lower * (1 - 0x1p-50);
+  const double underflow = bounds.upper > 0 ? Limits::denorm_min() : 0;
+  return {std::min(lower, Limits::max()), bounds.upper * (1 + 0x1p-50) + underflow};
+}
+
+Interval loss_of_costs(Interval value, Interval optimal) {
+  return past_rounding(
+      {std::max(0.0, value.lower - optimal.upper), std::max(0.0, value.upper - optimal.lower)});
+}
+
+}  // namespace
+
+Interval loss(Interval value, Interval optimal, Sense sense) {
+  return loss_of_costs(as_costs(value, sense), as_costs(optimal, sense));
+}
+
+double fixed_at_most(Interval once, Interval optimal, const Criterion& criterion) {
+  // J* + (Q - J*)/(1 - α) falls as J* rises, so the least J* is the worst case.
+  const double lost = criterion.at_every_step(loss_of_costs(once, optimal).upper);
+  return widened(widened({0, optimal.lower + lost})).upper;
+}
+
+Interval excess(Interval value, Interval optimal, Sense sense) {
+  value = as_costs(value, sense);
+  optimal = as_costs(optimal, sense);
+  optimal.upper = std::min(optimal.upper, value.upper);
+  const Interval lost = loss_of_costs(value, optimal);
+  if (lost.upper == 0) return {0, 0};
+  if (std::isinf(optimal.width())) return {0, std::numeric_limits<double>::infinity()};
+  if (optimal.contains(0)) {
+    const double largest = std::max(-optimal.lower, optimal.upper);
+    return past_rounding(
+        {largest > 0 ? lost.lower / largest : 0, std::numeric_limits<double>::infinity()});
+  }
+  // On either side of 0 the ratio is monotone in J*, so its extremes lie at the ends.
+  const auto ratio = [](double x, double best) { return std::max(0.0, x - best) / std::abs(best); };
+  return past_rounding(
+      {std::min(ratio(value.lower, optimal.lower), ratio(value.lower, optimal.upper)),
+       std::max(ratio(value.upper, optimal.lower), ratio(value.upper, optimal.upper))});
+}
+
+}  // namespace localmdp

@@ -1,0 +1,128 @@
+// Where a model's promises enter the bounds. Apart from merges and links, which the region applies,
+// there is no other place.
+#include "localmdp/mdp/sign.hpp"
+#include "localmdp/proof/bounds.hpp"
+#include "localmdp/proof/excess.hpp"
+
+namespace localmdp {
+
+bool Bounds::uses_hints() const {
+  return has_assumed_hints_ || region_.has_links() ||
+         (region_.takes_all_hints() && region_.graph().hints().has_merges());
+}
+
+/// The values come first, so that they cover the region even if memory runs out.
+void Bounds::catch_up() {
+  values_.resize(region_.graph().state_count(), outside_);
+  region_.catch_up();
+}
+
+void Bounds::assume_hint(StateId state, Interval costs) {
+  const Pair gain = tighten(state, as_pair(costs));
+  has_assumed_hints_ = has_assumed_hints_ || gain[kLower] > 0 || gain[kUpper] > 0;
+}
+
+void Bounds::meet(StateId state) {
+  if (region_.has_met(state)) return;
+  if (state >= region_.state_count()) catch_up();
+  region_.meet(state);
+  Model& model = region_.model();
+  if (const auto given = model.any_policy_bounds(region_.key(state)))
+    assume_hint(state, as_costs(*given, model.problem().sense));
+}
+
+void Bounds::move_to(StateView start) {
+  meet(region_.graph().intern(start));
+  region_.set_start(start);
+}
+
+std::size_t Bounds::add(std::span<const StateId> states, const Enough& enough) {
+  const std::span prepared = region_.prepare(states, enough);
+  for (const Region::Member& member : prepared) {
+    bound_successors(member);
+    region_.admit(member);
+    if (!region_.control(member.first_row)) tighten(member.state, Pair{0, 0});
+  }
+  return prepared.size();
+}
+
+void Bounds::meet_all_successors() {
+  for (const Region::Member& member : region_.members()) {
+    const Graph::Rows all = region_.graph().rows_of(member.state);
+    bound_successors({member.state, all.first, all.end});
+  }
+}
+
+void Bounds::bound_successors(const Region::Member& member) {
+  const Graph& graph = region_.graph();
+  const std::span successors = region_.successors(member.first_row, member.end_row);
+  for (const StateId next : successors) {
+    if (!region_.has_met(next)) meet(next);
+  }
+  if (graph.model().problem().cost_growth) {
+    const double size = graph.largest_cost_at(member.state);
+    tighten(member.state, criterion_->by_growth(size, 0));
+    const Pair grown = criterion_->by_growth(size, 1);
+    for (const StateId next : successors) tighten(next, grown);
+  }
+  if (!graph.hints().has_bounds()) return;
+  for (const StateId next : successors) {
+    // Hints speak of J*. Fewer controls can only do worse, so their lower bound still holds.
+    const Interval hinted = graph.hints().bounds(next);
+    assume_hint(next, {hinted.lower, region_.takes_all_hints() ? hinted.upper : kInfinity});
+  }
+}
+
+// Acting optimally from a state until the start is reached costs at most J* plus the loss there.
+void Bounds::learn_from(const Bounds& optimal) {
+  const Interval excess{0, most_loss(optimal)};
+  for (StateId state = 0; state < region_.state_count(); ++state) {
+    if (!region_.has_met(state)) continue;
+    for (const StateId same : {state, region_.graph().hints().same_as(state)}) {
+      if (optimal.region_.has_met(same)) tighten(state, across(optimal.values_[same], excess));
+    }
+  }
+}
+
+/// A bound on J_u - J* at the start; infinite for any other value. Each visit to the start loses as
+/// much as taking the control once does.
+double Bounds::most_loss(const Bounds& optimal) const {
+  if (!std::holds_alternative<FixedControl>(region_.query())) return kInfinity;
+  const double known =
+      loss(reported_costs(at_start()), optimal.reported_costs(optimal.at_start()), Sense::minimize)
+          .upper;
+  const StateId root = region_.root();
+  if (!region_.contains(root) || !optimal.region_.contains(root)) return known;
+  const Region::Member& start = optimal.region_.member_at(root);
+  const std::vector<Interval> once = optimal.one_step_values(start);
+  const std::size_t taken = region_.member_at(root).first_row - start.first_row;
+  double lost_once = 0;
+  for (std::size_t u = 0; u < once.size(); ++u) {
+    if (u != taken)
+      lost_once = std::max(lost_once, loss(once[taken], once[u], Sense::minimize).upper);
+  }
+  return std::min(known, criterion_->at_every_step(lost_once));
+}
+
+void Bounds::check_likes() const {
+  for (std::size_t i = 0; i < region_.size() && region_.has_links(); ++i) {
+    const StateId state = region_.members()[i].state;
+    region_.graph().hints().for_each_like(state, [&](const Hints::Like& like) {
+      if (region_.contains(like.anchor))
+        narrowed(state, across(values_[like.anchor], like.difference));
+    });
+  }
+}
+
+Bounds Bounds::part(std::span<const Region::Index> members) const {
+  std::vector<StateId> renamed;
+  Bounds part(region_.part(members, renamed));
+  part.catch_up();
+  part.has_assumed_hints_ = uses_hints();
+  for (StateId state = 0; state < region_.state_count(); ++state) {
+    if (renamed[state] != Graph::kNoState) part.values_[renamed[state]] = values_[state];
+  }
+  return part;
+}
+
+}  // namespace localmdp

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "localmdp/support/state_table.hpp"
+
+namespace localmdp {
+
+/// A frontier state that the critical controls reach.
+struct Candidate {
+  /// Its reduced profit times its gap: its part of the gap at i0. Without hints, all frontier
+  /// states have the same gap, and this orders them as the paper does.
+  double score;
+  StateId state;
+};
+
+struct Prices {
+  std::vector<Candidate> candidates;
+  double total_score = 0;   ///< At least the gap at i0, if (L) and (U) are solved.
+  double total_profit = 0;  ///< The discounted chance of leaving the region.
+  std::size_t visited = 0;  ///< The members that the critical controls reach.
+  bool is_dear = false;     ///< Whether a round costs so much that it should add many states.
+  std::size_t work = 0;     ///< What the solve has cost, in backups of one member.
+
+  void add(StateId state, double profit, double gap) {
+    const double score = profit * gap;
+    if (!(score > 0)) return;
+    candidates.push_back({score, state});
+    total_score += score;
+    total_profit += profit;
+  }
+};
+
+}  // namespace localmdp

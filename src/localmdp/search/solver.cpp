@@ -1,0 +1,255 @@
+#include "localmdp/search/solver.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <new>
+#include <utility>
+
+#include "localmdp/mdp/origin.hpp"
+#include "localmdp/search/eviction.hpp"
+#include "localmdp/search/stopping.hpp"
+#include "localmdp/solver/log.hpp"
+
+namespace localmdp {
+namespace {
+
+constexpr std::size_t kAnyNumber = std::numeric_limits<std::size_t>::max();
+
+}  // namespace
+
+Result Solver::run(const Options& options) { return guarded(options, &Solver::generate); }
+
+Result Solver::run_everywhere(const Options& options) {
+  return guarded(options, &Solver::generate_all);
+}
+
+Result Solver::guarded(const Options& options, Status (Solver::*work)(const Options&, Limits&)) {
+  Limits limits(options, epilogue);
+  Status status = Status::interrupted;
+  try {
+    status = (this->*work)(options, limits);
+  } catch (const Stopped&) {
+    status = limits.stopped().value_or(Status::interrupted);
+  } catch (const OutOfStates&) {
+    status = solve_round({Effort::settled, options, limits}).value_or(Status::state_limit);
+  } catch (const std::bad_alloc&) {
+    status = Status::memory_limit;
+  }
+  if (status == Status::memory_limit) engine_.reset();
+  proven_.check_likes();
+  log_line(options, "{} with {} states", to_string(status), region().size());
+  return {bounds(), region().size(), status, limits.seconds(), trusted()};
+}
+
+Status Solver::generate(const Options& options, Limits& limits) {
+  const Effort usual = options.pricing == Pricing::single ? Effort::fine : Effort::rough;
+  for (Effort effort = usual;;) {
+    const Round round{std::max(effort, least_effort()), options, limits};
+    const double gap_before = bounds().width();
+    if (const auto goal = solve_round(round)) return *goal;
+    if (const auto limit = limits.reached(proven_.bytes())) return *limit;
+    if (const std::vector<StateId> starts = missing_starts(); !starts.empty()) {
+      if (region().size() >= options.max_states) return Status::state_limit;
+      add(starts, options.max_states, limits);
+      continue;
+    }
+    Prices prices = region().frontier_size() > 0 ? engine_->price(round) : Prices();
+    // If the frontier does not explain the gap, the solve was too rough, or nothing more can be
+    // had.
+    const bool explained = prices.total_score > tuning_.loop.least_explained_gap * width(expected_);
+    if (!explained && round.effort == Effort::exact) {
+      if (const auto status = why_exact_falls_short(options.gap, prices)) return *status;
+    }
+    if (!explained && round.effort != Effort::exact) {
+      const bool gains = round.effort == usual || 2 * bounds().width() < gap_before;
+      effort = gains ? Effort::settled : Effort::exact;
+      log_line(options,
+               "solving more finely, as the frontier explains only {:.3g} of a gap of {:.3g}",
+               prices.total_score, width(expected_));
+    } else if (region().size() < options.max_states) {
+      grow(prices, options, limits);
+      effort = usual;
+    } else if (round.effort == Effort::rough) {
+      effort = Effort::settled;
+    } else {
+      return Status::state_limit;
+    }
+  }
+}
+
+Status Solver::generate_all(const Options& options, Limits& limits) {
+  while (region().frontier_size() > 0) {
+    // By number, so that the frontier need not be searched for again at each step away from i0.
+    std::vector<StateId> next;
+    for (StateId scanned = 0; scanned < region().state_count();) {
+      constexpr std::size_t kStatesBetweenReports = 8192;
+      for (next.clear(); scanned < region().state_count() && next.size() < kStatesBetweenReports;
+           ++scanned) {
+        if (region().on_frontier(scanned)) next.push_back(scanned);
+      }
+      if (!next.empty() && !add(next, options.max_states, limits)) {
+        if (const auto limit = limits.reached(0)) return *limit;
+        solve_round({Effort::rough, options, limits});
+        return Status::state_limit;
+      }
+      if (options.on_progress && next.size() == kStatesBetweenReports)
+        options.on_progress({bounds(), region().size(), limits.seconds()});
+    }
+  }
+  for (const Effort effort : {Effort::rough, Effort::settled, Effort::settled, Effort::exact}) {
+    if (effort < least_effort()) continue;
+    solve_round({effort, options, limits, Where::everywhere});
+    if (all_meet(options.gap, proven_, false) && options.gap.met_by(bounds()))
+      return Status::gap_reached;
+    if (const auto stop = limits.stopped()) return *stop;
+  }
+  if (!all_meet(options.gap, proven_, true)) return Status::precision_limit;
+  return options.gap.met_by(bounds()) ? Status::gap_reached : Status::near_zero;
+}
+
+Effort Solver::least_effort() const {
+  return region().frontier_size() == 0 && is_small() ? Effort::exact : Effort::rough;
+}
+
+/// What must be added before there is anything to solve: the starts without finite bounds, and the
+/// likeliest one if none is a member.
+std::vector<StateId> Solver::missing_starts() const {
+  std::vector<StateId> missing;
+  bool has_member = false;
+  for (const Region::Start& start : region().starts()) {
+    has_member = has_member || region().contains(start.state);
+    if (std::isinf(width(proven_.at(start.state))) && !region().contains(start.state))
+      missing.push_back(start.state);
+  }
+  if (missing.empty() && !has_member)
+    missing = {std::ranges::max(region().starts(), {}, &Region::Start::chance).state};
+  return missing;
+}
+
+std::optional<Status> Solver::solve_round(const Round& round) {
+  if (!missing_starts().empty()) return std::nullopt;
+  expected_ = engine(round.options.engine).solve(round);
+  if (round.options.on_progress)
+    round.options.on_progress({bounds(), region().size(), round.limits.seconds()});
+  return goal_met(round.options.gap, proven_);
+}
+
+/// Nothing, if only open controls keep the bounds apart, and by less than the target allows.
+std::optional<Status> Solver::why_exact_falls_short(const Gap& target, const Prices& prices) const {
+  if (!region().leaves_controls_open() || is_rounding(proven_))
+    return out_of_precision(target, proven_);
+  if (prices.candidates.empty() ||
+      width(proven_.at_start()) - prices.total_score > target.allowed_width(bounds()))
+    return Status::policy_incomplete;
+  return std::nullopt;
+}
+
+void Solver::grow(Prices& prices, const Options& options, Limits& limits) {
+  if (options.pricing == Pricing::single) {
+    add(std::array{best_candidate(prices)}, options.max_states, limits);
+    return;
+  }
+  if (!growth_) growth_.emplace(proven_, tuning_.growth);
+  const double allowed = options.gap.allowed_width(proven_.in_model_sign(expected_));
+  growth_->begin(prices, width(expected_), allowed);
+  log_line(options, "adding up to {} states to {}, {}, as the gap is {:.3g} and should be {:.3g}",
+           growth_->quota(), region().size(),
+           growth_->leaps() ? "oldest first while the frontier shrinks" : "by their scores",
+           width(expected_), allowed);
+  while (add(growth_->next_wave(), options.max_states, limits)) continue;
+}
+
+/// The states are on the frontier, and distinct. Returns whether there were any, and no limit was
+/// met.
+bool Solver::add(std::span<const StateId> states, std::size_t max_states, Limits& limits) {
+  const std::size_t room = max_states - std::min(max_states, region().size());
+  const std::size_t batch = tuning_.loop.batch_states;
+  std::size_t announced = 0;
+  for (std::span left = states.first(std::min(states.size(), room)); !left.empty();) {
+    const Enough enough = [&limits, bytes = proven_.bytes()] {
+      return limits.reached(bytes).has_value();
+    };
+    if (enough()) return false;
+    // The model hears of the next batch before this one is taken in, so that both can work at once.
+    const std::size_t heard = std::exchange(announced, std::min(left.size(), 2 * batch));
+    region().graph().announce(left.subspan(heard, announced - heard));
+    const std::size_t added = proven_.add(left.first(std::min(left.size(), batch)), enough);
+    left = left.subspan(added);
+    announced -= added;
+  }
+  return !states.empty() && states.size() <= room;
+}
+
+bool Solver::include(std::span<const StateId> states, Limits& limits) {
+  std::vector<StateId> missing;
+  std::vector<bool> listed(region().graph().state_count());
+  for (const StateId state : states) {
+    proven_.meet(state);
+    if (!region().contains(state) && !listed[state]) missing.push_back(state);
+    listed[state] = true;
+  }
+  return missing.empty() || add(missing, kAnyNumber, limits);
+}
+
+void Solver::include(std::span<const StateKey> states) {
+  std::vector<StateId> ids;
+  ids.reserve(states.size());
+  for (const StateKey& state : states) ids.push_back(region().graph().intern(state));
+  Limits limits;
+  include(ids, limits);
+}
+
+void Solver::settle(const Options& options) {
+  if (!missing_starts().empty()) return;
+  engine(options.engine)
+      .solve({std::max(Effort::settled, least_effort()), options, Limits(options)});
+}
+
+Interval Solver::solve_region(EngineKind kind) {
+  if (region().size() > 0) engine(kind).solve({Effort::exact, {}, Limits()});
+  return bounds();
+}
+
+void Solver::solve_whole(EngineKind kind) {
+  for (Limits limits; add(region().frontier(), kAnyNumber, limits);) continue;
+  solve_region(kind);
+}
+
+void Solver::move_to(StateView state) {
+  proven_.move_to(state);
+  growth_.reset();
+  inherited_ = generated();
+}
+
+void Solver::shrink_to(std::size_t count) {
+  if (region().size() <= count) return;
+  engine_.reset();
+  growth_.reset();
+  Bounds smaller = proven_.part(most_important(proven_, count));
+  dropped_ += region().size() - smaller.region().size();
+  proven_ = std::move(smaller);
+}
+
+std::vector<std::string> Solver::trusted() const {
+  return trusted_promises(region().model(), proven_.uses_hints());
+}
+
+std::vector<StateKey> Solver::region_states() const {
+  std::vector<StateKey> keys;
+  keys.reserve(region().size());
+  for (const Region::Member& member : region().members())
+    keys.emplace_back(region().key(member.state));
+  return keys;
+}
+
+Engine& Solver::engine(EngineKind kind) {
+  if (region().leaves_controls_open()) kind = EngineKind::native;
+  if (!engine_ || engine_kind_ != kind)
+    engine_ =
+        kind == EngineKind::clp ? make_clp_engine(proven_) : make_native_engine(proven_, tuning_);
+  engine_kind_ = kind;
+  return *engine_;
+}
+
+}  // namespace localmdp

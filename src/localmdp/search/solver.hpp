@@ -1,0 +1,88 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "localmdp/proof/bounds.hpp"
+#include "localmdp/search/engine.hpp"
+#include "localmdp/search/tuning.hpp"
+#include "localmdp/solver/options.hpp"
+
+namespace localmdp {
+
+/// The column generation of Section 5, on one value of a model. Runs continue one another.
+class Solver {
+ public:
+  explicit Solver(Region region, const SearchTuning& tuning = {})
+      : tuning_(tuning), proven_(std::move(region)) {}
+  explicit Solver(Model& model, const Query& query = Optimal{}, const SearchTuning& tuning = {})
+      : Solver(Region(model, query, {}), tuning) {}
+  Solver(const Solver&) = delete;
+  Solver& operator=(const Solver&) = delete;
+
+  /// Adds states until the gap or a limit is met. Reports progress after each round.
+  Result run(const Options& options);
+  /// Adds every state that can be reached, and meets the gap at each.
+  Result run_everywhere(const Options& options);
+  /// Brings the bounds of all members near to what Ŝ allows, and not only those that matter at i0.
+  void settle(const Options& options);
+  /// Solves (L) and (U) on Ŝ as it is, as exactly as doubles allow.
+  Interval solve_region(EngineKind kind);
+  /// The same after adding every state that can be reached.
+  void solve_whole(EngineKind kind);
+
+  /// Adds these states to Ŝ, as diving and the H-neighborhood do.
+  void include(std::span<const StateKey> states);
+  /// The same for states of its graph. Returns false at a limit.
+  bool include(std::span<const StateId> states, Limits& limits);
+  /// Makes another state i0. What is known stays: a warm start.
+  void move_to(StateView state);
+  /// Drops all but the `count` states that matter most at i0.
+  void shrink_to(std::size_t count);
+
+  Bounds& proven() { return proven_; }
+  const Bounds& proven() const { return proven_; }
+  const Region& region() const { return proven_.region(); }
+  /// At i0, as Result::bounds.
+  Interval bounds() const { return proven_.reported(proven_.at_start()); }
+  std::vector<std::string> trusted() const;
+  /// Ŝ, in the order in which it grew.
+  std::vector<StateKey> region_states() const;
+  /// Whether the graph is so small that it costs nothing to solve it exactly.
+  bool is_small() const { return region().graph().arc_count() <= tuning_.loop.arcs_solved_exactly; }
+  /// As Engine::solves_everywhere.
+  bool solves_everywhere() const { return engine_ && engine_->solves_everywhere(); }
+  /// How often a state was added, counting those that were dropped since.
+  std::size_t generated() const { return region().size() + dropped_; }
+  /// The same, since i0 was last set.
+  std::size_t generated_here() const { return generated() - inherited_; }
+
+  /// What the caller will take for the result, if a run ends now. Runs leave that much of each
+  /// limit.
+  std::function<Reserve()> epilogue;
+
+ private:
+  Engine& engine(EngineKind kind);
+  Result guarded(const Options& options, Status (Solver::*work)(const Options&, Limits&));
+  Status generate(const Options& options, Limits& limits);
+  Status generate_all(const Options& options, Limits& limits);
+  Effort least_effort() const;
+  std::vector<StateId> missing_starts() const;
+  std::optional<Status> solve_round(const Round& round);
+  std::optional<Status> why_exact_falls_short(const Gap& target, const Prices& prices) const;
+  void grow(Prices& prices, const Options& options, Limits& limits);
+  bool add(std::span<const StateId> states, std::size_t max_states, Limits& limits);
+
+  SearchTuning tuning_;
+  Bounds proven_;
+  std::unique_ptr<Engine> engine_;
+  EngineKind engine_kind_ = EngineKind::native;
+  std::optional<Growth> growth_;
+  Pair expected_{};  // At the start, as Engine::solve has returned it.
+  std::size_t dropped_ = 0;
+  std::size_t inherited_ = 0;  // generated(), when i0 was last set.
+};
+
+}  // namespace localmdp

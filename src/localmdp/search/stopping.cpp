@@ -1,0 +1,102 @@
+#include "localmdp/search/stopping.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+namespace localmdp {
+namespace {
+
+// These define the status `near-zero`, as docs/command.md states it.
+constexpr double kNearZeroShare = 1e-4;
+constexpr std::size_t kTinyWidthStates = 1000;
+constexpr double kTinyWidth = 1e-9;
+constexpr std::size_t kCostWidthStates = 200'000;
+
+/// A width counts as rounding up to this many margins at every step.
+constexpr double kRoundingMargins = 200;
+
+double largest_promised_cost(const Bounds& bounds) {
+  const Interval costs = bounds.region().model().problem().cost_range;
+  return std::max(-costs.lower, costs.upper);
+}
+
+/// The median size of the costs above 0 that the best controls pay, so that a penalty which is
+/// never taken does not make every value seem small. If they pay none, the least that others do.
+double typical_cost(const Bounds& bounds) {
+  const Bellman bellman = bounds.bellman();
+  std::vector<double> paid;
+  double least = largest_promised_cost(bounds);
+  for (const Region::Member& member : bounds.region().members()) {
+    const Region::Index best = bellman.best_row(member, kUpper);
+    for (Region::Index row = member.first_row; row < member.end_row; ++row) {
+      const double size = std::abs(bounds.region().rows()[row].cost);
+      if (size > 0) least = std::min(least, size);
+      if (size > 0 && row == best) paid.push_back(size);
+    }
+  }
+  if (paid.empty()) return std::isinf(least) ? 1 : least;
+  const auto median = paid.begin() + (std::ssize(paid) - 1) / 2;
+  std::ranges::nth_element(paid, median);
+  return *median;
+}
+
+double width_of_rounding(const Bounds& bounds, double size, double cost_error) {
+  const Region& region = bounds.region();
+  const double margin = relative_margin(region.graph().longest_row()) * size + cost_error +
+                        underflow_margin(region.model().problem());
+  return bounds.criterion().at_every_step(kRoundingMargins * margin);
+}
+
+/// Bounds that enclose 0, and that rounding keeps apart, count as near it up to this width.
+double width_near_zero(const Bounds& bounds) {
+  // The error of the costs excuses a width only if none of them can be told from 0.
+  const double error = bounds.region().model().problem().cost_error;
+  return bounds.criterion().at_every_step(kNearZeroShare * typical_cost(bounds)) +
+         width_of_rounding(bounds, 0, largest_promised_cost(bounds) <= error ? error : 0);
+}
+
+}  // namespace
+
+std::optional<Status> goal_met(const Gap& gap, const Bounds& bounds) {
+  const Interval start = bounds.reported(bounds.at_start());
+  if (gap.met_by(start)) return Status::gap_reached;
+  if (gap.absolute || !start.contains(0)) return std::nullopt;
+  // Bounds around 0 never meet a relative gap. But the value may only be tiny, so the further a run
+  // has come, the wider are the bounds that it settles for.
+  const auto is_close = [&, states = bounds.region().size()](double cost) {
+    return (states >= kTinyWidthStates && start.width() <= kTinyWidth * std::min(1.0, cost)) ||
+           (states >= kCostWidthStates && start.width() <= gap.allowed_width({cost, cost}));
+  };
+  const bool close = is_close(largest_promised_cost(bounds)) && is_close(typical_cost(bounds));
+  return close ? std::optional(Status::near_zero) : std::nullopt;
+}
+
+bool all_meet(const Gap& gap, const Bounds& bounds, bool or_zero) {
+  const double zero_width = or_zero && !gap.absolute ? width_near_zero(bounds) : -1;
+  return std::ranges::all_of(bounds.region().members(), [&](const Region::Member& member) {
+    const Interval own = bounds.reported(bounds.values()[member.state]);
+    return gap.met_by(own) || (own.contains(0) && own.width() <= zero_width);
+  });
+}
+
+bool is_rounding(const Bounds& bounds) {
+  const Graph& graph = bounds.region().graph();
+  const Bellman bellman = bounds.bellman();
+  double error = 0;  // The greatest of a cost that supports a bound.
+  for (const Region::Member& member : bounds.region().members()) {
+    for (const int side : {kLower, kUpper})
+      error = std::max(error, graph.cost_error(bellman.best_row(member, side)));
+  }
+  const Pair start = bounds.at_start();
+  return width(start) <= width_of_rounding(bounds, std::max(-start[kLower], start[kUpper]), error);
+}
+
+Status out_of_precision(const Gap& gap, const Bounds& bounds) {
+  const Interval start = bounds.reported(bounds.at_start());
+  const bool near_zero =
+      !gap.absolute && start.contains(0) && start.width() <= width_near_zero(bounds);
+  return near_zero ? Status::near_zero : Status::precision_limit;
+}
+
+}  // namespace localmdp

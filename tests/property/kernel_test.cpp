@@ -1,0 +1,91 @@
+// The proof kernel against guesses that are wrong, and the order of components against plain
+// search.
+#include <gtest/gtest.h>
+
+#include "localmdp/graph/components.hpp"
+#include "localmdp/proof/bounds.hpp"
+#include "property/cases.hpp"
+
+namespace localmdp::test {
+namespace {
+
+void add_at_random(Bounds& bounds, Random& random) {
+  for (std::size_t count = 1 + random.below(8); count > 0; --count) {
+    const std::vector<StateId> frontier = bounds.region().frontier();
+    if (!frontier.empty()) bounds.add(std::array{frontier[random.below(frontier.size())]}, {});
+  }
+}
+
+TEST(Property, NoGuessMakesABoundFalse) {
+  for_all([](Case& given, const Options& /*options*/) {
+    const Query query = given.any_query();
+    Bounds bounds(Region(given.model(), query, {}));
+    add_at_random(bounds, given.random);
+    const auto truth = [&](StateId state) {
+      return given.values(query)[given.number_of(bounds.region().key(state))];
+    };
+    const double sign = given.model().problem().sense == Sense::minimize ? 1 : -1;
+    std::vector<Pair> guess;
+    for (const Region::Member& member : bounds.region().members()) {
+      const double value = sign * truth(member.state).convert_to<double>();
+      const std::array<double, 8> errors{0, 1e-15 * value, -1e-9 * value, value,
+                                         1, -1e200,        HUGE_VAL,      NAN};
+      guess.push_back(value + Pair{errors[given.random.below(8)], errors[given.random.below(8)]});
+    }
+    bounds.accept(guess, given.random.below(2) == 0);
+    for (const Region::Member& member : bounds.region().members())
+      EXPECT_TRUE(encloses(bounds.reported(bounds.at(member.state)), truth(member.state)));
+  });
+}
+
+using Relation = std::vector<std::vector<bool>>;
+
+/// By state and state: whether one or more arcs and links lead from the first to the second.
+Relation paths_in(const Region& region) {
+  Relation leads(region.state_count(), std::vector<bool>(region.state_count()));
+  for (StateId state = 0; state < leads.size(); ++state) {
+    if (region.has_links() && region.has_met(state))
+      region.for_each_link(state,
+                           [&](const Hints::Like& link) { leads[state][link.anchor] = true; });
+  }
+  for (const Region::Member& member : region.members()) {
+    for (const StateId next : region.successors(member.first_row, member.end_row))
+      leads[member.state][next] = true;
+  }
+  for (std::size_t via = 0; via < leads.size(); ++via) {
+    for (std::vector<bool>& from : leads) {
+      for (std::size_t to = 0; to < leads.size() && from[via]; ++to)
+        from[to] = from[to] || leads[via][to];
+    }
+  }
+  return leads;
+}
+
+TEST(Property, ComponentsComeAfterAllThatTheyLeadTo) {
+  for_all([](Case& given, const Options& /*options*/) {
+    Bounds bounds(Region(given.model(), Optimal{}, {}));
+    add_at_random(bounds, given.random);
+    const Relation leads = paths_in(bounds.region());
+    Components components;
+    components.find(bounds.region());
+    std::vector<StateId> solved;
+    std::size_t members = 0;
+    for (std::size_t part = 0; part < components.size(); ++part) {
+      const auto [states, is_cyclic] = components[part];
+      for (std::size_t k = states.size(); k-- > 0;) {
+        EXPECT_EQ(leads[states[k]][states[k]], is_cyclic);
+        for (const StateId earlier : solved) {
+          const bool together = is_cyclic && std::ranges::count(states, earlier) > 0;
+          EXPECT_EQ(leads[earlier][states[k]], together);
+        }
+        solved.push_back(states[k]);
+        members += bounds.region().contains(states[k]) ? 1U : 0U;
+      }
+    }
+    EXPECT_EQ(members, bounds.region().size());
+    EXPECT_EQ(Components().find_if_acyclic(bounds.region()), components.largest() == 0);
+  });
+}
+
+}  // namespace
+}  // namespace localmdp::test
