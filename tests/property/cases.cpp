@@ -71,7 +71,7 @@ Tuning random_tuning(Random& random) {
   SearchTuning& search = tuning.search;
   maybe(search.loop.batch_states, {1, 2, 3});
   maybe(search.loop.arcs_solved_exactly, {0});
-  maybe(search.loop.least_explained_gap, {0.01, 0.9});
+  maybe(search.loop.least_explained_gap, {0.01, 0.4});
   maybe(search.method.rough_error, {0.01, 0.9});
   maybe(search.method.settled_error, {1e-6, 0.1});
   maybe(search.method.steer_error, {1e-4, 1});
@@ -84,6 +84,7 @@ Tuning random_tuning(Random& random) {
   maybe(search.growth.telling_states, {0});
   maybe(search.policies.first_shrink, {1e-6, 0.5});
   maybe(search.policies.rough_policies, {1, 2});
+  maybe(search.policies.damping, {0, 0.5});
   maybe(search.mixing.sweeps, {0, 20});
   maybe(search.mixing.most_policies, {0});
   maybe(search.flow.slow_rate, {0, 0.3});

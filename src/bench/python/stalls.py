@@ -64,7 +64,9 @@ def time_seats() -> None:
     bound(noted)
     own = best_of_three(lambda: bound(controls))
     other = best_of_three(lambda: sum(len(controls(state)) for state in asked))
-    print(f"100 seats over 1,000 days, in Python\t`bound`\t{own}\tthe time in its function\t{other}")
+    print(
+        f"100 seats over 1,000 days, in Python\t`bound`\t{own}\tthe time in its function\t{other}"
+    )
 
 
 if __name__ == "__main__":

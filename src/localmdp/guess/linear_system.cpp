@@ -145,11 +145,11 @@ class LinearSystem::Krylov {
   Vector half_;
 };
 
-void LinearSystem::solve(Form form, std::span<double> right, double shrink,
+bool LinearSystem::solve(Form form, std::span<double> right, double shrink,
                          const Limits& limits) const {
   Eigen::Map<Vector> result(right.data(), std::ssize(right));
   const double largest = right.empty() ? 0 : result.lpNorm<Eigen::Infinity>();
-  if (largest == 0 || eliminate(form, right, tuning_.elimination_work)) return;
+  if (largest == 0 || eliminate(form, right, tuning_.elimination_work)) return largest > 0;
   // By a power of 2, which is exact, so that squares neither underflow nor overflow.
   const double unit = std::ldexp(1, std::max(-1000, std::ilogb(largest)));
   Vector x = result / unit;
@@ -157,9 +157,10 @@ void LinearSystem::solve(Form form, std::span<double> right, double shrink,
   const double left = Krylov(*this, form).solve(x, shrink, limits);
   // Elimination may then take about as long as the failure did.
   if (!(left <= shrink) && !limits.stopped() && eliminate(form, right, 10.0 * tuning_.most_steps))
-    return;
+    return false;
   if (form == Form::transposed) x.array() /= as_vector(pivots_).array();
   result = left < 1 && x.allFinite() ? Vector(unit * x) : Vector::Zero(x.size());
+  return false;
 }
 
 // Gaussian elimination within the band, which Eigen lacks. The diagonal dominates, so it needs no

@@ -39,7 +39,8 @@ class alignas(128) LinearSystem {
 
   /// Turns `right` into an x with A·x ≈ right, or with the transpose. It stops once the residual
   /// has shrunk by the given factor, or at a limit. It leaves 0 if it has gained nothing.
-  void solve(Form form, std::span<double> right, double shrink, const Limits& limits) const;
+  /// Returns whether the band was so narrow that the solve was exact, and cheap.
+  bool solve(Form form, std::span<double> right, double shrink, const Limits& limits) const;
 
   /// Takes the transpose's product with `x` off `right`.
   void subtract_transposed(std::span<const double> x, std::span<double> right) const;

@@ -34,6 +34,13 @@ void PolicyIteration::solve(const Components& components, Goal goal, double erro
   }
 }
 
+void PolicyIteration::start_from(const PolicyIteration& other) {
+  values_ = other.values_.copy();
+  rows_ = other.rows_.copy();
+  sources_.assign(values_.size(), kBound);
+  for (const Region::Member& member : region_.members()) sources_[member.state] = kRow;
+}
+
 void PolicyIteration::catch_up() {
   const std::size_t known = values_.size();
   values_.resize(region_.state_count());
@@ -88,6 +95,7 @@ double PolicyIteration::guess(StateId state) const {
 void PolicyIteration::settle(std::span<const StateId> states, Goal goal, const Limits& limits) {
   const std::size_t most = policies_ + static_cast<std::size_t>(tuning_.most_policies);
   const auto goes_on = [&] { return policies_ < most && !limits.stopped(); };
+  most_damping_ = tuning_.damping;
   if (goal != Goal::prove && (approach(states, limits) || goal == Goal::steer)) return;
   for (double before = kInfinity; goes_on();) {
     // A guess is accepted where it is too loose, so only a change outward counts.
@@ -125,8 +133,10 @@ bool PolicyIteration::approach(std::span<const StateId> states, const Limits& li
     const bool is_calm = std::abs(move) <= error_;
     if (free) at_last_choice = before;
     if (is_calm && change < tuning_.calm_residual * greatest && free != swings_ &&
-        std::abs(value() - at_last_choice) <= error_)
-      break;
+        std::abs(value() - at_last_choice) <= error_) {
+      if (bounds_.criterion().at_every_step(damping_) < 1) break;
+      most_damping_ = 0;  // Or the calm may be the damping's.
+    }
     swings_ = swings_ || (region_.has_links() && step > 1 &&
                           std::exchange(last_move, move) < -error_ && move > error_);
     free = !swings_ || (!free && is_calm);
@@ -210,6 +220,7 @@ PolicyIteration::Change PolicyIteration::improve(std::span<const StateId> states
   const Rows rows(*this);
   const bool has_links = region_.has_links();
   Change change;
+  double turned = 0;
   work_ += states.size();
   for (std::size_t k = states.size(); k-- > 0;) {
     const StateId state = states[k];
@@ -217,9 +228,11 @@ PolicyIteration::Change PolicyIteration::improve(std::span<const StateId> states
     Offer best{kUnbounded[side_], 0};
     if (is_member) {
       const Index member = region_.member_of(state);
+      const Index old_row = rows_[member];
       best = inherits && member >= first_new_ && has_inherited_[member - first_new_]
                  ? rows.of(rows_[member], [](StateId, double) {})
                  : rows.best(region_.members()[member], rows_[member]);
+      turned += rows_[member] != old_row || (inherits && member >= first_new_) ? 1 : 0;
     }
     if (free) {
       Source source = kRow;
@@ -244,6 +257,7 @@ PolicyIteration::Change PolicyIteration::improve(std::span<const StateId> states
     change.outward = std::max(change.outward, outward - kNoise * best.margin);
     values_[state] = best.value;
   }
+  damping_ = is_narrow_ ? 0 : most_damping_ * turned / static_cast<double>(states.size());
   return change;
 }
 
@@ -256,6 +270,8 @@ void PolicyIteration::follow_links(std::span<const StateId> states) {
 }
 
 /// Moves the values to nearly those of the policy. The unknowns are the states that take a row.
+/// While many controls still turn, the step is damped as by a further discount. A policy on the way
+/// may circle for ages, and its values would then drown all others and defeat the solve.
 void PolicyIteration::evaluate(std::span<const StateId> states, double shrink,
                                const Limits& limits) {
   follow_links(states);
@@ -274,18 +290,20 @@ void PolicyIteration::evaluate(std::span<const StateId> states, double shrink,
         rows.of(rows_[region_.member_of(state)], [&](StateId next, double weight) {
           if (columns[next] != kNoColumn) system_.add(columns[next], weight);
         });
+    system_.add(columns[state], -damping_);
     system_.end_row();
     // The noise of large values would hide the residuals of small ones from the solve.
     const double residual = value - values_[state];
     correction_[columns_[state]] = std::abs(residual) > kNoise / 2 * margin ? residual : 0;
   }
-  system_.solve(LinearSystem::Form::plain, correction_, shrink, limits);
+  is_narrow_ = system_.solve(LinearSystem::Form::plain, correction_, shrink, limits);
   for (const StateId state : states) {
     if (sources_[state] == kRow && std::isfinite(correction_[columns_[state]]))
       values_[state] += correction_[columns_[state]];
     columns_[state] = kNoColumn;
   }
   follow_links(states);
+  most_damping_ *= 0.8;
   ++policies_;
   work_ += 6 * states.size();
 }

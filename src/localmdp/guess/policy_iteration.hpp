@@ -18,6 +18,8 @@ struct PolicyTuning {
   int rough_policies = 20;
   /// It ends sooner if the residual is below this share of its greatest, and the value has calmed.
   double calm_residual = 0.02;
+  /// The first step's damping, if every control turns.
+  double damping = 1e-3;
   /// A component gets at most this many policies.
   int most_policies = 200;
 };
@@ -44,6 +46,9 @@ class PolicyIteration {
       : bounds_(bounds), region_(bounds.region()), side_(side), tuning_(tuning), system_(system) {}
 
   void solve(const Components& components, Goal goal, double error, const Limits& limits);
+
+  /// Goes on from the other side's guess, for the same region.
+  void start_from(const PolicyIteration& other);
 
   double value(StateId state) const { return values_[state]; }
   double at_start() const;
@@ -94,6 +99,9 @@ class PolicyIteration {
   bool swings_ = false;  // Whether choosing sources and controls at once has been seen to cycle.
   Index first_new_ = 0;
   std::vector<bool> has_inherited_;  // By member, from the first new one.
+  bool is_narrow_ = true;  // Whether the last system was solved exactly. Such need no damping.
+  double most_damping_ = 0;
+  double damping_ = 0;
   double error_ = 0;
   double small_ = 0;  // A residual that adds up to no more than the error.
   std::size_t policies_ = 0;

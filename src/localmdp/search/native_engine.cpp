@@ -228,7 +228,10 @@ class NativeEngine final : public Engine {
     }
     is_guess_ = true;
     has_flow_ = region_.frontier_size() > 0;
-    const double error = tuning_.steer_error * std::min(gap(), guessed_gap_);
+    const double allowed =
+        round.options.gap.allowed_width(bounds_.in_model_sign(bounds_.at_start()));
+    const double error =
+        tuning_.steer_error * (has_flow_ ? std::min(gap(), guessed_gap_) : allowed);
     on_both_sides([&](int side, PolicyIteration& iteration) {
       iteration.solve(components_, Goal::steer, error, round.limits);
       if (has_flow_ && (side == kLower || region_.leaves_controls_open())) find_flow(side, round);
@@ -276,6 +279,12 @@ class NativeEngine final : public Engine {
 
   template <class Work>
   void on_both_sides(Work work) {
+    if (region_.frontier_size() == 0 && !region_.leaves_controls_open()) {
+      // (L) and (U) are one program, so only the padding is left for the second.
+      work(kLower, sides_[kLower]);
+      sides_[kUpper].start_from(sides_[kLower]);
+      return work(kUpper, sides_[kUpper]);
+    }
     side_by_side(
         threads_pay(), [&] { work(kLower, sides_[kLower]); },
         [&] { work(kUpper, sides_[kUpper]); });

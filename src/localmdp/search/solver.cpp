@@ -49,53 +49,73 @@ Status Solver::generate(const Options& options, Limits& limits) {
     const double gap_before = bounds().width();
     if (const auto goal = solve_round(round)) return *goal;
     if (const auto limit = limits.reached(proven_.bytes())) return *limit;
-    if (const std::vector<StateId> starts = missing_starts(); !starts.empty()) {
-      if (region().size() >= options.max_states) return Status::state_limit;
+    const bool is_full = region().size() >= options.max_states;
+    const std::vector<StateId> starts = missing_starts();
+    if (!starts.empty() && is_full) return Status::state_limit;
+    if (!starts.empty()) {
       add(starts, options.max_states, limits);
       continue;
     }
-    Prices prices = region().frontier_size() > 0 ? engine_->price(round) : Prices();
-    // If the frontier does not explain the gap, the solve was too rough, or nothing more can be
-    // had.
-    const bool explained = prices.total_score > tuning_.loop.least_explained_gap * width(expected_);
-    if (!explained && round.effort == Effort::exact) {
-      if (const auto status = why_exact_falls_short(options.gap, prices)) return *status;
-    }
-    if (!explained && round.effort != Effort::exact) {
-      const bool gains = round.effort == usual || 2 * bounds().width() < gap_before;
-      effort = gains ? Effort::settled : Effort::exact;
-      log_line(options,
-               "solving more finely, as the frontier explains only {:.3g} of a gap of {:.3g}",
-               prices.total_score, width(expected_));
-    } else if (region().size() < options.max_states) {
+    Prices prices = price(round);
+    if (const auto status = why_it_falls_short(round, prices)) return *status;
+    if (const auto finer = finer_effort(round, prices, 2 * bounds().width() < gap_before)) {
+      effort = *finer;
+    } else if (!is_full) {
       grow(prices, options, limits);
       effort = usual;
-    } else if (round.effort == Effort::rough) {
-      effort = Effort::settled;
     } else {
       return Status::state_limit;
     }
   }
 }
 
-Status Solver::generate_all(const Options& options, Limits& limits) {
-  while (region().frontier_size() > 0) {
-    // By number, so that the frontier need not be searched for again at each step away from i0.
-    std::vector<StateId> next;
-    for (StateId scanned = 0; scanned < region().state_count();) {
-      constexpr std::size_t kStatesBetweenReports = 8192;
-      for (next.clear(); scanned < region().state_count() && next.size() < kStatesBetweenReports;
-           ++scanned) {
-        if (region().on_frontier(scanned)) next.push_back(scanned);
-      }
-      if (!next.empty() && !add(next, options.max_states, limits)) {
-        if (const auto limit = limits.reached(0)) return *limit;
-        solve_round({Effort::rough, options, limits});
-        return Status::state_limit;
-      }
-      if (options.on_progress && next.size() == kStatesBetweenReports)
-        options.on_progress({bounds(), region().size(), limits.seconds()});
+Prices Solver::price(const Round& round) {
+  return region().frontier_size() > 0 ? engine_->price(round) : Prices();
+}
+
+/// If the frontier does not explain the gap, the solve was too rough, or nothing more can be had.
+bool Solver::explains_gap(const Prices& prices) const {
+  return prices.total_score > tuning_.loop.least_explained_gap * width(expected_);
+}
+
+/// The effort with which to solve the same region again, if that is called for. A settled solve is
+/// repeated for as long as it gains. A region that may not grow gets one in any case.
+std::optional<Effort> Solver::finer_effort(const Round& round, const Prices& prices,
+                                           bool has_gained) const {
+  if (round.effort == Effort::exact) return std::nullopt;
+  if (explains_gap(prices)) {
+    const bool is_last =
+        round.effort == Effort::rough && region().size() >= round.options.max_states;
+    return is_last ? std::optional(Effort::settled) : std::nullopt;
+  }
+  log_line(round.options,
+           "solving more finely, as the frontier explains only {:.3g} of a gap of {:.3g}",
+           prices.total_score, width(expected_));
+  return round.effort < Effort::settled || has_gained ? Effort::settled : Effort::exact;
+}
+
+/// Returns false at a limit. It goes by number, so that the frontier need not be searched for again
+/// at each step away from i0.
+bool Solver::add_all(const Options& options, Limits& limits) {
+  constexpr std::size_t kStatesBetweenReports = 8192;
+  std::vector<StateId> next;
+  for (StateId scanned = 0; region().frontier_size() > 0; next.clear()) {
+    if (scanned == region().state_count()) scanned = 0;
+    for (; scanned < region().state_count() && next.size() < kStatesBetweenReports; ++scanned) {
+      if (region().on_frontier(scanned)) next.push_back(scanned);
     }
+    if (!next.empty() && !add(next, options.max_states, limits)) return false;
+    if (options.on_progress && next.size() == kStatesBetweenReports)
+      options.on_progress({bounds(), region().size(), limits.seconds()});
+  }
+  return true;
+}
+
+Status Solver::generate_all(const Options& options, Limits& limits) {
+  if (!add_all(options, limits)) {
+    if (const auto limit = limits.reached(0)) return *limit;
+    solve_round({Effort::rough, options, limits});
+    return Status::state_limit;
   }
   for (const Effort effort : {Effort::rough, Effort::settled, Effort::settled, Effort::exact}) {
     if (effort < least_effort()) continue;
@@ -135,8 +155,11 @@ std::optional<Status> Solver::solve_round(const Round& round) {
   return goal_met(round.options.gap, proven_);
 }
 
-/// Nothing, if only open controls keep the bounds apart, and by less than the target allows.
-std::optional<Status> Solver::why_exact_falls_short(const Gap& target, const Prices& prices) const {
+/// For an exact solve whose gap the frontier does not explain. It is nothing if only open controls
+/// keep the bounds apart, and by less than the target allows.
+std::optional<Status> Solver::why_it_falls_short(const Round& round, const Prices& prices) const {
+  if (round.effort != Effort::exact || explains_gap(prices)) return std::nullopt;
+  const Gap& target = round.options.gap;
   if (!region().leaves_controls_open() || is_rounding(proven_))
     return out_of_precision(target, proven_);
   if (prices.candidates.empty() ||

@@ -71,7 +71,12 @@ class Solver {
   Effort least_effort() const;
   std::vector<StateId> missing_starts() const;
   std::optional<Status> solve_round(const Round& round);
-  std::optional<Status> why_exact_falls_short(const Gap& target, const Prices& prices) const;
+  Prices price(const Round& round);
+  bool explains_gap(const Prices& prices) const;
+  std::optional<Status> why_it_falls_short(const Round& round, const Prices& prices) const;
+  std::optional<Effort> finer_effort(const Round& round, const Prices& prices,
+                                     bool has_gained) const;
+  bool add_all(const Options& options, Limits& limits);
   void grow(Prices& prices, const Options& options, Limits& limits);
   bool add(std::span<const StateId> states, std::size_t max_states, Limits& limits);
 

@@ -18,6 +18,7 @@ struct LoopTuning {
   /// A region without a frontier is solved exactly if it has at most this many arcs.
   std::size_t arcs_solved_exactly = 20'000;
   /// If the frontier's scores explain less than this share of the gap, the solve was too rough.
+  /// It must be below a half, as finer solves are repeated only while they halve the gap.
   double least_explained_gap = 0.25;
 };
 

@@ -20,9 +20,11 @@ constexpr auto&& get(Struct&& result) {
 
 }  // namespace localmdp
 
+// NOLINTBEGIN(bugprone-std-namespace-modification): the concept admits only our own types.
 template <localmdp::Unpackable Struct>
 struct std::tuple_size<Struct> : std::tuple_size<decltype(Struct::kUnpacked)> {};
 
 template <std::size_t kIndex, localmdp::Unpackable Struct>
 struct std::tuple_element<kIndex, Struct>
     : std::remove_reference<decltype(localmdp::get<kIndex>(std::declval<Struct&>()))> {};
+// NOLINTEND(bugprone-std-namespace-modification)

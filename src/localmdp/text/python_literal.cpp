@@ -60,10 +60,19 @@ bool lacks_comma(std::string_view before, std::string_view after) {
   return ends_item && after.find_first_of("-0123456789[TF") == 0;
 }
 
+enum class Open : std::uint8_t { list, parenthesis, wrapper };
+
+/// Keeps track of the brackets, and completes NumPy's "1." within them.
+void copy_token(std::string_view token, std::vector<Open>& open, std::string& plain) {
+  if (token == "[" || token == "(") open.push_back(token == "[" ? Open::list : Open::parenthesis);
+  if ((token == "]" || token == ")") && !open.empty()) open.pop_back();
+  plain += token;
+  if (!open.empty() && is_digit(token.front()) && token.back() == '.') plain += '0';
+}
+
 }  // namespace
 
 std::string without_numpy(std::string_view text) {
-  enum class Open : std::uint8_t { list, parenthesis, wrapper };
   std::vector<Open> open;
   const auto is_in = [&](Open kind) { return !open.empty() && open.back() == kind; };
   std::string plain;
@@ -81,11 +90,7 @@ std::string without_numpy(std::string_view text) {
     } else if (token == " " && is_in(Open::list) && lacks_comma(plain, text)) {
       plain += ", ";
     } else if (token != " " || !is_in(Open::list) || !text.starts_with(' ')) {
-      if (token == "[" || token == "(")
-        open.push_back(token == "[" ? Open::list : Open::parenthesis);
-      if ((token == "]" || token == ")") && !open.empty()) open.pop_back();
-      plain += token;
-      if (!open.empty() && is_digit(token.front()) && token.back() == '.') plain += '0';
+      copy_token(token, open, plain);
     }
   }
   return plain;
