@@ -106,3 +106,40 @@ def test_a_wrapper_that_only_hands_on_the_table_is_warned_of():
     env.P = env.unwrapped.P
     with pytest.warns(UserWarning, match="TransformReward is left out"):
         localmdp.from_gymnasium(env, 0.5)
+
+
+def test_lists_in_a_frame_reach_the_policy_as_tuples():
+    rows = [([0, 0], action, [0, 0], 1, action) for action in (0, 1)]
+    frame = pd.DataFrame(rows, columns=["state", "action", "next", "p", "reward"])
+    assert encloses(localmdp.bound(localmdp.load(frame, 0.5), lambda s: int(s[0] == 0)), 2)
+
+
+def test_a_table_without_a_state_is_warned_of():
+    with pytest.warns(UserWarning, match="are no states"):
+        localmdp.bound(MODEL, [SHARES.to_dict(), lambda _: 0])
+
+
+def test_states_and_old_indices_are_not_taken_for_chances():
+    assert encloses(localmdp.bound(MODEL, start=pd.Series([1], name="state")), 60)
+    assert encloses(localmdp.bound(MODEL, pd.Series([1, 0]).reset_index()), 2)
+    model = localmdp.from_pymdptoolbox({1: np.eye(2), 2: np.eye(2)}, np.ones(2), 0.5)
+    with pytest.raises(localmdp.Error, match="give a dict"):
+        localmdp.bound(model, lambda _: np.array([0, 1.0]))
+
+
+def test_chances_and_rewards_go_by_the_names_of_their_axes():
+    moves = pd.DataFrame({"state": [0, 1, 2], "dest": [1, 2, 0]})
+    turned = pd.crosstab(moves.dest, moves.state, normalize="columns")
+    assert encloses(localmdp.bound(localmdp.from_pymdptoolbox([turned], [0, 1, 0], 0.5)), 4 / 7)
+    with pytest.raises(localmdp.Error, match="by action alone"):
+        localmdp.from_pymdptoolbox(STAY, pd.Series([1, 3], pd.Index([0, 1], name="action")), 0.5)
+
+
+def test_a_step_that_replaces_another_is_warned_of():
+    copied = gymnasium.wrappers.TransformReward(gymnasium.make("FrozenLake-v1"), abs)
+    copied.P = dict(copied.unwrapped.P)
+    patched = gymnasium.make("FrozenLake-v1")
+    patched.unwrapped.step = print
+    for env in (copied, patched):
+        with pytest.warns(UserWarning, match="a step of its own"):
+            localmdp.from_gymnasium(env, 0.5)

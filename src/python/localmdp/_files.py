@@ -97,6 +97,7 @@ def _source_of(given: Any) -> _Source:
         return _text_of(int(value) if isinstance(value, bool | np.bool_) else value)
 
     def name(value: Any) -> str:
+        value = _containers.with_tuples(value.tolist() if isinstance(value, np.ndarray) else value)
         text = _text_of(value)
         if (
             text

@@ -92,11 +92,13 @@ def _may_change(wrapper: Any, method: str) -> bool:
     return not kinds or any(kind.__name__ not in passing for kind in kinds)
 
 
-def _overrides(env: Any, method: str) -> bool:
-    """Whether a user's class replaces this method of one of Gymnasium's own environments."""
-    kinds = _defining(env, method)
-    inherits = any(_is_gymnasiums(kind) and ".envs." in kind.__module__ for kind in kinds)
-    return inherits and not _is_gymnasiums(kinds[0])
+def _overrides(layer: Any, method: str) -> bool:
+    """Whether this method replaces another, which the layer's table may be about."""
+    if getattr(layer, "unwrapped", layer) is not layer:
+        return _may_change(layer, method)
+    kinds = [kind for kind in _defining(layer, method) if kind.__name__ != "Env"]
+    replaces = len(kinds) > 1 and not _is_gymnasiums(kinds[0])
+    return replaces or method in getattr(layer, "__dict__", ())
 
 
 def _start_of(layers: list[Any], owner: int) -> Any:

@@ -146,7 +146,12 @@ def _by_action(given: Any, subject: str, states: _Axis, actions: _Axis) -> list[
 
 def _from_state_to_next(matrix: Any) -> Any:
     matrix = _containers.known(matrix)
-    return matrix.T if _containers.index_means(matrix, _containers.NEXT) else matrix
+    is_turned = _containers.index_means(matrix, _containers.NEXT) or (
+        _containers.columns_mean(matrix, _containers.STATE)
+        and matrix.index.name is not None
+        and not _containers.index_means(matrix, _containers.STATE)
+    )
+    return matrix.T if is_turned else matrix
 
 
 def _has_matrices(rewards: Any) -> bool:
@@ -168,6 +173,8 @@ def _has_matrices(rewards: Any) -> bool:
 def _reward_table(given: Any, states: _Axis, actions: _Axis, by_action: bool | None) -> Array:
     """By state and action."""
     given = _containers.by_state_and_control(_containers.known(given))
+    if _containers.index_means(given, _containers.CONTROL):
+        raise Error("R is by action alone; give a row for each state")
     table = _containers.grid(given, "R")
     shape = table.values.shape
     if len(shape) == 2 and (by_action or _is_by_action(given, table, states, actions)):

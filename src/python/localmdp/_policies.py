@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
+from itertools import islice
 from typing import Any, TypeAlias
 
 from numpy.typing import ArrayLike
@@ -10,7 +11,7 @@ from . import _containers, _core
 from ._containers import UNCOVERED, FormError, Lookup
 from ._core import Error
 from ._model import Model
-from ._names import Indices, Names
+from ._names import Indices, Names, OwnObjects
 from ._results import Bounds, Improvement, Solution, Table
 
 Policy: TypeAlias = (
@@ -48,11 +49,21 @@ def _link(model: Model, policy: Policy) -> _core.Policy:
             "or solve(...).policy"
         )
     if (table := _containers.policy_table(policy)) is not None:
+        _warn_unless_it_has_a_state(table, names)
         return _from_function(names, "the table", _under_any_name(table, names))
     if callable(policy):
         name = getattr(policy, "__name__", "<")
         return _from_function(names, "the rule" if name.startswith("<") else name, policy)
     return _from_array(names, _containers.policy_array(policy))
+
+
+def _warn_unless_it_has_a_state(table: Mapping[Any, Any] | Lookup, names: Names) -> None:
+    """Before a fallback, such a table would count for nothing. A function's states are unknown."""
+    if isinstance(names, OwnObjects) or not isinstance(table, Mapping):
+        return
+    keys = [key for key in islice(table, 20) if not (isinstance(key, str) and key == "*")]
+    if keys and not any(map(names.is_state, keys)):
+        _containers.warn(f"the first keys of the policy's table are no states, such as {keys[0]!r}")
 
 
 def _under_any_name(table: Mapping[Any, Any] | Lookup, names: Names) -> Lookup:

@@ -64,6 +64,9 @@ class _OneCell(NamedTuple):
 
     label: Any
 
+    def __repr__(self) -> str:
+        return "1"
+
     def control(self, offers: Callable[[Any], bool]) -> Any:
         if self.label != 1 and offers(self.label) and offers(1):
             raise Error(
@@ -91,7 +94,8 @@ def policy_table(given: Any) -> Mapping[Any, Any] | Lookup | None:
         forms = "one with the columns state and control, or a Series of controls by state"
         raise refuse("a policy's table", forms, given)
     for title in given.columns:
-        given = given.set_index(title) if means(title, STATE) else given
+        was_index = title in ("index", "Unnamed: 0")  # As reset_index and read_csv call it.
+        given = given.set_index(title) if was_index or means(title, STATE) else given
     if len(given.columns) > 1 or columns_mean(given, CONTROL):
         return _lookup_in_frame(grid(given, "the policy"))
     cells = items(given.iloc[:, 0]) or []
@@ -224,6 +228,8 @@ def _choice_from_vector(
     is_sure_chance = values.ndim > 0 and parts == (1,) and not offers(1) and offers(0)
     if len(parts) == 1 and not is_sure_chance:
         return [(1.0, parts[0])]
+    if not offers(0) and offers(1) and offers(len(parts)):
+        raise Error("a vector holds the chances of controls 0, 1, …; for others, give a dict")
     return _or_refused(
         chances(enumerate(values.ravel()), "the chances of a policy's controls", tell)
     )

@@ -14,6 +14,7 @@ from .kinds import (
     is_hashable,
     is_number,
     is_sequence,
+    is_series,
     is_sparse,
     known,
     refuse,
@@ -38,6 +39,10 @@ def start(given: Any, count: int | None, is_state: Callable[[Any], bool]) -> Cha
         if len(given.columns) != 1 or lists_states or not hasattr(given, "iloc"):
             raise refuse("the start", "a table with the columns state and probability", given)
         given = given.iloc[:, 0]
+    if is_series(given) and means(given.name, STATE) and given.dtype.kind != "f":
+        if len(given) != 1:
+            raise refuse("the start", "one state, or chances as value_counts gives them", given)
+        return [(1.0, given.tolist()[0])]
     if (labelled := items(given)) is not None:
         if not all(x is None or hasattr(x, "__float__") for _, x in labelled):
             raise Error("a dict as the start holds chances; as a state, use a tuple")

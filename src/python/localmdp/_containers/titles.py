@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-STATE = ("state", "idstate", "stateindex", "stateid")
+STATE = ("state", "idstate", "stateindex", "stateid", "currentstate")
 NEXT = ("next", "nextstate", "statenext", "to", "tostate", "stateto", "idstateto", "target")
 CONTROL = ("control", "action", "idaction", "actionindex", "actionid")
 CHANCE = ("probability", "prob", "chance", "p", "proportion", "transitionprobability")
