@@ -213,6 +213,27 @@ PolicyIteration::Offer PolicyIteration::of_source(StateId state) const {
   return best;
 }
 
+/// Takes the tightest of the state's best row, which a frontier state lacks, its links and its
+/// bound.
+inline PolicyIteration::Offer PolicyIteration::choose_source(StateId state, Offer best,
+                                                             bool has_links) {
+  const bool is_member = region_.contains(state);
+  Source source = is_member ? kRow : kBound;
+  const auto offer = [&](Offer other, Source from, double handicap) {
+    if (!(outward_ * other.value + handicap < outward_ * best.value)) return;
+    best = other;
+    source = from;
+  };
+  if (has_links)
+    region_.for_each_link(state, [&](const auto& link) { offer(of_link(link), link.anchor, 0); });
+  // A bound that only rounding or an earlier solve has made tighter must not hold the state.
+  // Held states are freed only a few at a time.
+  const bool is_new = is_member && sources_[state] != kBound;
+  offer({bounds_.values()[state][side_], 0}, kBound, is_new ? error_ + 2 * best.margin : 0);
+  sources_[state] = source;
+  return best;
+}
+
 /// A Gauss-Seidel sweep that chooses the rows, and if it is `free` the sources too. With
 /// `inherits`, new members keep the rows that they have inherited.
 PolicyIteration::Change PolicyIteration::improve(std::span<const StateId> states, bool free,
@@ -235,20 +256,7 @@ PolicyIteration::Change PolicyIteration::improve(std::span<const StateId> states
       turned += rows_[member] != old_row || (inherits && member >= first_new_) ? 1 : 0;
     }
     if (free) {
-      Source source = kRow;
-      const auto offer = [&](Offer other, Source from, double handicap) {
-        if (!(outward_ * other.value + handicap < outward_ * best.value)) return;
-        best = other;
-        source = from;
-      };
-      if (has_links)
-        region_.for_each_link(state,
-                              [&](const auto& link) { offer(of_link(link), link.anchor, 0); });
-      // A bound that only rounding or an earlier solve has made tighter must not hold the state.
-      // Held states are freed only a few at a time.
-      const bool is_new = is_member && sources_[state] != kBound;
-      offer({bounds_.values()[state][side_], 0}, kBound, is_new ? error_ + 2 * best.margin : 0);
-      sources_[state] = is_member || source != kRow ? source : kBound;
+      best = choose_source(state, best, has_links);
     } else if (sources_[state] != kRow) {
       best = of_source(state);
     }

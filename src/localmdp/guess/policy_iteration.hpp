@@ -90,6 +90,7 @@ class PolicyIteration {
   void follow_links(std::span<const StateId> states);
   Offer of_link(const Hints::Like& link) const;
   Offer of_source(StateId state) const;
+  Offer choose_source(StateId state, Offer best, bool has_links);
 
   const Bounds& bounds_;
   const Region& region_;

@@ -63,7 +63,8 @@ class Bounds {
     const Bellman& bellman() const { return bellman_; }
     /// Returns how far each bound has moved. `visit` is as in Bellman::of_member.
     template <class Visit>
-    Pair back_up(const Region::Member& member, Visit visit) {
+    Pair back_up(Region::Index index, Visit visit) {
+      const Region::Member& member = bounds_.region_.members()[index];
       return bounds_.tighten(member.state,
                              bellman_.with_links(member.state, bellman_.of_member(member, visit)));
     }

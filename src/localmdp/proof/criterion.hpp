@@ -7,8 +7,8 @@
 
 namespace localmdp {
 
-/// How stage costs add up to a value. Nothing else in the solver depends on that. All is in costs,
-/// and rounded outward.
+/// How stage costs add up to a value. All is in costs, and rounded outward. Elsewhere, α is only in
+/// the graph's weights and in the guess of guess/mixing.cpp.
 class Criterion {
  public:
   virtual ~Criterion() = default;

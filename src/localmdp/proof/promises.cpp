@@ -1,5 +1,7 @@
 // Where a model's promises enter the bounds. Apart from merges and links, which the region applies,
 // there is no other place.
+#include <stdexcept>
+
 #include "localmdp/mdp/sign.hpp"
 #include "localmdp/proof/bounds.hpp"
 #include "localmdp/proof/excess.hpp"
@@ -75,6 +77,9 @@ void Bounds::bound_successors(const Region::Member& member) {
 
 // Acting optimally from a state until the start is reached costs at most J* plus the loss there.
 void Bounds::learn_from(const Bounds& optimal) {
+  if (!std::holds_alternative<Optimal>(optimal.region_.query()) ||
+      &optimal.region_.graph() != &region_.graph())
+    throw std::logic_error("bounds can learn only from those on J*, on the same graph");
   const Interval excess{0, most_loss(optimal)};
   for (StateId state = 0; state < region_.state_count(); ++state) {
     if (!region_.has_met(state)) continue;

@@ -1,4 +1,4 @@
-// The one place that chooses a method. It goes by what it measures, and never by α:
+// The one place that chooses a method. It goes by what it measures, with no threshold on α:
 //
 //   one pass   while the region has no cycle;
 //   mixing     if it has no frontier, for as long as that gains fast;

@@ -39,7 +39,7 @@ class Sweeps::Pass {
     const Region::Member& member = members_[index];
     double best = kInfinity;
     double own = kInfinity;
-    return backups_.back_up(member, [&, critical = critical_[index]](Index row, Pair value) {
+    return backups_.back_up(index, [&, critical = critical_[index]](Index row, Pair value) {
       best = std::min(best, value[kLower]);
       own = std::min(own, value[kLower] + kSkip[row != critical]);
       // Before the member's own bounds change, as its rows may lead back to it.
