@@ -1,5 +1,6 @@
 """Tables as pandas makes them. State 0 stays, and is worth 0 under control 0 and 2 under 1."""
 
+from collections import defaultdict
 from decimal import Decimal
 from fractions import Fraction
 
@@ -48,6 +49,7 @@ def test_a_policy_is_read_by_what_its_axes_say(policy, value):
         (pd.DataFrame({"obs": [1, 0], "action": [0, 1]}), "columns state and control"),
         (pd.get_dummies(IDLE.drop_duplicates().set_index("state").action), "a lone 1"),
         ([{0: 1.0, 1: 0.0}] * 2, "enumerate"),
+        (pd.DataFrame({"x": [0, 0], "y": [0, 1], 0: 0.0, 1: 1.0}), "set_index"),
         (np.array([[3.0, 4], [5, 1]]), "argmax"),
     ],
 )
@@ -115,8 +117,13 @@ def test_lists_in_a_frame_reach_the_policy_as_tuples():
 
 
 def test_a_table_without_a_state_is_warned_of():
-    with pytest.warns(UserWarning, match="are no states"):
+    with pytest.warns(UserWarning, match="none of the states"):
         localmdp.bound(MODEL, [SHARES.to_dict(), lambda _: 0])
+    function = localmdp.Model(lambda s: [(0, 1, [(1, s)])], start=0, alpha=0.5, cost_range=(0, 1))
+    frame = pd.DataFrame([[1.0, 0.0]], index=["s0"])
+    for policy in ({"0": 1, "*": 0}, defaultdict(int, {"0": 1}), [frame, lambda _: 0]):
+        with pytest.warns(UserWarning, match="none of the states"):
+            localmdp.bound(function, policy)
 
 
 def test_states_and_old_indices_are_not_taken_for_chances():

@@ -86,11 +86,12 @@ class Model:
         self._recipe = make, *arguments
         self._core, self._names, self._borrowed = make(*arguments)
         self._lock = threading.RLock()
+        self._after_use: list[Callable[[], None]] = []
 
     def __getstate__(self) -> dict[str, Any]:
         with self._lock:
             start = {self._names.state(key): chance for chance, key in self._core.start}
-        rebuilt = ("_core", "_names", "_borrowed", "_lock")
+        rebuilt = ("_core", "_names", "_borrowed", "_lock", "_after_use")
         return {key: x for key, x in vars(self).items() if key not in rebuilt} | {"_start": start}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -138,7 +139,10 @@ class Model:
                 self._core.start = self._chances(start)
             try:
                 yield
+                for check in self._after_use:
+                    check()
             finally:
+                self._after_use.clear()
                 if own is not None:
                     self._core.start = own
 

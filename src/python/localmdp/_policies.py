@@ -1,8 +1,8 @@
 """From what a user calls a policy to the solver's."""
 
 import os
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from itertools import islice
 from typing import Any, TypeAlias
 
 from numpy.typing import ArrayLike
@@ -11,7 +11,7 @@ from . import _containers, _core
 from ._containers import UNCOVERED, FormError, Lookup
 from ._core import Error
 from ._model import Model
-from ._names import Indices, Names, OwnObjects
+from ._names import Indices, Names
 from ._results import Bounds, Improvement, Solution, Table
 
 Policy: TypeAlias = (
@@ -49,35 +49,48 @@ def _link(model: Model, policy: Policy) -> _core.Policy:
             "or solve(...).policy"
         )
     if (table := _containers.policy_table(policy)) is not None:
-        _warn_unless_it_has_a_state(table, names)
-        return _from_function(names, "the table", _under_any_name(table, names))
+        return _from_function(names, "the table", _under_any_name(table, model))
     if callable(policy):
         name = getattr(policy, "__name__", "<")
         return _from_function(names, "the rule" if name.startswith("<") else name, policy)
     return _from_array(names, _containers.policy_array(policy))
 
 
-def _warn_unless_it_has_a_state(table: Mapping[Any, Any] | Lookup, names: Names) -> None:
-    """Before a fallback, such a table would count for nothing. A function's states are unknown."""
-    if isinstance(names, OwnObjects) or not isinstance(table, Mapping):
-        return
-    keys = [key for key in islice(table, 20) if not (isinstance(key, str) and key == "*")]
-    if keys and not any(map(names.is_state, keys)):
-        _containers.warn(f"the first keys of the policy's table are no states, such as {keys[0]!r}")
+def _under_any_name(table: Mapping[Any, Any] | Lookup, model: Model) -> Lookup:
+    """Before a fallback, a table whose keys are no states would count for nothing, in silence."""
+    names = model._names
+    missed: list[Any] = []
+    has_matched = isinstance(table, Table) or (
+        isinstance(table, Mapping) and len(table) == ("*" in table)
+    )
 
+    def warn_if_unused() -> None:
+        if missed and not has_matched:
+            _containers.warn(
+                f"the policy's table has none of the states that were met, such as {missed[0]!r}"
+            )
 
-def _under_any_name(table: Mapping[Any, Any] | Lookup, names: Names) -> Lookup:
     def lookup(state: Any) -> Any:
+        nonlocal has_matched
+        missed[:] = missed or [state]
         if not isinstance(table, Mapping):
             found = (table(name) for name in (state, *names.aliases(state)))
-            return next((choice for choice in found if choice is not UNCOVERED), UNCOVERED)
+            choice = next((choice for choice in found if choice is not UNCOVERED), UNCOVERED)
+            has_matched = has_matched or choice is not UNCOVERED
+            return choice
         if state not in table:
             state = next((name for name in names.aliases(state) if name in table), state)
+        is_default = isinstance(table, defaultdict) and state in defaults
+        has_matched = has_matched or (state in table and not is_default)
+        if isinstance(table, defaultdict) and state not in table:
+            defaults.add(state)
         try:
             return table[state]  # A defaultdict has an answer even so.
         except KeyError:
             return UNCOVERED if isinstance(table, Table) else table.get("*", UNCOVERED)
 
+    defaults: set[Any] = set()
+    model._after_use.append(warn_if_unused)
     return lookup
 
 

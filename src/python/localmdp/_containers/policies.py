@@ -96,6 +96,12 @@ def policy_table(given: Any) -> Mapping[Any, Any] | Lookup | None:
     for title in given.columns:
         was_index = title in ("index", "Unnamed: 0")  # As reset_index and read_csv call it.
         given = given.set_index(title) if was_index or means(title, STATE) else given
+    words = [isinstance(x, str) and not x.lstrip("-").isdigit() for x in given.columns]
+    if any(words) and not all(words) and given.index.equals(given.reset_index(drop=True).index):
+        raise Error(
+            "the policy's table has words and numbers as titles; move the columns that hold the "
+            "state into its index, by set_index"
+        )
     if len(given.columns) > 1 or columns_mean(given, CONTROL):
         return _lookup_in_frame(grid(given, "the policy"))
     cells = items(given.iloc[:, 0]) or []
