@@ -150,3 +150,12 @@ def test_a_step_that_replaces_another_is_warned_of():
     for env in (copied, patched):
         with pytest.warns(UserWarning, match="a step of its own"):
             localmdp.from_gymnasium(env, 0.5)
+
+
+@pytest.mark.parametrize("state", [(0, 0), "0", "(0, 0)", True])
+def test_a_saved_policy_finds_the_states_of_a_function(state, tmp_path):
+    model = localmdp.Model(
+        lambda s: [(u, u, [(1, s)]) for u in (0, 1)], start=state, alpha=0.5, cost_range=(0, 1)
+    )
+    pd.DataFrame({"state": [state], "action": [1]}).to_csv(tmp_path / "rule.csv", index=False)
+    assert encloses(localmdp.bound(model, [tmp_path / "rule.csv", lambda _: 0]), 2)

@@ -102,6 +102,7 @@ class Improver {
       if (!run_.solver(guide).solves_everywhere()) run_.solver(guide).settle(run_.options());
       if (!sketch_explored_states(limits) || !sketch_cheap_states(Along::old_policy, limits))
         return stop(limits);
+      run_.solver(sketch_).proven().catch_up();  // A change may lead where it has not been.
       const Tuning& tuning = tuning_of(run_.options());
       LinearSystem system(tuning.search.linear);
       const ChangeSearch search{run_.proven(sketch_), tuning, limits, system};

@@ -41,6 +41,8 @@ class Bounds {
 
   // Promises: promises.cpp.
 
+  /// Gives each state of the graph a value, though it may not have been met.
+  void catch_up();
   /// Puts the state on the frontier, unless it has been met.
   void meet(StateId state);
   void move_to(StateView start);
@@ -95,7 +97,6 @@ class Bounds {
     return best;
   }
 
-  void catch_up();
   void assume_hint(StateId state, Interval costs);
   void bound_successors(const Region::Member& member);
   double most_loss(const Bounds& optimal) const;
