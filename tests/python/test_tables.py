@@ -1,6 +1,6 @@
 """Tables as pandas makes them. State 0 stays, and is worth 0 under control 0 and 2 under 1."""
 
-from collections import defaultdict
+from collections import defaultdict, namedtuple
 from decimal import Decimal
 from fractions import Fraction
 
@@ -47,6 +47,7 @@ def test_a_policy_is_read_by_what_its_axes_say(policy, value):
     ("policy", "advice"),
     [
         (pd.DataFrame({"obs": [1, 0], "action": [0, 1]}), "columns state and control"),
+        (pd.DataFrame({"obs": [1, 0], "action": [0, 1]}).rename_axis("id"), "columns state"),
         (pd.get_dummies(IDLE.drop_duplicates().set_index("state").action), "a lone 1"),
         ([{0: 1.0, 1: 0.0}] * 2, "enumerate"),
         (pd.DataFrame({"x": [0, 0], "y": [0, 1], 0: 0.0, 1: 1.0}), "set_index"),
@@ -63,6 +64,8 @@ def test_one_start_in_a_container():
     assert encloses(localmdp.bound(MODEL, start=sparse.dok_array(np.array([[0, 1.0]]))), 60)
     with pytest.raises(localmdp.Error, match="the start must be"):
         localmdp.bound(MODEL, start=np.array([1.0]))
+    with pytest.raises(localmdp.Error, match="a lone 1"):
+        localmdp.bound(MODEL, start=pd.Series([1, 1, 0], name="obs").mode())
 
 
 def test_rewards_by_action_are_not_transposed():
@@ -121,7 +124,7 @@ def test_a_table_without_a_state_is_warned_of():
         localmdp.bound(MODEL, [SHARES.to_dict(), lambda _: 0])
     function = localmdp.Model(lambda s: [(0, 1, [(1, s)])], start=0, alpha=0.5, cost_range=(0, 1))
     frame = pd.DataFrame([[1.0, 0.0]], index=["s0"])
-    for policy in ({"0": 1, "*": 0}, defaultdict(int, {"0": 1}), [frame, lambda _: 0]):
+    for policy in ({"s0": 1, "*": 0}, defaultdict(int, {"s0": 1}), [frame, lambda _: 0]):
         with pytest.warns(UserWarning, match="none of the states"):
             localmdp.bound(function, policy)
 
@@ -152,10 +155,22 @@ def test_a_step_that_replaces_another_is_warned_of():
             localmdp.from_gymnasium(env, 0.5)
 
 
-@pytest.mark.parametrize("state", [(0, 0), "0", "(0, 0)", True])
-def test_a_saved_policy_finds_the_states_of_a_function(state, tmp_path):
+STATES = [(0, 0), 0, "00", "(0, 0)", True, np.float32(0.1), namedtuple("S", "x y")(0, 1)]
+
+
+@pytest.mark.parametrize("state", [*STATES, pd.Timestamp("2020-01-01 08:00")])
+@pytest.mark.parametrize("beside", [[], ["end"]])
+def test_a_saved_policy_finds_the_states_of_a_function(state, beside, tmp_path):
     model = localmdp.Model(
         lambda s: [(u, u, [(1, s)]) for u in (0, 1)], start=state, alpha=0.5, cost_range=(0, 1)
     )
-    pd.DataFrame({"state": [state], "action": [1]}).to_csv(tmp_path / "rule.csv", index=False)
-    assert encloses(localmdp.bound(model, [tmp_path / "rule.csv", lambda _: 0]), 2)
+    saved = tmp_path / "rule.csv"
+    pd.DataFrame({"state": [state, *beside], "action": 1}).to_csv(saved, index=False)
+    for table in (saved, pd.read_csv(saved)):
+        assert encloses(localmdp.bound(model, [table, lambda _: 0]), 2)
+
+
+def test_a_saved_policy_with_none_of_the_states_gets_a_warning(queue, tmp_path):
+    (tmp_path / "rule.csv").write_text("state,control\nidle,admit\n*,reject\n")
+    with pytest.warns(UserWarning, match="none of the states"):
+        localmdp.bound(queue, tmp_path / "rule.csv")

@@ -81,6 +81,9 @@ class CheckedModel : public Model {
   /// Whether two different keys may stand for one state that the model has built twice.
   virtual bool may_be_copies(StateView /*one*/, StateView /*other*/) const { return false; }
 
+  /// The keys to which other spellings of the state's name are parsed.
+  virtual std::vector<StateKey> aliases(StateView /*state*/) { return {}; }
+
  protected:
   using Model::Model;
 

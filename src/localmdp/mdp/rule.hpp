@@ -30,6 +30,9 @@ class Rule {
   /// As CheckedModel::will_answer.
   virtual bool will_answer(StateView /*state*/) { return true; }
 
+  /// For a table that has had a row for none of the states asked about: one of those.
+  virtual std::optional<StateKey> missed_all() const { return std::nullopt; }
+
   /// The rules of a chain; none for any other.
   virtual std::vector<std::shared_ptr<Rule>> links() const { return {}; }
 };

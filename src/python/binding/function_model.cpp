@@ -161,6 +161,11 @@ class FunctionModel final : public CheckedModel {
     return names_.attr("parse_state")(name).cast<std::string>();
   }
 
+  std::vector<StateKey> aliases(StateView key) override {
+    const py::gil_scoped_acquire gil;
+    return names_.attr("alias_keys")(py::bytes(key)).cast<std::vector<std::string>>();
+  }
+
  private:
   void list(StateView key, Transitions& out) {
     const py::object answer = controls_(states_.object(Numbers::decode(key)));

@@ -78,7 +78,12 @@ void bind_models(py::module_& module) {
   module.def("load", load);
   module.def("as_json", python_literal_as_json);
 
-  py::class_<Policy>(module, "Policy").def_readonly("name", &Policy::name);
+  py::class_<Policy>(module, "Policy")
+      .def_readonly("name", &Policy::name)
+      .def("missed_all", [](const Policy& policy) {
+        const std::optional<StateKey> key = rule_of(policy)->missed_all();
+        return key ? std::optional(py::bytes(*key)) : std::nullopt;
+      });
   module.def("policy_from", policy_from);
   module.def("any_policy", any_policy);
   module.def("chain", chain);

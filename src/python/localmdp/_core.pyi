@@ -29,6 +29,7 @@ class Model:
 class Policy:
     @property
     def name(self) -> str: ...
+    def missed_all(self) -> bytes | None: ...
 
 OPTIONS: dict[str, bool]
 

@@ -159,7 +159,15 @@ class OwnObjects:
         return self.states.has(state)
 
     def aliases(self, state: Any) -> Sequence[Any]:
-        return ()
+        """What it comes back as from a CSV file: its text, or the number that this spells."""
+        text = str(state)
+        is_number = re.fullmatch(r"-?[0-9]{1,18}(\.[0-9]+)?", text)
+        read = [text, float(text) if is_number[1] else int(text)] if is_number else [text]
+        return [alias for alias in read if not self.states.has(alias)]
+
+    def alias_keys(self, key: bytes) -> list[bytes]:
+        known_ones = filter(self.states.numbers.__contains__, self.aliases(self.state(key)))
+        return list(map(self.key, known_ones))
 
     def offers(self, control: Any) -> bool:
         return self.controls.has(control)

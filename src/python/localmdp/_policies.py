@@ -11,7 +11,7 @@ from . import _containers, _core
 from ._containers import UNCOVERED, FormError, Lookup
 from ._core import Error
 from ._model import Model
-from ._names import Indices, Names
+from ._names import Indices, Names, OwnObjects
 from ._results import Bounds, Improvement, Solution, Table
 
 Policy: TypeAlias = (
@@ -42,7 +42,7 @@ def _link(model: Model, policy: Policy) -> _core.Policy:
     if isinstance(policy, str) and policy == "anything":
         return _core.any_policy()
     if isinstance(policy, str | os.PathLike):
-        return _core.load_policy(model._core, os.fspath(policy))
+        return _from_file(model, os.fspath(policy))
     if isinstance(policy, Bounds | Improvement | Solution):
         raise FormError(
             f"this {type(policy).__name__} is no policy; use improve(...).changed "
@@ -56,8 +56,23 @@ def _link(model: Model, policy: Policy) -> _core.Policy:
     return _from_array(names, _containers.policy_array(policy))
 
 
-def _under_any_name(table: Mapping[Any, Any] | Lookup, model: Model) -> Lookup:
+def _warn_unused(missed: Any) -> None:
     """Before a fallback, a table whose keys are no states would count for nothing, in silence."""
+    _containers.warn(f"the policy's table has none of the states that were met, such as {missed!r}")
+
+
+def _from_file(model: Model, name_or_path: str) -> _core.Policy:
+    loaded = _core.load_policy(model._core, name_or_path)
+
+    def warn_if_unused() -> None:
+        if (key := loaded.missed_all()) is not None and isinstance(model._names, OwnObjects):
+            _warn_unused(model._names.state(key))
+
+    model._after_use.append(warn_if_unused)
+    return loaded
+
+
+def _under_any_name(table: Mapping[Any, Any] | Lookup, model: Model) -> Lookup:
     names = model._names
     missed: list[Any] = []
     has_matched = isinstance(table, Table) or (
@@ -66,9 +81,7 @@ def _under_any_name(table: Mapping[Any, Any] | Lookup, model: Model) -> Lookup:
 
     def warn_if_unused() -> None:
         if missed and not has_matched:
-            _containers.warn(
-                f"the policy's table has none of the states that were met, such as {missed[0]!r}"
-            )
+            _warn_unused(missed[0])
 
     def lookup(state: Any) -> Any:
         nonlocal has_matched

@@ -60,7 +60,16 @@ class PolicyTable final : public Rule {
     auto id = states_.find(state);
     if (const auto other = other_readings_.find(state); !id && other != other_readings_.end())
       id = other->second;
+    if (auto* checked = dynamic_cast<CheckedModel*>(&model_); checked != nullptr && !id) {
+      for (const StateKey& alias : checked->aliases(state)) id = id ? id : states_.find(alias);
+    }
+    has_matched_ = has_matched_ || id;
+    if (!id && !missed_) missed_ = state;
     return id ? use(entries_[*id], state) : others_.mix;
+  }
+
+  std::optional<StateKey> missed_all() const override {
+    return has_matched_ || entries_.empty() ? std::nullopt : missed_;
   }
 
  private:
@@ -108,6 +117,8 @@ class PolicyTable final : public Rule {
   StateTable states_;
   std::vector<Entry> entries_;  // By state.
   Entry others_;
+  bool has_matched_ = false;
+  std::optional<StateKey> missed_;
   std::map<StateKey, StateId, std::less<>> other_readings_;
 };
 

@@ -111,11 +111,15 @@ def policy_table(given: Any) -> Mapping[Any, Any] | Lookup | None:
 
 
 def _has_states_as_index(frame: Any) -> bool:
-    """Beside a column that may hold the states, bare numbers may only count the rows."""
+    """Beside a column that may hold the states, numbers may only count the rows."""
     if not hasattr(frame, "iloc") or any(means(name, CONTROL) for name in frame.index.names):
         return False
-    counts_rows = frame.index.names == [None] and frame.index.dtype.kind in "iu"
-    return not counts_rows or all(means(title, CONTROL + CHANCE) for title in frame.columns)
+    others = [cells for title, cells in frame.items() if not means(title, CONTROL + CHANCE)]
+    if index_means(frame, STATE) or frame.index.dtype.kind not in "iu":
+        return True
+    if frame.index.name is None:
+        return not others
+    return not any(cells.dtype.kind != "f" and cells.is_unique for cells in others)
 
 
 def _table_of(pairs: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:

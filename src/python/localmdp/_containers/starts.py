@@ -20,7 +20,7 @@ from .kinds import (
     refuse,
     warn,
 )
-from .titles import CHANCE, STATE, means
+from .titles import CHANCE, STATE, index_means, means
 
 
 def start(given: Any, count: int | None, is_state: Callable[[Any], bool]) -> Chances:
@@ -43,6 +43,11 @@ def start(given: Any, count: int | None, is_state: Callable[[Any], bool]) -> Cha
         if len(given) != 1:
             raise refuse("the start", "one state, or chances as value_counts gives them", given)
         return [(1.0, given.tolist()[0])]
+    if is_series(given) and _may_be_state_one(given, count):
+        raise Error(
+            "a lone 1 in a Series may be state 1, or the chance of its label; give the state "
+            "itself, or a dict of chances"
+        )
     if (labelled := items(given)) is not None:
         if not all(x is None or hasattr(x, "__float__") for _, x in labelled):
             raise Error("a dict as the start holds chances; as a state, use a tuple")
@@ -55,6 +60,14 @@ def start(given: Any, count: int | None, is_state: Callable[[Any], bool]) -> Cha
     if isinstance(given, np.ndarray) and given.ndim == 0:
         given = given.item()
     return [(1.0, given)]
+
+
+def _may_be_state_one(series: Any, count: int | None) -> bool:
+    is_chance = means(series.name, (*CHANCE, "count")) or index_means(series, STATE)
+    if len(series) != 1 or is_chance or series.dtype.kind not in "iub" or count == 1:
+        return False
+    label, value = (items(series) or [])[0]
+    return bool(value == 1 and is_number(label) and label != 1)
 
 
 def _is_one_state(given: Mapping[Any, Any], is_state: Callable[[Any], bool]) -> bool:
