@@ -69,6 +69,25 @@ def time_seats() -> None:
     )
 
 
+def time_decision() -> None:
+    """Two controls are nearly tied, and a tight hint links the two states that they lead to."""
+
+    def controls(state: State) -> list[Control]:
+        if state == (0, 0):
+            return [(side, 0, [(1, (1, side))]) for side in (0, 1)]
+        return [("go", 1 + 1e-7 * state[1], [(0.9, state), (0.1, (0, 0))])]
+
+    def hints(state: State) -> dict[str, Any]:
+        like = {"state": (1, 0), "lower": 0, "upper": 1e-6}
+        return {"like": [like]} if state == (1, 1) else {}
+
+    model = localmdp.Model(controls, start=(0, 0), alpha=1 - 1e-8, cost_range=(0, 2), hints=hints)
+    own = best_of_three(lambda: localmdp.decide(model, once=True, gap=1e-6, progress=False))
+    other = best_of_three(lambda: localmdp.bound(model, gap=1e-6, progress=False))
+    print(f"a near tie at α = 1 − 1e-8, in Python\t`decide`, once\t{own}\t`bound`\t{other}")
+
+
 if __name__ == "__main__":
     time_two_servers()
     time_seats()
+    time_decision()

@@ -13,7 +13,7 @@ struct TurnTuning {
   /// One turn narrows a value's bounds to this share of their width.
   double share = 0.7;
   /// The same where each turn ends with a dear proof.
-  double dear_share = 0.25;
+  double dear_share = 0.15;
   /// With hints, `decide` keeps the width of J* below this share of a control's.
   double optimum_lead = 0.5;
 };

@@ -145,11 +145,12 @@ class LinearSystem::Krylov {
   Vector half_;
 };
 
-bool LinearSystem::solve(Form form, std::span<double> right, double shrink,
-                         const Limits& limits) const {
+LinearSystem::Outcome LinearSystem::solve(Form form, std::span<double> right, double shrink,
+                                          const Limits& limits) const {
   Eigen::Map<Vector> result(right.data(), std::ssize(right));
   const double largest = right.empty() ? 0 : result.lpNorm<Eigen::Infinity>();
-  if (largest == 0 || eliminate(form, right, tuning_.elimination_work)) return largest > 0;
+  if (largest == 0) return Outcome::shrunk;
+  if (eliminate(form, right, tuning_.elimination_work)) return Outcome::exact;
   // By a power of 2, which is exact, so that squares neither underflow nor overflow.
   const double unit = std::ldexp(1, std::max(-1000, std::ilogb(largest)));
   Vector x = result / unit;
@@ -157,10 +158,10 @@ bool LinearSystem::solve(Form form, std::span<double> right, double shrink,
   const double left = Krylov(*this, form).solve(x, shrink, limits);
   // Elimination may then take about as long as the failure did.
   if (!(left <= shrink) && !limits.stopped() && eliminate(form, right, 10.0 * tuning_.most_steps))
-    return false;
+    return Outcome::shrunk;
   if (form == Form::transposed) x.array() /= as_vector(pivots_).array();
   result = left < 1 && x.allFinite() ? Vector(unit * x) : Vector::Zero(x.size());
-  return false;
+  return left <= shrink ? Outcome::shrunk : Outcome::failed;
 }
 
 // Gaussian elimination within the band, which Eigen lacks. The diagonal dominates, so it needs no

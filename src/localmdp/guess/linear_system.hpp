@@ -23,6 +23,12 @@ class alignas(128) LinearSystem {
  public:
   enum class Form : std::uint8_t { plain, transposed };
 
+  enum class Outcome : std::uint8_t {
+    exact,  ///< The band was so narrow that this was cheap.
+    shrunk,
+    failed,
+  };
+
   explicit LinearSystem(const LinearTuning& tuning) : tuning_(tuning) {}
 
   /// Starts an empty matrix. Its rows follow in order: `add` for each weight, then `end_row`.
@@ -39,8 +45,7 @@ class alignas(128) LinearSystem {
 
   /// Turns `right` into an x with A·x ≈ right, or with the transpose. It stops once the residual
   /// has shrunk by the given factor, or at a limit. It leaves 0 if it has gained nothing.
-  /// Returns whether the band was so narrow that the solve was exact, and cheap.
-  bool solve(Form form, std::span<double> right, double shrink, const Limits& limits) const;
+  Outcome solve(Form form, std::span<double> right, double shrink, const Limits& limits) const;
 
   /// Takes the transpose's product with `x` off `right`.
   void subtract_transposed(std::span<const double> x, std::span<double> right) const;

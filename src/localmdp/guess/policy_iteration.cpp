@@ -21,13 +21,18 @@ void PolicyIteration::solve(const Components& components, Goal goal, double erro
                             const Limits& limits) {
   catch_up();
   inherit_controls();
+  goal_ = goal;
   error_ = error;
   small_ = error / bounds_.criterion().at_every_step(1);
+  most_policies_ = goal == Goal::record ? (has_calmed_ ? policies_ : 0)
+                                        : static_cast<std::size_t>(tuning_.most_policies);
+  if (goal < Goal::record) shrink_ = tuning_.first_shrink;
   policies_ = work_ = 0;
+  has_calmed_ = true;
   for (std::size_t k = 0; k < components.size(); ++k) {
     const auto [states, is_cyclic] = components[k];
     if (is_cyclic) {
-      settle(states, goal, limits);
+      settle(states, limits);
     } else {
       improve(states, true);
     }
@@ -92,23 +97,32 @@ double PolicyIteration::guess(StateId state) const {
 // Choosing sources and controls at once is fast. But in (L) they pull in opposite ways, and may
 // cycle. So after a while the sources change only when the controls have settled, which always
 // ends.
-void PolicyIteration::settle(std::span<const StateId> states, Goal goal, const Limits& limits) {
-  const std::size_t most = policies_ + static_cast<std::size_t>(tuning_.most_policies);
+void PolicyIteration::settle(std::span<const StateId> states, const Limits& limits) {
+  const std::size_t most = policies_ + most_policies_;
+  const bool keeps_sources = goal_ >= Goal::record;
   const auto goes_on = [&] { return policies_ < most && !limits.stopped(); };
   most_damping_ = tuning_.damping;
-  if (goal != Goal::prove && (approach(states, limits) || goal == Goal::steer)) return;
+  if (!keeps_sources && (approach(states, limits) || goal_ == Goal::steer)) return;
   for (double before = kInfinity; goes_on();) {
     // A guess is accepted where it is too loose, so only a change outward counts.
-    for (double shrink = tuning_.first_shrink; goes_on(); shrink /= 2) {
+    for (double shrink = shrink_; goes_on(); shrink /= 2) {
       const Change change = improve(states, false);
-      if ((goal == Goal::prove ? change.outward : change.largest) <= small_) break;
+      if ((keeps_sources ? change.outward : change.largest) <= small_) break;
       evaluate(states, std::max(kFinestShrink, shrink), limits);
+      if (gives_up()) return;
     }
     const double moved =
         std::abs(values_[states.front()] - std::exchange(before, values_[states.front()]));
-    if (goal == Goal::prove || moved < error_ || improve(states, true).largest <= small_) return;
-    evaluate(states, tuning_.first_shrink, limits);
+    if (keeps_sources || moved < error_ || improve(states, true).largest <= small_) return;
+    evaluate(states, shrink_, limits);
   }
+}
+
+/// A solve that fails is dear, and so would the next ones be. While the region still grows, that is
+/// not worth it.
+bool PolicyIteration::gives_up() const {
+  return last_solve_ == LinearSystem::Outcome::failed && region_.frontier_size() > 0 &&
+         (goal_ == Goal::steer || goal_ == Goal::record);
 }
 
 /// Returns true if nothing is left to do, and false once the first member's value has calmed down.
@@ -118,29 +132,35 @@ bool PolicyIteration::approach(std::span<const StateId> states, const Limits& li
   double greatest = 0;
   double at_last_choice = value();
   double last_move = 0;
+  double last_change = 0;
   bool free = true;
   for (int step = 0; step < tuning_.rough_policies && !limits.stopped(); ++step) {
     const double before = value();
     const bool inherits = step == 0 && first_new_ < region_.size();
     const double change = improve(states, free, inherits).largest;
     if (free && !inherits && change <= small_) return true;
-    evaluate(states, tuning_.first_shrink, limits);
+    // A residual that jumps shows that the last solve's error has lured the policy into a circle.
+    if (std::exchange(last_change, change) < tuning_.calm_residual * change && step > 1)
+      shrink_ = std::max(kFinestShrink, shrink_ * tuning_.first_shrink);
+    evaluate(states, shrink_, limits);
     // A policy that is worse than a proven one would find its way back only a few states a step.
     for (const StateId state : states)
       values_[state] = std::min(values_[state], bounds_.values()[state][kUpper]);
+    if (gives_up()) break;
     greatest = std::max(greatest, change);
     const double move = outward_ * (value() - before);
     const bool is_calm = std::abs(move) <= error_;
     if (free) at_last_choice = before;
     if (is_calm && change < tuning_.calm_residual * greatest && free != swings_ &&
         std::abs(value() - at_last_choice) <= error_) {
-      if (bounds_.criterion().at_every_step(damping_) < 1) break;
+      if (bounds_.criterion().at_every_step(damping_) < 1) return false;
       most_damping_ = 0;  // Or the calm may be the damping's.
     }
     swings_ = swings_ || (region_.has_links() && step > 1 &&
                           std::exchange(last_move, move) < -error_ && move > error_);
     free = !swings_ || (!free && is_calm);
   }
+  has_calmed_ = false;
   return false;
 }
 
@@ -153,7 +173,8 @@ class PolicyIteration::Rows {
         arcs_(iteration.region_.arcs()),
         values_(iteration.values_.data()),
         padding_(iteration.outward_ * kPadding),
-        sign_(iteration.side_ == kUpper && iteration.region_.leaves_controls_open() ? -1 : 1) {}
+        sign_(iteration.side_ == kUpper && iteration.region_.leaves_controls_open() ? -1 : 1),
+        is_rough_(iteration.goal_ == Goal::steer) {}
 
   /// Also calls `visit` as Graph::Arcs does.
   template <class Visit>
@@ -171,6 +192,27 @@ class PolicyIteration::Rows {
   }
 
   Offer best(const Region::Member& member, Index& chosen) const {
+    return is_rough_ ? roughly_best(member, chosen) : exactly_best(member, chosen);
+  }
+
+ private:
+  /// Without the padding, which takes as long as the sum.
+  Offer roughly_best(const Region::Member& member, Index& chosen) const {
+    Index best_row = member.first_row;
+    double least = kInfinity;
+    for (Index row = member.first_row; row < member.end_row; ++row) {
+      double sum = rows_[row].cost;
+      arcs_.for_each(rows_[row],
+                     [&](StateId next, double weight) { sum += weight * values_[next]; });
+      best_row = sign_ * sum < least ? row : best_row;
+      least = std::min(least, sign_ * sum);
+    }
+    chosen = best_row;
+    const double margin = bellman_.margin(best_row, magnitude(Pair{least, least}))[kUpper];
+    return {sign_ * least + padding_ * margin, margin};
+  }
+
+  Offer exactly_best(const Region::Member& member, Index& chosen) const {
     Index best_row = member.first_row;
     double least = kInfinity;
     double margin = 0;
@@ -185,13 +227,13 @@ class PolicyIteration::Rows {
     return {sign_ * least, margin};
   }
 
- private:
   Bellman bellman_;
   const Region::Row* rows_;
   Graph::Arcs arcs_;
   const double* values_;
   double padding_;
   double sign_;
+  bool is_rough_;
 };
 
 inline PolicyIteration::Offer PolicyIteration::of_link(const Hints::Like& link) const {
@@ -265,7 +307,8 @@ PolicyIteration::Change PolicyIteration::improve(std::span<const StateId> states
     change.outward = std::max(change.outward, outward - kNoise * best.margin);
     values_[state] = best.value;
   }
-  damping_ = is_narrow_ ? 0 : most_damping_ * turned / static_cast<double>(states.size());
+  const bool is_exact = last_solve_ == LinearSystem::Outcome::exact;  // Such need no damping.
+  damping_ = is_exact ? 0 : most_damping_ * turned / static_cast<double>(states.size());
   return change;
 }
 
@@ -304,7 +347,7 @@ void PolicyIteration::evaluate(std::span<const StateId> states, double shrink,
     const double residual = value - values_[state];
     correction_[columns_[state]] = std::abs(residual) > kNoise / 2 * margin ? residual : 0;
   }
-  is_narrow_ = system_.solve(LinearSystem::Form::plain, correction_, shrink, limits);
+  last_solve_ = system_.solve(LinearSystem::Form::plain, correction_, shrink, limits);
   for (const StateId state : states) {
     if (sources_[state] == kRow && std::isfinite(correction_[columns_[state]]))
       values_[state] += correction_[columns_[state]];

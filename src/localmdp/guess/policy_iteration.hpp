@@ -35,10 +35,14 @@ class PolicyIteration {
   using Index = Region::Index;
 
   enum class Goal : std::uint8_t {
-    steer,  ///< Until a policy moves the value at each component's first member by at most the
-            ///< error.
-    prove,  ///< After that: until accepting the guess, with its sources as they are, costs no more.
-    settle,  ///< Until no value is off by more.
+    /// Until a policy moves the value at each component's first member by at most the error.
+    steer,
+    /// Until no value is off by more.
+    settle,
+    /// As `prove`, but with no more policies than the steering took, and none unless that calmed.
+    record,
+    /// After steering: until accepting the guess, with its sources as they are, costs no more.
+    prove,
   };
 
   /// It fills `system` in any call of `solve`.
@@ -83,8 +87,9 @@ class PolicyIteration {
 
   void catch_up();
   void inherit_controls();
-  void settle(std::span<const StateId> states, Goal goal, const Limits& limits);
+  void settle(std::span<const StateId> states, const Limits& limits);
   bool approach(std::span<const StateId> states, const Limits& limits);
+  bool gives_up() const;
   Change improve(std::span<const StateId> states, bool free, bool inherits = false);
   void evaluate(std::span<const StateId> states, double shrink, const Limits& limits);
   void follow_links(std::span<const StateId> states);
@@ -98,13 +103,17 @@ class PolicyIteration {
   double outward_ = kOutward[side_];
   PolicyTuning tuning_;
   bool swings_ = false;  // Whether choosing sources and controls at once has been seen to cycle.
+  double shrink_ = tuning_.first_shrink;
   Index first_new_ = 0;
   std::vector<bool> has_inherited_;  // By member, from the first new one.
-  bool is_narrow_ = true;  // Whether the last system was solved exactly. Such need no damping.
+  LinearSystem::Outcome last_solve_ = LinearSystem::Outcome::exact;
   double most_damping_ = 0;
   double damping_ = 0;
+  Goal goal_ = Goal::steer;
   double error_ = 0;
   double small_ = 0;  // A residual that adds up to no more than the error.
+  bool has_calmed_ = true;
+  std::size_t most_policies_ = 0;  // For one component.
   std::size_t policies_ = 0;
   std::size_t work_ = 0;
   LargeVector<double> values_;  // By state, as are the next two.

@@ -91,16 +91,20 @@ class LostSales final : public ArrayModel<std::uint16_t> {
     // Demands below this leave some.
     const std::size_t met_in_full = std::min(stock, exactly_.size());
     std::shift_left(next_.begin(), next_.end(), 1);
+    // Reading a key just after a count of it was written would stall, so all are written first.
+    by_demand_.resize(std::max(by_demand_.size(), met_in_full + 1), next_);
+    for (std::size_t demand = 0; demand <= met_in_full; ++demand) by_demand_[demand] = next_;
     for (std::size_t order = 0; order <= most_order; ++order) {
       out.add_control(static_cast<ControlId>(order), costs_[stock]);
-      next_.back() = static_cast<std::uint16_t>(order);
-      const std::uint16_t arriving = next_.front();
-      for (std::size_t demand = 0; demand < met_in_full; ++demand) {
-        next_.front() = static_cast<std::uint16_t>(arriving + stock - demand);
-        out.add_successor(exactly_[demand], key(next_));
+      const std::size_t arriving = next_.size() > 1 ? next_.front() : order;
+      for (std::size_t demand = 0; demand <= met_in_full; ++demand) {
+        by_demand_[demand].back() = static_cast<std::uint16_t>(order);
+        by_demand_[demand].front() =
+            static_cast<std::uint16_t>(arriving + (demand < met_in_full ? stock - demand : 0));
       }
-      next_.front() = arriving;
-      out.add_successor(at_least_[met_in_full], key(next_));
+      for (std::size_t demand = 0; demand < met_in_full; ++demand)
+        out.add_successor(exactly_[demand], key(by_demand_[demand]));
+      out.add_successor(at_least_[met_in_full], key(by_demand_[met_in_full]));
     }
   }
 
@@ -144,6 +148,7 @@ class LostSales final : public ArrayModel<std::uint16_t> {
   std::vector<double> exactly_;  // By demand.
   std::vector<double> at_least_;
   State next_;
+  std::vector<State> by_demand_;
 };
 
 std::size_t read_count(const ConfigNode& count, std::size_t least, std::size_t most) {

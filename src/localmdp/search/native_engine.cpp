@@ -249,7 +249,7 @@ class NativeEngine final : public Engine {
     // Each side may lose twice its error.
     if (room > 0)
       prove(Goal::prove, std::max(room / 5, tuning_.settled_error * guessed_gap_), round);
-    if (!(room > 0) && is_due) prove(Goal::prove, tuning_.rough_error * guessed_gap_ / 2, round);
+    if (!(room > 0) && is_due) prove(Goal::record, tuning_.rough_error * guessed_gap_ / 2, round);
     return Pair{guessed[kLower], guessed[kLower] + guessed_gap_};
   }
 

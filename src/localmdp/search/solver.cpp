@@ -28,11 +28,13 @@ Result Solver::guarded(const Options& options, Status (Solver::*work)(const Opti
   Limits limits(options, epilogue);
   Status status = Status::interrupted;
   try {
-    status = (this->*work)(options, limits);
+    try {
+      status = (this->*work)(options, limits);
+    } catch (const OutOfStates&) {
+      status = solve_round({Effort::settled, options, limits}).value_or(Status::state_limit);
+    }
   } catch (const Stopped&) {
     status = limits.stopped().value_or(Status::interrupted);
-  } catch (const OutOfStates&) {
-    status = solve_round({Effort::settled, options, limits}).value_or(Status::state_limit);
   } catch (const std::bad_alloc&) {
     status = Status::memory_limit;
   }
