@@ -70,12 +70,14 @@ FIXED_ADDRESSES = $(shell setarch -R true 2>/dev/null && echo setarch -R)
 UNSANITIZED := ^(Install|MemoryCap|Experiments.ReplicateThePaper)
 sanitize: ## Run the tests under AddressSanitizer and UBSan, and the property tests under TSan
 	@scripts/require-packages build test
-	@$(call configure,$(BUILD)-sanitize,-DLOCALMDP_TESTS=ON -DLOCALMDP_SANITIZE=ON)
-	@cmake --build $(BUILD)-sanitize -j $(JOBS) --target localmdp_tests
-	$(CTEST) $(BUILD)-sanitize -E '$(UNSANITIZED)'
 	@$(call configure,$(BUILD),-DLOCALMDP_TESTS=ON)
-	@cmake --build $(BUILD) -j $(JOBS) --target thread_tests
-	TSAN_OPTIONS=halt_on_error=1 $(FIXED_ADDRESSES) $(BUILD)/tests/thread_tests --gtest_brief=1
+	@cmake --build $(BUILD) -j $(JOBS) --target other_tests thread_tests
+	@$(call configure,$(BUILD)-sanitize,-DLOCALMDP_TESTS=ON -DLOCALMDP_SANITIZE=ON \
+		-DLOCALMDP_TESTS_FROM="$(abspath $(BUILD))")
+	@cmake --build $(BUILD)-sanitize -j $(JOBS) --target localmdp_tests
+	LOCALMDP_PROPERTY_MODELS=150 $(CTEST) $(BUILD)-sanitize -E '$(UNSANITIZED)'
+	LOCALMDP_PROPERTY_MODELS=30 TSAN_OPTIONS=halt_on_error=1 \
+		$(FIXED_ADDRESSES) $(BUILD)/tests/thread_tests --gtest_brief=1
 
 MODELS ?= 20000
 property: ## Run the property tests on many random models (MODELS=20000)

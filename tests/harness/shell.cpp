@@ -15,6 +15,8 @@ namespace fs = std::filesystem;
 
 fs::path source_path(std::string_view relative) { return fs::path(LOCALMDP_SOURCE_DIR) / relative; }
 
+fs::path build_folder() { return fs::read_symlink("/proc/self/exe").parent_path().parent_path(); }
+
 std::string file_content(const fs::path& path) {
   std::ifstream file(path, std::ios::binary);
   if (!file) throw std::runtime_error("cannot read " + path.string());
@@ -50,7 +52,7 @@ fs::path Scratch::write(std::string_view name, std::string_view content) const {
 Outcome Scratch::run(std::string_view command) const {
   const std::string script =
       fmt::format("cd {} && export PATH={}:\"$PATH\" SOURCE={} && ({}\n) </dev/null >.out 2>.err",
-                  shell_word(path_.string()), shell_word(LOCALMDP_BIN_DIR),
+                  shell_word(path_.string()), shell_word((build_folder() / "bin").string()),
                   shell_word(LOCALMDP_SOURCE_DIR), command);
   const int status = std::system(script.c_str());  // NOLINT(bugprone-command-processor)
   return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, read(".out"), read(".err")};

@@ -9,6 +9,9 @@ namespace localmdp::test {
 /// A path below the project's root.
 std::filesystem::path source_path(std::string_view relative);
 
+/// The one that this program was linked in.
+std::filesystem::path build_folder();
+
 std::string file_content(const std::filesystem::path& path);
 
 /// `text` as one word of a shell command.

@@ -30,7 +30,7 @@ void expect_usable(const Scratch& scratch, const std::string& prefix) {
 // configured.
 TEST(Install, FromTheBuildAndFromItsPackages) {
   const Scratch scratch;
-  const Outcome built = scratch.run("build='" LOCALMDP_BIN_DIR R"(/..'; set -e
+  const Outcome built = scratch.run("build='" + build_folder().string() + R"('; set -e
     cmake --install "$build" --prefix "$PWD/installed"
     cpack --config "$build/CPackConfig.cmake" -B dist
     cpack --config "$build/CPackSourceConfig.cmake" -B dist

@@ -291,9 +291,13 @@ std::string Case::as_program() const {
   return script + "esac; done";
 }
 
-void for_all(const std::function<void(Case&, Options)>& check, std::uint64_t one_in) {
+std::uint64_t model_count() {
   const char* asked = std::getenv("LOCALMDP_PROPERTY_MODELS");
-  const std::uint64_t count = (asked != nullptr ? std::stoul(asked) : 400) / one_in;
+  return asked != nullptr ? std::stoul(asked) : kUsualModels;
+}
+
+void for_all(const std::function<void(Case&, Options)>& check, std::uint64_t one_in) {
+  const std::uint64_t count = model_count() / one_in;
   for (std::uint64_t seed = 1; seed <= count && !testing::Test::HasFailure(); ++seed) {
     SCOPED_TRACE("seed " + std::to_string(seed));
     Case given(seed);

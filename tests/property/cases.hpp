@@ -48,8 +48,12 @@ class Case {
 
 std::vector<double> random_chances(Random& random, std::size_t count, bool extreme);
 
+inline constexpr std::uint64_t kUsualModels = 400;
+/// How many random models there are, unless LOCALMDP_PROPERTY_MODELS gives another number.
+std::uint64_t model_count();
+
 /// Calls `check` for each random model, under each engine and pricing rule, and tuned at random.
-/// LOCALMDP_PROPERTY_MODELS says how many there are; `one_in` takes only a share of them.
+/// `one_in` takes only a share of them.
 void for_all(const std::function<void(Case&, Options)>& check, std::uint64_t one_in = 1);
 
 /// As `encloses`, also for the decimals that are printed for the bounds.

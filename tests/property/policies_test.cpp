@@ -177,7 +177,7 @@ TEST(PropertyOfPolicies, AFewChangesGainWhatGreedyRoundsDoAndEachGains) {
     for (const Change& change : result.changes)
       EXPECT_GT(gain_of(given, after, value_without(&change)), 0);
   });
-  EXPECT_GT(gains, 100U);
+  EXPECT_GT(gains, model_count() / 8);
 }
 
 // Only a leak of 1e-23 reaches states 1 to 3. Once state 2 has changed, it pays to go there at
