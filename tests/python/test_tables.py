@@ -174,3 +174,39 @@ def test_a_saved_policy_with_none_of_the_states_gets_a_warning(queue, tmp_path):
     (tmp_path / "rule.csv").write_text("state,control\nidle,admit\n*,reject\n")
     with pytest.warns(UserWarning, match="none of the states"):
         localmdp.bound(queue, tmp_path / "rule.csv")
+
+
+def through_csv(frame, tmp_path, **keywords):
+    frame.to_csv(tmp_path / "table.csv")
+    return pd.read_csv(tmp_path / "table.csv", **keywords)
+
+
+def test_row_numbers_do_not_replace_the_states(tmp_path):
+    saved = through_csv(
+        pd.DataFrame({"state": [1, 0], "best": [0, 1]}), tmp_path, index_col="state"
+    )
+    assert encloses(localmdp.bound(MODEL, saved), 2)
+    log = pd.DataFrame({"obs": [1, 0, 1], "action": [0, 1, 0]}).rename_axis("step")
+    with pytest.raises(localmdp.Error, match="columns state and control"):
+        localmdp.bound(MODEL, log)
+
+
+@pytest.mark.parametrize("form", [np.array, pd.DataFrame, list])
+def test_a_map_of_controls_is_not_taken_for_chances(form):
+    stay = localmdp.from_pymdptoolbox([np.eye(4)] * 3, np.zeros((4, 3)), 0.5)
+    with pytest.raises(localmdp.Error, match="ravel"):
+        localmdp.bound(stay, form([[1, 0], [2, 1]]))
+
+
+def test_a_saved_policy_finds_all_states_if_it_finds_one(tmp_path):
+    def climb(state):
+        return [(u, u, [(1, tuple(np.minimum(np.add(state, 1), 1)))]) for u in (0, 1)]
+
+    names = ["new", 1]
+    moves = pd.DataFrame([[0, 1], [0, 1]], names, names)
+    for model, states in (
+        (localmdp.Model(climb, start=(0, 0), alpha=0.5, cost_range=(0, 1)), [(0, 0), (1, 1)]),
+        (localmdp.from_pymdptoolbox([moves] * 2, pd.DataFrame([[0, 1]] * 2, names), 0.5), names),
+    ):
+        saved = through_csv(pd.DataFrame({"state": states, "action": 1}), tmp_path)
+        assert encloses(localmdp.bound(model, [saved, lambda _: 0]), 2)

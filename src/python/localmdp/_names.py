@@ -163,6 +163,8 @@ class OwnObjects:
         text = str(state)
         is_number = re.fullmatch(r"-?[0-9]{1,18}(\.[0-9]+)?", text)
         read = [text, float(text) if is_number[1] else int(text)] if is_number else [text]
+        if type(state) is tuple:  # NumPy's numbers print otherwise than those that they equal.
+            read.append(str(tuple(x.item() if isinstance(x, np.generic) else x for x in state)))
         return [alias for alias in read if not self.states.has(alias)]
 
     def alias_keys(self, key: bytes) -> list[bytes]:
@@ -304,7 +306,7 @@ class Indices:
             return (str(state),)
         if self.positions:
             return (self._numbers[state],)
-        other = number_or_text(state) if isinstance(state, str) else state
+        other = number_or_text(state) if isinstance(state, str) else str(state)
         return () if other in self._numbers else (other,)
 
     def offers(self, control: Any) -> bool:

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 from numpy.typing import ArrayLike
 
 from . import _containers, _core
-from ._containers import UNCOVERED, FormError, Lookup
+from ._containers import NO_CHANCES, UNCOVERED, FormError, Lookup
 from ._core import Error
 from ._model import Model
 from ._names import Indices, Names, OwnObjects
@@ -140,10 +140,9 @@ def _as_whole_array(names: Indices, table: Any) -> _containers.Array | None:
     if values.ndim > 2:
         raise Error(f"a policy of shape {values.shape} does not fit {names.count} states")
     chances = _containers.probabilities(values, "the policy")
-    if not (abs(chances.sum(axis=1) - 1) < 0.01).any():
-        raise Error(
-            "the chances in no row of the policy sum to 1; for Q-values, give table.argmax(axis=1)"
-        )
+    is_map = chances.size == names.count > len(chances) or (chances >= 2).any()
+    if is_map or not (abs(chances.sum(axis=1) - 1) < 0.01).any():
+        raise Error(NO_CHANCES)
     return _containers.summing_to_one(chances, "the chances in a row of the policy")
 
 

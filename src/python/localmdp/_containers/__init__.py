@@ -35,6 +35,7 @@ from .kinds import (
     warn,
 )
 from .policies import (
+    NO_CHANCES,
     UNCOVERED,
     Lookup,
     choice,
@@ -61,6 +62,7 @@ __all__ = [
     "CHANCE",
     "CONTROL",
     "NEXT",
+    "NO_CHANCES",
     "STATE",
     "VALUE",
     "by_state_and_control",

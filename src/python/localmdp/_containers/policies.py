@@ -22,11 +22,24 @@ from .kinds import (
     refuse,
     single,
 )
-from .titles import CHANCE, CONTROL, STATE, by_state_and_control, columns_mean, index_means, means
+from .titles import (
+    CHANCE,
+    CONTROL,
+    COUNTER,
+    STATE,
+    by_state_and_control,
+    columns_mean,
+    index_means,
+    means,
+)
 
 POLICIES = (
     "a function, a mapping, a Series, a DataFrame, an array, a list of controls or of their "
     "chances, a name, a path, or a list of these"
+)
+NO_CHANCES = (
+    "the policy's table does not hold a row of chances for each state. For Q-values, give "
+    "table.argmax(axis=1), and for controls that are laid out as a map, np.ravel(table)"
 )
 UNCOVERED = object()
 Lookup = Callable[[Any], Any]
@@ -95,7 +108,10 @@ def policy_table(given: Any) -> Mapping[Any, Any] | Lookup | None:
         raise refuse("a policy's table", forms, given)
     for title in given.columns:
         was_index = title in ("index", "Unnamed: 0")  # As reset_index and read_csv call it.
-        given = given.set_index(title) if was_index or means(title, STATE) else given
+        if was_index and any(given.index.names):
+            given = given.drop(columns=title)
+        elif was_index or means(title, STATE):
+            given = given.set_index(title)
     words = [isinstance(x, str) and not x.lstrip("-").isdigit() for x in given.columns]
     if any(words) and not all(words) and given.index.equals(given.reset_index(drop=True).index):
         raise Error(
@@ -117,7 +133,7 @@ def _has_states_as_index(frame: Any) -> bool:
     others = [cells for title, cells in frame.items() if not means(title, CONTROL + CHANCE)]
     if index_means(frame, STATE) or frame.index.dtype.kind not in "iu":
         return True
-    if frame.index.name is None:
+    if frame.index.name is None or index_means(frame, COUNTER):
         return not others
     return not any(cells.dtype.kind != "f" and cells.is_unique for cells in others)
 
@@ -146,8 +162,11 @@ def _lookup_in_frame(frame: Grid) -> Lookup:
     """A state names a row of chances, or by its last coordinate also a column, and so a control."""
     assert frame.labels is not None
     rows, titles = ({label: k for k, label in enumerate(axis)} for axis in frame.labels)
+    may_be_chances = frame.values.dtype.kind not in "iuf" or not (frame.values >= 2).any()
 
     def lookup(state: Any) -> Any:
+        if state in rows and not may_be_chances:
+            raise Error(NO_CHANCES)
         if state in rows:
             cells = zip(titles, frame.values[rows[state]], strict=True)
             return {title: cell for title, cell in cells if cell == cell} or UNCOVERED

@@ -7,6 +7,7 @@ STATE = ("state", "idstate", "stateindex", "stateid", "currentstate")
 NEXT = ("next", "nextstate", "statenext", "to", "tostate", "stateto", "idstateto", "target")
 CONTROL = ("control", "action", "idaction", "actionindex", "actionid")
 CHANCE = ("probability", "prob", "chance", "p", "proportion", "transitionprobability")
+COUNTER = ("step", "timestep", "t", "time", "period", "episode", "row", "id", "index")
 VALUE = ("cost", "costs", "reward", "rewards")
 
 
