@@ -25,8 +25,8 @@ configure_with_python = scripts/require-packages python python-headers && \
 IN_PLACE := PYTHONPATH="$(abspath $(BUILD))/python"
 
 MAKEFLAGS += --no-print-directory --no-builtin-rules
-.PHONY: all reproduce $(EXPERIMENTS) test lint format sanitize property fuzz bench refresh \
-	refresh-bench install package wheel clean help FORCE
+.PHONY: all reproduce classics $(EXPERIMENTS) test lint format sanitize property fuzz bench refresh \
+	refresh-classics refresh-bench install package wheel clean help FORCE
 
 all: ## Build the library and the executables into build/bin
 	@scripts/require-packages build
@@ -36,6 +36,12 @@ all: ## Build the library and the executables into build/bin
 reproduce: all ## Write every table and figure, and the report, to results/
 	@$(MAKE) -j $(JOBS) $(OUT)/report.md
 	@echo "The report is $(OUT)/report.md"
+
+TABLES ?= configs/classics/lost-sales.yaml configs/classics/criss-cross.yaml
+classics: all ## Print proven bounds beside two published tables of long-run averages
+	@mkdir -p $(OUT)
+	@$(BIN)/classics $(OUT)/classics.md $(TABLES)
+	@echo "The tables are in $(OUT)/classics.md"
 
 $(EXPERIMENTS): all
 	@$(MAKE) -s $(OUT)/$@.json
@@ -67,7 +73,7 @@ format: ## Format the C++ and the Python sources
 FIXED_ADDRESSES = $(shell setarch -R true 2>/dev/null && echo setarch -R)
 
 # Left out: what cannot run under a sanitizer, and long runs of code that other tests reach too.
-UNSANITIZED := ^(Install|MemoryCap|Experiments.ReplicateThePaper)
+UNSANITIZED := ^(Install|MemoryCap|Experiments.(ReplicateThePaper|TheSpread)|Solver.EnclosesTheExactValuesOfThePaper)
 sanitize: ## Run the tests under AddressSanitizer and UBSan, and the property tests under TSan
 	@scripts/require-packages build test
 	@$(call configure,$(BUILD),-DLOCALMDP_TESTS=ON)
@@ -106,6 +112,9 @@ refresh: reproduce ## Copy the results to paper/ and tests/reference/
 	scripts/thin-results $(OUT) tests/reference
 	$(BIN)/localmdp solve configs/instances/criss-cross-heavy.yaml --alpha 0.995 --gap 0.001% \
 		--plot docs/policy.svg >/dev/null
+
+refresh-classics: classics ## Copy the two published tables to paper/
+	cp $(OUT)/classics.md paper/
 
 refresh-bench: bench ## Copy the benchmark's tables and plot to docs/
 	scripts/copy-tables $(OUT)/bench.md docs/benchmarks.md

@@ -46,11 +46,11 @@ add_app(localmdp cli output)
 add_app(bench bench output)
 target_compile_definitions(bench_app PRIVATE
                            LOCALMDP_BENCH_SCRIPTS="${CMAKE_CURRENT_SOURCE_DIR}/bench/python")
-foreach(name table1 table2 figure1 figure2 figure3 beyond census report)
+foreach(name table1 table2 figure1 figure2 figure3 beyond census report classics)
   add_app(${name} experiments/${name} experiment)
 endforeach()
 
-# The others serve `make reproduce` and `make bench` only.
+# The others serve `make reproduce`, `make classics` and `make bench` only.
 foreach(name localmdp table1 table2 figure1 figure2 figure3)
   install(TARGETS ${name}_app DESTINATION bin)
 endforeach()

@@ -30,6 +30,10 @@ Heading heading(Question question) {
       return {
           "What if I truncate the model, and use another solver?",
           {"instance", "method", "states", "seconds to build", "to solve", "both, localmdp = 1"}};
+    case Question::averages:
+      return {
+          "How fast is the long-run average?",
+          {"model", "gap", "proven", "states", "seconds", "peak MB", "against", "time, that = 1"}};
     case Question::others:
       return {"What do the other questions cost?",
               {"model", "question", "states", "seconds", "against", "states, that = 1",

@@ -14,6 +14,7 @@ namespace localmdp::bench {
 enum class Question {
   textbook,
   peers,
+  averages,
   speed,
   growth,
   losses,
@@ -49,6 +50,7 @@ std::string rounded(double value);
 // The groups of measurements. `instances` is the folder configs/instances.
 void textbook_models(Sheet& sheet, const std::filesystem::path& instances);
 void against_peers(Sheet& sheet, const std::filesystem::path& instances);
+void long_run_averages(Sheet& sheet, const std::filesystem::path& instances);
 void other_questions(Sheet& sheet, const std::filesystem::path& instances);
 void models_in_python(Sheet& sheet, const std::filesystem::path& instances);
 void against_clp(Sheet& sheet, const std::filesystem::path& instances);

@@ -3,6 +3,7 @@
 #include <CLI/CLI.hpp>
 #include <fmt/core.h>
 
+#include "localmdp/mdp/objective.hpp"
 #include "localmdp/solver/option_table.hpp"
 #include "localmdp/support/suggest.hpp"
 #include "localmdp/text/number.hpp"
@@ -19,6 +20,7 @@ Examples:
   localmdp bound configs/instances/target-date.yaml --gap 0.1%
   localmdp compare machine.csv --alpha 0.9 --policy my-policy.csv
   localmdp improve configs/instances/criss-cross.yaml --policy exit-first --plot better.svg
+  localmdp compare configs/instances/lost-sales.yaml --criterion average --policy base-stock-29
   localmdp solve machine.csv --alpha 0.9 --all --out table.csv
   localmdp decide --model-command 'python3 my_model.py' --time-limit 10
   localmdp follow configs/instances/queue.yaml --steps 20 --policy always-fast
@@ -26,7 +28,7 @@ Examples:
   localmdp verify machine.csv proof.json
 
 Exit codes: 0 done; 1 a certificate does not hold, or a policy is not --within; 2 bad input, a
-faulty model or a failed write; 3 stopped at a limit, with bounds that are still true.)";
+faulty model or a failed write; 3 stopped at a limit or for want of a promise, with bounds that are still true.)";
 
 using Text = const std::string&;
 
@@ -111,6 +113,11 @@ void add_model_flags(Flags flags, Arguments& to) {
              to.model_command);
   flags.text(option_named("alpha"),
              [&to](Text typed) { to.load.alpha = number_for("--alpha", typed); });
+  flags.text(option_named("criterion"),
+             [&to](Text name) { to.load.criterion = criterion_named(name); });
+  flags.toggle(option_named("rates"), [&to] { to.load.rates = true; });
+  flags.text(option_named("discount_rate"),
+             [&to](Text typed) { to.load.discount_rate = number_for("--discount-rate", typed); });
   flags.text(option_named("start"), to.load.start);
   flags.text(option_named("start_from"), [&to](Text path) { to.load.start_from = path; })
       ->excludes("--start");
@@ -260,7 +267,7 @@ void check(Arguments& given) {
 
 Arguments parse_arguments(int count, char** words) {
   Arguments arguments;
-  CLI::App app("Proven bounds at one state of a discounted Markov decision problem.", "localmdp");
+  CLI::App app("Proven bounds at one state of a Markov decision problem.", "localmdp");
   app.footer(kFooter)->allow_extras()->require_subcommand(0, 1);
   app.set_version_flag("--version", "localmdp " LOCALMDP_VERSION);
   add_commands(app, arguments);

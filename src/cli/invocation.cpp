@@ -138,6 +138,8 @@ std::string_view Invocation::advice_on(Status status) const {
     case Status::policy_incomplete:
       return "the value depends on what is done in states that the policy leaves open; cover more "
              "of them, or widen --gap";
+    case Status::needs_promise:
+      return "a side needs a promise; with --max-states, the run goes on without one";
     default:
       return "interrupted";
   }

@@ -1,6 +1,7 @@
 
 #include "cli/invocation.hpp"
 #include "localmdp/certificate/proof.hpp"
+#include "localmdp/mdp/objective.hpp"
 #include "localmdp/text/text_file.hpp"
 
 namespace localmdp::app {
@@ -20,18 +21,21 @@ Proof read_certificate(const std::string& path, const StopSignal& stop) {
 ExitCode run_verify(Invocation& run) {
   const Proof proof = read_certificate(*run.arguments.certificate, run.stop);
   LoadOptions options = run.arguments.load;
-  options.default_alpha = proof.claim.alpha;
+  options.default_criterion = proof.claim.criterion;
+  if (proof.claim.alpha != 0) options.default_alpha = proof.claim.alpha;
+  if (proof.claim.discount_rate != 0) options.default_discount_rate = proof.claim.discount_rate;
   options.default_sense = proof.claim.sense;
   if (proof.start_chances.empty()) options.default_start = proof.claim.start;
   Model& model = run.load(options);
   const Verification result = verify(model, proof, std::get_if<Policy>(&run.load_query()));
   run.answer(report(model, result));
   if (!result.fault) return kDone;
-  if (proof.claim.alpha != model.problem().alpha ||
+  if (objective_of(proof.claim) != objective_of(model.problem()) ||
       proof.claim.start != model.state_name(model.problem().start) ||
       proof.start_chances.size() != model.problem().start_chances.size()) {
     tell(
-        "if bound was given --alpha, --start, --start-from, --set or --where, verify needs the "
+        "if bound was given --alpha, --criterion, --rates, --start, --start-from, --set or "
+        "--where, verify needs the "
         "same");
   }
   return kRefused;

@@ -27,12 +27,14 @@ std::string conclusion_of(std::optional<bool> within, double share) {
                      100 * share);
 }
 
-std::string conclusion_of(const Decision& decision) {
+std::string conclusion_of(const Model& model, const Decision& decision) {
   if (decision.controls.empty()) return "The model did not list its controls in time.";
   const std::string subject = "control " + printable(decision.control);
   if (decision.proven) return subject + " is proven optimal here.";
-  return fmt::format("{} is the best found, but not proven optimal; it loses at most {} here.",
-                     subject, decimal_above(decision.most_loss, 3));
+  if (std::isinf(decision.most_loss))
+    return subject + " is the best found, but not proven optimal, nor near it.";
+  return fmt::format("{} is the best found, but not proven optimal; it loses at most {}{} here.",
+                     subject, decimal_above(decision.most_loss, 3), unit_of(model));
 }
 
 std::string or_none(const std::string& control) {
@@ -47,20 +49,22 @@ Report report(const Model& model, const Query& query, const Result& result) {
                                   : "The " + noun_of(model) + " of " + printable(title_of(query));
   const std::string status =
       fmt::format("{}, {}", to_string(result.status), gap_text(result.bounds));
-  return {{{"lower", result.bounds.lower},
-           {"upper", result.bounds.upper},
-           {"states", result.states},
-           {"status", to_string(result.status)},
-           {"query", kind_of(query)},
-           {"state", start_json(model)},
-           {"hint_work", model.hint_work()},
-           {"trusted", result.trusted},
-           {"seconds", result.seconds}},
-          fmt::format(
-              "{}{}\n{} lies in {}.{}", heading(model, status, result.states, result.seconds),
-              model.hint_work() > 0 ? ", " + grouped(model.hint_work()) + " table entries for hints"
-                                    : "",
-              subject, to_string(result.bounds), caveat(model, result.trusted))};
+  Report own{
+      {{"lower", result.bounds.lower},
+       {"upper", result.bounds.upper},
+       {"states", result.states},
+       {"status", to_string(result.status)},
+       {"query", kind_of(query)},
+       {"state", start_json(model)},
+       {"hint_work", model.hint_work()},
+       {"trusted", result.trusted},
+       {"seconds", result.seconds}},
+      fmt::format(
+          "{}{}\n{} lies in {}{}.{}", heading(model, status, result.states, result.seconds),
+          model.hint_work() > 0 ? ", " + grouped(model.hint_work()) + " table entries for hints"
+                                : "",
+          subject, to_string(result.bounds), unit_of(model), caveat(model, result.trusted))};
+  return completed(std::move(own), model, result, "the");
 }
 
 Report report(const Model& model, const Query& query, const Comparison& result,
@@ -82,11 +86,18 @@ Report report(const Model& model, const Query& query, const Comparison& result,
             {"trusted", result.trusted},
             {"seconds", result.seconds}};
   if (within) json["within"] = result.within ? Json(*result.within) : Json();
-  return {json, fmt::format("{}\n  {:<7} {noun} {}\n  optimal {noun} {}\n{}",
-                            heading(model, std::string(to_string(result.status)), result.states,
-                                    result.seconds),
-                            kind_of(query), to_string(result.value), to_string(result.optimal),
-                            sentence, fmt::arg("noun", noun_of(model)))};
+  json["value_estimate"] = result.value_estimate ? Json(*result.value_estimate) : Json();
+  json["optimal_estimate"] = result.optimal_estimate ? Json(*result.optimal_estimate) : Json();
+  std::string guess =
+      result.value_estimate ? guess_phrase(model, "its", *result.value_estimate) : "";
+  if (result.estimate)
+    guess += fmt::format(", and so {:.3g} % from optimal", 100 * *result.estimate);
+  Report own{json, fmt::format("{}\n  {:<7} {noun} {}\n  optimal {noun} {}\n{}",
+                               heading(model, std::string(to_string(result.status)), result.states,
+                                       result.seconds),
+                               kind_of(query), to_string(result.value), to_string(result.optimal),
+                               sentence, fmt::arg("noun", measure_of(model)))};
+  return completed(std::move(own), model, result.estimate, result.advice, guess);
 }
 
 Report report(const Model& model, const Decision& decision) {
@@ -97,21 +108,22 @@ Report report(const Model& model, const Decision& decision) {
                         {"lower", control.bounds.lower},
                         {"upper", control.bounds.upper},
                         {"ruled_out", control.ruled_out}});
-    lines += fmt::format("  control {}: {} {}{}\n", printable(control.control), noun_of(model),
+    lines += fmt::format("  control {}: {} {}{}\n", printable(control.control), measure_of(model),
                          to_string(control.bounds), control.ruled_out ? ", ruled out" : "");
   }
   const std::string status(decision.proven ? "proven" : to_string(decision.status));
-  return {{{"control", decision.control},
-           {"proven", decision.proven},
-           {"most_loss", decision.most_loss},
-           {"controls", controls},
-           {"states", decision.states},
-           {"status", to_string(decision.status)},
-           {"state", start_json(model)},
-           {"trusted", decision.trusted},
-           {"seconds", decision.seconds}},
-          fmt::format("{}\n{}{}", heading(model, status, decision.states, decision.seconds), lines,
-                      conclusion_of(decision) + caveat(model, decision.trusted))};
+  Report own{{{"control", decision.control},
+              {"proven", decision.proven},
+              {"most_loss", decision.most_loss},
+              {"controls", controls},
+              {"states", decision.states},
+              {"status", to_string(decision.status)},
+              {"state", start_json(model)},
+              {"trusted", decision.trusted},
+              {"seconds", decision.seconds}},
+             fmt::format("{}\n{}{}", heading(model, status, decision.states, decision.seconds),
+                         lines, conclusion_of(model, decision) + caveat(model, decision.trusted))};
+  return completed(std::move(own), model, decision, "the optimal");
 }
 
 Report report(const Model& model, const Step& step) {
@@ -122,7 +134,7 @@ Report report(const Model& model, const Step& step) {
             {"held", answer.held},          {"status", to_string(answer.status)}};
   std::string text = fmt::format("step {}: state {}, control {}, optimal {} {}", step.number,
                                  printable(model.state_name(step.state)), or_none(answer.control),
-                                 noun_of(model), to_string(answer.bounds));
+                                 measure_of(model), to_string(answer.bounds));
   if (answer.policy) {
     json["policy"] = interval_json(answer.policy->bounds);
     json["excess"] = interval_json(answer.policy->excess);
@@ -137,7 +149,8 @@ Report report(const Model& model, const Step& step) {
   if (answer.status != Status::gap_reached) text += fmt::format(", {}", to_string(answer.status));
   if (answer.policy) text += ", best " + or_none(answer.best);
   if (trusts_own_hints(model, answer.trusted)) text += ", if the model's hints are true";
-  return {json, text};
+  // A step is one line, so only its JSON has the estimate and the advice.
+  return {completed({json, text}, model, answer, "the optimal").json, text};
 }
 
 }  // namespace localmdp

@@ -5,6 +5,7 @@
 
 #include <fmt/core.h>
 
+#include "localmdp/mdp/objective.hpp"
 #include "localmdp/mdp/origin.hpp"
 #include "localmdp/support/suggest.hpp"
 #include "output/wording.hpp"
@@ -38,6 +39,28 @@ std::string noun_of(const Model& model) {
   return model.problem().sense == Sense::minimize ? "cost" : "reward";
 }
 
+std::string unit_of(const Model& model) {
+  if (!is_average(model.problem())) return "";
+  return model.problem().rates ? " per unit of time" : " a step";
+}
+
+std::string measure_of(const Model& model) { return noun_of(model) + unit_of(model); }
+
+std::string guess_phrase(const Model& model, std::string_view of, double estimate) {
+  return fmt::format("{} {} is about {:.5g}{}", of, noun_of(model), estimate, unit_of(model));
+}
+
+Report completed(Report report, const Model& model, std::optional<double> estimate,
+                 const std::optional<std::string>& advice, const std::string& guess) {
+  report.json["criterion"] = to_string(model.problem().criterion);
+  report.json["estimate"] = estimate ? Json(*estimate) : Json();
+  report.json["advice"] = advice ? Json(*advice) : Json();
+  if (!guess.empty())
+    report.text += fmt::format("\nAs an estimate, which is not proven, {}.", guess);
+  if (advice) report.text += "\n" + *advice;
+  return report;
+}
+
 Json interval_json(Interval bounds) { return {{"lower", bounds.lower}, {"upper", bounds.upper}}; }
 
 Json start_json(const Model& model) {
@@ -54,11 +77,17 @@ std::string heading(const Model& model, const std::string& status, std::size_t s
 }
 
 bool trusts_own_hints(const Model& model, const std::vector<std::string>& trusted) {
-  return origin_of(model) == Origin::user && std::ranges::count(trusted, "hints") > 0;
+  return origin_of(model) == Origin::user &&
+         std::ranges::count(trusted, "hints") + std::ranges::count(trusted, "marginals") > 0;
 }
 
 std::string caveat(const Model& model, const std::vector<std::string>& trusted) {
-  return trusts_own_hints(model, trusted) ? " This holds if the model's hints are true." : "";
+  if (!trusts_own_hints(model, trusted)) return "";
+  const bool has_hints = std::ranges::count(trusted, "hints") > 0;
+  const bool has_marginals = std::ranges::count(trusted, "marginals") > 0;
+  return fmt::format(" This holds if the model's {} are true.", !has_marginals ? "hints"
+                                                                : has_hints ? "hints and marginals"
+                                                                            : "marginals");
 }
 
 std::string excess_phrase(const Model& model, Interval excess, Interval loss) {
@@ -70,8 +99,8 @@ std::string excess_phrase(const Model& model, Interval excess, Interval loss) {
              decimal_above(loss.upper, 4);
   }
   const bool costs = model.problem().sense == Sense::minimize;
-  return fmt::format("{} {} {} than optimal", costs ? "costs" : "earns", amount,
-                     costs ? "more" : "less");
+  return fmt::format("{} {} {}{} than optimal", costs ? "costs" : "earns", amount,
+                     costs ? "more" : "less", unit_of(model));
 }
 
 }  // namespace localmdp

@@ -9,6 +9,25 @@ namespace localmdp {
 
 /// "cost" or "reward".
 std::string noun_of(const Model& model);
+/// "the optimal cost is about 3.49 a step", for `of` = "the optimal".
+std::string guess_phrase(const Model& model, std::string_view of, double estimate);
+
+/// "cost", "cost a step" or "cost per unit of time", and the same for rewards.
+std::string measure_of(const Model& model);
+/// What follows a value: nothing, " a step" or " per unit of time".
+std::string unit_of(const Model& model);
+
+/// Adds the keys that all answers have, and for a run that has not met its gap, a line of words.
+/// `guess` names what the estimate is of.
+Report completed(Report report, const Model& model, std::optional<double> estimate,
+                 const std::optional<std::string>& advice, const std::string& guess);
+
+/// The same, with an estimate that is a value.
+template <class Answer>
+Report completed(Report report, const Model& model, const Answer& answer, std::string_view of) {
+  return completed(std::move(report), model, answer.estimate, answer.advice,
+                   answer.estimate ? guess_phrase(model, of, *answer.estimate) : "");
+}
 
 Json interval_json(Interval bounds);
 /// Null if the start is spread.

@@ -78,26 +78,33 @@ Report report(const Model& model, const Solution& solution) {
   const std::string status =
       fmt::format("{}, {}", to_string(solution.status), gap_text(solution.bounds));
   const std::string lines = first_lines(model, solution.table, [&](const TableRow& row) {
-    return fmt::format(", {} {}{}", noun_of(model), to_string(row.bounds),
+    return fmt::format(", {} {}{}", measure_of(model), to_string(row.bounds),
                        row.proven ? ", proven optimal" : "");
   });
-  return {
-      {{"lower", solution.bounds.lower},
-       {"upper", solution.bounds.upper},
-       {"rows", solution.table.size()},
-       {"proven_rows", proven},
-       {"whole", solution.whole},
-       {"states", solution.states},
-       {"status", to_string(solution.status)},
-       {"state", start_json(model)},
-       {"trusted", solution.trusted},
-       {"seconds", solution.seconds}},
-      fmt::format("{}\n{}The table has {}, {} of them proven optimal.\nIts {noun} and the optimal "
-                  "{noun} both lie in {}{}.{}",
-                  heading(model, status, solution.states, solution.seconds), lines,
-                  counted(solution.table.size(), "row"), grouped(proven),
-                  to_string(solution.bounds), solution.whole ? "" : ", whatever is done outside it",
-                  caveat(model, solution.trusted), fmt::arg("noun", noun_of(model)))};
+  const std::string claim =
+      solution.bounds_table
+          ? fmt::format("Its {0} and the optimal {0} both lie in {1}{2}{3}.", noun_of(model),
+                        to_string(solution.bounds), unit_of(model),
+                        solution.whole ? "" : ", whatever is done outside it")
+          : fmt::format(
+                "The optimal {0} lies in {1}{2}. That rests on a hint beyond the table, so it does "
+                "not bound the table's own {0}.",
+                noun_of(model), to_string(solution.bounds), unit_of(model));
+  Report own{{{"lower", solution.bounds.lower},
+              {"upper", solution.bounds.upper},
+              {"rows", solution.table.size()},
+              {"proven_rows", proven},
+              {"whole", solution.whole},
+              {"states", solution.states},
+              {"status", to_string(solution.status)},
+              {"state", start_json(model)},
+              {"trusted", solution.trusted},
+              {"seconds", solution.seconds}},
+             fmt::format("{}\n{}The table has {}, {} of them proven optimal.\n{}{}",
+                         heading(model, status, solution.states, solution.seconds), lines,
+                         counted(solution.table.size(), "row"), grouped(proven), claim,
+                         caveat(model, solution.trusted))};
+  return completed(std::move(own), model, solution, "the optimal");
 }
 
 Report report(const Model& model, const Policy& policy, const Improvement& result) {
@@ -114,24 +121,26 @@ Report report(const Model& model, const Policy& policy, const Improvement& resul
                        100 * change.share);
   });
   const std::string sentence = sentence_on(model, policy, result) + caveat(model, result.trusted);
-  return {{{"policy", interval_json(result.policy)},
-           {"improved", interval_json(result.improved)},
-           {"optimal", interval_json(result.optimal)},
-           {"verdict", to_string(result.verdict)},
-           {"changes", std::move(changes)},
-           {"excess", interval_json(result.excess)},
-           {"excess_left", interval_json(result.excess_left)},
-           {"states", result.states},
-           {"status", to_string(result.status)},
-           {"state", start_json(model)},
-           {"sentence", sentence},
-           {"trusted", result.trusted},
-           {"seconds", result.seconds}},
-          fmt::format(
-              "{}\n  policy   {noun} {}\n  improved {noun} {}\n  optimal  {noun} {}\n{}{}",
-              heading(model, std::string(to_string(result.status)), result.states, result.seconds),
-              to_string(result.policy), to_string(result.improved), to_string(result.optimal),
-              lines, sentence, fmt::arg("noun", noun_of(model)))};
+  Report own{
+      {{"policy", interval_json(result.policy)},
+       {"improved", interval_json(result.improved)},
+       {"optimal", interval_json(result.optimal)},
+       {"verdict", to_string(result.verdict)},
+       {"changes", std::move(changes)},
+       {"excess", interval_json(result.excess)},
+       {"excess_left", interval_json(result.excess_left)},
+       {"states", result.states},
+       {"status", to_string(result.status)},
+       {"state", start_json(model)},
+       {"sentence", sentence},
+       {"trusted", result.trusted},
+       {"seconds", result.seconds}},
+      fmt::format(
+          "{}\n  policy   {noun} {}\n  improved {noun} {}\n  optimal  {noun} {}\n{}{}",
+          heading(model, std::string(to_string(result.status)), result.states, result.seconds),
+          to_string(result.policy), to_string(result.improved), to_string(result.optimal), lines,
+          sentence, fmt::arg("noun", measure_of(model)))};
+  return completed(std::move(own), model, result, "the policy's");
 }
 
 }  // namespace localmdp

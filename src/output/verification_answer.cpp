@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "localmdp/mdp/objective.hpp"
 #include "localmdp/support/suggest.hpp"
 #include "output/phrases.hpp"
 #include "output/wording.hpp"
@@ -27,12 +28,20 @@ std::string what_is_trusted(const Verification& result, const std::string& noun)
   if (const auto [least, most] = result.trusted_range;
       std::ranges::count(result.trusted, "cost_range") > 0)
     parts.push_back(fmt::format("every stage {} lies in [{}, {}]", noun, least, most));
-  if (const auto& growth = result.trusted_growth) {
+  if (const auto& growth = result.trusted_growth; growth && growth->rate) {
+    parts.push_back(fmt::format(
+        "beyond those states, the largest {} grows by at most {} a jump, at a rate of at most {}",
+        noun, growth->plus, *growth->rate));
+  } else if (growth) {
     parts.push_back(fmt::format(
         "beyond those states, the largest {} grows by at most a factor of {} and then {} a step",
         noun, growth->times, growth->plus));
   }
-  if (result.trusted_likes > 0) parts.push_back(counted(result.trusted_likes, "like hint"));
+  if (result.trusted_likes > 0)
+    parts.push_back(counted(result.trusted_likes, "like hint") +
+                    (std::ranges::count(result.trusted, "marginals") > 0
+                         ? ", with those of the marginals"
+                         : ""));
   if (result.trusted_bounds > 0)
     parts.push_back("the model's own bounds at " + counted(result.trusted_bounds, "state"));
   if (result.trusted_merges > 0)
@@ -50,7 +59,8 @@ Report report(const Model& model, const Verification& result, Spelling spelling)
   return {{{"valid", true},
            {"lower", claim.bounds.lower},
            {"upper", claim.bounds.upper},
-           {"alpha", claim.alpha},
+           {"alpha", claim.alpha > 0 ? Json(claim.alpha) : Json()},
+           {"criterion", to_string(claim.criterion)},
            {"state", start_json(model)},
            {"subject", subject_of(result, noun_of(model), spelling)},
            {"states", result.states},
@@ -60,12 +70,14 @@ Report report(const Model& model, const Verification& result, Spelling spelling)
            {"trusted_likes", result.trusted_likes}},
           fmt::format(
               "The certificate holds: {} checked in exact arithmetic.\n"
-              "Proven: {}, with alpha {}, {} lies in {}.{}\n"
+              "Proven: {}, {}, {} lies in {}{}.{}\n"
               "Taken on trust: {}.",
               counted(result.states, "state"),
               claim.start_count > 1 ? "in the mean over " + counted(claim.start_count, "start")
                                     : "at state " + printable(claim.start),
-              claim.alpha, subject_of(result, noun_of(model), spelling), to_string(claim.bounds),
+              objective_of(claim).is_average() ? "in the long run"
+                                               : "with " + to_string(objective_of(claim)),
+              subject_of(result, noun_of(model), spelling), to_string(claim.bounds), unit_of(model),
               caveat(model, result.trusted), what_is_trusted(result, noun_of(model)))};
 }
 

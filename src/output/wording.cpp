@@ -37,6 +37,7 @@ std::string percent_range(Interval share) {
 }
 
 std::string gap_text(Interval bounds) {
+  if (std::isinf(bounds.width())) return "an open end";
   const double gap = relative_gap(bounds);
   return std::isinf(gap) ? "width " + decimal_above(bounds.width(), 2)
                          : "gap " + percent_above(gap);

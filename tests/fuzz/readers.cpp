@@ -17,8 +17,8 @@ namespace localmdp::test {
 namespace {
 
 std::unique_ptr<Model> model_of(ModelFile file) {
-  return make_table_model(std::move(file.table), 0.9, file.sense.value_or(Sense::minimize),
-                          file.start);
+  return make_table_model(std::move(file.table), {.alpha = 0.9},
+                          file.sense.value_or(Sense::minimize), file.start);
 }
 
 std::unique_ptr<Model> new_machine() {

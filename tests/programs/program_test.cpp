@@ -313,8 +313,8 @@ for line in sys.stdin: say([{"control": "x", "cost": int(line), "next": [[1, int
         R"("cost_range": [0, float("inf")], "cost_growth": {"plus": 2, "times": 1.1})"}) {
     EXPECT_THAT(run(header).out, testing::ContainsRegex(R"(\[89\.99999.*, 90\.00000)")) << header;
   }
-  for (const char* header : {"", R"("cost_range": [0, None])", R"("cost_growth": 0.9)",
-                             R"("cost_growth": {"times": 1.2})", R"("cost_growth": -1)"}) {
+  for (const char* header :
+       {R"("cost_growth": 0.9)", R"("cost_growth": {"times": 1.2})", R"("cost_growth": -1)"}) {
     const Outcome outcome = run(header);
     EXPECT_EQ(outcome.exit_code, 2) << header;
     EXPECT_THAT(outcome.err, AllOf(HasSubstr("cost_growth"), HasSubstr("Let G(i) be")));

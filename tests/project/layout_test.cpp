@@ -79,7 +79,7 @@ Includes includes_below(const fs::path& top) {
 TEST(Layout, EachFolderIncludesOnlyWhatItMay) {
   const Includes includes = includes_below(source_path("src"));
   EXPECT_THAT(includes.at("localmdp/certificate/verify.cpp"),
-              testing::Contains("localmdp/certificate/proof.hpp"));
+              testing::Contains("localmdp/certificate/review.hpp"));
   EXPECT_THAT(forbidden(includes), testing::IsEmpty());
 }
 

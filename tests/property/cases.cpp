@@ -5,8 +5,6 @@
 
 #include <fmt/format.h>
 
-#include "localmdp/analysis/tuning.hpp"
-
 namespace localmdp::test {
 namespace {
 
@@ -61,7 +59,8 @@ std::string json_of(const Choice& choice, std::size_t name, SmallModel& model) {
                      fmt::join(successors, ", "));
 }
 
-/// Values that send a model of a few states down the paths of a large one.
+}  // namespace
+
 Tuning random_tuning(Random& random) {
   Tuning tuning;
   const auto maybe = [&]<class Value>(Value& value,
@@ -81,11 +80,23 @@ Tuning random_tuning(Random& random) {
   maybe(search.method.threaded_arcs, {0});
   maybe(search.growth.least_growth, {0, 2});
   maybe(search.growth.work_a_state, {1});
+  maybe(search.growth.aimed_gap, {0.1, 1});
+  maybe(search.growth.cheap_growth, {0, 3});
+  maybe(search.growth.dear_growth, {0, 3});
+  maybe(search.growth.look_ahead, {0.01, 1});
+  maybe(search.growth.idle_growth, {0, 1});
+  maybe(search.growth.leap, {0});
   maybe(search.growth.telling_states, {0});
+  maybe(search.method.dear_states, {0});
+  maybe(search.blind.patient_states, {0, 3});
+  maybe(search.blind.small_leap, {2});
+  maybe(search.blind.large_leap, {2});
+  maybe(search.gains.shrink, {1e-6, 0.3});
+  maybe(search.gains.damping, {0, 0.5});
   maybe(search.policies.first_shrink, {1e-6, 0.5});
   maybe(search.policies.rough_policies, {1, 2});
   maybe(search.policies.damping, {0, 0.5});
-  maybe(search.mixing.sweeps, {0, 20});
+  maybe(search.mixing.sweeps_a_control, {0, 7});
   maybe(search.mixing.most_policies, {0});
   maybe(search.flow.slow_rate, {0, 0.3});
   maybe(search.linear.elimination_work, {0});
@@ -93,8 +104,6 @@ Tuning random_tuning(Random& random) {
   maybe(tuning.turns.share, {0.1, 0.9});
   return tuning;
 }
-
-}  // namespace
 
 Case::Case(std::uint64_t seed)
     : random(seed),

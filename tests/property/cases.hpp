@@ -5,6 +5,7 @@
 
 #include "harness/shell.hpp"
 #include "harness/small_model.hpp"
+#include "localmdp/analysis/tuning.hpp"
 
 namespace localmdp::test {
 
@@ -47,6 +48,9 @@ class Case {
 };
 
 std::vector<double> random_chances(Random& random, std::size_t count, bool extreme);
+
+/// Values that send a model of a few states down the paths of a large one.
+Tuning random_tuning(Random& random);
 
 inline constexpr std::uint64_t kUsualModels = 400;
 /// How many random models there are, unless LOCALMDP_PROPERTY_MODELS gives another number.

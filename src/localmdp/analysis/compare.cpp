@@ -1,6 +1,10 @@
 #include "localmdp/analysis/compare.hpp"
 
+#include <algorithm>
+#include <cmath>
+
 #include "localmdp/analysis/judge.hpp"
+#include "localmdp/mdp/sign.hpp"
 #include "localmdp/mdp/witness.hpp"
 
 namespace localmdp {
@@ -18,6 +22,19 @@ std::optional<bool> is_within(const Comparison& result, double share) {
   return result.excess.lower > share ? std::optional(false) : std::nullopt;
 }
 
+void add_outlook(const JointRun& run, std::size_t judged, Comparison& result) {
+  const Outlook own = run.outlook(judged, result.status);
+  const Outlook best = run.outlook(JointRun::kOptimal, result.status);
+  result.advice = own.advice ? own.advice : best.advice;
+  result.value_estimate = own.estimate;
+  result.optimal_estimate = best.estimate;
+  if (!own.estimate || best.estimate.value_or(0) == 0) return;
+  const double lost =
+      as_cost(*own.estimate - best.estimate.value_or(0), run.graph().model().problem().sense);
+  result.estimate = std::clamp(lost / std::abs(best.estimate.value_or(1)), result.excess.lower,
+                               result.excess.upper);
+}
+
 }  // namespace
 
 std::string_view to_string(Verdict verdict) {
@@ -33,6 +50,7 @@ Comparison compare(Model& model, const Query& query, const Options& options) {
   witness.confirm(options.stop, run.options().time_limit);
   Comparison result = judge(run, judged);
   result.status = status;
+  add_outlook(run, judged, result);
   return result;
 }
 
@@ -54,6 +72,7 @@ Comparison compare_within(Model& model, const Query& query, double share, Option
   Comparison result = judge(run, judged);
   result.within = is_within(result, share);
   result.status = result.within ? Status::gap_reached : status;
+  add_outlook(run, judged, result);
   return result;
 }
 

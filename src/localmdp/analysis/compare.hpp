@@ -26,6 +26,10 @@ struct Comparison {
   double seconds = 0;
   std::optional<bool> within{};        ///< From `compare_within`, if it is proven either way.
   std::vector<std::string> trusted{};  ///< As Result::trusted.
+  std::optional<double> estimate{};    ///< Of the excess, as Result::estimate.
+  std::optional<std::string> advice{};
+  std::optional<double> value_estimate{};
+  std::optional<double> optimal_estimate{};
 
   static constexpr std::tuple kUnpacked{
       &Comparison::excess,  &Comparison::loss,    &Comparison::value,

@@ -18,15 +18,20 @@ namespace {
 /// Bounds for each control, as costs.
 using Costs = std::vector<Interval>;
 
-/// The controls that may still be best. The first is the one with the best proven value.
-std::vector<std::size_t> contenders(const Costs& costs) {
-  const auto best = static_cast<std::size_t>(std::ranges::min_element(costs, {}, &Interval::upper) -
-                                             costs.begin());
+/// That control, and those that may do better.
+std::vector<std::size_t> contenders(const Costs& costs, std::size_t best) {
   std::vector<std::size_t> running{best};
   for (std::size_t u = 0; u < costs.size(); ++u) {
     if (u != best && costs[u].lower < costs[best].upper) running.push_back(u);
   }
   return running;
+}
+
+/// The same for the one with the best proven value.
+std::vector<std::size_t> contenders(const Costs& costs) {
+  return contenders(costs,
+                    static_cast<std::size_t>(std::ranges::min_element(costs, {}, &Interval::upper) -
+                                             costs.begin()));
 }
 
 class Decider {
@@ -38,9 +43,13 @@ class Decider {
         once_(once),
         run_(witness_.model(), options) {
     require_one_start(model, "a decision");
+    if (once && is_average(model.problem()))
+      throw Error(
+          "under the average, 'once' is refused: one use of a control need not change the value");
     if (!options.on_progress) return;
     run_.on_progress = [this, &options](const Progress& progress) {
-      if (progress.subject != "optimal") return options.on_progress(progress);
+      if (progress.subject != "optimal" || optimal().is_average())
+        return options.on_progress(progress);
       const Costs costs = first_costs();
       for (std::size_t u = 0; u < costs.size(); ++u) {
         options.on_progress(
@@ -59,6 +68,7 @@ class Decider {
     }
     witness_.confirm(run_.options().stop, run_.options().time_limit);
     decision.trusted = run_.trusted();
+    add_outlook(decision);
     decision.states = run_.states();
     decision.seconds = run_.seconds();
     return decision;
@@ -66,6 +76,28 @@ class Decider {
 
  private:
   const Region& optimal() const { return run_.region(JointRun::kOptimal); }
+
+  void add_outlook(Decision& decision) const {
+    run_.outlook(JointRun::kOptimal, decision.status).add_to(decision);
+    for (std::size_t u = 0; u < raced_ && !decision.advice; ++u)
+      decision.advice = run_.outlook(1 + u, decision.status).advice;
+  }
+
+  /// Under the average: the position of the control that `solve` takes.
+  std::size_t advised() const {
+    return run_.solver(JointRun::kOptimal).advised_row(optimal().member_of(optimal().root())) -
+           start().first_row;
+  }
+
+  /// No control does better than J*, and the table's does no worse than the table.
+  Costs average_costs() const {
+    const Bounds& proven = run_.proven(JointRun::kOptimal);
+    const Interval best = proven.reported_costs(proven.at_start());
+    Costs costs(start().end_row - start().first_row,
+                {best.lower, proven.reported_costs(proven.outside()).upper});
+    if (costs.size() == 1 || proven.upper_needs_no_hint()) costs[advised()].upper = best.upper;
+    return costs;
+  }
 
   const Region::Member& start() const { return optimal().member_at(optimal().root()); }
   Costs once_costs() const { return run_.proven(JointRun::kOptimal).one_step_values(start()); }
@@ -79,6 +111,7 @@ class Decider {
 
   /// What the run for J* alone says of each control.
   Costs first_costs() const {
+    if (optimal().is_average()) return average_costs();
     Costs costs = once_costs();
     if (once_) return costs;
     const Interval best = as_costs(run_.bounds(JointRun::kOptimal), sense_);
@@ -92,7 +125,7 @@ class Decider {
 
   Costs fixed_costs() const {
     Costs costs = first_costs();
-    for (std::size_t u = 0; u < costs.size(); ++u) {
+    for (std::size_t u = 0; u < raced_; ++u) {
       const Interval own = as_costs(run_.bounds(1 + u), sense_);
       costs[u] = intersection(costs[u], own);
     }
@@ -104,7 +137,8 @@ class Decider {
     for (;;) {
       if (const auto limit = run_.refine(JointRun::kOptimal)) return *limit;
       if (const auto finished = run_.finished(JointRun::kOptimal)) return *finished;
-      if (optimal().contains(optimal().root()) && contenders(once_costs()).size() == 1) {
+      if (!optimal().is_average() && optimal().contains(optimal().root()) &&
+          contenders(once_costs()).size() == 1) {
         return Status::gap_reached;
       }
     }
@@ -112,10 +146,14 @@ class Decider {
 
   /// Refines each contender's own value, unless a limit was met `so_far`.
   Status race(Status so_far) {
-    const std::size_t controls = start().end_row - start().first_row;
+    // Hints say nothing of a fixed control, and without them an average closes only with the
+    // states.
+    const bool has_end = optimal().frontier_size() == 0 || model_.is_finite();
+    if (so_far == Status::needs_promise || (optimal().is_average() && !has_end)) return so_far;
+    raced_ = start().end_row - start().first_row;
     const bool small = optimal().frontier_size() == 0 && !run_.graph().hints().has_merges() &&
                        run_.solver(JointRun::kOptimal).is_small();
-    for (std::size_t u = 0; u < controls; ++u) {
+    for (std::size_t u = 0; u < raced_; ++u) {
       const std::size_t value = run_.add(FixedControl{name(u)}, "control " + name(u));
       if (small) run_.solve_whole(value);
     }
@@ -137,7 +175,7 @@ class Decider {
   /// Only J* gains from all hints, so with them it is kept ahead of the value that learns from it.
   std::optional<Status> take_turn(std::size_t value) {
     const double before = run_.bounds(JointRun::kOptimal).width();
-    if (optimum_gains_ && run_.graph().hints().has_any() &&
+    if (optimum_gains_ && !optimal().is_average() && run_.graph().hints().has_any() &&
         before > tuning_of(run_.options()).turns.optimum_lead * run_.bounds(value).width()) {
       if (const auto limit = run_.refine(JointRun::kOptimal)) return limit;
       optimum_gains_ = run_.bounds(JointRun::kOptimal).width() < before;
@@ -146,7 +184,8 @@ class Decider {
   }
 
   void conclude(const Costs& costs, Decision& decision) const {
-    const std::vector<std::size_t> running = contenders(costs);
+    const std::vector<std::size_t> running =
+        optimal().is_average() ? contenders(costs, advised()) : contenders(costs);
     const std::size_t best = running.front();
     decision.control = name(best);
     decision.proven = running.size() == 1;
@@ -167,6 +206,7 @@ class Decider {
   bool once_;
   JointRun run_;
   bool optimum_gains_ = true;
+  std::size_t raced_ = 0;  // The controls that have a value of their own in the run.
 };
 
 }  // namespace

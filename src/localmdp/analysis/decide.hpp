@@ -25,6 +25,8 @@ struct Decision {
   Status status = Status::gap_reached;  ///< gap_reached also when the proof came first.
   double seconds = 0;
   std::vector<std::string> trusted{};  ///< As Result::trusted.
+  std::optional<double> estimate{};    ///< Of J*, as Result::estimate.
+  std::optional<std::string> advice{};
 
   static constexpr std::tuple kUnpacked{
       &Decision::control, &Decision::proven, &Decision::most_loss, &Decision::controls,
@@ -36,7 +38,7 @@ struct Decision {
 Decision decide(Model& model, const Options& options = {});
 
 /// The same for taking a control once, and the best ones after that. It takes only the one run for
-/// J*, which ends when a control is proven optimal or J* meets the gap.
+/// J*, which ends when a control is proven optimal or J* meets the gap. The average refuses it.
 Decision decide_once(Model& model, const Options& options = {});
 
 }  // namespace localmdp

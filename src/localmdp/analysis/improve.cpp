@@ -8,6 +8,7 @@
 #include "localmdp/analysis/change_search.hpp"
 #include "localmdp/analysis/judge.hpp"
 #include "localmdp/analysis/remembered_rule.hpp"
+#include "localmdp/analysis/stand_in.hpp"
 #include "localmdp/analysis/tabulate.hpp"
 #include "localmdp/analysis/tuning.hpp"
 #include "localmdp/mdp/sign.hpp"
@@ -39,7 +40,11 @@ class Improver {
 
   Improvement improve() {
     status_ = run_.finish({old_, JointRun::kOptimal});
-    if (may_go_on()) search();
+    if (may_go_on() && is_average(model_.problem())) {
+      search_by_discounting();
+    } else if (may_go_on()) {
+      search();
+    }
     // Under wide bounds, the changes may do any harm.
     if ((is_limit(status_) || cut_short_) && !is_better()) drop_changes();
     witness_.confirm(run_.options().stop, run_.options().time_limit);
@@ -74,6 +79,17 @@ class Improver {
     if (new_ != old_) seek_verdict();
   }
 
+  void search_by_discounting() {
+    if (run_.region(old_).size() == 0 || judge(run_, old_).verdict == Verdict::optimal) return;
+    changes_ = changes_by_discounting(run_.region(old_), policy_of(name_, rule_->extended({})),
+                                      run_.options(), most_changes_);
+    if (const auto stop = Limits(run_.options()).stopped()) status_ = *stop;
+    if (changes_.empty()) return;
+    new_ = run_.add(changed_policy(), "improved");
+    status_ = std::max(status_, run_.finish({new_}));
+    seek_verdict();
+  }
+
   std::size_t add_plain_guide() {
     const std::size_t guide = run_.add(Optimal{}, "optimal", {.for_table = true});
     status_ = std::max(status_, run_.finish({guide}));
@@ -83,7 +99,7 @@ class Improver {
   /// One step beyond the gap. Returns whether another is worth it. A limit only ends those steps.
   bool narrow(std::size_t value) {
     const double before = costs(value).width();
-    if (!(before > kLeastGain * std::abs(costs(value).upper))) return false;
+    if (std::isinf(before) || !(before > kLeastGain * std::abs(costs(value).upper))) return false;
     const bool at_limit = run_.refine(value).has_value();
     cut_short_ = cut_short_ || at_limit;
     return !at_limit && costs(value).width() <= tuning_of(run_.options()).turns.share * before;
@@ -119,7 +135,8 @@ class Improver {
       return stop(limits);
     }
     new_ = old_;
-    if (proposal_.changes.empty()) return;
+    changes_ = proposed_changes();
+    if (changes_.empty()) return;
     new_ = run_.add(changed_policy(), "improved");
     status_ = std::max(status_, run_.finish({new_}));
   }
@@ -131,6 +148,7 @@ class Improver {
 
   void drop_changes() {
     proposal_ = {};
+    changes_.clear();
     new_ = old_;
   }
 
@@ -175,7 +193,7 @@ class Improver {
     if (costs(new_).lower >= costs(old_).upper) drop_changes();
   }
 
-  std::vector<Change> changes() const {
+  std::vector<Change> proposed_changes() const {
     const Region& old = run_.region(sketch_);
     double total = 0;
     for (const Proposal::Switch& change : proposal_.changes) total += change.gain;
@@ -191,15 +209,16 @@ class Improver {
 
   Policy changed_policy() const {
     std::vector<std::pair<StateKey, Mix>> first;
-    for (Change& change : changes())
-      first.emplace_back(std::move(change.state), Mix{{1, std::move(change.control)}});
+    first.reserve(changes_.size());
+    for (const Change& change : changes_)
+      first.emplace_back(change.state, Mix{{1, change.control}});
     return policy_of(name_ + ", improved", rule_->extended(first));
   }
 
   Improvement conclude() {
     const Comparison before = judge(run_, old_);
     const Comparison after = judge(run_, new_);
-    Improvement result{.changes = changes(),
+    Improvement result{.changes = changes_,
                        .policy = before.value,
                        .improved = after.value,
                        .optimal = before.optimal,
@@ -211,13 +230,17 @@ class Improver {
                        .status = status_,
                        .seconds = run_.seconds(),
                        .trusted = run_.trusted()};
+    run_.outlook(old_, status_).add_to(result);
+    for (const std::size_t value : {JointRun::kOptimal, new_}) {
+      if (!result.advice) result.advice = run_.outlook(value, status_).advice;
+    }
     if (is_better()) result.verdict = Improvement::Verdict::improved;
     if (before.verdict == Verdict::optimal) result.verdict = Improvement::Verdict::optimal;
     return result;
   }
 
   std::vector<TableRow> table() const {
-    const Region& region = run_.region(proposal_.rows.empty() ? old_ : sketch_);
+    const Region& region = run_.region(proposal_.rows.empty() ? new_ : sketch_);
     std::vector<Region::Index> rows = proposal_.rows;
     while (rows.size() < region.size()) rows.push_back(region.members()[rows.size()].first_row);
     return tabulate(region, rows, run_.proven(JointRun::kOptimal), run_.options()).table;
@@ -234,6 +257,7 @@ class Improver {
   std::size_t sketch_;  // The old policy on all explored states. It is never solved.
   std::size_t new_;
   Proposal proposal_;
+  std::vector<Change> changes_;
   bool limited_ = false;    // Whether there were more changes than allowed.
   bool cut_short_ = false;  // Whether a limit ended the steps beyond the gap.
   Rehearsal rehearsal_;

@@ -41,6 +41,8 @@ struct Improvement {
   Status status = Status::gap_reached;
   double seconds = 0;
   std::vector<std::string> trusted{};  ///< As Result::trusted.
+  std::optional<double> estimate{};    ///< Of the old policy's value, as Result::estimate.
+  std::optional<std::string> advice{};
 
   static constexpr std::tuple kUnpacked{
       &Improvement::verdict,     &Improvement::changes, &Improvement::policy,

@@ -25,8 +25,17 @@ std::size_t JointRun::add(const Query& query, std::string subject, Setup setup) 
 }
 
 std::vector<std::string> JointRun::trusted() const {
-  const auto uses_hints = [](const Value& value) { return value.solver.proven().uses_hints(); };
-  return trusted_promises(graph_->model(), std::ranges::any_of(values_, uses_hints));
+  Reliance reliance;
+  for (const Value& value : values_) reliance = reliance | value.solver.proven().reliance();
+  return trusted_promises(graph_->model(), reliance);
+}
+
+Outlook JointRun::outlook(std::size_t value, Status status) const {
+  if (is_complete(status)) return {};
+  const Status own = finished(value).value_or(status);
+  const Interval known = bounds(value);
+  if (is_complete(own)) return {known.lower + known.width() / 2, std::nullopt};
+  return values_[value].solver.outlook(own);
 }
 
 Options JointRun::options() const {
@@ -51,7 +60,7 @@ std::optional<Status> JointRun::refine(std::size_t index) {
   // Without a frontier, a turn saves no states, and each would start anew.
   const bool is_whole = region(index).frontier_size() == 0 && !value.finished;
   const double step =
-      is_whole
+      is_whole || std::isinf(before.width())
           ? 0
           : (value.solver.solves_everywhere() ? tuning.dear_share : tuning.share) * before.width();
   Options turn = options();
@@ -59,6 +68,9 @@ std::optional<Status> JointRun::refine(std::size_t index) {
   if (value.finished) turn.gap.relative.reset();
   if (!value.finished && !options_.gap.relative && !options_.gap.absolute)
     turn.gap.relative = Gap().allowed_width({1, 1});
+  // Until both sides have closed, the least gap that bounds apart from 0 can meet.
+  if (std::isinf(before.width()) && !is_whole)
+    turn.gap.relative = std::max(1.0, turn.gap.relative.value_or(0));
   turn.max_states = std::numeric_limits<std::size_t>::max();
   turn.on_progress = [&](const Progress& progress) {
     if (on_progress) on_progress({progress.bounds, states(), seconds(), value.subject});
@@ -68,7 +80,7 @@ std::optional<Status> JointRun::refine(std::size_t index) {
   if (result.states > 0 && !value.finished) value.finished = goal_met(options_.gap, proven(index));
   if (result.status == Status::precision_limit && !value.finished)
     value.finished = out_of_precision(options_.gap, proven(index));
-  if (result.status == Status::policy_incomplete && !value.finished) value.finished = result.status;
+  if (result.status >= Status::policy_incomplete && !value.finished) value.finished = result.status;
   const bool goes_on = !is_limit(result.status) || (value.finished && !options_.gap.met_by(before));
   return goes_on ? std::nullopt : std::optional(result.status);
 }

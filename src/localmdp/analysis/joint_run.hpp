@@ -34,9 +34,12 @@ class JointRun {
   double seconds() const { return clock_.seconds(); }
 
   std::vector<std::string> trusted() const;
+  /// Of one value, in a run that has ended so. One that has met the gap has no advice.
+  Outlook outlook(std::size_t value, Status status) const;
 
   std::size_t add(const Query& query, std::string subject, Setup setup = {});
   Solver& solver(std::size_t value) { return values_[value].solver; }
+  const Solver& solver(std::size_t value) const { return values_[value].solver; }
   /// The options, with the time that is left.
   Options options() const;
   Interval bounds(std::size_t value) const { return values_[value].solver.bounds(); }

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "localmdp/proof/bellman.hpp"
 #include "localmdp/proof/excess.hpp"
 
 namespace localmdp {
@@ -11,10 +10,9 @@ namespace {
 /// A control must be optimal at i0; a policy at every state that it can reach.
 bool proven_optimal(const Region& judged, const Bounds& optimal) {
   const Region& full = optimal.region();
-  const Bellman bellman = optimal.bellman();
   const auto optimal_at = [&](const Region::Member& taken) {
     return taken.first_row + 1 == taken.end_row && full.contains(taken.state) &&
-           bellman.is_proven_best(full.member_at(taken.state), taken.first_row);
+           optimal.is_proven_best(full.member_at(taken.state), taken.first_row);
   };
   if (std::holds_alternative<Optimal>(judged.query())) return true;
   if (judged.size() == 0) return false;

@@ -5,7 +5,6 @@
 #include "localmdp/analysis/tuning.hpp"
 #include "localmdp/mdp/origin.hpp"
 #include "localmdp/mdp/witness.hpp"
-#include "localmdp/proof/bellman.hpp"
 #include "localmdp/proof/excess.hpp"
 #include "localmdp/search/solver.hpp"
 #include "localmdp/support/errors.hpp"
@@ -30,11 +29,10 @@ Result run_within_capacity(Solver& solver, StateView state, Options options) {
 }
 
 /// The control at the root with the best proven value, if the root has been expanded and has one.
-std::string safest_control(const Bounds& bounds) {
-  const Region& region = bounds.region();
+std::string safest_control(const Solver& solver) {
+  const Region& region = solver.region();
   if (!region.contains(region.root())) return "";
-  const Region::Member& root = region.member_at(region.root());
-  const auto control = region.control(bounds.bellman().best_row(root, kUpper));
+  const auto control = region.control(solver.advised_row(region.member_of(region.root())));
   return control ? region.model().control_name(*control) : "";
 }
 
@@ -96,8 +94,11 @@ Answer OnlineSolver::ask(StateView state) {
   answer.status = std::max(answer.status, result.status);
   answer.held += result.states;
   answer.added = parts_->generated() - before;
-  answer.control = answer.best = safest_control(parts_->optimal.proven());
+  answer.control = answer.best = safest_control(parts_->optimal);
   if (answer.policy) {
+    if (judged.is_average())
+      answer.policy->bounds =
+          no_better_than(answer.policy->bounds, answer.bounds, judged.model().problem().sense);
     answer.policy->excess =
         excess(answer.policy->bounds, answer.bounds, judged.model().problem().sense);
     if (!judged.contains(judged.root())) {
@@ -107,9 +108,12 @@ Answer OnlineSolver::ask(StateView state) {
           std::ranges::max_element(answer.mix, {}, &ControlChance::probability)->control;
     }
   }
-  answer.trusted = trusted_promises(judged.model(),
-                                    parts_->optimal.proven().uses_hints() ||
-                                        (parts_->policy && parts_->policy->proven().uses_hints()));
+  answer.trusted = trusted_promises(
+      judged.model(), parts_->optimal.proven().reliance() |
+                          (parts_->policy ? parts_->policy->proven().reliance() : Reliance()));
+  parts_->optimal.outlook(result.status).add_to(answer);
+  if (!answer.advice && parts_->policy)
+    answer.advice = parts_->policy->outlook(answer.status).advice;
   answer.seconds = clock.seconds();
   return answer;
 }

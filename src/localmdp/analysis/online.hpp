@@ -29,6 +29,8 @@ struct Answer {
   std::string best{};                  ///< The control with the best proven value.
   Mix mix{};                           ///< What the policy does here, if it says.
   std::vector<std::string> trusted{};  ///< As Result::trusted.
+  std::optional<double> estimate{};    ///< Of J*, as Result::estimate.
+  std::optional<std::string> advice{};
 
   static constexpr std::tuple kUnpacked{&Answer::control, &Answer::bounds, &Answer::policy,
                                         &Answer::added,   &Answer::held,   &Answer::status,

@@ -23,7 +23,9 @@ StateKey sample_successor(Model& model, const Step& step, Random& random) {
   CheckedAnswers(model).expand(step.state, transitions);
   for (const Transitions::Control& control : transitions.controls()) {
     if (model.control_name(control.id) != step.answer.control) continue;
-    double rest = random.unit();
+    double rates = 0;
+    for (std::size_t k = control.begin; k < control.end; ++k) rates += transitions.probability(k);
+    double rest = random.unit() * (model.problem().rates ? rates : 1);
     std::size_t k = control.begin;
     for (; k + 1 < control.end && rest >= transitions.probability(k); ++k) {
       rest -= transitions.probability(k);

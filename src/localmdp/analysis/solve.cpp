@@ -6,9 +6,7 @@
 #include "localmdp/analysis/tabulate.hpp"
 #include "localmdp/analysis/tuning.hpp"
 #include "localmdp/mdp/witness.hpp"
-#include "localmdp/proof/bellman.hpp"
 #include "localmdp/search/solver.hpp"
-#include "localmdp/support/two_threads.hpp"
 
 namespace localmdp {
 namespace {
@@ -38,16 +36,15 @@ class TableRun {
   Solution conclude(Status status) {
     const Region& region = solver_.region();
     witness_.confirm(options_.stop, options().time_limit);
-    const Bellman bellman = solver_.proven().bellman();
-    std::vector<Region::Index> rows(region.size());
-    in_halves(region.graph().arc_count() >= tuning_of(options_).search.method.threaded_arcs,
-              rows.size(), [&](unsigned /*half*/, std::size_t first, std::size_t end) {
-                for (std::size_t i = first; i < end; ++i)
-                  rows[i] = bellman.best_row(region.members()[i], kUpper);
-              });
-    auto [table, whole] = tabulate(region, rows, solver_.proven(), options());
-    return {solver_.bounds(), std::move(table), whole, region.size(), status,
-            clock_.seconds(), solver_.trusted()};
+    auto [table, whole] =
+        tabulate(region, solver_.advised_rows(status), solver_.proven(), options());
+    Solution solution{solver_.bounds(), std::move(table), whole, region.size(), status, 0,
+                      solver_.trusted()};
+    solution.bounds_table = !region.is_average() || solver_.proven().upper_needs_no_hint();
+    solution.whole = solution.whole && solution.bounds_table;
+    solver_.outlook(status).add_to(solution);
+    solution.seconds = clock_.seconds();
+    return solution;
   }
 
  private:
@@ -64,13 +61,14 @@ Solution solve(Model& model, const Options& options) {
   TableRun run(model, options);
   const Status status = run.solver().run(options).status;
   // The run has looked after the states that matter at the start. Where it is cheap, do the rest.
-  if (!is_limit(status) && run.solver().is_small()) run.solver().settle(run.options());
+  if (!is_limit(status) && run.solver().is_small() && !is_average(model.problem()))
+    run.solver().settle(run.options());
   return run.conclude(status);
 }
 
 Solution solve_all(Model& model, Options options, std::span<const StateKey> also_from) {
-  if (!model.is_finite() && options.max_states == std::numeric_limits<std::size_t>::max())
-    options.max_states = kMostStatesOfEndlessModel;
+  const bool has_own_limit = options.max_states != std::numeric_limits<std::size_t>::max();
+  if (!model.is_finite() && !has_own_limit) options.max_states = kMostStatesOfEndlessModel;
   TableRun run(model, options);
   if (!model.is_finite()) {
     // If a limit ends the rest, the table is at least good at the start.

@@ -15,7 +15,7 @@ struct TableRow {
   std::string control;
   Interval bounds;          ///< On J* at this state.
   bool proven = false;      ///< Whether the control is proven optimal here.
-  double visits = 0;        ///< An estimate of their discounted number, from the start.
+  double visits = 0;        ///< An estimate of their discounted number, or long-run share.
   std::size_t choices = 0;  ///< How many controls the state has.
 };
 
@@ -29,6 +29,10 @@ struct Solution {
   Status status = Status::gap_reached;
   double seconds = 0;
   std::vector<std::string> trusted{};  ///< As Result::trusted.
+  std::optional<double> estimate{};    ///< As Result::estimate.
+  std::optional<std::string> advice{};
+  /// False if the upper bound of an average has used a hint. All bounds are then on J* alone.
+  bool bounds_table = true;
 
   static constexpr std::tuple kUnpacked{&Solution::bounds, &Solution::table,  &Solution::whole,
                                         &Solution::states, &Solution::status, &Solution::seconds};

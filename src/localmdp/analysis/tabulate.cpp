@@ -4,15 +4,15 @@
 #include <utility>
 
 #include "localmdp/analysis/tuning.hpp"
+#include "localmdp/guess/average/occupation.hpp"
 #include "localmdp/guess/flow.hpp"
-#include "localmdp/proof/bellman.hpp"
 #include "localmdp/support/two_threads.hpp"
 
 namespace localmdp {
 namespace {
 
 TableRow table_row(const Region& region, Region::Index member, Region::Index row,
-                   const Bounds& optimal, const Bellman& bellman) {
+                   const Bounds& optimal) {
   const StateId state = region.members()[member].state;
   const Graph::Rows all = region.graph().rows_of(state);
   return {
@@ -20,7 +20,7 @@ TableRow table_row(const Region& region, Region::Index member, Region::Index row
       row < all.end ? region.model().control_name(region.rows()[row].control) : "(mix)",
       optimal.reported(optimal.at(state)),
       all.first + 1 == all.end || (optimal.region().contains(state) &&
-                                   bellman.is_proven_best(optimal.region().member_at(state), row)),
+                                   optimal.is_proven_best(optimal.region().member_at(state), row)),
       0,
       all.end - all.first};
 }
@@ -35,12 +35,11 @@ Reserve cost_of_table(const Bounds& bounds, Rehearsal& rehearsal) {
   constexpr std::size_t kBytesAnArc = 24;
   Reserve reserve =
       rehearsal.for_each_member(region.size(), [&](std::size_t first, std::size_t end) {
-        const Bellman bellman = bounds.bellman();
         std::size_t bytes = 0;
         for (auto i = static_cast<Region::Index>(first); i < end; ++i) {
-          const Region::Index best = bellman.best_row(region.members()[i], kUpper);
+          const Region::Index best = bounds.supporting_row(i);
           if (!region.control(best)) continue;
-          const TableRow row = table_row(region, i, best, bounds, bellman);
+          const TableRow row = table_row(region, i, best, bounds);
           bytes += 2 * sizeof row + row.state.size() + row.control.size() + kBytesToOrder +
                    kBytesAnArc * (region.rows()[best].end_arc - region.rows()[best].first_arc);
         }
@@ -58,23 +57,26 @@ Tabulated tabulate(const Region& region, std::span<const Region::Index> rows, co
   std::vector<std::pair<double, Region::Index>> order;  // Minus the visits, and the member.
   const auto find_order = [&] {
     LinearSystem system(tuning.linear);
-    Flow flow(region, tuning.flow, system);
-    flow.find(rows, kVisitsError, kVisitsError, Limits(options));
     Reach reach;
     reach.find(region, rows);
     result.whole = reach.exits().empty();
-    for (Region::Index i = 0; i < region.size(); ++i) {
+    Flow flow(region, tuning.flow, system);
+    if (!region.is_average()) flow.find(rows, kVisitsError, kVisitsError, Limits(options));
+    const std::vector<double> shares = region.is_average()
+                                           ? long_run_shares(region, rows, system, Limits(options))
+                                           : std::vector<double>();
+    for (Region::Index i = 0; i < rows.size(); ++i) {
       if (region.control(rows[i]))
-        order.emplace_back(-flow.into(region.members()[i].state, reach), i);
+        order.emplace_back(
+            shares.empty() ? -flow.into(region.members()[i].state, reach) : -shares[i], i);
     }
     std::ranges::sort(order);
   };
   std::vector<TableRow> by_member;
   const auto fill_rows = [&] {
-    const Bellman bellman = optimal.bellman();
-    by_member.resize(region.size());
-    for (Region::Index i = 0; i < region.size(); ++i) {
-      if (region.control(rows[i])) by_member[i] = table_row(region, i, rows[i], optimal, bellman);
+    by_member.resize(rows.size());
+    for (Region::Index i = 0; i < rows.size(); ++i) {
+      if (region.control(rows[i])) by_member[i] = table_row(region, i, rows[i], optimal);
     }
   };
   side_by_side(region.graph().arc_count() >= tuning.method.threaded_arcs, fill_rows, find_order);

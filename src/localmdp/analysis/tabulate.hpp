@@ -14,9 +14,9 @@ struct Tabulated {
   bool whole = false;
 };
 
-/// The table that takes one row at each member of `region`. Bounds and proofs come from `optimal`,
-/// which bounds J* on the same graph. A mix's row is named "(mix)". Once the time is up, the order
-/// by visits is only rough.
+/// The table that takes one row at each of the first members of `region`. Bounds and proofs come
+/// from `optimal`, which bounds J* on the same graph. A mix's row is named "(mix)". Once the time
+/// is up, the order by visits is only rough.
 Tabulated tabulate(const Region& region, std::span<const Region::Index> rows, const Bounds& optimal,
                    const Options& options);
 

@@ -18,7 +18,8 @@ Result certify_within(Model& model, const Query& query, const Options& options,
     reserve.bytes *= copies_in_memory;
     return reserve;
   };
-  const Result result = certifying.solver().run(options);
+  Result result = certifying.solver().run(options);
+  certifying.solver().outlook(result.status).add_to(result);
   witness.confirm(options.stop, options.time_limit - clock.seconds());
   certifying.write(certificate);
   if (!certificate.flush()) throw Error("the certificate could not be written in full");

@@ -51,11 +51,11 @@ std::vector<const Hints::Like*> supporting_links(const Bounds& bounds, StateId s
 }
 
 /// Each successor of a member that another state stands for, with that one.
-std::set<std::pair<StateId, StateId>> used_merges(const Region& region) {
+std::set<std::pair<StateId, StateId>> used_merges(const Region& region, std::size_t members) {
   std::set<std::pair<StateId, StateId>> merges;
   const StateId* plain = region.graph().arcs(false).targets;
   const StateId* used = region.arcs().targets;
-  for (std::size_t i = 0; i < region.size() && used != plain; ++i) {
+  for (std::size_t i = 0; i < members && used != plain; ++i) {
     for (const StateId& same :
          region.successors(region.members()[i].first_row, region.members()[i].end_row)) {
       if (const StateId state = plain[&same - used]; state != same) merges.emplace(state, same);
@@ -75,12 +75,13 @@ std::string query_object(const Query& query) {
 }
 
 /// The keys that say what supports a member's pessimistic bound.
-std::string support_of(const Region::Member& member, const Region& region, const Bellman& bellman) {
+std::string support_of(const Region::Member& member, const Bounds& bounds) {
+  const Region& region = bounds.region();
   if (region.leaves_controls_open() && member.end_row - member.first_row > 1)
     return R"(, "anything": true)";
   const Mix mix = region.mix_at(member);
   if (mix.size() <= 1) {
-    const auto control = region.control(bellman.best_row(member, kUpper));
+    const auto control = region.control(bounds.supporting_row(region.member_of(member.state)));
     return control ? R"(, "control": )" + json_string(region.model().control_name(*control)) : "";
   }
   std::string parts;
@@ -89,6 +90,32 @@ std::string support_of(const Region::Member& member, const Region& region, const
                          probability, json_string(control));
   }
   return R"(, "mix": [)" + parts + "]";
+}
+
+std::string objective_keys(const Problem& problem) {
+  const std::string keys =
+      fmt::format(R"("criterion": "{}", "rates": {})", to_string(problem.criterion), problem.rates);
+  if (is_average(problem)) return keys;
+  return keys + (problem.rates ? fmt::format(R"(, "discount_rate": {})", problem.discount_rate)
+                               : fmt::format(R"(, "alpha": {})", problem.alpha));
+}
+
+/// A member's gains, and for each that is its own, the bias and the rank.
+std::string gains_of(const Bounds& bounds, StateId state) {
+  const Sense sense = bounds.region().model().problem().sense;
+  Pair gains = kUnbounded;
+  std::string keys;
+  for (const int side : {kLower, kUpper}) {
+    const GainProof& proof = bounds.gain_proof(side);
+    if (bounds.region().member_of(state) >= proof.rows.size() ||
+        proof.gain[state] == bounds.outside()[side])
+      continue;
+    gains[side] = proof.gain[state];
+    keys += fmt::format(R"(, "{0}_bias": {1}, "{0}_rank": {2})",
+                        (side == kLower) == (sense == Sense::minimize) ? "lower" : "upper",
+                        0 + as_cost(proof.bias[state], sense), proof.rank[state]);
+  }
+  return members_of(bounds.in_model_sign(gains)) + keys;
 }
 
 /// Writes the items of a JSON list, one a line, so that a large one is never held as a whole.
@@ -113,12 +140,12 @@ void CertifyingSolver::write(std::ostream& out) const {
       R"({{"format": "localmdp-certificate", "version": {},
 "query": {},
 {},
-"alpha": {}, "sense": "{}",
+{}, "sense": "{}",
 "start": {},
 "outside": {{{}}},
 )",
       kCertificateVersion, query_object(region.query()), members_of(solver_.bounds()),
-      problem.alpha, problem.sense == Sense::minimize ? "minimize" : "maximize",
+      objective_keys(problem), problem.sense == Sense::minimize ? "minimize" : "maximize",
       name(problem.start), members_of(solver_.proven().in_model_sign(solver_.proven().outside())));
   if (!problem.start_chances.empty()) {
     ListWriter starts(out, "start_chances");
@@ -135,8 +162,9 @@ void CertifyingSolver::write_trusted(std::ostream& out) const {
   const Problem& problem = solver_.region().model().problem();
   out << R"("trusted": {"cost_range": {)" << members_of(problem.cost_range) << "},\n ";
   if (const auto& growth = problem.cost_growth) {
-    out << fmt::format(R"("cost_growth": {{"plus": {}, "times": {}}},)", growth->plus,
-                       growth->times)
+    out << fmt::format(R"("cost_growth": {{"plus": {}, "times": {}{}}},)", growth->plus,
+                       growth->times,
+                       growth->rate ? fmt::format(R"(, "rate": {})", *growth->rate) : "")
         << "\n ";
   }
   const Interval outside = as_interval(solver_.proven().outside());
@@ -151,7 +179,7 @@ void CertifyingSolver::write_trusted(std::ostream& out) const {
   out << "],\n ";
   write_likes(out);
   ListWriter merges(out, "merges");
-  for (const auto& [state, same] : used_merges(region)) {
+  for (const auto& [state, same] : used_merges(region, listed())) {
     merges.add(fmt::format(R"("state": {}, "same_as": {})", name(region.key(state)),
                            name(region.key(same))));
   }
@@ -161,31 +189,47 @@ void CertifyingSolver::write_trusted(std::ostream& out) const {
 void CertifyingSolver::write_likes(std::ostream& out) const {
   const Region& region = solver_.region();
   ListWriter likes(out, "likes");
-  for (StateId state = 0; state < region.state_count() && region.has_links(); ++state) {
+  const auto add = [&](StateId state, StateId anchor, Interval difference) {
+    likes.add(fmt::format(R"("state": {}, "like": {}, {})", name(region.key(state)),
+                          name(region.key(anchor)),
+                          members_of(as_costs(difference, region.model().problem().sense))));
+  };
+  for (const GainProof::Link& link : solver_.proven().gain_proof(kLower).links)
+    add(link.state, link.anchor, {link.difference, kInfinity});
+  for (const GainProof::Link& link : solver_.proven().gain_proof(kUpper).links)
+    add(link.state, link.anchor, {-kInfinity, link.difference});
+  for (StateId state = 0;
+       state < region.state_count() && region.has_links() && !region.is_average(); ++state) {
     if (!region.has_met(state)) continue;
-    for (const Hints::Like* link : supporting_links(solver_.proven(), state)) {
-      likes.add(fmt::format(
-          R"("state": {}, "like": {}, {})", name(region.key(state)), name(region.key(link->anchor)),
-          members_of(as_costs(link->difference, region.model().problem().sense))));
-    }
+    for (const Hints::Like* link : supporting_links(solver_.proven(), state))
+      add(state, link->anchor, link->difference);
   }
   out << "],\n ";
 }
 
 void CertifyingSolver::write_states(std::ostream& out) const {
   const Region& region = solver_.region();
-  const Bellman bellman = solver_.proven().bellman();
-  out << fmt::format("\"state_count\": {},\n", region.size());
+  out << fmt::format("\"state_count\": {},\n", listed());
   ListWriter states(out, "states");
-  for (const Region::Member& member : region.members()) states.add(entry_of(member, bellman));
+  for (std::size_t i = 0; i < listed(); ++i) states.add(entry_of(region.members()[i]));
   out << "]}\n";
 }
 
-std::string CertifyingSolver::entry_of(const Region::Member& member, const Bellman& bellman) const {
+/// Under the average, members that came after the last proof have no part in it.
+std::size_t CertifyingSolver::listed() const {
+  const Bounds& bounds = solver_.proven();
+  if (!bounds.region().is_average()) return bounds.region().size();
+  return std::max(bounds.gain_proof(kLower).rows.size(), bounds.gain_proof(kUpper).rows.size());
+}
+
+std::string CertifyingSolver::entry_of(const Region::Member& member) const {
   const Region& region = solver_.region();
-  return fmt::format(R"("state": {}, {}{})", name(region.key(member.state)),
-                     members_of(solver_.proven().in_model_sign(solver_.proven().at(member.state))),
-                     support_of(member, region, bellman));
+  return fmt::format(
+      R"("state": {}, {}{})", name(region.key(member.state)),
+      region.is_average()
+          ? gains_of(solver_.proven(), member.state)
+          : members_of(solver_.proven().in_model_sign(solver_.proven().at(member.state))),
+      support_of(member, solver_.proven()));
 }
 
 Reserve CertifyingSolver::cost_of_writing() {
@@ -193,14 +237,12 @@ Reserve CertifyingSolver::cost_of_writing() {
   const Region& region = solver_.region();
   const Reserve members =
       rehearsal_.for_each_member(region.size(), [&](std::size_t first, std::size_t end) {
-        const Bellman bellman = solver_.proven().bellman();
         std::size_t bytes = 0;
-        for (std::size_t i = first; i < end; ++i)
-          bytes += entry_of(region.members()[i], bellman).size();
+        for (std::size_t i = first; i < end; ++i) bytes += entry_of(region.members()[i]).size();
         return bytes;
       });
   // A hint's entry takes no more than two of those.
-  const std::size_t hints = solver_.proven().uses_hints() ? region.state_count() : 0;
+  const std::size_t hints = solver_.proven().reliance().any() ? region.state_count() : 0;
   const double entries =
       1 + static_cast<double>(2 * hints) / static_cast<double>(region.size() + 1);
   return {kToSpare * entries * members.seconds,

@@ -23,7 +23,8 @@ class CertifyingSolver {
   void write_trusted(std::ostream& out) const;
   void write_likes(std::ostream& out) const;
   void write_states(std::ostream& out) const;
-  std::string entry_of(const Region::Member& member, const Bellman& bellman) const;
+  std::size_t listed() const;
+  std::string entry_of(const Region::Member& member) const;
   std::string name(StateView state) const;
 
   Solver solver_;

@@ -28,8 +28,7 @@ class Object {
   std::size_t count(const char* key) const {
     return get(key, &json::is_number_unsigned, "a count");
   }
-  Interval interval() const { return {number("lower"), number("upper")}; }
-  /// The same where null stands for an open end.
+  /// Null stands for an open end.
   Interval open_interval() const {
     const auto end = [&](const char* key, double open) {
       return has(key) && value_[key].is_null() ? open : number(key);
@@ -90,7 +89,14 @@ Claim read_claim(const Object& top) {
   claim.kind = static_cast<Claim::Kind>(query.choice("kind", {"optimal", "policy", "control"}));
   if (claim.kind != Claim::Kind::optimal) claim.name = query.text("name");
   claim.start = top.text("start");
-  claim.alpha = top.number("alpha");
+  if (top.count("version") >= 3) {
+    claim.criterion =
+        static_cast<CriterionKind>(top.choice("criterion", {"discounted", "average"}));
+    claim.rates = top.flag("rates");
+  }
+  if (claim.criterion == CriterionKind::discounted)
+    (claim.rates ? claim.discount_rate : claim.alpha) =
+        top.number(claim.rates ? "discount_rate" : "alpha");
   claim.sense = static_cast<Sense>(top.choice("sense", {"minimize", "maximize"}));
   claim.bounds = top.open_interval();
   return claim;
@@ -112,7 +118,11 @@ Proof read_proof(std::string_view text) {
   std::size_t position = 0;
   proof.members = top.by_state("states", [&](const Object& entry) {
     Proof::Member member{
-        entry.interval(), {}, entry.has("anything") && entry.flag("anything"), position++};
+        entry.open_interval(), {}, entry.has("anything") && entry.flag("anything"), position++};
+    if (entry.has("lower_bias"))
+      member.lower = {entry.number("lower_bias"), entry.count("lower_rank")};
+    if (entry.has("upper_bias"))
+      member.upper = {entry.number("upper_bias"), entry.count("upper_rank")};
     if (entry.has("control")) member.mix = {{1, entry.text("control")}};
     if (!entry.has("mix")) return member;
     entry.each("mix", [&](const Object& part) {
@@ -137,6 +147,7 @@ Proof read_proof(std::string_view text) {
   if (trusted.has("cost_growth")) {
     const Object growth = trusted.object("cost_growth");
     proof.cost_growth = {growth.number("plus"), growth.number("times")};
+    if (growth.has("rate")) proof.cost_growth->rate = growth.number("rate");
   }
   trusted.each("likes", [&](const Object& entry) {
     proof.trusted_likes.push_back({entry.text("state"), entry.text("like"), entry.open_interval()});

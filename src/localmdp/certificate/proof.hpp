@@ -11,16 +11,24 @@
 
 namespace localmdp {
 
-inline constexpr int kCertificateVersion = 2;
+inline constexpr int kCertificateVersion = 3;
 
 /// A certificate's content. States go by name, and values are in the model's own sign.
 struct Proof {
+  /// What goes with one side's gain, under the average.
+  struct Support {
+    double bias;
+    std::size_t rank;
+  };
+
   struct Member {
     Interval bounds;
     /// What supports the pessimistic bound. Empty if the state is absorbing, or `open`.
     Mix mix;
     bool open = false;         ///< The bounds hold whichever control is taken.
     std::size_t position = 0;  ///< In the list.
+    std::optional<Support> lower{};
+    std::optional<Support> upper{};
   };
 
   struct Like {

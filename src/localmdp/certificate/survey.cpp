@@ -71,6 +71,7 @@ std::size_t Survey::visit(StateView key) {
   const auto [entry, is_new] = by_key_.try_emplace(StateKey(key), states_.size());
   if (!is_new) return entry->second;
   State& state = states_.emplace_back();
+  state.key = entry->first;
   state.name = model_.state_name(key);
   if (!by_name_.emplace(state.name, entry->second).second)
     throw Refusal{"the model has two states named " + quote(state.name)};

@@ -33,6 +33,7 @@ class Survey {
 
   struct State {
     std::string name;
+    StateView key;
     const Proof::Member* member;            ///< Null if it is not listed.
     Interval given;                         ///< By the model, for the value that is claimed.
     std::map<std::string, Interval> likes;  ///< By anchor, for those that the certificate trusts.

@@ -23,6 +23,14 @@ struct Claim {
   Sense sense = Sense::minimize;
   Interval bounds;
   std::size_t start_count = 1;  ///< If more, the value is a mean over so many states.
+  /// These three are as in Problem.
+  CriterionKind criterion = CriterionKind::discounted;
+  bool rates = false;
+  double discount_rate = 0;
+
+  static constexpr std::tuple kUnpacked{&Claim::kind,       &Claim::name,  &Claim::start,
+                                        &Claim::alpha,      &Claim::sense, &Claim::bounds,
+                                        &Claim::start_count};
 };
 
 struct Verification {

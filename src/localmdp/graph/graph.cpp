@@ -20,6 +20,11 @@ Graph::Index index(std::size_t size) {
   return static_cast<Graph::Index>(size);
 }
 
+/// A weight that has underflowed must still pass on an infinite value.
+double above_zero(double weight) {
+  return std::max(weight, std::numeric_limits<double>::denorm_min());
+}
+
 }  // namespace
 
 Graph::Graph(Model& model, HintsAt hints_at, std::size_t max_explored)
@@ -28,7 +33,8 @@ Graph::Graph(Model& model, HintsAt hints_at, std::size_t max_explored)
 std::size_t Graph::bytes() const {
   return states_.bytes() + rows_of_.size() * sizeof(Rows) + rows_.size() * sizeof(Row) +
          (targets_.size() + merged_targets_.size()) * sizeof(StateId) + weights_.bytes() +
-         growth_.size() * sizeof(Growth) + hints_.bytes();
+         growth_.size() * sizeof(Growth) + paces_.size() * sizeof(double) + hints_.bytes() +
+         marginals_.bytes();
 }
 
 void Graph::announce(std::span<const StateId> states) {
@@ -73,7 +79,7 @@ void Graph::store(std::span<const std::span<const Share>> kept) {
       if (!whole) add_arcs(batch_.first_arc(row), batch_.rows[row].end_arc);
       add_answered_row(row, first_arc);
     }
-    if (rows_.size() == first_row) add_row({0, 0, 0, 0, 0}, 0);
+    if (rows_.size() == first_row) add_row({0, 0, 0, 0, 0}, 0, 0);
     const Rows rows{first_row, index(rows_.size())};
     if (model().problem().cost_growth) check_growth(asked_[k], size, rows);
     rows_of_[asked_[k]] = rows;
@@ -101,7 +107,12 @@ void Graph::add_arcs(Index first, Index end) {
   advance(end);
 }
 
-inline void Graph::add_row(Row row, double cost_error) {
+inline void Graph::add_row(Row row, double cost_error, double pace) {
+  if (model().problem().discount_rate > 0) {
+    paces_.resize(rows_.size());
+    paces_.push_back(pace);
+    largest_pace_ = std::max(largest_pace_, pace);
+  }
   if (cost_error > 0 || !cost_errors_.empty()) {
     cost_errors_.resize(rows_.size());
     cost_errors_.push_back(cost_error);
@@ -116,19 +127,27 @@ inline void Graph::add_answered_row(Index row, Index first_arc) {
   const Index count = given.end_arc - batch_.first_arc(row);
   double sum = 0;
   for (std::size_t k = 0; k < count; ++k) sum += chances[k];
-  const double scale = problem.alpha / sum;  // Bellman's margin covers the rounding.
-  const Index first_weight = weights_.add(count, [&](std::size_t k) { return scale * chances[k]; });
-  add_row({as_cost(given.cost, problem.sense), first_arc, first_arc + count, first_weight,
+  // The margins of proof/ cover the rounding.
+  const double pace = problem.discount_rate + sum;
+  const double time = problem.discount_rate > 0 ? 1 / pace : 1;
+  const double scale = problem.rates ? time : (is_average(problem) ? 1 : problem.alpha) / sum;
+  const Index first_weight =
+      weights_.add(count, [&](std::size_t k) { return above_zero(scale * chances[k]); });
+  add_row({time * as_cost(given.cost, problem.sense), first_arc, first_arc + count, first_weight,
            given.control},
-          given.cost_error);
+          time * given.cost_error, pace);
   longest_row_ = std::max<std::size_t>(longest_row_, count);
 }
 
 // Each weight takes fewer than k + 4 roundings, and so does the cost unless its terms cancel.
 // Counting the row as longer puts those, and the spare of the chances, into Bellman's margin.
 Graph::Index Graph::add_mix(Rows rows, std::span<const Share> selection) {
+  double chances = 0;
   double total = 0;
-  for (const Share& share : selection) total += share.probability;
+  for (const Share& share : selection) {
+    chances += share.probability;
+    total += share.probability * pace(rows.first + share.position);
+  }
   const Index first_arc = index(targets_.size());
   std::vector<double> weights;
   double cost = 0;
@@ -136,14 +155,15 @@ Graph::Index Graph::add_mix(Rows rows, std::span<const Share> selection) {
   double error = 0;
   for (const Share& share : selection) {
     const Row& row = rows_[rows.first + share.position];
-    const double chance = share.probability / total;
+    const double chance = share.probability * (pace(rows.first + share.position) / total);
     cost += chance * row.cost;
     size += chance * std::abs(row.cost);
     if (const double own = cost_error(static_cast<Index>(rows.first + share.position)); own > 0)
       error += chance * own + std::numeric_limits<double>::denorm_min();
     for (Index arc = row.first_arc; arc < row.end_arc; ++arc) {
       targets_.push_back(targets_[arc]);
-      weights.push_back(chance * weights_.data()[row.first_weight + arc - row.first_arc]);
+      weights.push_back(
+          above_zero(chance * weights_.data()[row.first_weight + arc - row.first_arc]));
     }
   }
   const std::size_t roundings = 2 * selection.size() + 48;
@@ -151,12 +171,15 @@ Graph::Index Graph::add_mix(Rows rows, std::span<const Share> selection) {
   longest_row_ = std::max(longest_row_, weights.size() + roundings);
   const Index first_weight =
       weights_.add(weights.size(), [&](std::size_t k) { return weights[k]; });
-  add_row({cost, first_arc, index(targets_.size()), first_weight, 0}, error);
+  add_row({cost, first_arc, index(targets_.size()), first_weight, 0}, error, total / chances);
   return index(rows_.size() - 1);
 }
 
 void Graph::add_hint(Index arc, const Hint& hint) {
   const StateId state = targets_[arc];
+  if (is_average(model().problem()) &&
+      (hint.bounds.lower > -kInfinity || hint.bounds.upper < kInfinity))
+    throw Error(bounds_refused(model().state_name(key(state))));
   const StateId same = hint.same_as ? intern(*hint.same_as) : state;
   if (same != state) {
     while (merged_targets_.size() <= arc)
@@ -167,28 +190,35 @@ void Graph::add_hint(Index arc, const Hint& hint) {
   for (const StateId each : {hints_at_ == HintsAt::representative ? same : state,
                              hints_at_ == HintsAt::successor ? state : same}) {
     hints_.add_bounds(each, as_costs(hint.bounds, model().problem().sense));
-    for (const Like& like : hint.like) add_like(each, like.state, like.difference, true);
+    for (const Like& like : hint.like)
+      add_like(each, like.state, like.difference, Hints::Source::arc);
   }
 }
 
-void Graph::hear_likes(StateId state) {
+void Graph::hear_likes(StateId state, StateId parent) {
   if (has_listed_likes_.size() <= state) has_listed_likes_.resize(2 * states_.size());
   if (has_listed_likes_[state]) return;
   has_listed_likes_[state] = true;
   const StateKey own(key(state));  // Numbering an anchor may move the keys.
   model().list_likes(own, [this, state](StateView anchor, Interval difference) {
-    add_like(state, anchor, difference, false);
+    add_like(state, anchor, difference, Hints::Source::state);
+  });
+  if (model().problem().marginals.empty()) return;
+  marginals_.place(model(), state, own);
+  marginals_.link(model(), state, parent, [this](StateId to, StateId anchor, Interval difference) {
+    hints_.add_like(to, anchor, as_costs(difference, model().problem().sense),
+                    Hints::Source::marginals);
   });
 }
 
-void Graph::add_like(StateId state, StateView anchor, Interval difference, bool may_repeat) {
+void Graph::add_like(StateId state, StateView anchor, Interval difference, Hints::Source source) {
   if (!(difference.lower <= difference.upper && difference.lower < kInfinity &&
         difference.upper > -kInfinity)) {
     throw Error(fmt::format("state {}: a like hint's bounds [{}, {}] hold no number",
                             quote(model().state_name(key(state))), difference.lower,
                             difference.upper));
   }
-  hints_.add_like(state, intern(anchor), as_costs(difference, model().problem().sense), may_repeat);
+  hints_.add_like(state, intern(anchor), as_costs(difference, model().problem().sense), source);
 }
 
 /// An arc is checked when the later of its ends is explored.
@@ -209,6 +239,21 @@ void Graph::check_growth(StateId state, double size, Rows rows) {
       check(state, next);
     } else if (parent == kNoState || size < growth_[parent].size) {
       parent = state;
+    }
+  }
+}
+
+void Graph::check_rate_of_growth() const {
+  const std::optional<CostGrowth>& promise = model().problem().cost_growth;
+  if (!promise || !promise->rate) return;
+  for (StateId state = 0; state < rows_of_.size(); ++state) {
+    for (Index row = rows_of_[state].first; row < rows_of_[state].end; ++row) {
+      double raising = 0;
+      arcs(false).for_each(rows_[row], [&](StateId next, double weight) {
+        if (is_explored(next) && raises(growth_[state].size, growth_[next].size)) raising += weight;
+      });
+      if (const double rate = raising * pace(row); raises(*promise->rate, rate))
+        throw Error(broken_rate(*promise, model().state_name(key(state)), rate));
     }
   }
 }
@@ -238,7 +283,7 @@ Graph Graph::part(StateId root, std::span<const StateId> explored,
         return weights_.data()[row.first_weight + k];
       });
       part.add_row({row.cost, first_arc, index(part.targets_.size()), first_weight, row.control},
-                   cost_error(r));
+                   cost_error(r), pace(r));
     }
     part.rows_of_.resize(part.states_.size());
     part.rows_of_[kept] = {first_row, index(part.rows_.size())};
@@ -263,8 +308,13 @@ void Graph::carry_promises(const Graph& whole, std::span<const StateId> renamed)
     }
     has_listed_likes_[kept] =
         state < whole.has_listed_likes_.size() && whole.has_listed_likes_[state];
+    if (has_listed_likes_[kept] && !model().problem().marginals.empty())
+      marginals_.place(model(), kept, whole.key(state));
     whole.hints_.for_each_like(state, [&](const Hints::Like& like) {
-      hints_.add_like(kept, intern(whole.key(like.anchor)), like.difference, true);
+      // Marginals link a state anew when it comes back.
+      if (like.by_marginals && renamed[like.anchor] == kNoState) return;
+      hints_.add_like(kept, intern(whole.key(like.anchor)), like.difference,
+                      like.by_marginals ? Hints::Source::marginals : Hints::Source::arc);
     });
   }
 }

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "localmdp/graph/hints.hpp"
+#include "localmdp/graph/marginal_links.hpp"
 #include "localmdp/graph/state_numbers.hpp"
 #include "localmdp/graph/weight_pool.hpp"
 #include "localmdp/mdp/checks.hpp"
@@ -26,7 +27,7 @@ class Graph {
 
   /// A control: one inequality of (L) and of (U). A state without controls has one without arcs.
   struct Row {
-    double cost;  ///< g(i, u)
+    double cost;  ///< g(i, u). With a discount rate, it is over β + Σq.
     Index first_arc;
     Index end_arc;
     Index first_weight;
@@ -43,7 +44,8 @@ class Graph {
     const StateId* targets;
     const double* weights;
 
-    /// Calls `visit(j, α·p_ij(u))`.
+    /// Calls `visit(j, weight)`. A weight is α·p_ij(u), or under rates q_ij(u)/(β + Σq). Under the
+    /// average it is the chance or the rate itself.
     template <class Visit>
     void for_each(const Row& row, Visit visit) const {
       const double* weight = weights + row.first_weight;
@@ -72,6 +74,7 @@ class Graph {
   /// For an explored state.
   Rows rows_of(StateId state) const { return rows_of_[state]; }
   std::size_t explored() const { return explored_; }
+  bool has_state_limit() const { return max_explored_ != std::numeric_limits<std::size_t>::max(); }
   std::size_t bytes() const;
 
   /// Tells the model which of these states it has yet to answer for.
@@ -82,10 +85,14 @@ class Graph {
   /// Explores the first states that were asked for, one for each of `kept`. That says which of its
   /// controls are stored, and is empty for all.
   void store(std::span<const std::span<const Share>> kept);
-  /// Asks the model for the state's `like` hints, unless that was done before.
-  void hear_likes(StateId state);
+  /// Asks the model for the state's `like` hints, unless that was done before. `parent` is a state
+  /// that leads to it, or kNoState.
+  void hear_likes(StateId state, StateId parent);
+  /// Throws Error if jumps between explored states raise G faster than the cost growth allows.
+  void check_rate_of_growth() const;
 
-  /// Adds a row that takes each of the selected ones by its chance.
+  /// Adds a row that takes each of the selected ones by its chance. Under rates it has their mean
+  /// rates and their mean cost.
   Index add_mix(Rows rows, std::span<const Share> selection);
 
   const LargeVector<Row>& rows() const { return rows_; }
@@ -103,6 +110,8 @@ class Graph {
   double cost_error(Index row) const { return cost_errors_.empty() ? 0 : cost_errors_[row]; }
   /// The most by which a cost has been moved into its range.
   double largest_move() const { return largest_move_; }
+  /// With a discount rate, the greatest β + Σq of any row; else 0.
+  double largest_pace() const { return largest_pace_; }
   /// G(i) of an explored state, in a model with a cost growth.
   double largest_cost_at(StateId state) const { return growth_[state].size; }
 
@@ -117,10 +126,11 @@ class Graph {
   };
 
   void add_arcs(Index first, Index end);
-  void add_row(Row row, double cost_error);
+  void add_row(Row row, double cost_error, double pace);
+  double pace(std::size_t row) const { return paces_.empty() ? 1 : paces_[row]; }
   void add_answered_row(Index row, Index first_arc);
   void add_hint(Index arc, const Hint& hint);
-  void add_like(StateId state, StateView anchor, Interval difference, bool may_repeat);
+  void add_like(StateId state, StateView anchor, Interval difference, Hints::Source source);
   void check_growth(StateId state, double size, Rows rows);
   void carry_promises(const Graph& whole, std::span<const StateId> renamed);
 
@@ -136,9 +146,12 @@ class Graph {
   WeightPool weights_;
   std::size_t longest_row_ = 0;
   double largest_move_ = 0;
+  double largest_pace_ = 0;
 
   // These stay empty unless the model has what they hold.
   LargeVector<double> cost_errors_;
+  LargeVector<double> paces_;  // By row: β + Σq.
+  MarginalLinks marginals_;
   LargeVector<Growth> growth_;           // By state.
   LargeVector<StateId> merged_targets_;  // By arc.
   Hints hints_;

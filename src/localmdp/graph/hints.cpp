@@ -34,10 +34,10 @@ void Hints::add_merge(StateId state, StateId same) {
   same_as_[state] = same;
 }
 
-void Hints::add_like(StateId state, StateId anchor, Interval difference, bool may_repeat) {
+void Hints::add_like(StateId state, StateId anchor, Interval difference, Source source) {
   if (likes_.size() >= kNoLike) throw std::bad_alloc();
   const auto added = static_cast<std::uint32_t>(likes_.size());
-  if (may_repeat) {
+  if (source == Source::arc) {
     const std::array<StateId, 2> key{state, anchor};
     like_of_pair_.resize(pairs_.size() + 1, kNoLike);
     std::uint32_t& known =
@@ -49,7 +49,9 @@ void Hints::add_like(StateId state, StateId anchor, Interval difference, bool ma
     known = added;
   }
   if (first_like_.size() <= state) first_like_.resize(state + std::size_t{1}, kNoLike);
-  likes_.push_back({difference, anchor, first_like_[state]});
+  const bool by_marginals = source == Source::marginals;
+  likes_.push_back({difference, anchor, first_like_[state] & kNoLike, by_marginals});
+  kinds_of_likes_ = kinds_of_likes_ | Reliance{!by_marginals, by_marginals};
   first_like_[state] = added;
 }
 

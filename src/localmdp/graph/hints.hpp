@@ -2,6 +2,7 @@
 
 #include <cstdint>
 
+#include "localmdp/mdp/origin.hpp"
 #include "localmdp/support/interval.hpp"
 #include "localmdp/support/state_table.hpp"
 
@@ -14,11 +15,14 @@ class Hints {
   struct Like {
     Interval difference;
     StateId anchor;
-    std::uint32_t next;  ///< The state's next one.
+    std::uint32_t next : 31;  ///< The state's next one.
+    std::uint32_t by_marginals : 1;
   };
 
   bool has_bounds() const { return !bounds_.empty(); }
   bool has_likes() const { return !likes_.empty(); }
+  /// The kinds of promise that its `like` hints come from.
+  Reliance kinds_of_likes() const { return kinds_of_likes_; }
   bool has_merges() const { return !same_as_.empty(); }
   bool has_any() const { return has_bounds() || has_likes() || has_merges(); }
   std::size_t bytes() const;
@@ -35,17 +39,22 @@ class Hints {
 
   void add_bounds(StateId state, Interval bounds);
   void add_merge(StateId state, StateId same);
-  /// With `may_repeat`, a hint on a pair that has one already only narrows that.
-  void add_like(StateId state, StateId anchor, Interval difference, bool may_repeat);
+  enum class Source : std::uint8_t {
+    state,
+    arc,  ///< It may repeat, so a hint on a pair that has one already only narrows that.
+    marginals,
+  };
+  void add_like(StateId state, StateId anchor, Interval difference, Source source);
 
  private:
-  static constexpr std::uint32_t kNoLike = UINT32_MAX;
+  static constexpr std::uint32_t kNoLike = UINT32_MAX / 2;
 
   // Those by state end at the last one that has such a hint.
   LargeVector<Interval> bounds_;
   LargeVector<StateId> same_as_;
   LargeVector<std::uint32_t> first_like_;
   LargeVector<Like> likes_;
+  Reliance kinds_of_likes_;
   StateTable pairs_;
   LargeVector<std::uint32_t> like_of_pair_;
 };

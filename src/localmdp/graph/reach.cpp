@@ -13,7 +13,8 @@ void Reach::find(const Region& region, std::span<const Index> rows) {
   const auto enter = [&](StateId state) {
     if (reached_[state]) return;
     reached_[states_.emplace_back(state)] = true;
-    if (!region.contains(state)) return exits_.push_back(state);
+    if (!region.contains(state) || region.member_of(state) >= rows.size())
+      return exits_.push_back(state);
     const Index member = region.member_of(state);
     path_.push_back({member, region.successors(rows[member], rows[member] + 1)});
   };

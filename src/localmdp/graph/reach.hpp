@@ -7,7 +7,8 @@
 
 namespace localmdp {
 
-/// The states to which a policy leads from the start. The policy is one row for each member.
+/// The states to which a policy leads from the start. The policy is one row for each of the first
+/// members.
 class Reach {
  public:
   using Index = Region::Index;
@@ -18,7 +19,7 @@ class Reach {
   bool holds(StateId state) const { return state < reached_.size() && reached_[state]; }
   /// Successors come first, as far as cycles allow.
   std::span<const Index> members() const { return members_; }
-  /// The frontier states that are reached.
+  /// The states without a row that are reached.
   std::span<const StateId> exits() const { return exits_; }
 
  private:

@@ -1,12 +1,14 @@
 #include "localmdp/graph/region.hpp"
 
+#include <cmath>
 #include <utility>
 
 namespace localmdp {
 
 Region::Region(Model& model, const Query& query, Setup setup, std::shared_ptr<Graph> shared)
     : owns_graph_(!shared),
-      takes_all_hints_(std::holds_alternative<Optimal>(query) && !setup.for_table),
+      takes_all_hints_(std::holds_alternative<Optimal>(query) &&
+                       (!setup.for_table || localmdp::is_average(model.problem()))),
       graph_(shared
                  ? std::move(shared)
                  : std::make_shared<Graph>(model, takes_all_hints_ ? Graph::HintsAt::representative
@@ -34,7 +36,8 @@ Region::Region(const Region& whole, Graph graph)
 }
 
 std::size_t Region::bytes() const {
-  return graph_->bytes() + member_of_.size() * sizeof(Index) + members_.size() * sizeof(Member);
+  return graph_->bytes() + (member_of_.size() + met_.size()) * sizeof(Index) +
+         members_.size() * sizeof(Member);
 }
 
 std::vector<StateId> Region::frontier() const {
@@ -100,10 +103,20 @@ Region::Member Region::selected(StateId state, std::span<const Share> selection)
   return {state, row, row + 1};
 }
 
-void Region::meet(StateId state) {
-  if (takes_all_hints_) graph_->hear_likes(state);
+bool Region::is_anchored(StateId state, bool from_above) const {
+  bool found = false;
+  graph_->hints().for_each_like(state, [&](const Hints::Like& like) {
+    found = found || (like.anchor != state &&
+                      (is_average() ? has_met(like.anchor) : contains(like.anchor)) &&
+                      std::isfinite(from_above ? like.difference.upper : like.difference.lower));
+  });
+  return found && takes_all_hints_;
+}
+
+void Region::meet(StateId state, StateId parent) {
+  if (takes_all_hints_) graph_->hear_likes(state, parent);
+  met_.push_back(state);
   member_of_[state] = kFrontier;
-  ++met_;
 }
 
 void Region::admit(const Member& member) {

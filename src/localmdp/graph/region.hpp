@@ -16,7 +16,7 @@ namespace localmdp {
 /// Where a region departs from what its model and its query say.
 struct Setup {
   /// J* is bounded with no more hints than a policy may use. Its upper bounds then hold for the
-  /// controls that support them, whatever is done elsewhere.
+  /// controls that support them, whatever is done elsewhere. The average needs no such care.
   bool for_table = false;
   /// i0 is one state, even if the model's start is spread.
   bool one_start = false;
@@ -44,6 +44,7 @@ class Region {
   Region(Model& model, const Query& query, Setup setup, std::shared_ptr<Graph> shared = {});
 
   Graph& graph() const { return *graph_; }
+  bool is_average() const { return localmdp::is_average(model().problem()); }
   Model& model() const { return graph_->model(); }
   const Query& query() const { return selector_.query(); }
   /// Whether its value is J* as the hints speak of it. Only then are merges, `like` hints and
@@ -61,7 +62,7 @@ class Region {
   /// Every member and frontier state has a lower number than this.
   std::size_t state_count() const { return member_of_.size(); }
   std::size_t size() const { return members_.size(); }
-  std::size_t frontier_size() const { return met_ - size(); }
+  std::size_t frontier_size() const { return met_.size() - size(); }
   std::size_t bytes() const;
 
   /// For a member only.
@@ -71,6 +72,8 @@ class Region {
   bool on_frontier(StateId state) const { return rank(state) == kFrontier; }
   const LargeVector<Member>& members() const { return members_; }
   const Member& member_at(StateId state) const { return members_[member_of_[state]]; }
+  /// The members and the frontier, in the order in which they were met.
+  const LargeVector<StateId>& met() const { return met_; }
   /// In the order of their numbers.
   std::vector<StateId> frontier() const;
 
@@ -99,6 +102,10 @@ class Region {
     });
   }
 
+  /// Whether some `like` hint bounds the state from above, or from below, by a member. Under the
+  /// average, hints form chains, so any state that has been met will do.
+  bool is_anchored(StateId state, bool from_above) const;
+
   // Growth, in steps between which the owner of the values can keep up.
 
   /// Asks the model and the policy about the first of these frontier states, which are distinct.
@@ -107,7 +114,7 @@ class Region {
   /// Makes room for all states of the graph.
   void catch_up() { member_of_.resize(graph_->state_count(), kUnmet); }
   /// Puts a state that it has not met on the frontier.
-  void meet(StateId state);
+  void meet(StateId state, StateId parent = Graph::kNoState);
   /// Makes a prepared state, whose successors it has met, the last member.
   void admit(const Member& member);
 
@@ -131,7 +138,7 @@ class Region {
   Selector selector_;
   bool open_ = false;
   std::vector<Start> starts_;
-  std::size_t met_ = 0;
+  LargeVector<StateId> met_;
   LargeVector<Index> member_of_;  // By state.
   LargeVector<Member> members_;
   std::unordered_map<StateId, Selection> mixes_;

@@ -16,11 +16,31 @@ StateNumbers::StateNumbers(const Model& model) {
     numbers_ = numbered->state_count();
 }
 
-// A lookup loads a slot, and then a key. Each is fetched some lookups ahead.
 void StateNumbers::intern(const Batch& batch, std::size_t first, std::span<StateId> out) {
   // An array for all numbers pays once it is no larger than the table.
   if (numbers_ > 0 && numbers_ * sizeof(StateId) <= 8 * table_.bytes())
     return intern_numbers(batch, first, out);
+  if (first > 0 || out.size() < batch.chances.size()) return intern_scattered(batch, first, out);
+  if (!comes_in_runs_) intern_scattered(batch, first, out);
+  // Where the control becomes part of the state, a row's successors were first seen just after
+  // those of the row before. Guessing so spares a lookup its two waits for memory.
+  std::size_t in_runs = 0;
+  for (std::size_t row = 0, before = 0; row < batch.rows.size(); before = batch.first_arc(row++)) {
+    const std::size_t begin = batch.first_arc(row);
+    for (std::size_t arc = begin; arc < batch.rows[row].end_arc; ++arc) {
+      const StateId expected = before + arc - begin < begin ? out[before + arc - begin] + 1 : 0;
+      if (comes_in_runs_)
+        out[arc] = table_.is_key_of(expected, batch.successor(arc))
+                       ? expected
+                       : table_.intern(batch.successor(arc));
+      in_runs += out[arc] == expected ? 1U : 0U;
+    }
+  }
+  comes_in_runs_ = 2 * in_runs > out.size();
+}
+
+// A lookup loads a slot, and then a key. Each is fetched some lookups ahead.
+void StateNumbers::intern_scattered(const Batch& batch, std::size_t first, std::span<StateId> out) {
   constexpr std::size_t kAhead = 16;
   const std::size_t count = out.size();
   hashes_.resize(count);

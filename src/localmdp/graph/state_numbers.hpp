@@ -24,11 +24,13 @@ class StateNumbers {
   void intern(const Batch& batch, std::size_t first, std::span<StateId> out);
 
  private:
+  void intern_scattered(const Batch& batch, std::size_t first, std::span<StateId> out);
   void intern_numbers(const Batch& batch, std::size_t first, std::span<StateId> out);
 
   StateTable table_;
   std::vector<StateTable::Hash> hashes_;
-  std::size_t numbers_ = 0;  // Of a model with NumberedStates.
+  bool comes_in_runs_ = false;  // Whether most numbers of the last batch could have been guessed.
+  std::size_t numbers_ = 0;     // Of a model with NumberedStates.
   LargeVector<StateId> by_number_;
 };
 

@@ -62,14 +62,14 @@ class ModifiedPolicyIteration {
     }
   }
 
-  /// Chooses the policy. Returns MacQueen's bounds on what the values still lack.
+  /// Chooses the policy. Returns the least and the greatest change of a value.
   Pair improve() {
     std::array<Pair, 2> changes{};
     in_halves(shared_, order_.size(), [&](unsigned half, std::size_t first, std::size_t end) {
       Pair change{kInfinity, -kInfinity};
       policy_[half].clear();
       for (std::size_t i = first; i < end; ++i) {
-        const double rise = back_up(order_[i], policy_[half]) - values_[order_[i].state];
+        const double rise = back_up(i, policy_[half]) - values_[order_[i].state];
         change = Pair{std::min(change[kLower], rise), std::max(change[kUpper], rise)};
       }
       changes[half] = change;
@@ -78,11 +78,14 @@ class ModifiedPolicyIteration {
     const Pair change{std::min(changes[0][kLower], changes[1][kLower]),
                       std::max(changes[0][kUpper], changes[1][kUpper])};
     largest_change_ = std::max(-change[kLower], change[kUpper]);
-    return change * (alpha_ / (1 - alpha_));
+    return change;
   }
 
   /// The sweeps sum up only what the values gain, for which single precision is enough.
-  void follow_policy(int sweeps) {
+  void follow_policy(const MixingTuning& tuning) {
+    const double controls =
+        static_cast<double>(region_.rows().size()) / static_cast<double>(order_.size());
+    const auto sweeps = static_cast<int>(tuning.sweeps_a_control * std::clamp(controls, 3.0, 8.0));
     if (!std::isnormal(largest_change_)) return;
     for (StateId state = 0; state < values_.size(); ++state) {
       sum_[state] = rise_[state] =
@@ -104,6 +107,28 @@ class ModifiedPolicyIteration {
   }
 
   double value(StateId state) const { return values_[state]; }
+
+  /// Odoni's: the changes of the last improvement bound the gain, with the values before it.
+  GainProof proof_of(double gain, bool with_rows) const {
+    GainProof proof{LargeVector<double>(next_.size(), gain),
+                    next_.copy(),
+                    LargeVector<std::uint32_t>(next_.size(), 1),
+                    LargeVector<Region::Index>(order_.size()),
+                    {},
+                    {}};
+    for (std::size_t i = 0; i < order_.size() && with_rows; ++i)
+      proof.rows[region_.member_of(order_[i].state)] = chosen_[i];
+    return proof;
+  }
+
+  /// Frees what only more steps would need.
+  void finish() {
+    policy_ = {};
+    rise_ = {};
+    sum_ = {};
+    next_sum_ = {};
+    values_ = {};
+  }
 
   double at_start() const {
     double mean = 0;
@@ -134,7 +159,8 @@ class ModifiedPolicyIteration {
     return value;
   }
 
-  double back_up(const Region::Member& member, PackedRows& policy) {
+  double back_up(std::size_t i, PackedRows& policy) {
+    const Region::Member& member = order_[i];
     double best = kInfinity;
     Region::Index chosen = member.first_row;
     for (Region::Index row = member.first_row; row < member.end_row; ++row) {
@@ -142,17 +168,19 @@ class ModifiedPolicyIteration {
       chosen = value < best ? row : chosen;
       best = std::min(best, value);
     }
-    policy.add(member.state, rows_[chosen], arcs_, alpha_);
+    policy.add(member.state, rows_[chosen_[i] = chosen], arcs_, alpha_);
     return next_[member.state] = best;
   }
 
   const Bounds& bounds_;
   const Region& region_ = bounds_.region();
-  double alpha_ = region_.model().problem().alpha;
+  double alpha_ = region_.is_average() ? 1 : region_.model().problem().alpha;
   const Region::Row* rows_ = region_.rows().data();
   Graph::Arcs arcs_ = region_.arcs();
   bool shared_;
   LargeVector<Region::Member> order_;  // By state, so that each thread writes its own memory.
+  LargeVector<Region::Index> chosen_ =
+      LargeVector<Region::Index>(region_.size());  // In that order.
   std::array<PackedRows, 2> policy_;
   LargeVector<double> values_;  // By state, as are the rest.
   LargeVector<double> next_;
@@ -178,10 +206,11 @@ bool is_slow(std::span<const double> widths, double allowed, const MixingTuning&
 MixingGuess guess_by_mixing(const Bounds& bounds, const Gap& target, Where where,
                             const MixingTuning& tuning, bool on_two_threads, const Limits& limits) {
   ModifiedPolicyIteration iteration(bounds, on_two_threads);
+  const double alpha = bounds.region().model().problem().alpha;
   MixingGuess guess;
   std::vector<double> widths;
-  for (;; iteration.follow_policy(tuning.sweeps)) {
-    const Pair lacking = iteration.improve();
+  for (;; iteration.follow_policy(tuning)) {
+    const Pair lacking = iteration.improve() * (alpha / (1 - alpha));  // MacQueen's bounds.
     ++guess.policies;
     // A tenth more lets the guess pass in spite of rounding.
     const Pair spare = 0.05 * width(lacking) * kOutward;
@@ -195,6 +224,27 @@ MixingGuess guess_by_mixing(const Bounds& bounds, const Gap& target, Where where
     for (const Region::Member& member : bounds.region().members())
       guess.values.push_back(iteration.value(member.state) + lacking + spare);
     return guess;
+  }
+}
+
+std::optional<std::array<GainProof, 2>> guess_gain_by_mixing(const Bounds& bounds,
+                                                             const Gap& target,
+                                                             const MixingTuning& tuning,
+                                                             bool on_two_threads,
+                                                             const Limits& limits) {
+  ModifiedPolicyIteration iteration(bounds, on_two_threads);
+  for (std::vector<double> widths;; iteration.follow_policy(tuning)) {
+    Pair gain = iteration.improve();
+    const double allowed = target.allowed_width(bounds.reported(gain));
+    gain +=
+        0.01 * std::max(width(gain), std::min(allowed, 1e-7 * magnitude(gain)[kUpper])) * kOutward;
+    widths.push_back(width(gain));
+    if (target.met_by(bounds.reported(gain)) || limits.stopped()) {
+      iteration.finish();
+      return std::array{iteration.proof_of(gain[kLower], false),
+                        iteration.proof_of(gain[kUpper], true)};
+    }
+    if (is_slow(widths, allowed, tuning)) return std::nullopt;
   }
 }
 

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "localmdp/proof/bounds.hpp"
@@ -9,8 +11,8 @@
 namespace localmdp {
 
 struct MixingTuning {
-  /// Each policy is followed for this many sweeps.
-  int sweeps = 6;
+  /// Each policy is followed for this many sweeps for each control that choosing it has looked at.
+  double sweeps_a_control = 2;
   /// It gives up once it would need more policies than this.
   double most_policies = 60;
 };
@@ -29,5 +31,13 @@ struct MixingGuess {
 /// target, or gain too slowly.
 MixingGuess guess_by_mixing(const Bounds& bounds, const Gap& target, Where where,
                             const MixingTuning& tuning, bool on_two_threads, const Limits& limits);
+
+/// The same for the average, in steps. It gives each side one gain for all states, or nothing if
+/// those would not meet the target.
+std::optional<std::array<GainProof, 2>> guess_gain_by_mixing(const Bounds& bounds,
+                                                             const Gap& target,
+                                                             const MixingTuning& tuning,
+                                                             bool on_two_threads,
+                                                             const Limits& limits);
 
 }  // namespace localmdp

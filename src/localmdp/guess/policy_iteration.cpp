@@ -20,6 +20,8 @@ constexpr double kFinestShrink = 1e-12;  // BiCGSTAB gets no further in doubles.
 void PolicyIteration::solve(const Components& components, Goal goal, double error,
                             const Limits& limits) {
   catch_up();
+  // A control that is inherited may lead to an infinite value.
+  if (spread_infinity()) first_new_ = static_cast<Index>(region_.size());
   inherit_controls();
   goal_ = goal;
   error_ = error;
@@ -62,6 +64,46 @@ void PolicyIteration::catch_up() {
     rows_.push_back(region_.members()[i].first_row);
     sources_[region_.members()[i].state] = kRow;
   }
+}
+
+/// Without a promise, a frontier state's value is infinite, and so is that of a member which
+/// depends on one. All others must start from a finite value. Returns whether any was infinite.
+bool PolicyIteration::spread_infinity() {
+  if (std::isfinite(bounds_.outside()[side_])) return false;
+  std::vector<StateId> open;
+  for (StateId state = 0; state < values_.size(); ++state) {
+    if (!region_.has_met(state) || std::isfinite(bounds_.values()[state][side_])) continue;
+    open.push_back(state);
+    const double other = bounds_.values()[state][1 - side_];
+    if (std::isinf(values_[state])) values_[state] = std::isfinite(other) ? other : 0;
+  }
+  const bool has_any = !open.empty();
+  const bool takes_best = side_ == kUpper && !region_.leaves_controls_open();
+  const auto is_finite = [&](StateId state) { return std::isfinite(values_[state]); };
+  const auto has_support = [&](StateId state) {
+    bool linked = false;
+    if (region_.has_links()) {
+      region_.for_each_link(state, [&](const Hints::Like& link) {
+        linked =
+            linked || (is_finite(link.anchor) && std::isfinite(as_pair(link.difference)[side_]));
+      });
+    }
+    if (linked || !region_.contains(state)) return linked;
+    for (Index row = region_.member_at(state).first_row; row < region_.member_at(state).end_row;
+         ++row) {
+      if (std::ranges::all_of(region_.successors(row, row + 1), is_finite) == takes_best)
+        return takes_best;
+    }
+    return !takes_best;
+  };
+  const auto turns_infinite = [&](StateId state) {
+    if (!has_support(state)) values_[state] = kUnbounded[side_];
+    return !is_finite(state);
+  };
+  do {
+    std::ranges::reverse(open);
+  } while (std::erase_if(open, turns_infinite) > 0);
+  return has_any;
 }
 
 /// A new member starts with the control that has led to it, if it has that. Its own values would
@@ -302,10 +344,12 @@ PolicyIteration::Change PolicyIteration::improve(std::span<const StateId> states
     } else if (sources_[state] != kRow) {
       best = of_source(state);
     }
+    if (std::isinf(best.value) || std::isinf(values_[state])) continue;
     const double outward = outward_ * (best.value - values_[state]);
     change.largest = std::max(change.largest, std::abs(outward) - kNoise * best.margin);
     change.outward = std::max(change.outward, outward - kNoise * best.margin);
-    values_[state] = best.value;
+    // Along a chain, a sweep would add the noise up.
+    if (std::abs(outward) > kNoise / 2 * best.margin) values_[state] = best.value;
   }
   const bool is_exact = last_solve_ == LinearSystem::Outcome::exact;  // Such need no damping.
   damping_ = is_exact ? 0 : most_damping_ * turned / static_cast<double>(states.size());
@@ -328,6 +372,7 @@ void PolicyIteration::evaluate(std::span<const StateId> states, double shrink,
   follow_links(states);
   Index unknowns = 0;
   for (const StateId state : states) {
+    if (std::isinf(values_[state])) sources_[state] = kBound;
     const Source source = sources_[state];
     columns_[state] = source == kRow ? unknowns++ : source == kBound ? kNoColumn : columns_[source];
   }

@@ -86,6 +86,7 @@ class PolicyIteration {
   };
 
   void catch_up();
+  bool spread_infinity();
   void inherit_controls();
   void settle(std::span<const StateId> states, const Limits& limits);
   bool approach(std::span<const StateId> states, const Limits& limits);

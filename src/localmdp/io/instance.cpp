@@ -14,10 +14,48 @@
 namespace localmdp {
 namespace {
 
+/// What the mapping's keys say, of those that come from settings or else from the file.
+StatedObjective objective_in(const ConfigNode& mapping, bool from_settings) {
+  StatedObjective stated;
+  const auto read = [&](std::string_view key, auto store) {
+    const ConfigNode* value = mapping.find(key);
+    if (value == nullptr || (value->place().line == 0) != from_settings) return;
+    store(*value);
+    try {
+      stated.check();
+    } catch (const Error& error) {
+      value->fail(error.what());
+    }
+  };
+  read("criterion", [&](const ConfigNode& value) {
+    stated.criterion = criterion_named(value.choice({"discounted", "average"}));
+  });
+  read("rates", [&](const ConfigNode& value) { stated.rates = value.flag(); });
+  read("alpha", [&](const ConfigNode& value) { stated.alpha = value.number(); });
+  read("discount_rate", [&](const ConfigNode& value) { stated.discount_rate = value.number(); });
+  return stated;
+}
+
+/// An option replaces its key, which is then not read.
+StatedObjective objective_in(const ConfigNode& mapping, const LoadOptions& options) {
+  if (options.alpha && mapping.find("rates") == nullptr) return {};
+  return objective_in(mapping, true).over(objective_in(mapping, false));
+}
+
 std::unique_ptr<Model> build_built_in(const BuiltInModel& kind, const ConfigNode& node,
-                                      const LoadOptions& options) {
+                                      const LoadOptions& options, Spelling spelling) {
+  const auto settle = [&] {
+    const StatedObjective stated = stated_objective(options, objective_in(node, options));
+    if (!stated.says_criterion() && stated.rates != true)
+      node.at("alpha");  // Names the missing key.
+    try {
+      return stated.settled(spelling);
+    } catch (const Error& error) {
+      node.nearest("rates").fail(error.what());
+    }
+  };
   try {
-    return kind.read({node, options.alpha, options.default_alpha});
+    return kind.read({node, settle});
   } catch (const InstanceError& error) {
     node.nearest(error.key()).fail(error.what());
   }
@@ -25,19 +63,24 @@ std::unique_ptr<Model> build_built_in(const BuiltInModel& kind, const ConfigNode
 
 std::unique_ptr<Model> build_from_file(const ConfigNode& node, LoadOptions options,
                                        Spelling spelling) {
-  node.allow_keys({"model", "path", "alpha", "start", "sense", "reward_model", "where"});
+  node.allow_keys({"model", "path", "alpha", "criterion", "rates", "discount_rate", "start",
+                   "sense", "reward_model", "where"});
   const ConfigNode& path = node.at("path");
   if (is_yaml_path(path.path())) path.fail("expected a model file, not another instance");
   if (std::error_code error; !std::filesystem::exists(path.path(), error)) {
     path.fail("there is no file " + quote(path.path().string()));
   }
   options.settings.clear();
-  if (node.find("alpha") != nullptr) options.alpha = InstanceKeys(node, options.alpha, {}).alpha();
+  const StatedObjective stated = given_objective(options).over(objective_in(node, options));
+  options.criterion = stated.criterion;
+  options.alpha = stated.alpha;
+  options.rates = stated.rates;
+  options.discount_rate = stated.discount_rate;
   if (const ConfigNode* sense = node.find("sense")) {
     const bool minimizes = sense->choice({"minimize", "maximize"}) == "minimize";
-    const Sense stated = minimizes ? Sense::minimize : Sense::maximize;
-    if (options.sense.value_or(stated) != stated) sense->fail("the opposite was asked for");
-    options.sense = stated;
+    const Sense own = minimizes ? Sense::minimize : Sense::maximize;
+    if (options.sense.value_or(own) != own) sense->fail("the opposite was asked for");
+    options.sense = own;
   }
   if (const ConfigNode* name = node.find("reward_model"); name && !options.reward_model) {
     options.reward_model = name->text();
@@ -81,7 +124,7 @@ std::unique_ptr<Model> build_instance(const ConfigNode& instance, const LoadOpti
   refuse_where(options);
   if (options.sense == Sense::maximize) kind_node.fail("this model has costs, which are minimised");
   auto model = build_built_in(*std::ranges::find(kBuiltInModels, kind, &BuiltInModel::name),
-                              instance, options);
+                              instance, options, spelling);
   if (options.start) model->set_start(model->parse_state(*options.start));
   return model;
 }

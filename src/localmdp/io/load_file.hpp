@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "localmdp/io/load_model.hpp"
+#include "localmdp/io/stated_objective.hpp"
 #include "localmdp/solver/option_table.hpp"
 #include "localmdp/text/text_file.hpp"
 
@@ -21,6 +22,11 @@ std::unique_ptr<Model> load_model_file(const std::filesystem::path& path,
 /// The same as `load_model` for the text of a transition list.
 std::unique_ptr<Model> load_transition_list(const TextFile& file, const LoadOptions& options,
                                             Spelling spelling);
+
+/// What the options say in place of the model. Throws Error if they contradict each other.
+StatedObjective given_objective(const LoadOptions& options);
+/// The options over what the model says, and that over their defaults.
+StatedObjective stated_objective(const LoadOptions& options, const StatedObjective& own);
 
 /// Throws Error if `options` ask for rows of a model that is not a transition list.
 void refuse_where(const LoadOptions& options);

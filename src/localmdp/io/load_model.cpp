@@ -22,15 +22,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-double settle_alpha(std::optional<double> stated, const LoadOptions& options, Spelling spelling) {
-  if (!stated) stated = options.default_alpha;
-  if (options.alpha) stated = options.alpha;
-  if (!stated)
-    throw Error("the model has no discount factor; give one with " + spelt("alpha", spelling));
-  if (const auto fault = alpha_fault(*stated)) throw Error(*fault);
-  return *stated;
-}
-
 std::optional<Sense> settle_sense(std::optional<Sense> stated, const LoadOptions& options) {
   if (stated && options.sense && stated != options.sense) {
     throw Error(stated == Sense::minimize ? "the model has costs, which cannot be maximised"
@@ -77,7 +68,8 @@ ReadOptions reading_for(const LoadOptions& options, Spelling spelling) {
           spelling,
           options.warn,
           StopPoll(options.stop),
-          options.start || options.start_from};
+          options.start || options.start_from,
+          given_objective(options).rates == true};
 }
 
 /// Takes from `options` what the file does not say.
@@ -92,14 +84,16 @@ std::unique_ptr<Model> complete(ModelFile file, const std::string& name, const L
         name, file.several_starts_line,
         "the start is spread over several states; name one with " + reading.option("start")));
   }
-  std::size_t line = options.alpha ? 0 : file.alpha_line;
+  std::size_t line =
+      given_objective(options).says_criterion() || reading.rates ? 0 : file.alpha_line;
   try {
-    const double alpha = settle_alpha(file.alpha, options, reading.spelling);
+    const Objective objective =
+        stated_objective(options, {.alpha = file.alpha}).settled(reading.spelling);
     line = 0;
     const auto sense = settle_sense(file.sense, options);
     if (!sense)
       throw Error("the file does not say what its values are; give " + reading.option("sense"));
-    auto model = make_table_model(std::move(file.table), alpha, *sense, file.start);
+    auto model = make_table_model(std::move(file.table), objective, *sense, file.start);
     if (options.start) model->set_start(model->parse_state(*options.start));
     std::vector<StartChance> chances;
     chances.reserve(file.start_chances.size());
@@ -113,6 +107,19 @@ std::unique_ptr<Model> complete(ModelFile file, const std::string& name, const L
 }
 
 }  // namespace
+
+StatedObjective given_objective(const LoadOptions& options) {
+  const StatedObjective given{options.criterion, options.alpha, options.rates,
+                              options.discount_rate};
+  // An α beyond its range is named where the model is built, with the file.
+  if (given.criterion || given.rates || given.discount_rate) given.check();
+  return given;
+}
+
+StatedObjective stated_objective(const LoadOptions& options, const StatedObjective& own) {
+  return given_objective(options).over(own).over(
+      {options.default_criterion, options.default_alpha, {}, options.default_discount_rate});
+}
 
 void refuse_where(const LoadOptions& options) {
   if (!options.where.empty()) throw Error("only a transition list has rows to choose with 'where'");
@@ -150,13 +157,13 @@ std::unique_ptr<Model> start_model_program(const std::string& command, const Loa
   refuse_settings(options, Spelling::flag);
   refuse_where(options);
   const auto settle = [&](const protocol::Header& header) {
-    return Problem{
-        settle_alpha(header.alpha, options, Spelling::flag),
-        header.sense || options.sense ? *settle_sense(header.sense, options) : Sense::minimize,
-        header.cost_range,
-        0,
-        header.start,
-        header.cost_growth};
+    const StatedObjective own{header.criterion, header.alpha, header.rates, header.discount_rate};
+    if (own.criterion || own.rates || own.discount_rate) own.check();
+    const Sense sense =
+        header.sense || options.sense ? *settle_sense(header.sense, options) : Sense::minimize;
+    return stated_objective(options, own)
+        .settled(Spelling::flag)
+        .applied_to({0, sense, header.cost_range, 0, header.start, header.cost_growth});
   };
   auto model = make_program_model(
       std::make_unique<ChildProcess>(command, "model program", options.stop, options.warn), settle,

@@ -28,6 +28,19 @@ struct LoadOptions {
   std::vector<std::string> where{};  ///< COLUMN=VALUE: only such rows of a transition list count.
   /// A CSV file with the columns `state` and `probability`, in place of the model's start.
   std::optional<std::filesystem::path> start_from{};
+  /// Each overrides the model's. A criterion or a discount rate also sets its α aside.
+  std::optional<CriterionKind> criterion{};
+  std::optional<bool> rates{};
+  std::optional<double> discount_rate{};
+  /// As `default_alpha`.
+  std::optional<CriterionKind> default_criterion{};
+  std::optional<double> default_discount_rate{};
+
+  static constexpr std::tuple kUnpacked{
+      &LoadOptions::alpha,         &LoadOptions::start,         &LoadOptions::sense,
+      &LoadOptions::settings,      &LoadOptions::reward_model,  &LoadOptions::default_alpha,
+      &LoadOptions::default_sense, &LoadOptions::default_start, &LoadOptions::warn,
+      &LoadOptions::stop,          &LoadOptions::where,         &LoadOptions::start_from};
 };
 
 /// Reads an instance (.yaml) or a model file (.csv, .tsv, .mdp, .drn). Never starts a program.

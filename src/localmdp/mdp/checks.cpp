@@ -33,18 +33,6 @@ bool nearly_in(Interval range, double cost, double share) {
   return std::abs(cost - end) <= share * std::max(std::abs(end), std::min(1.0, range.width()));
 }
 
-std::optional<std::string> alpha_fault(double alpha) {
-  if (!(alpha > 0 && alpha < 1)) {
-    return fmt::format(
-        "alpha must lie strictly between 0 and 1, not {}: the bounds rest on discounting", alpha);
-  }
-  if (alpha > kLargestAlpha) {
-    return fmt::format("alpha must be at most {}, not {}: doubles are too coarse beyond that",
-                       kLargestAlpha, alpha);
-  }
-  return std::nullopt;
-}
-
 void require_one_start(const Model& model, std::string_view question) {
   const std::size_t count = model.problem().start_chances.size();
   if (count == 0) return;
@@ -58,7 +46,7 @@ std::optional<std::string> Contract::enforce(StateView state, Transitions& trans
   const auto is_barred = [sense = model_->problem().sense](const Transitions::Control& control) {
     return as_cost(control.cost, sense) == kInfinity;
   };
-  if (transitions.controls().empty() && !range.contains(0)) {
+  if (transitions.controls().empty() && !may_end()) {
     return fmt::format("without a control it costs 0, outside the declared range [{}, {}]",
                        range.lower, range.upper);
   }
@@ -77,7 +65,15 @@ std::optional<std::string> Contract::enforce(StateView state, Transitions& trans
                          quote(model_->control_name(transitions.controls()[u].id)), *fault);
     }
   }
+  // A loop changes no value, at any rate. This one adds no rounding to speak of.
+  if (const Problem& problem = model_->problem(); problem.rates)
+    transitions.loop_where_empty(is_average(problem) ? 1 : problem.discount_rate, state);
   return std::nullopt;
+}
+
+/// Only discounting by α takes the cost range as it is, without widening it to hold 0.
+bool Contract::may_end() const {
+  return model_->problem().alpha == 0 || model_->problem().cost_range.contains(0);
 }
 
 bool Contract::accepts(const Batch& batch) {
@@ -89,10 +85,11 @@ bool Contract::accepts(const Batch& batch) {
     for (std::size_t arc = batch.first_arc(r); arc < row.end_arc; ++arc) sum += batch.chances[arc];
     fine = problem.cost_range.contains(row.cost) && std::abs(row.cost) <= kLargestCost &&
            row.cost_error >= 0 && row.cost_error <= problem.cost_error &&
-           std::abs(sum - 1) <= kProbabilityTolerance;
+           (problem.rates ? sum > 0 && sum <= kLargestCost
+                          : std::abs(sum - 1) <= kProbabilityTolerance);
   }
   for (std::size_t k = 0; k < batch.size() && fine; ++k) {
-    fine = batch.rows_of(k).empty() ? problem.cost_range.contains(0)
+    fine = batch.rows_of(k).empty() ? may_end()
                                     : !repeated_name(batch.rows_of(k), &Batch::Row::control);
   }
   return fine;
@@ -117,7 +114,11 @@ std::optional<std::string> Contract::control_fault(StateView state, Transitions&
   double sum = 0;
   for (std::size_t k = control.begin; k < control.end; ++k) {
     const double probability = transitions.probability(k);
-    if (!(probability > 0)) return fmt::format("{} is not a probability", probability);
+    if (!(probability > 0)) {
+      return model_->problem().rates
+                 ? fmt::format("the rate {} is negative, or no number", probability)
+                 : fmt::format("{} is not a probability", probability);
+    }
     sum += probability;
     const Hint* hint = transitions.hint(k);
     if (hint != nullptr && !(hint->bounds.lower <= hint->bounds.upper)) {
@@ -125,14 +126,22 @@ std::optional<std::string> Contract::control_fault(StateView state, Transitions&
                          hint->bounds.lower, hint->bounds.upper);
     }
   }
+  return sum_fault(state, control.id, sum);
+}
+
+std::optional<std::string> Contract::sum_fault(StateView state, ControlId control, double sum) {
+  if (model_->problem().rates) {
+    if (sum <= kLargestCost) return std::nullopt;
+    return fmt::format("the rates sum to {}, which is beyond {}", sum, kLargestCost);
+  }
   if (std::abs(sum - 1) <= kProbabilityTolerance) return std::nullopt;
   if (!warn_ || !(std::abs(sum - 1) <= kRescaledWithWarning))
-    return fmt::format("the probabilities sum to {:.12g}, not 1", sum);
+    return fmt::format("the probabilities sum to {:.12g}, not 1{}", sum, kIfRates);
   if (!std::exchange(warned_, true)) {
     warn_(fmt::format(
         "state {}: control {}: the probabilities sum to {:.12g}; rescaled to 1, here and in any "
         "such control",
-        quote(model_->state_name(state)), quote(model_->control_name(control.id)), sum));
+        quote(model_->state_name(state)), quote(model_->control_name(control)), sum));
   }
   return std::nullopt;
 }

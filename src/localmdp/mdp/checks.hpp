@@ -7,6 +7,7 @@
 
 #include "localmdp/mdp/batch.hpp"
 #include "localmdp/mdp/model.hpp"
+#include "localmdp/mdp/objective.hpp"
 
 namespace localmdp {
 
@@ -16,6 +17,9 @@ inline constexpr double kProbabilityTolerance = 1e-5;
 /// They may miss it by this much where the user can be warned, as chances cut to a few digits do.
 inline constexpr double kRescaledWithWarning = 0.002;
 
+/// Ends the message about chances that are far from summing to 1.
+inline constexpr std::string_view kIfRates = "; if they are rates, turn on 'rates'";
+
 /// A cost may miss its range by this share, as 3 * 0.1 misses 0.3.
 inline constexpr double kCostRounding = 1e-12;
 
@@ -23,14 +27,8 @@ inline constexpr double kCostRounding = 1e-12;
 /// or near 0 counts as 1, or as the width of the range if that is less.
 bool nearly_in(Interval range, double cost, double share = kCostRounding);
 
-/// Costs beyond this size could overflow.
+/// Costs and rates beyond this size could overflow.
 inline constexpr double kLargestCost = 1e100;
-
-/// Rounding errors grow with 1/(1 - α); nearer to 1 they would swamp the bounds.
-inline constexpr double kLargestAlpha = 0.999999999;
-
-/// Why `alpha` cannot be a discount factor, if it cannot.
-std::optional<std::string> alpha_fault(double alpha);
 
 /// Throws Error if the model's start is spread over several states.
 void require_one_start(const Model& model, std::string_view question);
@@ -41,7 +39,7 @@ class Contract {
   explicit Contract(const Model& model, Warn warn = {}) : model_(&model), warn_(std::move(warn)) {}
 
   /// Removes the controls that are infinitely bad. Moves costs into the range that they nearly are
-  /// in. Returns the first fault of the rest, if any.
+  /// in. Gives a control without a rate a loop. Returns the first fault of the rest, if any.
   std::optional<std::string> enforce(StateView state, Transitions& transitions);
   /// Whether `enforce` would find nothing to mend or refuse in these answers, which have no hints.
   bool accepts(const Batch& batch);
@@ -51,6 +49,9 @@ class Contract {
   std::optional<std::string> repeated_name(const Controls& controls, Id id);
   std::optional<std::string> control_fault(StateView state, Transitions& transitions,
                                            std::size_t u);
+
+  std::optional<std::string> sum_fault(StateView state, ControlId control, double sum);
+  bool may_end() const;
 
   const Model* model_;
   Warn warn_;

@@ -20,13 +20,17 @@ constexpr std::string_view kHowToWorkItOut =
 }  // namespace
 
 std::optional<std::string> growth_fault(const Problem& problem) {
-  if (!problem.cost_growth) {
-    if (!std::isinf(problem.cost_range.lower) && !std::isinf(problem.cost_range.upper))
-      return std::nullopt;
-    return fmt::format("without two ends in cost_range, the model needs a cost_growth. {}",
-                       kHowToWorkItOut);
-  }
+  if (!problem.cost_growth) return std::nullopt;
   const auto [plus, times] = *problem.cost_growth;
+  const std::optional<double> rate = problem.cost_growth->rate;
+  if (problem.rates && (times != 1 || !rate)) {
+    return "cost_growth: under rates, give plus and rate, and no times. A jump raises the largest "
+           "absolute cost of a state by at most plus, and jumps that raise it come at most at that "
+           "rate";
+  }
+  if (!problem.rates && rate) return "cost_growth: a rate is only for a model with rates";
+  if (rate && !(*rate >= 0 && *rate * std::max(1.0, plus) <= kLargestCost))
+    return fmt::format("cost_growth: rate, and plus times rate, must lie in [0, {}]", kLargestCost);
   if (!(plus >= 0 && plus <= kLargestCost && times >= 0 && times <= kLargestCost)) {
     return fmt::format("cost_growth: plus and times must lie in [0, {}]. {}", kLargestCost,
                        kHowToWorkItOut);
@@ -43,12 +47,20 @@ double largest_cost(const Transitions& transitions) {
   return largest;
 }
 
+std::string broken_rate(CostGrowth growth, const std::string& state, double rate) {
+  return fmt::format(
+      "cost_growth is broken: at state {}, jumps that raise the largest absolute cost come at a "
+      "rate of {:.12g}, which is more than {}",
+      quote(state), rate, growth.rate.value_or(0));
+}
+
 std::string broken_promise(CostGrowth growth, const std::string& state, double from,
                            const std::string& successor, double to) {
   return fmt::format(
       "cost_growth is broken: state {} has G = {} and its successor {} has G = {}, which is more "
       "than {} * {} + {}. {}",
-      quote(state), from, quote(successor), to, growth.times, from, growth.plus, kHowToWorkItOut);
+      quote(state), from, quote(successor), to, growth.times, from, growth.plus,
+      growth.rate ? "G is the largest absolute cost among a state's controls" : kHowToWorkItOut);
 }
 
 }  // namespace localmdp

@@ -6,6 +6,7 @@
 
 #include "localmdp/mdp/checks.hpp"
 #include "localmdp/mdp/growth.hpp"
+#include "localmdp/mdp/marginals.hpp"
 #include "localmdp/support/errors.hpp"
 #include "localmdp/support/infinity.hpp"
 #include "localmdp/support/state_table.hpp"
@@ -14,7 +15,9 @@
 namespace localmdp {
 
 Model::Model(Problem problem) : problem_(std::move(problem)) {
-  if (const auto fault = alpha_fault(problem_.alpha)) throw Error(*fault);
+  if (const auto fault = objective_fault(objective_of(problem_))) throw Error(*fault);
+  if (const auto fault = marginals_fault(problem_.marginals)) throw Error(*fault);
+  if (is_average(problem_)) problem_.cost_growth.reset();
   const auto [least, greatest] = problem_.cost_range;
   if (const auto fault = growth_fault(problem_)) throw Error(*fault);
   const auto fits = [](double end, double open) {

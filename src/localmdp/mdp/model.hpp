@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <functional>
 #include <optional>
 #include <span>
@@ -11,16 +12,30 @@
 
 #include "localmdp/mdp/transitions.hpp"
 #include "localmdp/support/interval.hpp"
+#include "localmdp/support/unpacking.hpp"
 
 namespace localmdp {
 
 enum class Sense { minimize, maximize };
+
+/// How stage costs add up to a value.
+enum class CriterionKind {
+  discounted,
+  average,  ///< The cost of a step, or of a unit of time, in the long run.
+};
+
+/// As in the JSON output: "discounted" or "average".
+std::string_view to_string(CriterionKind criterion);
 
 /// A promise in place of a bound on the costs. With G(i) the largest |g(i, u)| of state i,
 /// G(j) ≤ times·G(i) + plus for every successor j of i.
 struct CostGrowth {
   double plus = 0;
   double times = 1;
+  /// Under rates, in place of `times`: jumps that raise G come at no more than this rate.
+  std::optional<double> rate{};
+
+  static constexpr std::tuple kUnpacked{&CostGrowth::plus, &CostGrowth::times};
 };
 
 struct StartChance {
@@ -30,14 +45,25 @@ struct StartChance {
 
 /// What holds for a model as a whole. Values are in the model's own sign: rewards stay rewards.
 struct Problem {
-  double alpha = 0;  ///< The discount factor α.
+  double alpha = 0;  ///< The discount factor α. It stays 0 under the average, and under rates.
   Sense sense = Sense::minimize;
-  Interval cost_range;    ///< Encloses every stage cost; the paper's [0, G].
+  Interval cost_range;  ///< Encloses every stage cost; the paper's [0, G]. An end may be infinite.
   double cost_error = 0;  ///< How far a stage cost may be off because terms cancelled in its sum.
   StateKey start;         ///< i0
-  std::optional<CostGrowth> cost_growth{};  ///< With it, the cost range may have infinite ends.
+  std::optional<CostGrowth> cost_growth{};  ///< It plays no part under the average.
   /// Unless it is empty, values are means over these states, and `start` is the first of them.
   std::vector<StartChance> start_chances{};
+  CriterionKind criterion = CriterionKind::discounted;
+  /// Whether time is continuous. A successor's number is then a rate, and a cost is per unit of
+  /// time.
+  bool rates = false;
+  double discount_rate = 0;  ///< β, for discounting under rates.
+  /// What one more in a coordinate adds to J*: a pair for each coordinate, or one for all.
+  std::vector<Interval> marginals{};
+
+  static constexpr std::tuple kUnpacked{
+      &Problem::alpha, &Problem::sense,       &Problem::cost_range,   &Problem::cost_error,
+      &Problem::start, &Problem::cost_growth, &Problem::start_chances};
 };
 
 /// A stationary policy μ. policy.hpp makes ones that draw lots, or cover only some states.
@@ -76,6 +102,10 @@ class Model {
   /// Whether state names are JSON texts, which JSON output embeds as values.
   virtual bool state_names_are_json() const { return false; }
 
+  /// For Problem::marginals: the whole numbers that a state consists of, if it does. By default
+  /// they are read from its name, such as 3 or [1, 2].
+  virtual std::optional<std::vector<std::int64_t>> state_coordinates(StateView state) const;
+
   /// Whether it is known to have finitely many states.
   virtual bool is_finite() const { return false; }
 
@@ -94,7 +124,7 @@ class Model {
   virtual std::size_t hint_work() const { return 0; }
 
  protected:
-  /// Throws Error unless α, the cost range and its growth are ones that bounds can be proven for.
+  /// Throws Error unless the criterion and the promises are ones that bounds can be proven for.
   explicit Model(Problem problem);
 
  private:

@@ -12,6 +12,9 @@ class ModelView : public CheckedModel {
   std::string state_name(StateView state) const override { return base_.state_name(state); }
   StateKey parse_state(std::string_view name) override { return base_.parse_state(name); }
   bool state_names_are_json() const override { return base_.state_names_are_json(); }
+  std::optional<std::vector<std::int64_t>> state_coordinates(StateView state) const override {
+    return base_.state_coordinates(state);
+  }
   bool is_finite() const override { return base_.is_finite(); }
   std::vector<Policy> policies() override { return base_.policies(); }
   std::optional<Interval> any_policy_bounds(StateView state) override {

@@ -13,14 +13,15 @@ Origin origin_of(const Model& model) {
   return dynamic_cast<const BuiltIn*>(&model) != nullptr ? Origin::built_in : Origin::user;
 }
 
-std::vector<std::string> trusted_promises(const Model& model, bool hints) {
+std::vector<std::string> trusted_promises(const Model& model, Reliance reliance) {
   const Problem& problem = model.problem();
   const bool has_end =
       std::isfinite(problem.cost_range.lower) || std::isfinite(problem.cost_range.upper);
   std::vector<std::string> kinds;
   if (has_end && origin_of(model) != Origin::table) kinds.emplace_back("cost_range");
   if (problem.cost_growth) kinds.emplace_back("cost_growth");
-  if (hints) kinds.emplace_back("hints");
+  if (reliance.hints) kinds.emplace_back("hints");
+  if (reliance.marginals) kinds.emplace_back("marginals");
   return kinds;
 }
 

@@ -23,7 +23,18 @@ enum class Origin : std::uint8_t {
 
 Origin origin_of(const Model& model);
 
-/// As Result::trusted, for bounds that rest on the model's promises, and perhaps on its hints.
-std::vector<std::string> trusted_promises(const Model& model, bool hints);
+/// The promises about single states that some bounds rest on.
+struct Reliance {
+  bool hints = false;
+  bool marginals = false;
+
+  bool any() const { return hints || marginals; }
+  Reliance operator|(Reliance other) const {
+    return {hints || other.hints, marginals || other.marginals};
+  }
+};
+
+/// As Result::trusted.
+std::vector<std::string> trusted_promises(const Model& model, Reliance reliance);
 
 }  // namespace localmdp

@@ -1,5 +1,7 @@
 #include "localmdp/mdp/transitions.hpp"
 
+#include "localmdp/mdp/controls.hpp"
+
 namespace localmdp {
 
 void Transitions::keep_only(const std::vector<std::size_t>& positions) {
@@ -19,6 +21,20 @@ void Transitions::keep_only(const std::vector<std::size_t>& positions) {
   successors_.resize(kept);
   if (!hints_.empty()) hints_.resize(kept);
   if (!cost_errors_.empty()) cost_errors_.resize(positions.size());
+}
+
+void Transitions::loop_where_empty(double rate, StateView state) {
+  const auto is_empty = [](const Control& control) { return control.begin == control.end; };
+  if (std::ranges::none_of(controls_, is_empty)) return;
+  Transitions filled;
+  for (const Control& control : controls_) {
+    filled.add_control(control.id, control.cost);
+    copy_successors(*this, control, filled);
+    if (is_empty(control)) filled.add_successor(rate, state);
+  }
+  filled.cost_errors_ = std::move(cost_errors_);
+  filled.moved_ = moved_;
+  *this = std::move(filled);
 }
 
 }  // namespace localmdp

@@ -43,7 +43,8 @@ struct Hint {
 inline bool is_no_chance(double probability) { return probability <= 0 && probability >= -1e-12; }
 
 /// One state's controls U(i), their stage costs g(i, u) and their successors with p_ij(u).
-/// A state without controls is absorbing at no cost, so the cost range must then hold 0.
+/// Under Problem::rates, a probability is a rate. A state without controls is absorbing at no cost;
+/// with an α, the cost range must then hold 0.
 class Transitions {
  public:
   struct Control {
@@ -118,6 +119,8 @@ class Transitions {
 
   /// Internal: leaves only the controls at these positions, which are in order.
   void keep_only(const std::vector<std::size_t>& positions);
+  /// Internal: gives each control without a successor this one.
+  void loop_where_empty(double rate, StateView state);
 
  private:
   struct Successor {

@@ -130,6 +130,15 @@ class TypedModel : public Model {
     for (const auto& [other, difference] : like_states(state_of(state)))
       add(key(other), difference);
   }
+  std::optional<std::vector<std::int64_t>> state_coordinates(StateView state) const override {
+    if constexpr (requires(State all) {
+                    requires std::integral<std::remove_cvref_t<decltype(*all.begin())>>;
+                  }) {
+      const State all = state_of(state);
+      return std::vector<std::int64_t>(all.begin(), all.end());
+    }
+    return Model::state_coordinates(state);
+  }
   std::string control_name(ControlId control) const final { return control_names_.at(control); }
   std::string state_name(StateView state) const final { return name(state_of(state)); }
   StateKey parse_state(std::string_view text) final {
@@ -143,6 +152,10 @@ class TypedModel : public Model {
   /// For costs without a bound: an end of the range may be infinite.
   TypedModel(double alpha, Interval cost_range, const State& start, Sense sense, CostGrowth growth)
       : Model({alpha, sense, cost_range, 0, key(start), growth}) {}
+  /// For any criterion, and any promise. The problem's own start is not used.
+  TypedModel(Problem problem, const State& start) : Model(std::move(problem)) {
+    set_start(key(start));
+  }
 
  private:
   ControlId control_id(std::string_view control) {

@@ -20,4 +20,11 @@ Interval Drift::value_from(double cost, double alpha) const {
           (cost * horizon + rise * lag) * (1 + value_error(alpha))};
 }
 
+Interval Drift::value_in_time(double cost, double beta) const {
+  // Up to the time at which cost - t·fall reaches 0.
+  const double lost = fall > 0 ? -std::expm1(-beta * cost / fall) * fall / beta : 0;
+  return {std::max(0.0, (cost - lost - 1e-14 * cost) / beta),
+          (cost + rise / beta) / beta * (1 + 1e-14)};
+}
+
 }  // namespace localmdp

@@ -11,6 +11,8 @@ struct Drift {
 
   /// Bounds on Σ α^t·c_t for c_0 = `cost`, moved past their own rounding and that of the inputs.
   Interval value_from(double cost, double alpha) const;
+  /// The same for the integral of e^(-βt)·c_t, if it changes so fast per unit of time.
+  Interval value_in_time(double cost, double beta) const;
 };
 
 /// More than the relative error that a value takes from a few roundings, and from that of α.

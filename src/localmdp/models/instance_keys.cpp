@@ -1,20 +1,16 @@
 #include "localmdp/models/instance_keys.hpp"
 
-#include "localmdp/mdp/checks.hpp"
-
 namespace localmdp {
 
 void InstanceKeys::allow(std::vector<std::string> keys) const {
-  keys.insert(keys.begin(), {"model", "alpha"});
+  keys.insert(keys.begin(), {"model", "alpha", "criterion", "rates", "discount_rate"});
   mapping_.allow_keys(keys);
 }
 
-double InstanceKeys::alpha() const {
-  if (alpha_) return *alpha_;
-  if (default_alpha_ && find("alpha") == nullptr) return *default_alpha_;
-  const double stated = at("alpha").number();
-  if (const auto fault = alpha_fault(stated)) at("alpha").fail(*fault);
-  return stated;
+Objective InstanceKeys::objective_in_steps() const {
+  const Objective settled = objective();
+  if (settled.rates) at("model").fail("this model goes in steps, and has no rates");
+  return settled;
 }
 
 bool InstanceKeys::flag(std::string_view key, bool otherwise) const {

@@ -1,10 +1,11 @@
 #pragma once
 
-#include <optional>
+#include <functional>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "localmdp/mdp/objective.hpp"
 #include "localmdp/text/config_node.hpp"
 
 namespace localmdp {
@@ -12,23 +13,23 @@ namespace localmdp {
 /// The mapping that describes a built-in model, as the model reads it.
 class InstanceKeys {
  public:
-  /// `alpha` replaces the mapping's own; `default_alpha` serves if it has none.
-  InstanceKeys(const ConfigNode& mapping, std::optional<double> alpha,
-               std::optional<double> default_alpha)
-      : mapping_(mapping), alpha_(alpha), default_alpha_(default_alpha) {}
+  /// `settle` gives the objective, from the mapping and from the user's options.
+  InstanceKeys(const ConfigNode& mapping, std::function<Objective()> settle)
+      : mapping_(mapping), settle_(std::move(settle)) {}
 
-  /// Refuses all keys but these, `model` and `alpha`. Call it first.
+  /// Refuses all keys but these, `model` and those of the objective. Call it first.
   void allow(std::vector<std::string> keys) const;
 
-  double alpha() const;
+  Objective objective() const { return settle_(); }
+  /// The same for a model that has no rates.
+  Objective objective_in_steps() const;
   const ConfigNode& at(std::string_view key) const { return mapping_.at(key); }
   const ConfigNode* find(std::string_view key) const { return mapping_.find(key); }
   bool flag(std::string_view key, bool otherwise) const;
 
  private:
   const ConfigNode& mapping_;
-  std::optional<double> alpha_;
-  std::optional<double> default_alpha_;
+  std::function<Objective()> settle_;
 };
 
 /// A list's items, each read by a getter such as `&ConfigNode::number`.

@@ -27,7 +27,7 @@ using Demand = std::vector<long double>;
 
 /// Members are named as the instance's keys.
 struct LostSalesInstance {
-  double alpha = 0;
+  Objective objective;
   std::size_t lead_time = 0;
   Demand demand;
   double holding_cost = 0;
@@ -65,7 +65,8 @@ Problem problem_of(const LostSalesInstance& instance, const std::vector<double>&
       std::abs(instance.holding_cost) * static_cast<double>(instance.max_position) +
       std::abs(instance.lost_sale_cost) * static_cast<double>(instance.demand.size());
   const bool cancels = instance.holding_cost * instance.lost_sale_cost < 0;
-  return {instance.alpha, Sense::minimize, {least, most}, cancels ? 0x1p-50 * size : 0, {}};
+  return instance.objective.applied_to(
+      {0, Sense::minimize, {least, most}, cancels ? 0x1p-50 * size : 0, {}});
 }
 
 class LostSales final : public ArrayModel<std::uint16_t> {
@@ -125,7 +126,8 @@ class LostSales final : public ArrayModel<std::uint16_t> {
 
   void list_likes(StateView state, const AddLike& add) override {
     if (!instance_.hints || instance_.holding_cost < 0 || instance_.lost_sale_cost < 0) return;
-    if (unpack(state, next_).back() == 0) return;
+    // It holds under the average too, but leaves most of a frontier without a link.
+    if (instance_.objective.is_average() || unpack(state, next_).back() == 0) return;
     --next_.back();
     add(key(next_), {-instance_.lost_sale_cost * (1 + 1e-14), kInfinity});
   }
@@ -175,8 +177,50 @@ Demand read_poisson(const ConfigNode& demand) {
   return chances;
 }
 
+/// It is counted from 0.
+Demand read_geometric(const ConfigNode& demand) {
+  demand.allow_keys({"geometric", "at_most"});
+  const ConfigNode& mean = demand.at("geometric");
+  if (read_moderate(mean) < 0) mean.fail("must not be negative");
+  const Exact more = exact(mean) / (1 + exact(mean));
+  const long double goes_on =
+      static_cast<long double>(accurate(more)) + accurate(more - accurate(more));
+  const long double least = goes_on > 0 ? std::numeric_limits<long double>::min() : 0;
+  Demand chances(read_count(demand.at("at_most"), 0, kLargestDemand) + 1);
+  long double tail = 1;
+  for (std::size_t k = 0; k + 1 < chances.size(); ++k) {
+    chances[k] = tail * accurate(1 - more);
+    tail = std::max(least, tail * goes_on);
+  }
+  chances.back() = tail;
+  return chances;
+}
+
+/// Morton's caps are the p/(p + h) quantiles of the demand in one step, and in lead_time + 1 steps.
+std::size_t read_cap(const InstanceKeys& keys, std::string_view key,
+                     const LostSalesInstance& instance, std::size_t steps) {
+  if (keys.find(key) != nullptr || !(instance.holding_cost > 0 && instance.lost_sale_cost >= 0))
+    return read_count(keys.at(key), 0, kLargestPosition);
+  Demand total{1};
+  for (std::size_t step = 0; step < steps; ++step) {
+    Demand next(std::min(total.size() + instance.demand.size() - 1, kLargestPosition + 1));
+    for (std::size_t i = 0; i < total.size(); ++i) {
+      for (std::size_t k = 0; k < instance.demand.size() && i + k < next.size(); ++k)
+        next[i + k] += total[i] * instance.demand[k];
+    }
+    total = std::move(next);
+  }
+  std::partial_sum(total.begin(), total.end(), total.begin());
+  const double share = instance.lost_sale_cost / (instance.lost_sale_cost + instance.holding_cost);
+  return static_cast<std::size_t>(std::lower_bound(total.begin(), total.end() - 1, share) -
+                                  total.begin());
+}
+
 Demand read_demand(const ConfigNode& demand) {
-  if (demand.kind() == ConfigNode::Kind::mapping) return read_poisson(demand);
+  if (demand.kind() == ConfigNode::Kind::mapping) {
+    demand.allow_keys({"poisson", "geometric", "at_most"});
+    return demand.find("geometric") != nullptr ? read_geometric(demand) : read_poisson(demand);
+  }
   check_count("demand", demand.items().size(), kLargestDemand + 1);
   Exact sum = 0;
   for (const ConfigNode& chance : demand.items()) sum += exact_chance(chance);
@@ -192,14 +236,16 @@ Demand read_demand(const ConfigNode& demand) {
 std::unique_ptr<Model> read_lost_sales(const InstanceKeys& keys) {
   keys.allow({"lead_time", "demand", "holding_cost", "lost_sale_cost", "max_order", "max_position",
               "start", "hints"});
-  const LostSalesInstance instance{keys.alpha(),
-                                   read_count(keys.at("lead_time"), 1, kLongestLeadTime),
-                                   read_demand(keys.at("demand")),
-                                   read_moderate(keys.at("holding_cost")),
-                                   read_moderate(keys.at("lost_sale_cost")),
-                                   read_count(keys.at("max_order"), 0, kLargestPosition),
-                                   read_count(keys.at("max_position"), 0, kLargestPosition),
-                                   keys.flag("hints", true)};
+  LostSalesInstance instance{keys.objective_in_steps(),
+                             read_count(keys.at("lead_time"), 1, kLongestLeadTime),
+                             read_demand(keys.at("demand")),
+                             read_moderate(keys.at("holding_cost")),
+                             read_moderate(keys.at("lost_sale_cost")),
+                             0,
+                             0,
+                             keys.flag("hints", true)};
+  instance.max_order = read_cap(keys, "max_order", instance, 1);
+  instance.max_position = read_cap(keys, "max_position", instance, instance.lead_time + 1);
   return std::make_unique<LostSales>(instance, stage_costs(instance), keys);
 }
 

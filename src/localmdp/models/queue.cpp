@@ -12,6 +12,7 @@
 #include "localmdp/models/built_in.hpp"
 #include "localmdp/models/chance.hpp"
 #include "localmdp/models/instance_checks.hpp"
+#include "localmdp/support/infinity.hpp"
 #include "localmdp/support/suggest.hpp"
 
 namespace localmdp {
@@ -38,7 +39,7 @@ struct QueueInstance {
     Parameter cost;
   };
 
-  double alpha;
+  Objective objective;
   Chance arrival_probability;
   std::vector<Speed> speeds;
   /// n jobs cost holding_cost * n / (n + half_cost_length) a step, which is bounded.
@@ -77,10 +78,24 @@ Interval cost_range(const QueueInstance& queue) {
   return {cheapest->cost.rounded, std::max(cheapest->cost.rounded, most)};
 }
 
+/// What it adds to J* at any α. docs/built-in-hints.md proves it.
+Interval one_more_job(const QueueInstance& queue) {
+  double fastest = 0;
+  for (const QueueInstance::Speed& speed : queue.speeds)
+    fastest = std::max(fastest, speed.service_probability.yes);
+  const double drain = fastest - queue.arrival_probability.yes - 1e-14;
+  const Interval costs = cost_range(queue);
+  const double spread = costs.width() + 1e-14 * std::max(-costs.lower, costs.upper);
+  return {0, drain > 0 ? spread / drain * (1 + 1e-14) : kInfinity};
+}
+
 class Queue final : public TypedModel<Jobs>, public BuiltIn {
  public:
   explicit Queue(const QueueInstance& queue)
-      : TypedModel(queue.alpha, cost_range(queue), queue.start), queue_(queue) {}
+      : TypedModel(queue.objective.applied_to({0, Sense::minimize, cost_range(queue), 0, {}}),
+                   queue.start),
+        queue_(queue),
+        one_more_(one_more_job(queue)) {}
 
   void list(const Jobs& jobs, Controls& out) override {
     const auto length = static_cast<double>(jobs);
@@ -100,6 +115,11 @@ class Queue final : public TypedModel<Jobs>, public BuiltIn {
     }
   }
 
+  std::vector<std::pair<Jobs, Interval>> like_states(const Jobs& jobs) override {
+    if (jobs == 0 || !queue_.objective.is_average()) return {};
+    return {{jobs - 1, one_more_}};
+  }
+
   std::optional<Jobs> named(std::string_view text) const override {
     const auto jobs = TypedModel::named(text);
     return jobs && *jobs <= kLongestStart ? jobs : std::nullopt;
@@ -116,6 +136,7 @@ class Queue final : public TypedModel<Jobs>, public BuiltIn {
 
  private:
   QueueInstance queue_;
+  Interval one_more_;
 };
 
 }  // namespace
@@ -123,7 +144,7 @@ class Queue final : public TypedModel<Jobs>, public BuiltIn {
 std::unique_ptr<Model> read_queue(const InstanceKeys& keys) {
   keys.allow({"arrival_probability", "speeds", "holding_cost", "half_cost_length", "start"});
   const ConfigNode* start = keys.find("start");
-  const QueueInstance instance{keys.alpha(),
+  const QueueInstance instance{keys.objective_in_steps(),
                                read_chance(keys.at("arrival_probability")),
                                read_speeds(keys.at("speeds")),
                                read_cost(keys.at("holding_cost")),

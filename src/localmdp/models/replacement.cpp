@@ -21,7 +21,7 @@ constexpr std::size_t kMostLevels = 256;
 
 /// Members are named as the instance's keys.
 struct ReplacementInstance {
-  double alpha = 0;
+  Objective objective;
   std::vector<double> wear;
   double no_wear = 0;  ///< The chance of no event while every machine can wear.
   std::vector<double> level_costs;
@@ -38,7 +38,8 @@ Problem problem_of(const ReplacementInstance& instance) {
                        machines * most + std::max(0.0, price)};
   const bool cancels = std::min(least, price) < 0 && std::max(most, price) > 0;
   const double size = machines * std::max(-least, most) + std::abs(price);
-  return {instance.alpha, Sense::minimize, range, cancels ? 0x1p-50 * size : 0, {}};
+  return instance.objective.applied_to(
+      {0, Sense::minimize, range, cancels ? 0x1p-50 * size : 0, {}});
 }
 
 class Replacement final : public ArrayModel<std::uint8_t> {
@@ -47,9 +48,12 @@ class Replacement final : public ArrayModel<std::uint8_t> {
       : ArrayModel(problem_of(instance), instance.wear.size()), instance_(instance) {
     const double most_step = instance.level_steps.upper;
     const bool wear_never_helps = instance.level_steps.lower == 0 && instance.replacement_cost >= 0;
-    one_level_more_ = {wear_never_helps ? 0 : -kInfinity,
-                       most_step / (1 - instance.alpha) * (1 + value_error(instance.alpha))};
-    if (wear_never_helps && instance.level_costs.front() >= 0) {
+    const double alpha = instance.objective.alpha;
+    const bool is_discounted = !instance.objective.is_average();
+    one_level_more_ = {
+        wear_never_helps ? 0 : -kInfinity,
+        is_discounted ? most_step / (1 - alpha) * (1 + value_error(alpha)) : kInfinity};
+    if (is_discounted && wear_never_helps && instance.level_costs.front() >= 0) {
       drift_ = {.rise = most_step *
                         std::accumulate(instance.wear.begin(), instance.wear.end(), 0.0) *
                         (1 + 1e-11)};
@@ -91,7 +95,7 @@ class Replacement final : public ArrayModel<std::uint8_t> {
     if (!drift_) return std::nullopt;
     const double cost = cost_of(unpack(state, levels_), 0);
     return Interval{0,
-                    drift_->value_from(cost + instance_.replacement_cost, instance_.alpha).upper};
+                    drift_->value_from(cost + instance_.replacement_cost, problem().alpha).upper};
   }
 
   void list_likes(StateView state, const AddLike& add) override {
@@ -169,7 +173,7 @@ void read_levels(const ConfigNode& costs, ReplacementInstance& instance) {
 std::unique_ptr<Model> read_replacement(const InstanceKeys& keys) {
   keys.allow({"wear", "level_costs", "replacement_cost", "start", "hints"});
   ReplacementInstance instance;
-  instance.alpha = keys.alpha();
+  instance.objective = keys.objective_in_steps();
   read_wear(keys.at("wear"), instance);
   read_levels(keys.at("level_costs"), instance);
   instance.replacement_cost = read_moderate(keys.at("replacement_cost"));

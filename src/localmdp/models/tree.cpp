@@ -20,7 +20,12 @@ constexpr std::size_t kWidest = 255;
 class Tree final : public TypedModel<Node>, public BuiltIn {
  public:
   explicit Tree(const TreeInstance& tree)
-      : TypedModel(tree.alpha, {0, tree.cost}, {}), tree_(tree) {}
+      : TypedModel({.alpha = tree.alpha,
+                    .cost_range = {0, tree.cost},
+                    .start = {},
+                    .criterion = tree.criterion},
+                   {}),
+        tree_(tree) {}
 
   void list(const Node& node, Controls& out) override {
     Node child = node;
@@ -70,7 +75,9 @@ std::unique_ptr<Model> make_tree(const TreeInstance& instance) {
 
 std::unique_ptr<Model> read_tree(const InstanceKeys& keys) {
   keys.allow({"controls", "successors", "cost"});
-  TreeInstance instance{keys.alpha(), keys.at("controls").count(), keys.at("successors").count()};
+  const Objective objective = keys.objective_in_steps();
+  TreeInstance instance{objective.alpha, keys.at("controls").count(), keys.at("successors").count(),
+                        1, objective.criterion};
   if (const ConfigNode* cost = keys.find("cost")) instance.cost = cost->number();
   return make_tree(instance);
 }

@@ -15,6 +15,7 @@ struct TreeInstance {
   std::size_t controls = 0;    ///< c
   std::size_t successors = 0;  ///< d
   double cost = 1;             ///< G
+  CriterionKind criterion = CriterionKind::discounted;
 };
 
 /// Its controls are named from "1", and its one policy, "first", takes that.

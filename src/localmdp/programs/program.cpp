@@ -12,12 +12,21 @@ namespace {
 
 constexpr std::size_t kMostWarnings = 10;
 
-/// Hints speak of the optimal value, which the program can know only for its own α and sense.
+/// Hints speak of the optimal value, which the program can know only for its own criterion and
+/// sense.
 std::optional<std::string> why_hints_fail(const protocol::Header& header, const Problem& problem) {
-  if (!header.alpha) return "its header does not say for which alpha they hold";
-  if (*header.alpha != problem.alpha) {
-    return fmt::format("they hold for its own alpha, {}, and not for {}", *header.alpha,
-                       problem.alpha);
+  if (!header.alpha && !header.discount_rate && header.criterion != CriterionKind::average)
+    return fmt::format("its header does not say for which {} they hold",
+                       problem.alpha > 0 ? "alpha" : "criterion");
+  const Objective own{header.criterion.value_or(CriterionKind::discounted),
+                      header.alpha.value_or(0), header.rates.value_or(false),
+                      header.discount_rate.value_or(0)};
+  if (own != objective_of(problem)) {
+    if (own.alpha > 0 && problem.alpha > 0)
+      return fmt::format("they hold for its own alpha, {}, and not for {}", own.alpha,
+                         problem.alpha);
+    return fmt::format("they hold for {}, and not for {}", to_string(own),
+                       to_string(objective_of(problem)));
   }
   if (header.sense.value_or(Sense::minimize) == problem.sense) return std::nullopt;
   return R"(its header does not say "sense": "maximize")";
@@ -88,7 +97,13 @@ std::unique_ptr<Model> make_program_model(
   try {
     line = program->receive_line();
     const protocol::Header header = protocol::read_header(line);
-    return std::make_unique<ProgramModel>(header, settle(header), program, std::move(warn));
+    Problem problem = settle(header);
+    if (const auto reason = why_hints_fail(header, problem); !reason) {
+      problem.marginals = header.marginals;
+    } else if (!header.marginals.empty() && warn) {
+      warn("ignoring the model program's marginals: " + *reason);
+    }
+    return std::make_unique<ProgramModel>(header, std::move(problem), program, std::move(warn));
   } catch (const Error& error) {
     throw Error(fmt::format("model program, line {} (the header): {}{}", program->line_number(),
                             error.what(), advice_on_stray_text(line, "{\"")));

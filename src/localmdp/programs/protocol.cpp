@@ -94,10 +94,43 @@ std::optional<CostGrowth> read_cost_growth(Value given) {
   if (json_line::is_null(given)) return std::nullopt;
   if (json_line::first_character(given) != '{') return CostGrowth{number(given, "cost_growth")};
   CostGrowth growth;
-  read_object<2>(given, "an object", {"plus", "times"}, 0, [&](std::string_view key, Value value) {
-    (key == "plus" ? growth.plus : growth.times) = number(value, "cost_growth");
-  });
+  read_object<3>(given, "an object", {"plus", "times", "rate"}, 0,
+                 [&](std::string_view key, Value value) {
+                   (key == "plus"    ? growth.plus
+                    : key == "times" ? growth.times
+                                     : growth.rate.emplace()) = number(value, "cost_growth");
+                 });
   return growth;
+}
+
+/// One pair, or a list of them.
+std::vector<Interval> read_marginals(Value given) {
+  const std::string text = key_of(given);
+  const nlohmann::json listed = parse_json(text);
+  if (listed.is_null()) return {};
+  const bool is_one = !listed.is_array() || listed.empty() || !listed.front().is_array();
+  std::vector<Interval> marginals;
+  for (const nlohmann::json& pair : is_one ? nlohmann::json::array({listed}) : listed) {
+    const auto is_end = [](const nlohmann::json& end) { return end.is_number() || end.is_null(); };
+    if (!pair.is_array() || pair.size() != 2 || !is_end(pair[0]) || !is_end(pair[1]))
+      throw Error("expected [LEAST, MOST] for marginals, or a list of such pairs, found " +
+                  quote(text));
+    marginals.push_back({pair[0].is_null() ? -kInfinity : pair[0].get<double>(),
+                         pair[1].is_null() ? kInfinity : pair[1].get<double>()});
+  }
+  return marginals;
+}
+
+CriterionKind read_criterion(Value name) {
+  if (json_line::first_character(name) != '"') fail("a criterion's name", name);
+  return criterion_named(name.get_string().value());
+}
+
+bool read_rates(Value flag) {
+  const std::string word = key_of(flag);
+  if (word != "true" && word != "false")
+    throw Error("expected true or false for rates, found " + quote(word));
+  return word == "true";
 }
 
 /// A string is its own name, and any other value is named by its JSON text.
@@ -206,10 +239,15 @@ StateKey read_json_state(std::string_view text) {
 Header read_header(std::string_view line) {
   Header header;
   json_line::read(line, [&](Value object) {
-    read_object<5>(object, R"(a header such as {"alpha": 0.9, "start": 0, "cost_range": [0, 1]})",
-                   {"start", "cost_range", "cost_growth", "alpha", "sense"}, 1,
-                   [&](std::string_view key, Value value) {
+    read_object<9>(object, R"(a header such as {"alpha": 0.9, "start": 0, "cost_range": [0, 1]})",
+                   {"start", "cost_range", "cost_growth", "alpha", "sense", "criterion", "rates",
+                    "discount_rate", "marginals"},
+                   1, [&](std::string_view key, Value value) {
                      if (key == "alpha") header.alpha = number(value, "alpha");
+                     if (key == "criterion") header.criterion = read_criterion(value);
+                     if (key == "rates") header.rates = read_rates(value);
+                     if (key == "discount_rate") header.discount_rate = number(value, key);
+                     if (key == "marginals") header.marginals = read_marginals(value);
                      if (key == "sense") header.sense = read_sense(value);
                      if (key == "cost_range") read_cost_range(value, header.cost_range);
                      if (key == "cost_growth") header.cost_growth = read_cost_growth(value);

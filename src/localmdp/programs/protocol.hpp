@@ -16,6 +16,10 @@ struct Header {
   Interval cost_range{-kInfinity, kInfinity};
   std::optional<CostGrowth> cost_growth;
   StateKey start;
+  std::optional<CriterionKind> criterion;
+  std::optional<bool> rates;
+  std::optional<double> discount_rate;
+  std::vector<Interval> marginals;
 };
 
 Header read_header(std::string_view line);

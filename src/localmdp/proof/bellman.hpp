@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <span>
+#include <stdexcept>
 
 #include "localmdp/graph/region.hpp"
 #include "localmdp/proof/pair.hpp"
@@ -24,7 +25,10 @@ inline constexpr double kLinkMargin = 0x1p-47;
 /// It is larger where it can be, as arithmetic on subnormal numbers is slow.
 inline double underflow_margin(const Problem& problem) {
   const double cost = std::max(-problem.cost_range.lower, problem.cost_range.upper);
-  return std::isinf(cost) ? 1e-190 : std::clamp(1e-100 * cost, 1e-310, 1e-200);
+  const double margin = std::isinf(cost) ? 1e-190 : std::clamp(1e-100 * cost, 1e-310, 1e-200);
+  // A subnormal rate is coarse, and both it and a value are divided by β.
+  const double beta = problem.discount_rate > 0 ? std::min(1.0, problem.discount_rate) : 1;
+  return margin / beta / beta;
 }
 
 /// Bounds on a value that exceeds another by `difference`.
@@ -34,7 +38,7 @@ inline Pair across(Pair other, Interval difference) {
 }
 
 /// The Bellman operator on both bounds at once, rounded outward. It is monotone, and so maps true
-/// bounds to true bounds. It is valid until the region grows.
+/// bounds to true bounds. It is valid until the region grows, and only under discounting.
 class Bellman {
  public:
   /// `values` are by state.
@@ -47,7 +51,9 @@ class Bellman {
         relative_(relative_margin(region.graph().longest_row()) * kOutward),
         absolute_(underflow_margin(region.model().problem()) * kOutward),
         open_(region.leaves_controls_open()),
-        has_links_(region.has_links()) {}
+        has_links_(region.has_links()) {
+    if (region.is_average()) throw std::logic_error("the average has no Bellman backup");
+  }
 
   /// By how much `of_row` moves a row's value outward, if its terms have this size.
   Pair margin(Region::Index row, Pair size) const {

@@ -11,27 +11,35 @@
 #include "localmdp/support/two_threads.hpp"
 
 namespace localmdp {
+namespace {
+
+std::shared_ptr<const Criterion> criterion_of(const Graph& graph) {
+  const Problem& problem = graph.model().problem();
+  if (is_average(problem)) return long_run_average(problem);
+  return problem.rates ? discounting_in_time(graph) : discounting_by_steps(problem);
+}
+
+}  // namespace
 
 Bounds::Bounds(Region region)
     : region_(std::move(region)),
-      criterion_(criterion_of(region_.model().problem())),
+      criterion_(criterion_of(region_.graph())),
       outside_(criterion_->outside()) {
   for (const Region::Start& start : region_.starts()) meet(start.state);
 }
 
-// The mean is like a backup without a cost or a discount, and takes the same margin.
-Pair Bounds::at_start() const {
-  const std::span starts = region_.starts();
-  if (starts.size() == 1) return at(region_.root());
-  Pair sum{0, 0};
-  Pair size{0, 0};
-  for (const auto& [state, chance] : starts) {
-    if (std::isinf(width(values_[state]))) return outside_;
-    sum += chance * values_[state];
-    size += chance * magnitude(values_[state]);
-  }
-  const double underflow = underflow_margin(region_.model().problem());
-  return tighter(outside_, sum + (relative_margin(starts.size()) * size + underflow) * kOutward);
+Region::Index Bounds::supporting_row(Region::Index member) const {
+  const Region::Member& own = region_.members()[member];
+  if (!region_.is_average()) return bellman().best_row(own, kUpper);
+  const GainProof& proof = gain_proof(kUpper);
+  const bool has_row = member < proof.rows.size() && proof.gain[own.state] != outside_[kUpper];
+  return has_row ? std::clamp(proof.rows[member], own.first_row, own.end_row - 1) : own.first_row;
+}
+
+// Gains do not tell which control is best where a policy seldom is.
+bool Bounds::is_proven_best(const Region::Member& member, Region::Index row) const {
+  if (region_.is_average()) return row == member.first_row && row + 1 == member.end_row;
+  return bellman().is_proven_best(member, row);
 }
 
 Interval Bounds::in_model_sign(Pair bounds) const {
@@ -40,7 +48,7 @@ Interval Bounds::in_model_sign(Pair bounds) const {
 
 // If each cost is off by at most d, each value is by at most what d at every step adds up to.
 Interval Bounds::reported_costs(Pair bounds) const {
-  const double shift = 1.001 * criterion_->at_every_step(region_.graph().largest_move());
+  const double shift = 1.001 * criterion_->for_ever(region_.graph().largest_move());
   if (shift == 0) return widened(as_interval(bounds));
   return widened(widened(widened(as_interval(bounds + shift * kOutward))));
 }
@@ -101,9 +109,10 @@ void Bounds::contradiction(StateId state, Pair crossed) const {
   const Interval bounds = in_model_sign(crossed);
   throw Error(fmt::format(
       "state {}: its value would be at least {} and at most {}, so one of the model's own bounds "
-      "or merges is false{}{}",
+      "or merges is false{}{}{}",
       quote(region_.model().state_name(region_.key(state))), bounds.lower, bounds.upper,
-      region_.graph().hints().has_likes() ? ", or one of its like hints" : "",
+      region_.graph().hints().kinds_of_likes().hints ? ", or one of its like hints" : "",
+      region_.graph().hints().kinds_of_likes().marginals ? ", or its marginals" : "",
       region_.model().problem().cost_growth ? ", or its cost_growth" : ""));
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <memory>
 #include <span>
 #include <vector>
@@ -7,6 +8,7 @@
 #include "localmdp/graph/region.hpp"
 #include "localmdp/proof/bellman.hpp"
 #include "localmdp/proof/criterion.hpp"
+#include "localmdp/proof/gain_proof.hpp"
 
 namespace localmdp {
 
@@ -27,8 +29,24 @@ class Bounds {
   Pair at(StateId state) const { return state < values_.size() ? values_[state] : outside_; }
   Pair outside() const { return outside_; }
   /// At i0, or for the mean over the starts.
-  Pair at_start() const;
-  bool uses_hints() const;
+  Pair at_start() const {
+    return mean_at_start([this](StateId state) { return at(state); });
+  }
+  Reliance reliance() const;
+  /// Whether no promise bounds this frontier state on the given side, but the cost range of an
+  /// average.
+  bool lacks_promise(StateId state, int side) const;
+  /// Under the average: what shows the bounds of one side.
+  const GainProof& gain_proof(int side) const {
+    return gain_proofs_[static_cast<std::size_t>(side)];
+  }
+  /// Under the average: whether the rows of the upper bound lead from the start to no link or
+  /// merge. The bound then holds for following them.
+  bool upper_needs_no_hint() const;
+  /// The row that gives the member its upper bound. If it has none of its own, any.
+  Region::Index supporting_row(Region::Index member) const;
+  /// Whether some optimal policy is proven to take this row at the member.
+  bool is_proven_best(const Region::Member& member, Region::Index row) const;
   std::size_t bytes() const { return region_.bytes() + values_.size() * sizeof(Pair); }
 
   Interval in_model_sign(Pair bounds) const;
@@ -44,7 +62,7 @@ class Bounds {
   /// Gives each state of the graph a value, though it may not have been met.
   void catch_up();
   /// Puts the state on the frontier, unless it has been met.
-  void meet(StateId state);
+  void meet(StateId state, StateId parent = Graph::kNoState);
   void move_to(StateView start);
   /// Makes members of the first of these states, as in Region::prepare. Returns their number.
   std::size_t add(std::span<const StateId> states, const Enough& enough);
@@ -52,8 +70,8 @@ class Bounds {
   void meet_all_successors();
   /// Takes over what the bounds on J* say of this value. Both must be on one graph.
   void learn_from(const Bounds& optimal);
-  /// Tests the `like` hints between members that are no links.
-  void check_likes() const;
+  /// Tests the promises between members that no bound has used.
+  void check_promises() const;
   /// As Region::part. The states that stay keep their bounds.
   Bounds part(std::span<const Region::Index> members) const;
 
@@ -83,8 +101,29 @@ class Bounds {
   /// Takes what can be proven of a guess at the solutions of (L) and (U), given by member. An
   /// infinite one leaves the member to its links and its old bound. A bad guess only gains nothing.
   void accept(std::span<const Pair> guess, bool on_two_threads);
+  /// The same under the average, for one side. Returns whether the guess has passed. It then
+  /// replaces the old bounds, if it is as good at the start, or `at_any_rate`.
+  bool accept(int side, GainProof guess, bool at_any_rate, bool on_two_threads);
 
  private:
+  // The mean is like a backup without a cost or a discount, and takes the same margin.
+  template <class Value>
+  Pair mean_at_start(Value value_at) const {
+    const std::span starts = region_.starts();
+    Pair hull = value_at(region_.root());
+    if (starts.size() == 1) return hull;
+    Pair sum{0, 0};
+    Pair size{0, 0};
+    for (const auto& [state, chance] : starts) {
+      const Pair value = value_at(state);
+      sum += chance * value;
+      size += chance * magnitude(value);
+      hull = value * kOutward > hull * kOutward ? value : hull;
+    }
+    const double underflow = underflow_margin(region_.model().problem());
+    return tighter(hull, sum + (relative_margin(starts.size()) * size + underflow) * kOutward);
+  }
+
   /// Keeps the better of the old and the given bounds, and returns how far each has moved.
   Pair tighten(StateId state, Pair proven) {
     const Pair old = values_[state];
@@ -107,7 +146,8 @@ class Bounds {
   std::shared_ptr<const Criterion> criterion_;
   Pair outside_;
   LargeVector<Pair> values_;
-  bool has_assumed_hints_ = false;
+  Reliance assumed_;
+  std::array<GainProof, 2> gain_proofs_;
 };
 
 }  // namespace localmdp

@@ -35,6 +35,8 @@ class Discounted final : public Criterion {
     return (sum * slack + underflow_) * kOutward;
   }
 
+  double for_ever(double cost) const override { return at_every_step(cost); }
+
   double at_every_step(double loss) const override {
     return loss > 0 ? loss / (1 - alpha_ * (1 + 0x1p-47)) * (1 + 0x1p-46) + 0x1p-1070 : loss;
   }
@@ -58,7 +60,7 @@ class Discounted final : public Criterion {
 
 }  // namespace
 
-std::shared_ptr<const Criterion> criterion_of(const Problem& problem) {
+std::shared_ptr<const Criterion> discounting_by_steps(const Problem& problem) {
   return std::make_shared<Discounted>(problem);
 }
 

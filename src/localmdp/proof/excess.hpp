@@ -8,6 +8,9 @@ namespace localmdp {
 /// J* - J_x for rewards. Rounded outward.
 Interval loss(Interval value, Interval optimal, Sense sense);
 
+/// Bounds on a value, narrowed by that it is no better than J*.
+Interval no_better_than(Interval value, Interval optimal, Sense sense);
+
 /// An upper bound on J_u, given bounds on taking the control once and on J*, all as costs.
 double fixed_at_most(Interval once, Interval optimal, const Criterion& criterion);
 

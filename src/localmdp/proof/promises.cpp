@@ -8,9 +8,17 @@
 
 namespace localmdp {
 
-bool Bounds::uses_hints() const {
-  return has_assumed_hints_ || region_.has_links() ||
-         (region_.takes_all_hints() && region_.graph().hints().has_merges());
+Reliance Bounds::reliance() const {
+  const Hints& hints = region_.graph().hints();
+  const Reliance others = assumed_ | Reliance{region_.takes_all_hints() && hints.has_merges()};
+  if (region_.is_average())
+    return others | gain_proof(kLower).reliance | gain_proof(kUpper).reliance;
+  return region_.has_links() ? others | hints.kinds_of_likes() : others;
+}
+
+bool Bounds::lacks_promise(StateId state, int side) const {
+  return (region_.is_average() || std::isinf(values_[state][side])) &&
+         !region_.is_anchored(state, side == kUpper);
 }
 
 /// The values come first, so that they cover the region even if memory runs out.
@@ -21,16 +29,18 @@ void Bounds::catch_up() {
 
 void Bounds::assume_hint(StateId state, Interval costs) {
   const Pair gain = tighten(state, as_pair(costs));
-  has_assumed_hints_ = has_assumed_hints_ || gain[kLower] > 0 || gain[kUpper] > 0;
+  assumed_.hints = assumed_.hints || gain[kLower] > 0 || gain[kUpper] > 0;
 }
 
-void Bounds::meet(StateId state) {
+void Bounds::meet(StateId state, StateId parent) {
   if (region_.has_met(state)) return;
   if (state >= region_.state_count()) catch_up();
-  region_.meet(state);
+  region_.meet(state, parent);
   Model& model = region_.model();
-  if (const auto given = model.any_policy_bounds(region_.key(state)))
-    assume_hint(state, as_costs(*given, model.problem().sense));
+  const auto given = model.any_policy_bounds(region_.key(state));
+  if (!given) return;
+  if (region_.is_average()) throw Error(bounds_refused(model.state_name(region_.key(state))));
+  assume_hint(state, as_costs(*given, model.problem().sense));
 }
 
 void Bounds::move_to(StateView start) {
@@ -43,7 +53,8 @@ std::size_t Bounds::add(std::span<const StateId> states, const Enough& enough) {
   for (const Region::Member& member : prepared) {
     bound_successors(member);
     region_.admit(member);
-    if (!region_.control(member.first_row)) tighten(member.state, Pair{0, 0});
+    if (!region_.control(member.first_row) && !region_.is_average())
+      tighten(member.state, Pair{0, 0});
   }
   return prepared.size();
 }
@@ -59,7 +70,7 @@ void Bounds::bound_successors(const Region::Member& member) {
   const Graph& graph = region_.graph();
   const std::span successors = region_.successors(member.first_row, member.end_row);
   for (const StateId next : successors) {
-    if (!region_.has_met(next)) meet(next);
+    if (!region_.has_met(next)) meet(next, member.state);
   }
   if (graph.model().problem().cost_growth) {
     const double size = graph.largest_cost_at(member.state);
@@ -92,7 +103,8 @@ void Bounds::learn_from(const Bounds& optimal) {
 /// A bound on J_u - J* at the start; infinite for any other value. Each visit to the start loses as
 /// much as taking the control once does.
 double Bounds::most_loss(const Bounds& optimal) const {
-  if (!std::holds_alternative<FixedControl>(region_.query())) return kInfinity;
+  if (!std::holds_alternative<FixedControl>(region_.query()) || region_.is_average())
+    return kInfinity;
   const double known =
       loss(reported_costs(at_start()), optimal.reported_costs(optimal.at_start()), Sense::minimize)
           .upper;
@@ -109,12 +121,19 @@ double Bounds::most_loss(const Bounds& optimal) const {
   return std::min(known, criterion_->at_every_step(lost_once));
 }
 
-void Bounds::check_likes() const {
+// Of two states whose discounted values differ by a bounded amount, the averages are in order.
+void Bounds::check_promises() const {
+  region_.graph().check_rate_of_growth();
+  const auto says = [&](Interval difference) {
+    if (!region_.is_average()) return difference;
+    return Interval{std::isinf(difference.lower) ? -kInfinity : 0,
+                    std::isinf(difference.upper) ? kInfinity : 0};
+  };
   for (std::size_t i = 0; i < region_.size() && region_.has_links(); ++i) {
     const StateId state = region_.members()[i].state;
     region_.graph().hints().for_each_like(state, [&](const Hints::Like& like) {
       if (region_.contains(like.anchor))
-        narrowed(state, across(values_[like.anchor], like.difference));
+        narrowed(state, across(values_[like.anchor], says(like.difference)));
     });
   }
 }
@@ -123,7 +142,7 @@ Bounds Bounds::part(std::span<const Region::Index> members) const {
   std::vector<StateId> renamed;
   Bounds part(region_.part(members, renamed));
   part.catch_up();
-  part.has_assumed_hints_ = uses_hints();
+  part.assumed_ = reliance();
   for (StateId state = 0; state < region_.state_count(); ++state) {
     if (renamed[state] != Graph::kNoState) part.values_[renamed[state]] = values_[state];
   }

@@ -2,6 +2,8 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
+#include <span>
 #include <vector>
 
 #include "localmdp/guess/mixing.hpp"
@@ -43,10 +45,20 @@ class Engine {
   virtual std::vector<double> duals() = 0;
   /// Whether its rounds are dear, and each proof brings the bounds of all members near.
   virtual bool solves_everywhere() const = 0;
+
+  struct Hunch {
+    std::optional<double> cost;
+    std::span<const Region::Index> rows;  ///< For the first members.
+  };
+  /// Under the average: its best guess, after the last solve. If the lower bound says nothing, it
+  /// solves a model that is cut to at least so many members.
+  virtual Hunch hunch(std::size_t /*members*/) { return {}; }
 };
 
 std::unique_ptr<Engine> make_native_engine(Bounds& bounds, const SearchTuning& tuning);
-/// Not for a region whose policy leaves controls open, as (U) is then no such program.
+std::unique_ptr<Engine> make_average_engine(Bounds& bounds, const SearchTuning& tuning);
+/// Not for a region whose policy leaves controls open, as (U) is then no such program. All bounds
+/// must be finite.
 std::unique_ptr<Engine> make_clp_engine(Bounds& bounds);
 
 }  // namespace localmdp

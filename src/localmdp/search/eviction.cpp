@@ -9,7 +9,6 @@ std::vector<Region::Index> most_important(const Bounds& bounds, std::size_t coun
   constexpr double kOtherControl =
       0.5;  // What a step by a control that is not critical counts for.
   const Region& region = bounds.region();
-  const Bellman bellman = bounds.bellman();
   using Index = Region::Index;
   std::vector<Index> chosen;
   std::vector<double> reach(region.size(), -1);
@@ -28,9 +27,13 @@ std::vector<Region::Index> most_important(const Bounds& bounds, std::size_t coun
     if (chance < reach[i]) continue;
     chosen.push_back(i);
     const Region::Member& member = region.members()[i];
-    const Index critical = bellman.best_row(member, kLower);
+    const Index critical =
+        region.is_average() ? bounds.supporting_row(i) : bounds.bellman().best_row(member, kLower);
     for (Index r = member.first_row; r < member.end_row; ++r) {
-      const double taken = r == critical ? chance : chance * kOtherControl;
+      double total = 0;  // Rates may sum to anything.
+      region.arcs().for_each(region.rows()[r],
+                             [&](StateId /*next*/, double weight) { total += weight; });
+      const double taken = (r == critical ? chance : chance * kOtherControl) / std::max(1.0, total);
       region.arcs().for_each(region.rows()[r],
                              [&](StateId next, double weight) { offer(next, taken * weight); });
     }

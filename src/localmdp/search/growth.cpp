@@ -42,7 +42,12 @@ void Growth::begin(const Prices& prices, double gap, double allowed) {
     return;
   }
   is_dear_ = prices.is_dear;
-  least_ = at_most(std::min(static_cast<double>(prices.work) / tuning_.work_a_state,
+  if (!(gap > 0.9 * gap_at_last_gain_)) {
+    gap_at_last_gain_ = gap;
+    size_at_last_gain_ = size;
+  }
+  least_ = at_most(std::min(std::max(static_cast<double>(prices.work) / tuning_.work_a_state,
+                                     tuning_.idle_growth * (size - size_at_last_gain_)),
                             tuning_.dear_growth * size));
   most_ = std::max(least_,
                    at_most(is_dear_ ? tuning_.dear_growth * size : tuning_.cheap_growth * visited));
@@ -88,18 +93,20 @@ void Growth::offer(StateId state, double score) {
 }
 
 /// A cheap round looks only a little ahead, along the control that seems best. A dear one goes so
-/// far that this would mislead, and all controls count alike.
-void Growth::pass_on(const Bellman& bellman, StateId added) {
+/// far that this would mislead, and all controls count alike, as they do under the average.
+void Growth::pass_on(const std::optional<Bellman>& bellman, StateId added) {
   const Region::Member& member = region_.member_at(added);
-  const Region::Index first = is_dear_ ? member.first_row : bellman.best_row(member, kLower);
-  const Region::Index end = is_dear_ ? member.end_row : first + 1;
-  const double share = -scores_[added] * (is_dear_ ? 1.0 / (end - first) : tuning_.look_ahead);
+  const bool takes_best = bellman && !is_dear_;
+  const Region::Index first = takes_best ? bellman->best_row(member, kLower) : member.first_row;
+  const Region::Index end = takes_best ? first + 1 : member.end_row;
+  const double share = -scores_[added] * ((is_dear_ ? 1.0 : tuning_.look_ahead) / (end - first));
   const Graph::Arcs arcs = region_.arcs();
   for (Region::Index r = first; r < end; ++r) {
     double stays = 0;
+    double moves = 0;
     arcs.for_each(region_.rows()[r],
-                  [&](StateId next, double weight) { stays += next == added ? weight : 0; });
-    const double leaves = share / (1 - stays);
+                  [&](StateId next, double weight) { (next == added ? stays : moves) += weight; });
+    const double leaves = share / std::max(moves, bellman ? 1 - stays : 0);
     arcs.for_each(region_.rows()[r], [&](StateId next, double weight) {
       if (!region_.contains(next)) offer(next, leaves * weight);
     });
@@ -108,7 +115,7 @@ void Growth::pass_on(const Bellman& bellman, StateId added) {
 
 std::span<const StateId> Growth::next_wave() {
   scores_.resize(region_.state_count());
-  const Bellman bellman = bounds_.bellman();
+  const auto bellman = region_.is_average() ? std::nullopt : std::optional(bounds_.bellman());
   for (const StateId added : wave_) {
     if (added_ < most_ && scores_[added] < 0) pass_on(bellman, added);
   }

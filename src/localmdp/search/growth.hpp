@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -21,6 +22,8 @@ struct GrowthTuning {
   double look_ahead = 0.4;
   /// Far from the target, it adds at least one state for so many backups that the solve has cost.
   double work_a_state = 100;
+  /// It also adds this share of the states that have come since the gap last fell by a tenth.
+  double idle_growth = 0.05;
   /// A frontier counts as shrinking if it has over this many new members, and a tenth of all.
   std::size_t telling_states = 50;
   /// The region then grows by its frontier, and by this many times its size.
@@ -53,7 +56,7 @@ class Growth {
   bool frontier_shrinks();
   std::size_t level_of(double score) const;
   void offer(StateId state, double score);
-  void pass_on(const Bellman& bellman, StateId added);
+  void pass_on(const std::optional<Bellman>& bellman, StateId added);
   void take_best();
   void take_oldest();
 
@@ -62,6 +65,8 @@ class Growth {
   const GrowthTuning& tuning_;
   double last_size_ = 0;
   double last_gap_ = 0;
+  double gap_at_last_gain_ = kInfinity;
+  double size_at_last_gain_ = 0;
   std::size_t judged_size_ = 0;
   std::size_t judged_frontier_ = 0;
 

@@ -49,6 +49,7 @@ class NativeEngine final : public Engine {
     if (region_.leaves_controls_open())
       return by_policies(round, "the policy leaves controls open");
     if (by_local_sweeps(round) || by_one_pass(round) || by_mixing(round)) return bounds_.at_start();
+    if (has_infinite_bounds()) return by_policies(round, "sweeps leave an infinite bound as it is");
     if (is_slow()) return by_policies(round, "sweeps have been slow");
     if (round.effort == Effort::exact) return by_policies(round, "all digits are wanted");
     return by_sweeps(round) ? bounds_.at_start() : by_policies(round, "sweeps are too slow");
@@ -57,6 +58,7 @@ class NativeEngine final : public Engine {
   Prices price(const Round& round) override {
     Prices prices;
     prices.work = work_;
+    prices.needs_every_state = std::isinf(bounds_.at_start()[kLower]);
     if (is_local_) {
       reach_.find(region_, sweeps_.critical());
       flows_[kLower].find_within(reach_, sweeps_.critical());
@@ -83,7 +85,7 @@ class NativeEngine final : public Engine {
         prices.add(state, inflow, gap_at(state));
       }
     }
-    prices.is_dear = solves_everywhere();
+    prices.is_dear = solves_everywhere() || has_infinite_bounds();
     visited_ = prices.visited;
     if (prices.total_score > 0) exit_gap_ = prices.total_score / prices.total_profit;
     return prices;
@@ -103,7 +105,16 @@ class NativeEngine final : public Engine {
  private:
   using Goal = PolicyIteration::Goal;
 
-  double gap() const { return width(bounds_.at_start()); }
+  /// While a side is open, a share of the other stands in for it.
+  double gap() const {
+    const Pair start = bounds_.at_start();
+    if (std::isfinite(width(start))) return width(start);
+    const double size = std::min(std::abs(start[kLower]), std::abs(start[kUpper]));
+    return tuning_.settled_error * (std::isfinite(size) && size > 0 ? size : 1);
+  }
+  bool has_infinite_bounds() const {
+    return std::isinf(width(bounds_.outside())) && !region_.model().problem().cost_growth;
+  }
   bool is_slow() const { return slow_solves_ >= 2; }
   bool threads_pay() const { return region_.graph().arc_count() >= tuning_.threaded_arcs; }
 
@@ -123,8 +134,9 @@ class NativeEngine final : public Engine {
   }
 
   double gap_at(StateId state) const {
-    return is_guess_ ? sides_[kUpper].value(state) - sides_[kLower].value(state)
-                     : width(bounds_.values()[state]);
+    const double own = is_guess_ ? sides_[kUpper].value(state) - sides_[kLower].value(state)
+                                 : width(bounds_.values()[state]);
+    return std::isinf(own) ? 1e30 * gap() : own;
   }
 
   void find_flow(int side, const Round& round) {
@@ -141,7 +153,8 @@ class NativeEngine final : public Engine {
   bool by_local_sweeps(const Round& round) {
     const std::size_t at_stake = visited_ + region_.size() - first_new_;
     if (round.effort != Effort::rough || is_slow() || region_.frontier_size() == 0 ||
-        tuning_.local_sparsity * at_stake >= region_.size() || local_work_ >= region_.size()) {
+        has_infinite_bounds() || tuning_.local_sparsity * at_stake >= region_.size() ||
+        local_work_ >= region_.size()) {
       local_work_ = 0;
       return false;
     }
@@ -173,7 +186,9 @@ class NativeEngine final : public Engine {
   }
 
   bool by_mixing(const Round& round) {
-    if (region_.frontier_size() > 0 || round.effort != Effort::rough || mixes_slowly_) return false;
+    if (region_.frontier_size() > 0 || round.effort != Effort::rough || mixes_slowly_ ||
+        region_.model().problem().rates)
+      return false;
     const MixingGuess guess = guess_by_mixing(bounds_, round.options.gap, round.where,
                                               all_tuning_.mixing, threads_pay(), round.limits);
     mixes_slowly_ = !guess.meets_target;
@@ -217,7 +232,8 @@ class NativeEngine final : public Engine {
 
   Pair by_policies(const Round& round, std::string_view reason) {
     order_components(round);
-    const bool steers = round.effort == Effort::rough && solves_everywhere();
+    const bool steers =
+        round.effort == Effort::rough && solves_everywhere() && !has_infinite_bounds();
     if (!steers) {
       prove(Goal::settle, error_share(round.effort) * gap() / 2, round);
       // A sweep finds the critical controls, and mends what the guess's padding has cost.

@@ -20,6 +20,8 @@ struct MethodTuning {
   std::size_t local_sparsity = 8;
   /// A guess that only steers is proven whenever the region has grown by this factor.
   std::size_t growth_between_proofs = 4;
+  /// Under the average, a round counts as dear from this many members on.
+  std::size_t dear_states = 8000;
   /// From this many arcs on, two threads share the work.
   std::size_t threaded_arcs = 20'000;
 };

@@ -22,6 +22,8 @@ struct Prices {
   std::size_t visited = 0;  ///< The members that the critical controls reach.
   bool is_dear = false;     ///< Whether a round costs so much that it should add many states.
   std::size_t work = 0;     ///< What the solve has cost, in backups of one member.
+  /// Whether the lower bound says nothing while any frontier state lacks a promise for it.
+  bool needs_every_state = false;
 
   void add(StateId state, double profit, double gap) {
     const double score = profit * gap;

@@ -6,15 +6,18 @@
 #include <new>
 #include <utility>
 
+#include "localmdp/guess/estimate.hpp"
 #include "localmdp/mdp/origin.hpp"
 #include "localmdp/search/eviction.hpp"
 #include "localmdp/search/stopping.hpp"
 #include "localmdp/solver/log.hpp"
+#include "localmdp/support/two_threads.hpp"
 
 namespace localmdp {
 namespace {
 
 constexpr std::size_t kAnyNumber = std::numeric_limits<std::size_t>::max();
+constexpr std::size_t kStatesBetweenReports = 8192;
 
 }  // namespace
 
@@ -39,13 +42,17 @@ Result Solver::guarded(const Options& options, Status (Solver::*work)(const Opti
     status = Status::memory_limit;
   }
   if (status == Status::memory_limit) engine_.reset();
-  proven_.check_likes();
+  proven_.check_promises();
   log_line(options, "{} with {} states", to_string(status), region().size());
   return {bounds(), region().size(), status, limits.seconds(), trusted()};
 }
 
 Status Solver::generate(const Options& options, Limits& limits) {
   const Effort usual = options.pricing == Pricing::single ? Effort::fine : Effort::rough;
+  if ((region().is_average() || has_given_up_) && has_solved_start()) {
+    if (const auto goal = goal_met(options.gap, proven_)) return *goal;
+    if (has_given_up_) return Status::needs_promise;
+  }
   for (Effort effort = usual;;) {
     const Round round{std::max(effort, least_effort()), options, limits};
     const double gap_before = bounds().width();
@@ -59,16 +66,72 @@ Status Solver::generate(const Options& options, Limits& limits) {
       continue;
     }
     Prices prices = price(round);
+    if (const auto takes = must_grow_blindly(round, prices)) {
+      if (is_full) return Status::state_limit;
+      const std::size_t before = region().size();
+      if (const auto status = leap(*takes, kAnyNumber, options, limits)) return *status;
+      effort = region().size() > before ? usual : effort;
+      if (region().size() > before) continue;
+    }
     if (const auto status = why_it_falls_short(round, prices)) return *status;
     if (const auto finer = finer_effort(round, prices, 2 * bounds().width() < gap_before)) {
       effort = *finer;
     } else if (!is_full) {
+      // One new state without a link would undo the lower bound of an average.
+      const bool is_linked = region().is_average() && !open_sides(proven_)[kLower];
       grow(prices, options, limits);
+      if (is_linked)
+        leap(BlindGrowth::Takes::those_without_lower_promise, region().size(), options, limits);
       effort = usual;
     } else {
       return Status::state_limit;
     }
   }
+}
+
+bool Solver::has_solved_start() const {
+  return std::ranges::all_of(region().starts(), [&](const Region::Start& start) {
+    return region().contains(start.state) && region().member_of(start.state) < solved_;
+  });
+}
+
+bool Solver::may_give_up(const Options& options) const {
+  return options.max_states == kAnyNumber && !region().graph().has_state_limit() &&
+         !region().model().is_finite();
+}
+
+/// Which states to take, if prices cannot lead the way because a side lacks a promise.
+std::optional<BlindGrowth::Takes> Solver::must_grow_blindly(const Round& round,
+                                                            const Prices& prices) {
+  if (region().frontier_size() == 0) return std::nullopt;
+  const bool has_stalled = blind_->has_stalled(width(proven_.at_start()));
+  const bool is_at_a_loss = round.effort == Effort::exact && !explains_gap(prices) &&
+                            !region().leaves_controls_open() && !is_rounding(proven_);
+  if (!prices.needs_every_state && !has_stalled && !is_at_a_loss) return std::nullopt;
+  const std::array open = open_sides(proven_);
+  if (open[kLower]) return BlindGrowth::Takes::those_without_lower_promise;
+  // Prices lead to the states that close the upper side, if any do. Only the oldest show an end.
+  const bool takes_all = is_at_a_loss ? open[kUpper] || prices.needs_every_state ||
+                                            std::isinf(width(proven_.at_start()))
+                                      : open[kUpper] && has_stalled && may_give_up(round.options);
+  return takes_all ? std::optional(BlindGrowth::Takes::all) : std::nullopt;
+}
+
+/// Returns the status with which the run should end, if it should end without another solve.
+std::optional<Status> Solver::leap(BlindGrowth::Takes takes, std::size_t quota,
+                                   const Options& options, Limits& limits) {
+  const std::size_t before = region().size();
+  std::size_t reported = before;
+  for (blind_->begin(takes, quota); add(blind_->next_wave(), options.max_states, limits);) {
+    has_given_up_ = may_give_up(options) && blind_->shows_no_end() && quota == kAnyNumber;
+    if (has_given_up_) return Status::needs_promise;
+    if (options.on_progress && region().size() >= reported + kStatesBetweenReports)
+      options.on_progress({bounds(), reported = region().size(), limits.seconds()});
+  }
+  if (region().size() > before)
+    log_line(options, "added {} states, oldest first, as they lack a promise; the frontier has {}",
+             region().size() - before, region().frontier_size());
+  return limits.reached(0);
 }
 
 Prices Solver::price(const Round& round) {
@@ -77,6 +140,7 @@ Prices Solver::price(const Round& round) {
 
 /// If the frontier does not explain the gap, the solve was too rough, or nothing more can be had.
 bool Solver::explains_gap(const Prices& prices) const {
+  if (std::isinf(width(expected_))) return !prices.candidates.empty();
   return prices.total_score > tuning_.loop.least_explained_gap * width(expected_);
 }
 
@@ -91,15 +155,14 @@ std::optional<Effort> Solver::finer_effort(const Round& round, const Prices& pri
     return is_last ? std::optional(Effort::settled) : std::nullopt;
   }
   log_line(round.options,
-           "solving more finely, as the frontier explains only {:.3g} of a gap of {:.3g}",
-           prices.total_score, width(expected_));
+           "solving more finely, as of a gap of {:.3g}, {:.3g} is not due to any frontier",
+           width(expected_), width(expected_) - prices.total_score);
   return round.effort < Effort::settled || has_gained ? Effort::settled : Effort::exact;
 }
 
 /// Returns false at a limit. It goes by number, so that the frontier need not be searched for again
 /// at each step away from i0.
 bool Solver::add_all(const Options& options, Limits& limits) {
-  constexpr std::size_t kStatesBetweenReports = 8192;
   std::vector<StateId> next;
   for (StateId scanned = 0; region().frontier_size() > 0; next.clear()) {
     if (scanned == region().state_count()) scanned = 0;
@@ -152,6 +215,7 @@ std::vector<StateId> Solver::missing_starts() const {
 std::optional<Status> Solver::solve_round(const Round& round) {
   if (!missing_starts().empty()) return std::nullopt;
   expected_ = engine(round.options.engine).solve(round);
+  solved_ = region().size();
   if (round.options.on_progress)
     round.options.on_progress({bounds(), region().size(), round.limits.seconds()});
   return goal_met(round.options.gap, proven_);
@@ -251,13 +315,71 @@ void Solver::shrink_to(std::size_t count) {
   if (region().size() <= count) return;
   engine_.reset();
   growth_.reset();
+  solved_ = 0;
+  has_given_up_ = false;
   Bounds smaller = proven_.part(most_important(proven_, count));
   dropped_ += region().size() - smaller.region().size();
   proven_ = std::move(smaller);
+  blind_.emplace(proven_, tuning_.blind);
 }
 
 std::vector<std::string> Solver::trusted() const {
-  return trusted_promises(region().model(), proven_.uses_hints());
+  return trusted_promises(region().model(), proven_.reliance());
+}
+
+/// The first ones matter most. Where time or memory has run out, only a few can be afforded.
+std::size_t Solver::members_for_guess(Status status) const {
+  const bool is_free = status == Status::needs_promise || status == Status::state_limit;
+  return std::min(region().size(), 1 + tuning_.blind.patient_states / (is_free ? 1 : 16));
+}
+
+Outlook Solver::outlook(Status status) const {
+  if (is_complete(status)) return {};
+  const std::size_t members = members_for_guess(status);
+  if (region().is_average())
+    return outlook_for(proven_, status, engine_ ? engine_->hunch(members).cost : std::nullopt);
+  const Pair start = proven_.at_start();
+  std::optional<double> guess = truncated_value(region(), members, tuning_.linear);
+  // A cut that leaves only bad controls says no more than the bounds do.
+  if (guess && std::isfinite(width(start)) &&
+      !(start[kLower] <= *guess && *guess <= start[kUpper] - width(start) / 100))
+    guess.reset();
+  return outlook_for(proven_, status, guess);
+}
+
+bool Solver::has_upper_bound(Region::Index member) const {
+  const double upper = proven_.at(region().members()[member].state)[kUpper];
+  if (!region().is_average()) return std::isfinite(upper);
+  return upper < proven_.outside()[kUpper] && member < proven_.gain_proof(kUpper).rows.size();
+}
+
+Region::Index Solver::advised_row(Region::Index member) const {
+  if (has_upper_bound(member)) return proven_.supporting_row(member);
+  if (!region().is_average()) return proven_.bellman().best_row(region().members()[member], kLower);
+  const std::size_t members =
+      std::max<std::size_t>(member + 1, members_for_guess(Status::time_limit));
+  const std::span rows = engine_ ? engine_->hunch(members).rows : std::span<const Region::Index>();
+  return member < rows.size() ? rows[member] : proven_.supporting_row(member);
+}
+
+std::vector<Region::Index> Solver::advised_rows(Status status) const {
+  std::size_t count = region().size();
+  if (region().is_average()) {
+    // The table ends with the rows that have a bound, or that one guess can serve.
+    const std::size_t guessed = engine_ ? engine_->hunch(members_for_guess(status)).rows.size() : 0;
+    count = std::max(guessed, proven_.gain_proof(kUpper).rows.size());
+    while (count > guessed && region().frontier_size() > 0 &&
+           !has_upper_bound(static_cast<Region::Index>(count - 1)))
+      --count;
+    if (engine_) engine_->hunch(count);
+  }
+  std::vector<Region::Index> rows(count);
+  in_halves(!region().is_average() && region().graph().arc_count() >= tuning_.method.threaded_arcs,
+            rows.size(), [&](unsigned /*half*/, std::size_t first, std::size_t end) {
+              for (auto i = static_cast<Region::Index>(first); i < end; ++i)
+                rows[i] = advised_row(i);
+            });
+  return rows;
 }
 
 std::vector<StateKey> Solver::region_states() const {
@@ -269,10 +391,15 @@ std::vector<StateKey> Solver::region_states() const {
 }
 
 Engine& Solver::engine(EngineKind kind) {
-  if (region().leaves_controls_open()) kind = EngineKind::native;
-  if (!engine_ || engine_kind_ != kind)
-    engine_ =
-        kind == EngineKind::clp ? make_clp_engine(proven_) : make_native_engine(proven_, tuning_);
+  const bool may_be_infinite =
+      std::isinf(width(proven_.outside())) && !region().model().problem().cost_growth;
+  if (region().leaves_controls_open() || region().is_average() || may_be_infinite)
+    kind = EngineKind::native;
+  if (!engine_ || engine_kind_ != kind) {
+    engine_ = region().is_average()     ? make_average_engine(proven_, tuning_)
+              : kind == EngineKind::clp ? make_clp_engine(proven_)
+                                        : make_native_engine(proven_, tuning_);
+  }
   engine_kind_ = kind;
   return *engine_;
 }

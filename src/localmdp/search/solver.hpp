@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "localmdp/proof/bounds.hpp"
+#include "localmdp/search/advice.hpp"
 #include "localmdp/search/engine.hpp"
 #include "localmdp/search/tuning.hpp"
 #include "localmdp/solver/options.hpp"
@@ -48,6 +49,13 @@ class Solver {
   /// At i0, as Result::bounds.
   Interval bounds() const { return proven_.reported(proven_.at_start()); }
   std::vector<std::string> trusted() const;
+  /// For a run that has ended so. It may solve a truncated model.
+  Outlook outlook(Status status) const;
+  /// By member: the row that supports its upper bound, or where that says nothing, the likeliest.
+  /// Under the average, members that were never solved have none.
+  std::vector<Region::Index> advised_rows(Status status) const;
+  /// The same for one member.
+  Region::Index advised_row(Region::Index member) const;
   /// Ŝ, in the order in which it grew.
   std::vector<StateKey> region_states() const;
   /// Whether the graph is so small that it costs nothing to solve it exactly.
@@ -76,6 +84,13 @@ class Solver {
   std::optional<Status> why_it_falls_short(const Round& round, const Prices& prices) const;
   std::optional<Effort> finer_effort(const Round& round, const Prices& prices,
                                      bool has_gained) const;
+  std::size_t members_for_guess(Status status) const;
+  bool has_upper_bound(Region::Index member) const;
+  bool has_solved_start() const;
+  bool may_give_up(const Options& options) const;
+  std::optional<BlindGrowth::Takes> must_grow_blindly(const Round& round, const Prices& prices);
+  std::optional<Status> leap(BlindGrowth::Takes takes, std::size_t quota, const Options& options,
+                             Limits& limits);
   bool add_all(const Options& options, Limits& limits);
   void grow(Prices& prices, const Options& options, Limits& limits);
   bool add(std::span<const StateId> states, std::size_t max_states, Limits& limits);
@@ -85,6 +100,9 @@ class Solver {
   std::unique_ptr<Engine> engine_;
   EngineKind engine_kind_ = EngineKind::native;
   std::optional<Growth> growth_;
+  std::optional<BlindGrowth> blind_{std::in_place, proven_, tuning_.blind};
+  std::size_t solved_ = 0;  // The members at the last solve.
+  bool has_given_up_ = false;
   Pair expected_{};  // At the start, as Engine::solve has returned it.
   std::size_t dropped_ = 0;
   std::size_t inherited_ = 0;  // generated(), when i0 was last set.

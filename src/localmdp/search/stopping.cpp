@@ -15,6 +15,8 @@ constexpr std::size_t kCostWidthStates = 200'000;
 
 /// A width counts as rounding up to this many margins at every step.
 constexpr double kRoundingMargins = 200;
+/// Under the average it does up to this share, as the margins go with the bias.
+constexpr double kRoundedGain = 1e-8;
 
 double largest_promised_cost(const Bounds& bounds) {
   const Interval costs = bounds.region().model().problem().cost_range;
@@ -24,11 +26,10 @@ double largest_promised_cost(const Bounds& bounds) {
 /// The median size of the costs above 0 that the best controls pay, so that a penalty which is
 /// never taken does not make every value seem small. If they pay none, the least that others do.
 double typical_cost(const Bounds& bounds) {
-  const Bellman bellman = bounds.bellman();
   std::vector<double> paid;
   double least = largest_promised_cost(bounds);
   for (const Region::Member& member : bounds.region().members()) {
-    const Region::Index best = bellman.best_row(member, kUpper);
+    const Region::Index best = bounds.supporting_row(bounds.region().member_of(member.state));
     for (Region::Index row = member.first_row; row < member.end_row; ++row) {
       const double size = std::abs(bounds.region().rows()[row].cost);
       if (size > 0) least = std::min(least, size);
@@ -82,13 +83,16 @@ bool all_meet(const Gap& gap, const Bounds& bounds, bool or_zero) {
 
 bool is_rounding(const Bounds& bounds) {
   const Graph& graph = bounds.region().graph();
+  const Pair start = bounds.at_start();
+  if (std::isinf(width(start))) return false;
+  if (bounds.region().is_average())
+    return width(start) <= kRoundedGain * std::max(-start[kLower], start[kUpper]);
   const Bellman bellman = bounds.bellman();
   double error = 0;  // The greatest of a cost that supports a bound.
   for (const Region::Member& member : bounds.region().members()) {
     for (const int side : {kLower, kUpper})
       error = std::max(error, graph.cost_error(bellman.best_row(member, side)));
   }
-  const Pair start = bounds.at_start();
   return width(start) <= width_of_rounding(bounds, std::max(-start[kLower], start[kUpper]), error);
 }
 

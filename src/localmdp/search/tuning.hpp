@@ -2,10 +2,12 @@
 
 #include <cstddef>
 
+#include "localmdp/guess/average/gain_iteration.hpp"
 #include "localmdp/guess/flow.hpp"
 #include "localmdp/guess/linear_system.hpp"
 #include "localmdp/guess/mixing.hpp"
 #include "localmdp/guess/policy_iteration.hpp"
+#include "localmdp/search/blind_growth.hpp"
 #include "localmdp/search/growth.hpp"
 #include "localmdp/search/native_engine.hpp"
 
@@ -28,7 +30,9 @@ struct SearchTuning {
   LoopTuning loop;
   MethodTuning method;
   GrowthTuning growth;
+  BlindTuning blind;
   PolicyTuning policies;
+  GainTuning gains;
   MixingTuning mixing;
   FlowTuning flow;
   LinearTuning linear;

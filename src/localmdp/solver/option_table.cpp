@@ -49,6 +49,11 @@ constexpr std::array kOptions{
            [](Options& to, double on) { to.log = on != 0 ? log_to_standard_error : nullptr; }},
     // Of the model.
     Option{"alpha", Kind::amount, "A", "The discount factor, in place of the model's"},
+    Option{"criterion", Kind::text, "discounted|average",
+           "How costs add up, in place of the model's"},
+    Option{"rates", Kind::toggle, "",
+           "Time is continuous: successors have rates, and costs are per unit of time"},
+    Option{"discount_rate", Kind::amount, "BETA", "The discount rate of a model with rates"},
     Option{"start", Kind::text, "STATE", "The state to ask about, in place of the model's"},
     Option{"start_from", Kind::text, "FILE.csv", "Take the mean over starts: state,probability"},
     Option{.name = "settings",

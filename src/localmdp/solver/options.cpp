@@ -43,6 +43,8 @@ std::string_view to_string(Status status) {
       return "memory-limit";
     case Status::policy_incomplete:
       return "policy-incomplete";
+    case Status::needs_promise:
+      return "needs-promise";
     case Status::interrupted:
       break;
   }

@@ -44,6 +44,8 @@ enum class Status {
   memory_limit,
   interrupted,
   policy_incomplete,  ///< What a policy leaves open keeps the bounds apart.
+  /// A side cannot close without a promise, and the states show no sign of ending.
+  needs_promise,
 };
 
 /// As in the JSON output: "gap-reached", "state-limit" and so on.
@@ -89,8 +91,13 @@ struct Result {
   std::size_t states = 0;  ///< |Ŝ|: the states whose transitions were asked of the model.
   Status status = Status::gap_reached;
   double seconds = 0;
-  /// The kinds of promise that the bounds rest on: "cost_range", "cost_growth" and "hints".
+  /// The kinds of promise that the bounds rest on: "cost_range", "cost_growth", "hints" and
+  /// "marginals".
   std::vector<std::string> trusted{};
+  /// Unless the run is complete: a guess at the value, which is not proven, if it has one.
+  std::optional<double> estimate{};
+  /// Then also: a sentence on which side is stuck, and what would move it.
+  std::optional<std::string> advice{};
 
   static constexpr std::tuple kUnpacked{&Result::bounds, &Result::states, &Result::status,
                                         &Result::seconds};

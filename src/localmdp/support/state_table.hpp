@@ -46,8 +46,12 @@ class StateTable {
     return id;
   }
 
+  bool is_key_of(StateId id, std::string_view wanted) const {
+    return id < size_ && equal(key(id), wanted);
+  }
+
   StateId intern(std::string_view wanted, Hash hash, StateId guessed) {
-    return guessed != kFree && equal(key(guessed), wanted) ? guessed : intern(wanted, hash);
+    return is_key_of(guessed, wanted) ? guessed : intern(wanted, hash);
   }
   StateId intern(std::string_view key) { return intern(key, hash_of(key)); }
   StateId intern(std::string_view key, Hash hash) {

@@ -172,16 +172,18 @@ void bind_array_model(py::module_& module) {
   using Reals = const Array<double>&;
   module.def(
       "array_model",
-      [](double alpha, std::pair<double, double> range, double reward_error, Indices first_row,
-         Indices controls, Reals rewards, Reals reward_errors, Indices first_arc, Indices targets,
-         Reals chances, std::vector<std::string> control_names,
+      [](const GivenObjective& objective, std::pair<double, double> range, double reward_error,
+         Indices first_row, Indices controls, Reals rewards, Reals reward_errors, Indices first_arc,
+         Indices targets, Reals chances, std::vector<std::string> control_names,
          const std::vector<std::string>& state_names) -> std::unique_ptr<Model> {
         return std::make_unique<PairModel>(
-            Problem{alpha,
-                    Sense::maximize,
-                    {range.first, range.second},
-                    reward_error,
-                    StateCodec<StateId>::encode(0)},
+            stated(objective)
+                .settled(Spelling::keyword)
+                .applied_to({0,
+                             Sense::maximize,
+                             {range.first, range.second},
+                             reward_error,
+                             StateCodec<StateId>::encode(0)}),
             Pairs{Column(first_row), Column(controls), Column(rewards), Column(reward_errors),
                   Column(first_arc), Column(targets), Column(chances)},
             std::move(control_names), state_names);

@@ -3,8 +3,11 @@
 #include <pybind11/pybind11.h>
 
 #include <memory>
+#include <optional>
 #include <string>
+#include <tuple>
 
+#include "localmdp/io/stated_objective.hpp"
 #include "localmdp/support/stop_signal.hpp"
 
 // What the parts of the binding share. The solver runs without the GIL, and takes it to call back.
@@ -62,6 +65,11 @@ void warn_in_python(const std::string& message);
 
 /// `localmdp._containers`, which reads whatever is not a plain tuple, list or float.
 inline py::module_ containers() { return py::module_::import("localmdp._containers"); }
+
+/// A `localmdp._criteria.Objective`.
+using GivenObjective = std::tuple<std::optional<std::string>, std::optional<double>,
+                                  std::optional<bool>, std::optional<double>>;
+StatedObjective stated(const GivenObjective& given);
 
 void bind_models(py::module_& module);
 void bind_function_model(py::module_& module);

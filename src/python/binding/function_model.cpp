@@ -161,6 +161,22 @@ class FunctionModel final : public CheckedModel {
     return names_.attr("parse_state")(name).cast<std::string>();
   }
 
+  std::optional<std::vector<std::int64_t>> state_coordinates(StateView key) const override {
+    const py::gil_scoped_acquire gil;
+    const py::handle state = states_.object(Numbers::decode(key));
+    std::vector<std::int64_t> point;
+    for (const py::handle part : PyTuple_Check(state.ptr()) != 0
+                                     ? py::reinterpret_borrow<py::tuple>(state)
+                                     : py::make_tuple(state)) {
+      const bool is_number = PyIndex_Check(part.ptr()) != 0 || PyFloat_Check(part.ptr()) != 0;
+      const double number = is_number ? number_of(part, "a coordinate") : 0;
+      if (!is_number || number != std::floor(number) || std::abs(number) > 1e18)
+        return std::nullopt;
+      point.push_back(static_cast<std::int64_t>(number));
+    }
+    return point;
+  }
+
   std::vector<StateKey> aliases(StateView key) override {
     const py::gil_scoped_acquire gil;
     return names_.attr("alias_keys")(py::bytes(key)).cast<std::vector<std::string>>();
@@ -241,15 +257,22 @@ class FunctionModel final : public CheckedModel {
 
 void bind_function_model(py::module_& module) {
   module.def("function_model",
-             [](py::handle controls, py::handle hints, py::handle names, double alpha,
-                bool maximize, std::pair<double, double> range,
-                std::optional<std::pair<double, double>> growth) -> std::unique_ptr<Model> {
-               Problem problem{alpha,
-                               maximize ? Sense::maximize : Sense::minimize,
-                               {range.first, range.second},
-                               0,
-                               {}};
-               if (growth) problem.cost_growth = {growth->first, growth->second};
+             [](py::handle controls, py::handle hints, py::handle names,
+                const GivenObjective& objective, bool maximize, std::pair<double, double> range,
+                std::optional<std::tuple<double, double, std::optional<double>>> growth,
+                const std::vector<std::pair<double, double>>& marginals) -> std::unique_ptr<Model> {
+               Problem problem = stated(objective)
+                                     .settled(Spelling::keyword)
+                                     .applied_to({0,
+                                                  maximize ? Sense::maximize : Sense::minimize,
+                                                  {range.first, range.second},
+                                                  0,
+                                                  {}});
+               if (growth)
+                 problem.cost_growth = {std::get<0>(*growth), std::get<1>(*growth),
+                                        std::get<2>(*growth)};
+               for (const auto& [least, most] : marginals)
+                 problem.marginals.push_back({least, most});
                return std::make_unique<FunctionModel>(problem, controls, hints, names);
              });
 }

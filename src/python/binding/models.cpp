@@ -29,20 +29,24 @@ void spread_start(Model& model, const Chances& given) {
 
 /// With the text of a `table`, the path only names it.
 std::unique_ptr<Model> load(const std::filesystem::path& path, std::optional<std::string> table,
-                            std::optional<double> alpha, std::optional<std::string> start,
+                            const GivenObjective& given, std::optional<std::string> start,
                             std::optional<std::filesystem::path> start_from,
                             std::optional<bool> maximize, std::vector<std::string> settings,
                             std::optional<std::string> reward_model,
                             std::vector<std::string> where) {
   StopSignal stop;
-  LoadOptions options{.alpha = alpha,
+  const StatedObjective objective = stated(given);
+  LoadOptions options{.alpha = objective.alpha,
                       .start = std::move(start),
                       .settings = std::move(settings),
                       .reward_model = std::move(reward_model),
                       .warn = warn_in_python,
                       .stop = &stop,
                       .where = std::move(where),
-                      .start_from = std::move(start_from)};
+                      .start_from = std::move(start_from),
+                      .criterion = objective.criterion,
+                      .rates = objective.rates,
+                      .discount_rate = objective.discount_rate};
   if (maximize) options.sense = *maximize ? Sense::maximize : Sense::minimize;
   return released(stop, [&] {
     return table ? load_transition_list({path.string(), std::move(*table)}, options,
@@ -63,9 +67,24 @@ Policy policy_from(std::string name, py::object choose) {
 
 }  // namespace
 
+StatedObjective stated(const GivenObjective& given) {
+  const auto& [criterion, alpha, rates, discount_rate] = given;
+  return {criterion ? std::optional(criterion_named(*criterion)) : std::nullopt, alpha, rates,
+          discount_rate};
+}
+
 void bind_models(py::module_& module) {
   py::class_<Model>(module, "Model")
-      .def_property_readonly("alpha", [](const Model& model) { return model.problem().alpha; })
+      .def_property_readonly("objective",
+                             [](const Model& model) {
+                               const Problem& problem = model.problem();
+                               const auto unless_zero = [](double value) {
+                                 return value != 0 ? std::optional(value) : std::nullopt;
+                               };
+                               return GivenObjective(to_string(problem.criterion),
+                                                     unless_zero(problem.alpha), problem.rates,
+                                                     unless_zero(problem.discount_rate));
+                             })
       .def_property_readonly(
           "maximize", [](const Model& model) { return model.problem().sense == Sense::maximize; })
       .def_property_readonly("names_are_json", &Model::state_names_are_json)

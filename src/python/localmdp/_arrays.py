@@ -8,6 +8,7 @@ import numpy as np
 from . import _containers, _core
 from ._containers import Array
 from ._core import Error
+from ._criteria import Objective
 from ._model import Model, Parts
 from ._names import Indices, distinct_names, plain_text
 
@@ -112,7 +113,7 @@ class Labels(NamedTuple):
         return number if self.states is None else self.states[number]
 
 
-def pair_model(alpha: Any, pairs: Pairs, labels: Labels, *, ends: bool = False) -> Model:
+def pair_model(objective: Objective, pairs: Pairs, labels: Labels, *, ends: bool = False) -> Model:
     """A reward of -inf bars its control. With `ends`, one more state ends the process."""
     _check_size(len(pairs.rows.targets))
     allowed = pairs.rewards.means != -np.inf
@@ -135,12 +136,11 @@ def pair_model(alpha: Any, pairs: Pairs, labels: Labels, *, ends: bool = False) 
     first_row = np.concatenate([[0], np.cumsum(counts)])
     whole = [first_row, pairs.controls, pairs.rows.first, pairs.rows.targets]
     narrow = [x if x.dtype == np.int32 else _containers.indices(x, "an index") for x in whole]
-    alpha = _containers.number(alpha, "alpha")
-    return Model._of(_array_parts, alpha, labels, pairs.rewards, pairs.rows.chances, *narrow)
+    return Model._of(_array_parts, objective, labels, pairs.rewards, pairs.rows.chances, *narrow)
 
 
 def _array_parts(
-    alpha: float,
+    objective: Objective | float,
     labels: Labels,
     rewards: Rewards,
     chances: Array,
@@ -153,7 +153,7 @@ def _array_parts(
     absorbs = (first_row[1:] == first_row[:-1]).any()
     extent = np.append(rewards.means, 0) if absorbs else rewards.means
     core = _core.array_model(
-        alpha,
+        Objective.pickled(objective),
         (extent.min(), extent.max()),
         rewards.errors.max(initial=0),
         first_row,

@@ -12,13 +12,15 @@ version: str
 _Answer = dict[str, Any]
 # Cells as (x, y, control, proven, changed), the controls' names, and the plane's.
 _Map = tuple[list[tuple[float, float, int, bool, bool]], list[str], str]
+# The criterion, alpha, rates and discount_rate.
+_Objective = tuple[str | None, float | None, bool | None, float | None]
 
 class Error(Exception): ...
 
 class Model:
     start: list[tuple[float, bytes]]
     @property
-    def alpha(self) -> float: ...
+    def objective(self) -> tuple[str, float | None, bool, float | None]: ...
     @property
     def maximize(self) -> bool: ...
     @property
@@ -62,14 +64,15 @@ def function_model(
     controls: Callable[[Any], object],
     hints: Callable[[Any], object] | None,
     names: object,
-    alpha: float,
+    objective: _Objective,
     maximize: bool,
     cost_range: tuple[float, float],
-    plus_and_times: tuple[float, float] | None,
+    growth: tuple[float, float, float | None] | None,
+    marginals: Sequence[tuple[float, float]],
     /,
 ) -> Model: ...
 def array_model(
-    alpha: float,
+    objective: _Objective,
     reward_range: tuple[float, float],
     reward_error: float,
     first_row: ArrayLike,
@@ -86,7 +89,7 @@ def array_model(
 def load(
     path: str | PathLike[str],
     table: str | None,
-    alpha: float | None,
+    objective: _Objective,
     start: str | None,
     start_from: str | PathLike[str] | None,
     maximize: bool | None,

@@ -16,6 +16,7 @@ import numpy as np
 
 from . import _containers, _core
 from ._core import Error
+from ._criteria import Objective
 from ._model import Model, Parts
 from ._names import ByName, name_in_file, number_or_text, plain_text
 
@@ -24,6 +25,9 @@ def load(
     path: str | PathLike[str] | Any,
     alpha: float | None = None,
     *,
+    criterion: str | None = None,
+    rates: bool | None = None,
+    discount_rate: float | None = None,
     start: Any = None,
     start_from: str | PathLike[str] | None = None,
     maximize: bool | None = None,
@@ -51,7 +55,7 @@ def load(
     model = Model._of(
         _file_parts,
         _source_of(path),
-        None if alpha is None else _containers.number(alpha, "alpha"),
+        Objective.read(criterion, alpha, rates, discount_rate),
         name_in_file(chances[0][1]) if chances else None,
         start_from,
         maximize,
@@ -133,8 +137,8 @@ def _same_file(path: str, digest: bytes | None) -> _Source:
     return _Source(path, place=path, digest=digest)
 
 
-def _file_parts(source: _Source, *flags: Any) -> Parts:
-    core = _core.load(source.name, source.table, *flags)
+def _file_parts(source: _Source, objective: Objective | float | None, *flags: Any) -> Parts:
+    core = _core.load(source.name, source.table, Objective.pickled(objective), *flags)
     return Parts(core, ByName(core, source.objects))
 
 

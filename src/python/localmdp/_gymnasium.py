@@ -9,6 +9,7 @@ from . import _containers
 from ._arrays import Labels, Pairs, Rewards, Rows, pair_model
 from ._containers import FormError, warn
 from ._core import Error
+from ._criteria import Objective
 from ._model import Model
 
 _FORM = "P[state][action] must be a list of (probability, next state, reward, terminated)"
@@ -29,13 +30,24 @@ _HARMLESS = {
 }
 
 
-def from_gymnasium(env: Any, alpha: float, *, start: Any = None) -> Model:
+def from_gymnasium(
+    env: Any,
+    alpha: float | None = None,
+    *,
+    criterion: str | None = None,
+    rates: bool = False,
+    discount_rate: float | None = None,
+    start: Any = None,
+) -> Model:
     """The model in the outermost table ``P`` of the environment and its wrappers. It maximises.
 
     Nothing is paid after a transition that terminates. A time limit is not part of the model, nor
     is any other wrapper around that table; it warns of those that could matter. Without `start`,
-    the environment's start distribution counts, or else state 0.
+    the environment's start distribution counts, or else state 0. The other arguments are those of
+    `Model`. An episode that ends has an average of 0.
     """
+    if rates:
+        raise Error("an environment goes in steps, and has no rates")
     layers = _layers(env)
     owner = next((k for k, layer in enumerate(layers) if _has(layer, "P")), None)
     if owner is None:
@@ -45,7 +57,7 @@ def from_gymnasium(env: Any, alpha: float, *, start: Any = None) -> Model:
     owner = max(k for k, x in enumerate(layers) if k == owner or (_has(x, "P") and x.P is table))
     if getattr(layers[owner], "fickle_passenger", False):
         raise Error("a fickle passenger is not part of the table P; make the environment without")
-    model = _model_of(table, alpha)
+    model = _model_of(table, Objective.read(criterion, alpha, rates, discount_rate))
     for wrapper in layers[:owner]:
         if _may_change(wrapper, "step") or _may_change(wrapper, "reset"):
             warn(
@@ -121,7 +133,7 @@ def _start_of(layers: list[Any], owner: int) -> Any:
     return 0
 
 
-def _model_of(table: Any, alpha: float) -> Model:
+def _model_of(table: Any, objective: Objective) -> Model:
     by_state = _containers.entries(table, "P")
     names = [state for state, _ in by_state]
     numbered = _containers.are_numbers(names)
@@ -144,7 +156,7 @@ def _model_of(table: Any, alpha: float) -> Model:
     chances, targets, rewards = map(np.array, zip(*outcomes, strict=True))
     rows = Rows(np.concatenate([[0], np.cumsum(lengths)]), targets, chances)
     return pair_model(
-        alpha,
+        objective,
         Pairs(states, taken, Rewards.by_arc(rows, rewards), rows),
         Labels(len(names), None if numbered else names, list(controls)),
         ends=bool((targets == len(names)).any()),

@@ -8,14 +8,26 @@ from . import _containers
 from ._arrays import Labels, Pairs, Rewards, Rows, pair_model
 from ._containers import Array, FormError, Grid, warn
 from ._core import Error
+from ._criteria import Objective
 from ._model import Model
 from ._names import plain_text
 
 _FORM_OF_P = "P must hold one S×S matrix for each action: its shape is (A, S, S)"
 
 
-def from_quantecon(ddp: Any) -> Model:
-    """A ``DiscreteDP``, by states and actions or by pairs, dense or sparse. It is copied."""
+def from_quantecon(
+    ddp: Any,
+    alpha: float | None = None,
+    *,
+    criterion: str | None = None,
+    rates: bool = False,
+    discount_rate: float | None = None,
+) -> Model:
+    """A ``DiscreteDP``, by states and actions or by pairs, dense or sparse. It is copied.
+
+    The other arguments are those of `Model`, and set its ``beta`` aside.
+    """
+    objective = Objective.read(criterion, alpha, rates, discount_rate)
     if not all(hasattr(ddp, name) for name in ("R", "Q", "beta", "num_states")):
         raise _containers.refuse("the model", "a DiscreteDP of QuantEcon", ddp)
     rewards, count = _containers.reals(ddp.R, "R"), int(ddp.num_states)
@@ -29,7 +41,7 @@ def from_quantecon(ddp: Any) -> Model:
         states, controls = np.divmod(np.arange(rewards.size), rewards.shape[1])
         actions, chances = list(range(rewards.shape[1])), chances.reshape(-1, count)
     pairs = Pairs(states, controls, Rewards(rewards.ravel()), Rows.of(chances, "Q"))
-    return pair_model(ddp.beta, pairs, Labels(count, None, actions))
+    return pair_model(objective.or_alpha(ddp.beta), pairs, Labels(count, None, actions))
 
 
 def _numbered(actions: Array) -> tuple[list[Any], Array]:
@@ -39,21 +51,33 @@ def _numbered(actions: Array) -> tuple[list[Any], Array]:
     return labels.tolist(), numbers
 
 
-def from_pymdptoolbox(P: Any, R: Any = None, alpha: float | None = None) -> Model:
+def from_pymdptoolbox(
+    P: Any,
+    R: Any = None,
+    alpha: float | None = None,
+    *,
+    criterion: str | None = None,
+    rates: bool = False,
+    discount_rate: float | None = None,
+) -> Model:
     """``P[a]`` is action a's S×S matrix, dense or sparse. Or give a solver of the toolbox.
 
     ``R`` has the shape (S,), (S, A), or (A, S, S) for rewards by transition, sparse ones too. The
     keys of a dict and the labels of a DataFrame name the actions and the states. All is copied.
+    The other arguments are those of `Model`.
     """
+    objective = Objective.read(criterion, alpha, rates, discount_rate)
     by_action = None
     if R is None and all(hasattr(P, name) for name in ("P", "R", "discount")):
         solver = P
-        P, R, alpha = solver.P, solver.R, solver.discount if alpha is None else alpha
+        P, R, objective = solver.P, solver.R, objective.or_alpha(solver.discount)
         by_action = isinstance(R, tuple) or None
         if hasattr(solver, "N"):
             warn(f"the solver's horizon of {solver.N} steps is left out: the model has none")
-    if R is None or alpha is None:
-        raise FormError("from_pymdptoolbox takes P, R and alpha, or a solver of the toolbox alone")
+    if R is None or objective == Objective(rates=False):
+        raise FormError(
+            "from_pymdptoolbox takes P, R and alpha or a criterion, or a solver of the toolbox alone"
+        )
     states, actions = _Axis("state"), _Axis("action")
     matrices = _by_action(P, "P", states, actions)
     count = states.count
@@ -62,6 +86,8 @@ def from_pymdptoolbox(P: Any, R: Any = None, alpha: float | None = None) -> Mode
     parts = [Rows.of(matrix, "P") for matrix in matrices]
     rows = Rows.stacked(parts)
     if _has_matrices(R):
+        if rates:
+            raise Error("under rates, R is per unit of time, so its shape is (S,) or (S, A)")
         tables = _by_action(R, "R", states, actions)
         if len(tables) != len(parts) or any(table.shape != (count, count) for table in tables):
             raise _misshapen((len(tables), *tables[0].shape), count, len(parts))
@@ -70,7 +96,7 @@ def from_pymdptoolbox(P: Any, R: Any = None, alpha: float | None = None) -> Mode
         rewards = Rewards(_reward_table(R, states, actions, by_action).T.ravel())
     controls, numbers = np.divmod(np.arange(len(parts) * count), count)
     labels = Labels(count, states.labels, actions.labels or list(range(len(parts))))
-    return pair_model(alpha, Pairs(numbers, controls, rewards, rows), labels)
+    return pair_model(objective, Pairs(numbers, controls, rewards, rows), labels)
 
 
 class _Axis:

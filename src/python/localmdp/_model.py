@@ -2,17 +2,19 @@
 
 import math
 import threading
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple, Self
 
 from . import _containers, _core
 from ._containers import FormError
 from ._core import Error
+from ._criteria import Objective
 from ._names import Names, OwnObjects
 
 Controls = Callable[[Any], Iterable[tuple[Any, float, Iterable[tuple[float, Any]]]]]
 Hints = Callable[[Any], Mapping[str, Any] | None]
+Ends = tuple[float | None, float | None]
 
 
 class Parts(NamedTuple):
@@ -23,7 +25,7 @@ class Parts(NamedTuple):
 
 
 class Model:
-    """A discounted Markov decision problem, which may have infinitely many states.
+    """A Markov decision problem, which may have infinitely many states.
 
     Args:
         controls: For a state, yields ``(control, cost, [(probability, next state), ...])``.
@@ -31,9 +33,15 @@ class Model:
             at no cost. The same state must always get the same answer.
         start: The state to ask about, or a dict or a Series of states and their chances.
         alpha: The discount factor, between 0 and 1.
+        criterion: "average" asks for the cost of a step in the long run, and takes no alpha.
+        rates: Whether time is continuous. A probability is then a rate, and a cost is per unit of
+            time. It needs ``discount_rate`` or the average.
         cost_range: The least and the greatest cost of any step. An end may be infinite or None.
-        cost_growth: Needed with an open range. With G the largest absolute cost of a state's
-            controls, no successor's G exceeds ``times * G + plus``. Give ``plus``, or a dict.
+        cost_growth: For discounting with an open range. With G the largest absolute cost of a
+            state's controls, no successor's G exceeds ``times * G + plus``. Give ``plus``, or a
+            dict. Under rates it has ``plus`` and ``rate``, the most at which jumps raise G.
+        marginals: For states that are whole numbers or tuples of them: the least and the most that
+            one more adds to the optimal value, as one pair or a list with one for each coordinate.
         maximize: Whether the costs are rewards.
         hints: For a state, returns None or a dict with any of ``lower``, ``upper``, ``same_as``
             and ``like``. They speak of the optimal value, and are taken on trust.
@@ -44,9 +52,13 @@ class Model:
         controls: Controls,
         *,
         start: Any,
-        alpha: float,
-        cost_range: tuple[float | None, float | None] | None = None,
+        alpha: float | None = None,
+        criterion: str | None = None,
+        rates: bool = False,
+        discount_rate: float | None = None,
+        cost_range: Ends | None = None,
         cost_growth: float | Mapping[str, float] | None = None,
+        marginals: Ends | Sequence[Ends] | None = None,
         maximize: bool = False,
         hints: Hints | None = None,
     ) -> None:
@@ -56,22 +68,15 @@ class Model:
             raise FormError("hints must be a function of a state, such as a dict's get")
         if maximize not in (False, True):
             raise FormError(f"maximize must be True or False, not {maximize!r}")
-        if cost_range is None and cost_growth is None:
-            raise Error(
-                "give cost_range=(least, greatest), which holds the cost of every step, "
-                "or for costs without a bound, cost_growth"
-            )
-        least, most = (
-            (None, None) if cost_range is None else _containers.two_ends(cost_range, "cost_range")
-        )
         self._build(
             _function_parts,
             controls,
             hints,
-            _containers.number(alpha, "alpha"),
+            Objective.read(criterion, alpha, rates, discount_rate),
             bool(maximize),
-            _ends({"lower": least, "upper": most}),
+            _pair((None, None) if cost_range is None else cost_range, "cost_range"),
             _read_growth(cost_growth),
+            _read_marginals(marginals),
         )
         self._start_at(start)
 
@@ -100,9 +105,24 @@ class Model:
         self._start_at(vars(self).pop("_start"))
 
     @property
-    def alpha(self) -> float:
-        """The discount factor."""
-        return self._core.alpha
+    def alpha(self) -> float | None:
+        """The discount factor, if it has one."""
+        return self._core.objective[1]
+
+    @property
+    def criterion(self) -> str:
+        """How its costs add up: "discounted" or "average"."""
+        return self._core.objective[0]
+
+    @property
+    def rates(self) -> bool:
+        """Whether its time is continuous."""
+        return self._core.objective[2]
+
+    @property
+    def discount_rate(self) -> float | None:
+        """What discounts under rates."""
+        return self._core.objective[3]
 
     @property
     def maximize(self) -> bool:
@@ -118,7 +138,10 @@ class Model:
     def __repr__(self) -> str:
         starts = len(self._core.start)
         start = f"{starts} starts" if starts > 1 else f"start {self.start!r}"
-        return f"<Model of {'rewards' if self.maximize else 'costs'}, alpha {self.alpha}, {start}>"
+        value = f"alpha {self.alpha}" if self.alpha else f"discount_rate {self.discount_rate}"
+        if self.criterion == "average":
+            value = "the average under rates" if self.rates else "the average"
+        return f"<Model of {'rewards' if self.maximize else 'costs'}, {value}, {start}>"
 
     def _start_at(self, start: Any) -> None:
         self._core.start = self._chances(start)
@@ -150,14 +173,25 @@ class Model:
 def _function_parts(
     controls: Controls,
     hints: Hints | None,
-    alpha: float,
+    objective: Objective | float,
     maximize: bool,
     cost_range: tuple[float, float],
-    growth: tuple[float, float] | None,
+    growth: tuple[float, ...] | None,
+    marginals: Sequence[tuple[float, float]] = (),
 ) -> Parts:
     names = OwnObjects()
     read = None if hints is None else lambda state: _read_hints(hints(state), state, names)
-    core = _core.function_model(controls, read, names, alpha, maximize, cost_range, growth)
+    promise = None if growth is None else (growth[0], growth[1], (*growth, None)[2])
+    core = _core.function_model(
+        controls,
+        read,
+        names,
+        Objective.pickled(objective),
+        maximize,
+        cost_range,
+        promise,
+        marginals,
+    )
     return Parts(core, names, (controls, read))
 
 
@@ -169,13 +203,32 @@ def _ends(given: Mapping[str, Any]) -> tuple[float, float]:
     return end("lower", -math.inf), end("upper", math.inf)
 
 
-def _read_growth(growth: Any) -> tuple[float, float] | None:
+def _pair(given: Any, subject: str) -> tuple[float, float]:
+    least, most = _containers.two_ends(given, subject)
+    return _ends({"lower": least, "upper": most})
+
+
+def _read_marginals(given: Any) -> list[tuple[float, float]]:
+    if given is None:
+        return []
+    parts = list(_containers.in_order(given) or ())
+    if not parts:
+        raise _containers.refuse(
+            "marginals", "a pair (least, most), or a list of such pairs", given
+        )
+    is_one = _containers.in_order(parts[0]) is None
+    return [_pair(pair, "marginals") for pair in ([parts] if is_one else parts)]
+
+
+def _read_growth(growth: Any) -> tuple[float, ...] | None:
     if growth is None:
         return None
     if not hasattr(growth, "keys"):
         return _containers.number(growth, "cost_growth, or a dict with plus and times"), 1.0
-    given = {"plus": 0, "times": 1} | _containers.keywords(growth, ("plus", "times"), "cost_growth")
-    return _containers.number(given["plus"], "plus"), _containers.number(given["times"], "times")
+    given = {"plus": 0, "times": 1} | _containers.keywords(
+        growth, ("plus", "times", "rate"), "cost_growth"
+    )
+    return tuple(_containers.number(value, key) for key, value in given.items())
 
 
 def _read_hints(

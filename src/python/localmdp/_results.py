@@ -117,6 +117,7 @@ class _Printed:
 
     text: str
     trusted: list[str] | None = None
+    criterion: str = "discounted"
 
     def __repr__(self) -> str:
         return self.text
@@ -134,13 +135,16 @@ class _Printed:
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class _Answer(_Printed):
-    """`state` is None for a spread start. The bounds are true under every `status`."""
+    """`state` is None for a spread start. The bounds are true under every `status`. Unless the gap
+    is met, `estimate` is a guess that is not proven, and `advice` says what would narrow them."""
 
     state: Any
     states: int
     status: str
     seconds: float
     history: list[Progress]
+    estimate: float | None = None
+    advice: str | None = None
 
     def plot(self) -> "Figure":
         """Draws the bounds against the states explored. It needs matplotlib."""
@@ -174,6 +178,8 @@ class Comparison(_Answer):
     optimal: Bounds
     sentence: str
     within: bool | None = None
+    value_estimate: float | None = None
+    optimal_estimate: float | None = None
 
     def _tables(self) -> str:
         return _bounds_table(
@@ -221,7 +227,8 @@ class _WithPolicy(_Answer):
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class Solution(_WithPolicy):
     """A table of controls. The bounds enclose both the optimal value and that of following the
-    table, whatever is done outside it. It is `whole` if that never happens."""
+    table, whatever is done outside it. It is `whole` if that never happens. Under the average, the
+    bounds of a table that is not whole may rest on a hint, and are then on the optimum alone."""
 
     lower: float
     upper: float
@@ -317,6 +324,8 @@ class Step(_Printed):
     seconds: float
     policy: Bounds | None = None
     excess: Bounds | None = None
+    estimate: float | None = None
+    advice: str | None = None
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)

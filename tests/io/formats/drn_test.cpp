@@ -29,8 +29,8 @@ TEST_F(Formats, DrnFaultsNameTheirLine) {
   EXPECT_THAT(
       refusal("m.drn", "@type: MDP\n@nr_states\n1\n@model\nstate 0 [inf]\naction 0 [-inf]\n"),
       HasSubstr("m.drn:6: the rewards of the state and the action are infinite"));
-  EXPECT_THAT(refusal("m.drn", "@type: CTMC\n"),
-              HasSubstr("m.drn:1: the type must be MDP or DTMC"));
+  EXPECT_THAT(refusal("m.drn", "@type: POMDP\n"),
+              HasSubstr("m.drn:1: the type must be MDP, DTMC or CTMC"));
   EXPECT_THAT(refusal("m.drn", "@parameters\np q\n"), HasSubstr("m.drn:2: models with parameters"));
 }
 

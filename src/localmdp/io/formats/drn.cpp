@@ -29,6 +29,8 @@ class DrnReader {
         listed_(header_.states) {}
 
   ModelFile read() {
+    if (header_.has_rates && !options_.rates)
+      lines_.fail("a CTMC is a model in continuous time; say so with " + options_.option("rates"));
     while (lines_.next()) {
       std::string_view rest = lines_.text();
       const std::string keyword = is_digit(rest.front()) ? "" : lower_case(take_word(rest));
@@ -139,6 +141,7 @@ class DrnReader {
     choice_.reset();
     has_action_lines_ = false;
     first_choice_ = builder_.choice_count();
+    if (rest.starts_with('!') && header_.has_rates) take_word(rest);  // The sum of its rates.
     if (rest.starts_with('!'))
       lines_.fail("a state with an exit rate belongs to a model in continuous time");
     if (rest.starts_with('{')) lines_.fail("a state with an observation belongs to a POMDP");
@@ -174,6 +177,9 @@ class DrnReader {
     open_choice(std::string(take_word(rest)));
     const double reward = take_reward(rest);
     if (!rest.empty()) lines_.fail("unexpected text after the action: " + quote(rest));
+    if (reward != 0 && header_.has_rates)
+      lines_.fail(
+          "a CTMC's reward for a jump is not read; add it to the state's, times the exit rate");
     cost_ += reward;
     if (std::isnan(cost_))
       lines_.fail("the rewards of the state and the action are infinite, with opposite signs");

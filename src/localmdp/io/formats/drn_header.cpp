@@ -38,9 +38,10 @@ void read_section(const Lines& lines, const std::string& section, std::string_vi
                   Header& header) {
   const std::string word = lower_case(value);
   if (section == "@type") {
-    if (word != "mdp" && word != "dtmc")
-      lines.fail("the type must be MDP or DTMC, not " + quote(value));
-    header.is_chain = word == "dtmc";
+    if (word != "mdp" && word != "dtmc" && word != "ctmc")
+      lines.fail("the type must be MDP, DTMC or CTMC, not " + quote(value));
+    header.is_chain = word != "mdp";
+    header.has_rates = word == "ctmc";
   }
   if (section == "@value_type" && word.ends_with("interval")) lines.fail(kIntervalsRefused);
   if (section == "@parameters") lines.fail("models with parameters are not supported");

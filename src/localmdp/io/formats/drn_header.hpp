@@ -38,7 +38,8 @@ class Lines {
 
 /// The sections before @model.
 struct Header {
-  bool is_chain = false;  ///< A DTMC.
+  bool is_chain = false;  ///< A DTMC or a CTMC.
+  bool has_rates = false;
   std::size_t states = 0;
   std::optional<std::size_t> choices;
   std::map<std::string_view, std::string_view> placeholders;  ///< By their name with its $.

@@ -20,6 +20,7 @@ struct ReadOptions {
   Warn warn{};
   StopPoll stop{};
   bool start_is_given = false;  ///< If so, what the file says of its start does not matter.
+  bool rates = false;
 
   std::string option(std::string_view name) const { return spelt(name, spelling); }
 };

@@ -76,10 +76,11 @@ std::string suggest_key(std::string_view typed, const StateTable& names) {
   return suggest(typed, valid);
 }
 
-std::unique_ptr<Model> make_table_model(Table table, double alpha, Sense sense, StateId start) {
+std::unique_ptr<Model> make_table_model(Table table, Objective objective, Sense sense,
+                                        StateId start) {
   const double cost_error = table.cost_errors.empty() ? 0 : std::ranges::max(table.cost_errors);
-  Problem problem{alpha, sense, cost_range(table), cost_error, Codec::encode(start)};
-  return std::make_unique<TableModel>(std::move(problem), std::move(table));
+  const Problem problem{0, sense, cost_range(table), cost_error, Codec::encode(start)};
+  return std::make_unique<TableModel>(objective.applied_to(problem), std::move(table));
 }
 
 }  // namespace localmdp

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "localmdp/mdp/model.hpp"
+#include "localmdp/mdp/objective.hpp"
 #include "localmdp/support/state_table.hpp"
 
 namespace localmdp {
@@ -34,6 +35,7 @@ struct Table {
 std::string suggest_key(std::string_view typed, const StateTable& names);
 
 /// The cost range is that of the table.
-std::unique_ptr<Model> make_table_model(Table table, double alpha, Sense sense, StateId start);
+std::unique_ptr<Model> make_table_model(Table table, Objective objective, Sense sense,
+                                        StateId start);
 
 }  // namespace localmdp

@@ -64,7 +64,10 @@ void TableBuilder::add(ChoiceId id, std::string_view next, double probability, d
   stop_.tick();
   const auto fail = [&](const std::string& cause) { throw Error(located(file_, line, cause)); };
   if (is_no_chance(probability)) probability = 0;
-  if (probability < 0) fail(fmt::format("the probability {} is negative", probability));
+  if (probability < 0)
+    fail(fmt::format("the {} {} is negative", rates_ ? "rate" : "probability", probability));
+  if (probability > kLargestCost && rates_)
+    fail(fmt::format("the rate {} is beyond {}", probability, kLargestCost));
   Choice& choice = choices_[id];
   if (std::isinf(cost)) {
     if (cost * choice.infinite_sign < 0) fail("the control has the values inf and -inf");
@@ -72,6 +75,13 @@ void TableBuilder::add(ChoiceId id, std::string_view next, double probability, d
   } else if (!(std::abs(cost) <= kLargestCost)) {
     fail(fmt::format("the value {} is beyond ±{}", cost, kLargestCost));
   }
+  if (rates_ && std::exchange(choice.has_cost, true) && cost != choice.costs.lower) {
+    fail(
+        fmt::format("the value {} differs from the {} of the same control; with rates, a control "
+                    "has one value, per unit of time",
+                    cost, choice.costs.lower));
+  }
+  if (rates_) choice.costs = {cost, cost};
   if (probability == 0) return;
   if (entries_.size() >= kMostTransitions)
     fail(fmt::format("more than {} transitions", kMostTransitions));

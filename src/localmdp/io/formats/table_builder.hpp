@@ -23,7 +23,11 @@ class TableBuilder {
   using ChoiceId = std::uint32_t;
 
   TableBuilder(std::string file, const ReadOptions& options)
-      : file_(std::move(file)), warn_(options.warn), stop_(options.stop) {}
+      : file_(std::move(file)),
+        warn_(options.warn),
+        stop_(options.stop),
+        rates_(options.rates),
+        rates_option_(options.option("rates")) {}
 
   StateId state(std::string_view name);
   std::size_t choice_count() const { return choices_.size(); }
@@ -32,7 +36,8 @@ class TableBuilder {
   ChoiceId choice(StateId state, std::string_view control, std::size_t line);
 
   /// `cost` is g(i, u, j); an infinitely bad one bars the control. Repeated successors add up.
-  /// If it `ends`, nothing is paid after this transition.
+  /// Under rates, all costs of a control must be the same. If it `ends`, nothing is paid after this
+  /// transition.
   void add(ChoiceId id, std::string_view next, double probability, double cost, std::size_t line,
            bool ends = false);
 
@@ -62,6 +67,7 @@ class TableBuilder {
     std::uint32_t next_entry = 0;
     std::int8_t infinite_sign = 0;  // Of a row's infinite cost, if any has one.
     bool has_subnormal = false;
+    bool has_cost = false;  // Under rates, where even a control without an entry has one.
   };
 
   struct Entry {
@@ -83,6 +89,8 @@ class TableBuilder {
   std::string file_;
   Warn warn_;
   StopPoll stop_;
+  bool rates_;
+  std::string rates_option_;
   std::size_t warnings_ = 0;
   Table table_;
   LargeVector<Choice> choices_;

@@ -142,7 +142,7 @@ Table TableBuilder::finish(std::optional<Sense> sense, const std::string& advice
     Choice& choice = choices_[entry.choice];
     table_.targets[choice.next_entry] = entry.next;
     table_.probabilities[choice.next_entry++] =
-        static_cast<double>(entry.probability / choice.probability);
+        rates_ ? entry.probability : static_cast<double>(entry.probability / choice.probability);
   }
   check_states(meant_to_end);
   return std::move(table_);
@@ -161,17 +161,19 @@ void TableBuilder::check(const Choice& choice, std::optional<Sense> sense,
   }
   const auto sum = static_cast<double>(choice.probability);
   const double off = std::abs(sum - 1) - 1e-12;
-  if (off <= kProbabilityTolerance) return;
+  if (rates_ || off <= kProbabilityTolerance) return;
   const std::string message = about(fmt::format("the probabilities sum to {:.12g}", sum));
   if (off > kRescaledWithWarning) {
-    throw Error(located(file_, choice.line, message + ", not 1" + (sum > 1 ? advice : "")));
+    throw Error(located(file_, choice.line,
+                        message + ", not 1" + (sum > 1 ? advice : "") +
+                            "; if they are rates, say so with " + rates_option_));
   }
   warn(choice.line, message + "; rescaled to 1");
 }
 
 double TableBuilder::expected_cost(const Choice& choice) {
   const auto [least, greatest] = choice.costs;
-  if (choice.entries == 0 || std::isinf(least) || std::isinf(greatest)) {
+  if ((choice.entries == 0 && !choice.has_cost) || std::isinf(least) || std::isinf(greatest)) {
     return choice.infinite_sign == 0 ? 0 : choice.infinite_sign * kInfinity;
   }
   if (least == greatest) return least;

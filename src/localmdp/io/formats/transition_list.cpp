@@ -29,6 +29,9 @@ class TransitionList {
 
   ModelFile read() {
     for (const std::string& condition : options_.where) keep_only(condition);
+    if (rows_.title(kProbability) == "rate" && !options_.rates)
+      rows_.fail("the column 'rate' is for a model in continuous time; say so with " +
+                 options_.option("rates"));
     rows_.warn_of_unused_titles(options_.warn);
     while (rows_.next_row()) read_row();
     numbers_.finish();
@@ -69,7 +72,7 @@ class TransitionList {
         {{"control", "action", "idaction"}},
         {{"next", "to", "next_state", "idstateto", "to_state"},
          {"state_to", "state_next", "target"}},
-        {{"probability", "prob"}, {"p", "transition_probability", "proportion"}},
+        {{"probability", "prob"}, {"rate", "p", "transition_probability", "proportion"}},
         {{"cost", "reward"}, {"costs", "rewards"}},
         {{"done"}, {"dones", "is_done"}, false},
         {{"terminated"}, {"is_terminated", "terminates"}, false},

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>
@@ -8,6 +10,8 @@
 #include "localmdp/support/exact.hpp"
 
 namespace localmdp::network {
+
+inline constexpr std::uint64_t kMostJobsAtStart = 1'000'000'000;  // No run gets from here to 2^32.
 
 /// A multiclass queueing network. Members are named as the instance's keys.
 struct Instance {
@@ -18,6 +22,7 @@ struct Instance {
     Exact service;
     Exact holding_cost;
     std::optional<std::size_t> next;
+    std::optional<std::uint32_t> buffer;
   };
 
   struct Priority {
@@ -25,14 +30,19 @@ struct Instance {
     std::vector<std::size_t> order;
   };
 
+  bool has_buffers() const {
+    return std::ranges::any_of(classes, [](const Class& each) { return each.buffer.has_value(); });
+  }
+
   /// What a served job of this class adds to the stage cost.
   Exact change_by_service(const Class& served) const {
     return (served.next ? classes[*served.next].holding_cost : 0) - served.holding_cost;
   }
 
-  double alpha = 0;
+  Objective objective;
   std::vector<Class> classes;
   std::vector<std::vector<std::size_t>> stations;  ///< The classes of each.
+  std::vector<std::string> station_names;
   std::vector<Priority> priorities;
   bool hints = true;
 };

@@ -1,6 +1,7 @@
-// Jobs wait in classes without a limit, and each station serves one of its classes.
+// Jobs wait in classes, and each station serves one of its classes.
 // docs/built-in-hints.md proves the bounds.
 #include <algorithm>
+#include <cmath>
 
 #include <fmt/format.h>
 
@@ -9,14 +10,19 @@
 #include "localmdp/models/built_in.hpp"
 #include "localmdp/models/drift.hpp"
 #include "localmdp/models/network/instance.hpp"
+#include "localmdp/models/network/loads.hpp"
 #include "localmdp/support/infinity.hpp"
+#include "localmdp/support/suggest.hpp"
 
 namespace localmdp {
 namespace {
 
 using network::Instance;
+using network::kMostJobsAtStart;
 
-constexpr std::uint64_t kMostJobsAtStart = 1'000'000'000;  // No run gets from here to 2^32.
+/// Under the average, one more job costs at least what it does under this discount, in its fastest
+/// pace.
+constexpr double kSlightDiscount = 1e-6;
 
 CostGrowth growth_of(const Instance& instance) {
   Exact most = 0;
@@ -24,13 +30,25 @@ CostGrowth growth_of(const Instance& instance) {
     most = std::max(
         {most, each.arrival > 0 ? each.holding_cost : 0, instance.change_by_service(each)});
   }
-  return {accurate(most)};
+  if (!instance.objective.rates) return {accurate(most)};
+  Exact rate = 0;
+  for (const Instance::Class& each : instance.classes)
+    rate += each.arrival + (instance.change_by_service(each) > 0 ? each.service : 0);
+  return {accurate(most), 1, accurate(rate) * (1 + 1e-14)};
+}
+
+Problem problem_of(const Instance& instance) {
+  return instance.objective.applied_to(
+      {0, Sense::minimize, {0, kInfinity}, 0, {}, growth_of(instance)});
 }
 
 Drift drift_of(const Instance& instance) {
   Exact rise = 0;
-  for (const Instance::Class& each : instance.classes) rise += each.arrival * each.holding_cost;
-  Exact fall = -rise;
+  Exact fall = 0;
+  for (const Instance::Class& each : instance.classes) {
+    rise += each.arrival * each.holding_cost;
+    if (!each.buffer) fall -= each.arrival * each.holding_cost;
+  }
   for (const std::vector<std::size_t>& station : instance.stations) {
     Exact least = 0;
     Exact most = 0;
@@ -50,14 +68,17 @@ Drift drift_of(const Instance& instance) {
 class Network final : public ArrayModel<std::uint32_t> {
  public:
   Network(Instance instance, const InstanceKeys& keys)
-      : ArrayModel({instance.alpha, Sense::minimize, {0, kInfinity}, 0, {}, growth_of(instance)},
-                   instance.classes.size()),
+      : ArrayModel(problem_of(instance), instance.classes.size()),
         instance_(std::move(instance)),
-        drift_(drift_of(instance_)) {
+        drift_(drift_of(instance_)),
+        return_(instance_.objective.is_average() ? network::CostOfReturn::of(instance_)
+                                                 : std::nullopt),
+        has_buffers_(instance_.has_buffers()),
+        empty_(instance_.classes.size()) {
     for (const Instance::Class& each : instance_.classes) {
       classes_.push_back({accurate(each.arrival), accurate(each.service),
                           accurate(each.holding_cost), each.next,
-                          instance_.change_by_service(each) > 0});
+                          instance_.change_by_service(each) > 0, each.buffer.value_or(UINT32_MAX)});
     }
     number_controls();
     bound_one_more_job();
@@ -72,10 +93,11 @@ class Network final : public ArrayModel<std::uint32_t> {
       const Control& control = known_control(id);
       out.add_control(id, cost);
       for (std::size_t k = 0; k < classes_.size(); ++k)
-        move_job(classes_[k].arrival, std::nullopt, k, out);
+        move_job(classes_[k].arrival, std::nullopt,
+                 jobs_[k] < classes_[k].buffer ? std::optional(k) : std::nullopt, out);
       for (const std::size_t k : control.served)
         move_job(classes_[k].service, k, classes_[k].next, out);
-      out.add_successor(control.no_event, state);
+      if (!problem().rates) out.add_successor(control.no_event, state);
     }
   }
 
@@ -84,6 +106,12 @@ class Network final : public ArrayModel<std::uint32_t> {
     for (const std::size_t k : served_by(id))
       name.append(name.empty() ? "" : "+").append(instance_.classes[k].name);
     return name.empty() ? "idle" : name;
+  }
+
+  /// Only arrivals add jobs, and a class without a buffer may get any number of them.
+  bool is_finite() const override {
+    return std::ranges::all_of(classes_,
+                               [](const Class& each) { return each.buffer < UINT32_MAX; });
   }
 
   std::vector<Policy> policies() override {
@@ -98,7 +126,10 @@ class Network final : public ArrayModel<std::uint32_t> {
   }
 
   std::optional<Interval> any_policy_bounds(StateView state) override {
-    return drift_.value_from(cost_of(unpack(state, jobs_)), instance_.alpha);
+    if (is_average(problem())) return std::nullopt;
+    const double cost = cost_of(unpack(state, jobs_));
+    return problem().rates ? drift_.value_in_time(cost, problem().discount_rate)
+                           : drift_.value_from(cost, problem().alpha);
   }
 
   void list_likes(StateView state, const AddLike& add) override {
@@ -110,6 +141,8 @@ class Network final : public ArrayModel<std::uint32_t> {
       add(key(jobs_), classes_[k].one_more);
       ++jobs_[k];
     }
+    if (is_average(problem()) && jobs_ != empty_)
+      add(key(empty_), {0, return_ ? return_->from(jobs_) : kInfinity});
   }
 
  private:
@@ -119,6 +152,7 @@ class Network final : public ArrayModel<std::uint32_t> {
     double holding_cost;
     std::optional<std::size_t> next;
     bool service_raises_cost;
+    std::uint32_t buffer;
     ControlId digit = 0;  // What serving it adds to a control's number.
     Interval one_more{};  // What one more job adds to J*.
   };
@@ -158,16 +192,23 @@ class Network final : public ArrayModel<std::uint32_t> {
     return controls_[id].emplace(Control{served_by(id), std::max(0.0, accurate(no_event))});
   }
 
-  /// A station idles only where that may help: if serving any of its jobs would raise the cost.
+  bool may_serve(std::size_t k, const State& jobs) const {
+    const std::optional<std::size_t> next = classes_[k].next;
+    return jobs[k] > 0 && (!next || jobs[*next] < classes_[*next].buffer);
+  }
+
+  /// A station idles only where that may help: with buffers, or if serving any of its jobs would
+  /// raise the cost.
   void list_controls() {
     listed_.assign(1, 0);
     for (const std::vector<std::size_t>& station : instance_.stations) {
       extended_.clear();
-      const bool may_idle = std::ranges::all_of(
-          station, [&](std::size_t k) { return jobs_[k] == 0 || classes_[k].service_raises_cost; });
+      const bool may_idle = has_buffers_ || std::ranges::all_of(station, [&](std::size_t k) {
+                              return jobs_[k] == 0 || classes_[k].service_raises_cost;
+                            });
       for (const ControlId id : listed_) {
         for (const std::size_t k : station) {
-          if (jobs_[k] > 0) extended_.push_back(id + classes_[k].digit);
+          if (may_serve(k, jobs_)) extended_.push_back(id + classes_[k].digit);
         }
         if (may_idle) extended_.push_back(id);
       }
@@ -180,7 +221,7 @@ class Network final : public ArrayModel<std::uint32_t> {
     ControlId id = 0;
     for (const std::size_t k : priority.order) {
       const std::size_t station = instance_.classes[k].station;
-      if (jobs[k] == 0 || busy[station]) continue;
+      if (!may_serve(k, jobs) || busy[station]) continue;
       busy[station] = true;
       id += classes_[k].digit;
     }
@@ -205,28 +246,45 @@ class Network final : public ArrayModel<std::uint32_t> {
   }
 
   /// At least what the job would cost alone in the network, and at most what it costs if never
-  /// served.
+  /// served. With buffers, it only never helps.
   void bound_one_more_job() {
-    const double alpha = instance_.alpha;
-    const double error = value_error(alpha) + 1e-11;
-    for (std::size_t pass = 0; pass < classes_.size(); ++pass) {
+    const Objective objective = instance_.objective;
+    double fastest = 0;
+    for (const Class& each : classes_) fastest = std::max(fastest, each.service);
+    // A step discounts by α, and a wait for service at the rate μ by μ/(β + μ).
+    const double kept = objective.rates || objective.is_average() ? 1 : objective.alpha;
+    const double lost = objective.is_average() ? kSlightDiscount * fastest
+                        : objective.rates      ? objective.discount_rate
+                                               : 1 - kept;
+    const double error = (kept < 1 ? value_error(kept) : 0) + 1e-11;
+    for (Class& each : classes_) each.one_more = {0, kInfinity};
+    for (std::size_t pass = 0; pass < classes_.size() && !has_buffers_ && lost > 0; ++pass) {
       for (Class& each : classes_) {
-        const double waiting = each.holding_cost / (1 - alpha);
+        const double waiting = each.holding_cost / lost;
         const double after = each.next ? classes_[*each.next].one_more.lower : 0;
         const double served =
-            (each.holding_cost + alpha * each.service * after) / (1 - alpha + alpha * each.service);
-        each.one_more = {std::min(waiting, served) * (1 - error), waiting * (1 + error)};
+            (each.holding_cost + kept * each.service * after) / (lost + kept * each.service);
+        each.one_more = {std::min(waiting, served) * (1 - error),
+                         objective.is_average() ? kInfinity : waiting * (1 + error)};
       }
     }
   }
 
   std::optional<std::string> fault(const Counts& counts) const override {
+    for (std::size_t k = 0; k < counts.size(); ++k) {
+      if (const auto buffer = instance_.classes[k].buffer; buffer && counts[k] > *buffer)
+        return fmt::format("the buffer of class {} holds {} jobs", quote(instance_.classes[k].name),
+                           *buffer);
+    }
     if (std::ranges::max(counts) <= kMostJobsAtStart) return std::nullopt;
     return fmt::format("a class takes at most {} jobs", kMostJobsAtStart);
   }
 
   Instance instance_;
   Drift drift_;
+  std::optional<network::CostOfReturn> return_;
+  bool has_buffers_;
+  State empty_;
   std::vector<Class> classes_;
   std::vector<std::optional<Control>> controls_;  // By number, once one is met.
   State jobs_;
@@ -237,7 +295,11 @@ class Network final : public ArrayModel<std::uint32_t> {
 }  // namespace
 
 std::unique_ptr<Model> read_network(const InstanceKeys& keys) {
-  return std::make_unique<Network>(network::read_instance(keys), keys);
+  Instance instance = network::read_instance(keys);
+  if (const auto fault =
+          instance.objective.is_average() ? network::instability(instance) : std::nullopt)
+    keys.at("classes").fail(*fault);
+  return std::make_unique<Network>(std::move(instance), keys);
 }
 
 }  // namespace localmdp

@@ -19,12 +19,13 @@ using namespace target_date;
 
 class TargetDate final : public Model, public BuiltIn {
  public:
-  explicit TargetDate(const TargetDateInstance& instance)
-      : Model({instance.alpha, Sense::minimize, {0, 1}, 0, {}}),
+  TargetDate(const TargetDateInstance& instance, Objective objective)
+      : Model(objective.applied_to({0, Sense::minimize, {0, 1}, 0, {}})),
         instance_(instance),
         loads_(instance.item_sizes) {
     set_start(pack(instance.start));
-    if (instance.tight_outside_bounds) outside_.emplace(instance, loads_);
+    if (instance.tight_outside_bounds && !objective.is_average())
+      outside_.emplace(instance, loads_);
     if (instance.merge_equivalent_states) classes_.emplace(loads_);
   }
 
@@ -154,7 +155,8 @@ std::unique_ptr<Model> read_target_date(const InstanceKeys& keys) {
   keys.allow({"days", "item_sizes", "item_probabilities", "day_ends_after", "start",
               "tight_outside_bounds", "merge_equivalent_states"});
   TargetDateInstance instance;
-  instance.alpha = keys.alpha();
+  const Objective objective = keys.objective_in_steps();
+  instance.alpha = objective.alpha;
   instance.days = keys.at("days").count();
   instance.item_sizes = list_of(keys.at("item_sizes"), &ConfigNode::fraction);
   instance.item_probabilities = list_of(keys.at("item_probabilities"), &ConfigNode::number);
@@ -172,7 +174,7 @@ std::unique_ptr<Model> read_target_date(const InstanceKeys& keys) {
   instance.tight_outside_bounds = keys.flag("tight_outside_bounds", false);
   instance.merge_equivalent_states = keys.flag("merge_equivalent_states", false);
   check_instance(instance);
-  return std::make_unique<TargetDate>(instance);
+  return std::make_unique<TargetDate>(instance, objective);
 }
 
 }  // namespace localmdp

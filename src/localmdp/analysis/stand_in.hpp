@@ -1,0 +1,15 @@
+#pragma once
+
+#include <vector>
+
+#include "localmdp/analysis/improve.hpp"
+#include "localmdp/graph/region.hpp"
+
+namespace localmdp {
+
+/// Guesses the changes that gain most in the average: those that do under a slight discount, on
+/// what the graph holds. `old` is the policy's region.
+std::vector<Change> changes_by_discounting(const Region& old, const Policy& policy, Options options,
+                                           std::size_t most_changes);
+
+}  // namespace localmdp

@@ -1,0 +1,146 @@
+// The check under the average. docs/average.md has the proof.
+//
+// Each state has a gain G, a bias h and a rank. One that is not listed takes them from a `like`
+// hint, or else has the outside bound as its gain, and the lowest rank. Each control that counts
+// must
+//
+//   stay      among states of its own gain and rank, with g(i, u) + Σ p_ij(u)·(h(j) - h(i)) ≥ G(i),
+//   or descend   to some state of a lower rank, with Σ p_ij(u)·(G(j) - G(i)) ≥ 0.
+//
+// Then G is a lower bound on the average. The upper bound is the same for the negated costs.
+#include <algorithm>
+
+#include "localmdp/certificate/review.hpp"
+#include "localmdp/support/suggest.hpp"
+
+namespace localmdp {
+namespace {
+
+class AverageCheck {
+ public:
+  AverageCheck(const Review& review, Side side)
+      : review_(review),
+        states_(review.survey.states()),
+        side_(side),
+        values_(states_.size(), {side.of(review.proof.outside), 0, std::nullopt}) {}
+
+  double run() {
+    require(review_.proof.trusted_bounds.empty() && !review_.proof.cost_growth,
+            "the average rests on no cost_growth, and on no bounds of single states");
+    for (std::size_t i = 0; i < states_.size(); ++i) take_listed(states_[i], values_[i]);
+    for (const Proof::Like& like : review_.proof.trusted_likes) take(like);
+    for (std::size_t i = 0; i < states_.size(); ++i) {
+      review_.heed_stop();
+      if (states_[i].member == nullptr || !support_of(*states_[i].member) ||
+          states_[i].controls.empty())
+        continue;
+      for (const Survey::Control* control : Review::binding_controls(states_[i], side_))
+        check(i, control);
+    }
+    return review_.at_start([&](std::size_t i) { return values_[i].gain; });
+  }
+
+ private:
+  struct Values {
+    double gain;
+    double bias;
+    std::optional<std::size_t> rank;  // None is the lowest.
+  };
+
+  const std::optional<Proof::Support>& support_of(const Proof::Member& member) const {
+    return side_.is_lower ? member.lower : member.upper;
+  }
+
+  void take_listed(const Survey::State& state, Values& values) const {
+    if (state.member == nullptr) return;
+    const double gain = side_.of(state.member->bounds);
+    const std::optional<Proof::Support>& support = support_of(*state.member);
+    require(support ? std::isfinite(gain) : gain <= values.gain,
+            "state {}: its {} gain needs a bias and a rank, and they need it", quote(state.name),
+            side_.name());
+    if (support) values = {gain, side_.of(support->bias), support->rank};
+  }
+
+  void take(const Proof::Like& like) {
+    const double difference = side_.of(like.difference);
+    if (std::isinf(difference)) return;
+    Values& own = values_[review_.survey.index_of(like.state)];
+    const Values anchor = values_[review_.survey.index_of(like.anchor)];
+    const double bias = least_sum(anchor.bias, difference);
+    require(
+        !own.rank && anchor.rank && std::isfinite(bias),
+        "state {}: a like hint must lead from a state without a {} bias to one that has got one",
+        quote(like.state), side_.name());
+    own = {anchor.gain, bias, anchor.rank};
+  }
+
+  /// The mean over the controls of `own` plus the sum over their arcs of `term`. Only steps are
+  /// scaled to 1.
+  template <class Own, class Term>
+  Exact mean_over(std::span<const Survey::Control* const> controls, Own own, Term term) const {
+    Weighted mean;
+    for (const Survey::Control* control : controls) {
+      Weighted arcs;
+      for (const Survey::Arc& arc : control->arcs)
+        arcs.add(arc.probability, with_less(term(values_[arc.target])));
+      mean.add(controls.size() > 1 ? control->chance : 1,
+               own(*control) + (review_.problem.rates ? arcs.sum : arcs.sum / arcs.total));
+    }
+    return mean.sum / mean.total;
+  }
+
+  void check(std::size_t i, const Survey::Control* only) const {
+    const Values& own = values_[i];
+    std::vector<const Survey::Control*> controls;
+    bool stays = true;
+    bool descends = false;
+    bool keeps_gain = true;
+    bool is_finite = true;
+    for (const Survey::Control& control : states_[i].controls) {
+      if (only != nullptr ? only != &control : control.chance == 0) continue;
+      controls.push_back(&control);
+      for (const Survey::Arc& arc : control.arcs) {
+        const Values& next = values_[arc.target];
+        stays = stays && next.gain == own.gain && next.rank == own.rank;
+        descends = descends || next.rank < own.rank;
+        keeps_gain = keeps_gain && next.gain >= own.gain;
+        is_finite = is_finite && std::isfinite(next.gain);
+      }
+    }
+    const auto refuse = [&](const std::string& cause) {
+      throw Refusal{review_.name_of(states_[i], only) + ": " + cause};
+    };
+    if (stays) {
+      const Exact residual = mean_over(
+          controls,
+          [&](const Survey::Control& control) -> Exact {
+            return least_for(side_.of(control.cost)) - control.cost_error;
+          },
+          [&](const Values& next) -> Exact { return Exact(next.bias) - own.bias; });
+      if (own.gain <= residual) return;
+      refuse(fmt::format("the {} gain {} is {} g + sum(p * (bias there - bias here)) = {}",
+                         side_.name(), side_.of(own.gain), side_.is_lower ? "above" : "below",
+                         side_.of(residual.convert_to<double>())));
+    }
+    if (!descends)
+      refuse(fmt::format("it leaves its {} gain or rank, but for no lower rank", side_.name()));
+    if (keeps_gain) return;
+    if (!is_finite ||
+        mean_over(
+            controls, [](const Survey::Control& /*control*/) { return Exact(0); },
+            [&](const Values& next) -> Exact { return Exact(next.gain) - own.gain; }) < 0)
+      refuse(fmt::format("the {} gain {} is {} the mean of those that follow", side_.name(),
+                         side_.of(own.gain), side_.is_lower ? "above" : "below"));
+  }
+
+  const Review& review_;
+  const std::deque<Survey::State>& states_;
+  Side side_;
+  std::vector<Values> values_;  // By state.
+};
+
+}  // namespace
+
+double check_average(const Review& review, Side side) { return AverageCheck(review, side).run(); }
+
+}  // namespace localmdp

@@ -1,0 +1,99 @@
+#include "localmdp/certificate/review.hpp"
+
+#include <algorithm>
+
+#include "localmdp/mdp/marginals.hpp"
+#include "localmdp/support/infinity.hpp"
+#include "localmdp/support/suggest.hpp"
+
+namespace localmdp {
+namespace {
+
+/// What marginals say of J*(to) - J*(from), at least.
+double least_by_marginals(std::span<const Interval> marginals, const Point& from, const Point& to) {
+  if (from.size() != to.size()) return -kInfinity;
+  Exact sum = 0;
+  for (std::size_t k = 0; k < to.size(); ++k) {
+    if (to[k] == from[k]) continue;
+    const Interval marginal = marginal_at(marginals, k);
+    const double each = to[k] > from[k] ? marginal.lower : -marginal.upper;
+    if (std::isinf(each)) return -kInfinity;
+    sum += least_for(each) * std::abs(to[k] - from[k]);
+  }
+  return double_below(sum);
+}
+
+}  // namespace
+
+double double_below(const Exact& value) {
+  if (abs(value) > 1e300) return value < 0 ? -kInfinity : 1e300;
+  const auto near = value.convert_to<double>();
+  return near <= value ? near : std::nextafter(near, -kInfinity);
+}
+
+double least_sum(double a, double b) {
+  return std::isinf(a) || std::isinf(b) ? -kInfinity : double_below(least_for(a) + least_for(b));
+}
+
+void Weighted::add(double weight, const Exact& term) {
+  const Exact exact = weight;
+  total += exact;
+  sum += exact * term;
+  if (!std::isnormal(weight)) sum -= coarseness(weight) * abs(term);
+}
+
+void Review::heed_stop() const {
+  if (stop_ != nullptr && stop_->raised()) throw Stopped();
+}
+
+void Review::confirm(const Proof::Like& like) {
+  heed_stop();
+  const Survey::State& state = survey.states()[survey.index_of(like.state)];
+  const Survey::State& anchor = survey.states()[survey.index_of(like.anchor)];
+  if (const auto given = state.likes.find(like.anchor);
+      given != state.likes.end() && within(given->second, like.difference)) {
+    reliance_.hints = true;
+    return;
+  }
+  if (!problem.marginals.empty()) {
+    const Point from = point_of(model, anchor.key);
+    const Point to = point_of(model, state.key);
+    reliance_.marginals = true;
+    if (within({least_by_marginals(problem.marginals, from, to),
+                -least_by_marginals(problem.marginals, to, from)},
+               like.difference))
+      return;
+  }
+  throw Refusal{"state " + quote(like.state) +
+                ": the model does not give the like hint that is taken on trust"};
+}
+
+std::vector<const Survey::Control*> Review::binding_controls(const Survey::State& state,
+                                                             Side side) {
+  if (side.is_optimistic ? state.restricted : !state.member->open) return {nullptr};
+  std::vector<const Survey::Control*> all;
+  all.reserve(state.controls.size());
+  for (const Survey::Control& control : state.controls) all.push_back(&control);
+  return all;
+}
+
+std::string Review::name_of(const Survey::State& state, const Survey::Control* control) const {
+  const Mix& mix = state.member->mix;
+  const std::string name = control != nullptr ? model.control_name(control->id)
+                           : mix.size() == 1  ? mix.front().control
+                                              : "(mix)";
+  return fmt::format("state {}: control {}", quote(state.name), quote(name));
+}
+
+double Review::at_start(const std::function<double(std::size_t)>& value) const {
+  double least = value(0);
+  Weighted mean;
+  for (std::size_t i = 0; i < problem.start_chances.size(); ++i) {
+    least = std::min(least, value(i));
+    if (std::isinf(least)) return least;
+    mean.add(problem.start_chances[i].probability, with_less(value(i)));
+  }
+  return mean.total == 0 ? least : std::max(least, double_below(mean.sum / mean.total));
+}
+
+}  // namespace localmdp

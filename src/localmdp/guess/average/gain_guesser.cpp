@@ -1,0 +1,191 @@
+#include "localmdp/guess/average/gain_guesser.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace localmdp {
+
+/// What one solve has found of the model.
+struct GainGuesser::Solved {
+  Solved(const JumpModel& model, const Limits& limits)
+      : predecessors(model),
+        parts(find_parts(model, predecessors, limits)),
+        destinies(parts.quotient),
+        order(destinies.order()),
+        recurrent(parts.quotient.size()) {}
+
+  Predecessors predecessors;
+  Parts parts;
+  Destinies destinies;
+  std::vector<Node> order;
+  std::vector<std::vector<Node>> recurrent;  // By part: the class in which its policy stays.
+};
+
+GainProof GainGuesser::guess(const Request& request) {
+  catch_up(request.members);
+  policies_ = 0;
+  const auto choose_links = [&] {
+    return aim_ != Aim::estimate && detours_.choose(region_, side(), gain_, bias_);
+  };
+  choose_links();
+  for (int round = 1;; ++round) {
+    GainProof proof = solve(request);
+    if (round >= request.link_rounds || !choose_links()) return proof;
+  }
+}
+
+/// A new member starts with the values of one that leads to it, and with its control if it has
+/// that.
+void GainGuesser::catch_up(std::size_t members) {
+  const std::size_t known = rows_.size();
+  gain_.resize(members);
+  bias_.resize(members);
+  rows_.resize(members, JumpModel::kNone);
+  for (std::size_t i = 0; i < members && known < members; ++i) {
+    const Region::Member& member = region_.members()[i];
+    if (rows_[i] == JumpModel::kNone) rows_[i] = member.first_row;
+    for (const StateId next : region_.successors(member.first_row, member.end_row)) {
+      if (!region_.contains(next) || region_.member_of(next) >= members ||
+          rows_[region_.member_of(next)] != JumpModel::kNone)
+        continue;
+      const Index heir = region_.member_of(next);
+      gain_[heir] = gain_[i];
+      bias_[heir] = bias_[i];
+      Index& row = rows_[heir] = region_.members()[heir].end_row - 1;
+      while (row > region_.members()[heir].first_row &&
+             region_.rows()[row].control != region_.rows()[rows_[i]].control)
+        --row;
+    }
+  }
+}
+
+GainProof GainGuesser::solve(const Request& request) {
+  const bool is_bound = aim_ != Aim::estimate;
+  model_ = {};
+  model_ = jump_model_of(region_, {request.members, sign(), is_bound ? kOutward[side()] : 0,
+                                   is_bound ? &detours_ : nullptr});
+  model_rows_.resize(rows_.size());
+  for (Node node = 0; node < rows_.size(); ++node)
+    model_rows_[node] = model_.first_row[node] + rows_[node] - region_.members()[node].first_row;
+  const Padding padding{!is_bound        ? 0.0
+                        : is_universal() ? -1
+                                         : 1,
+                        8 * relative_margin(region_.graph().longest_row())};
+  Solved solved(model_, request.limits);
+  std::vector<double> stops = solve_components(solved, padding, request);
+
+  GainProof proof;
+  proof.links = detours_.links();
+  proof.bias.resize(region_.state_count());
+  for (Node node = 0; node < rows_.size(); ++node)
+    proof.bias[region_.members()[node].state] = sign() * bias_[node];
+  complete_frontier(region_, side(), bounds_.outside(), proof);
+  const GainTest test(region_, side(), proof);
+  for (Node part = 0; part < stops.size() && is_bound; ++part) {
+    if (!solved.recurrent[part].empty()) stops[part] = rounded_gain(test, solved, part);
+  }
+  const Padding wider{padding.sign, padding.share * std::pow(1e4, request.caution)};
+  solved.destinies.solve(std::move(stops), wider,
+                         request.caution < kMostCaution ? tuning_.most_policies : 0, system_,
+                         request.limits);
+  assemble(solved, proof);
+  return proof;
+}
+
+/// Returns, by part, what stopping there pays.
+std::vector<double> GainGuesser::solve_components(Solved& solved, Padding padding,
+                                                  const Request& request) {
+  const Parts& parts = solved.parts;
+  const Node sink = parts.part_of.back();
+  std::vector<double> stops(parts.quotient.size(), kInfinity);
+  stops[sink] = sign() * bounds_.outside()[side()];
+  // Where nothing can be worse than to leave, and that can be done, there is nothing to solve.
+  const std::vector<bool> leaves =
+      is_universal() ? solved.destinies.leading_to(sink, std::isfinite(stops[sink]))
+                     : std::vector<bool>(stops.size());
+  GainIteration iteration(model_, parts, {bias_, model_rows_}, padding, tuning_, system_);
+  error_ = 0;
+  end_components_ = 0;
+  for (Node part = 0; part < stops.size(); ++part) {
+    if (!parts.is_recurrent[part] || leaves[part]) continue;
+    const double before = sign() * gain_[parts.nodes_of(part).front()];
+    GainIteration::Outcome outcome =
+        iteration.solve(parts.nodes_of(part), std::isfinite(before) ? before : 0, request.tolerance,
+                        request.limits);
+    stops[part] = outcome.gain;
+    solved.recurrent[part] = std::move(outcome.recurrent);
+    error_ = std::max(error_, outcome.error);
+    ++end_components_;
+  }
+  policies_ += iteration.policies();
+  return stops;
+}
+
+/// The best gain for which an end component passes the test.
+double GainGuesser::rounded_gain(const GainTest& test, const Solved& solved, Node part) const {
+  const double outward = kOutward[side()];
+  double furthest = -kInfinity;
+  const auto note = [&](Node node, Index row) {
+    const double residual =
+        outward * test.residual(region_.members()[node].state, model_.rows[row].source);
+    furthest = std::max(furthest, std::isnan(residual) ? kInfinity : residual);
+  };
+  if (!is_universal()) {
+    for (const Node node : solved.recurrent[part]) note(node, model_rows_[node]);
+    return furthest;
+  }
+  for (const Node node : solved.parts.nodes_of(part)) {
+    for (const Index row : model_.rows_of(node)) {
+      if (solved.parts.stays[row]) note(node, row);
+    }
+  }
+  return -furthest;
+}
+
+/// Each part gets ranks above those of the parts before it.
+void GainGuesser::assemble(Solved& solved, GainProof& proof) {
+  const Parts& parts = solved.parts;
+  std::vector<std::uint32_t> distance(model_.size(), JumpModel::kNone);
+  std::uint32_t first_rank = 1;
+  for (const Node part : solved.order) {
+    if (part == parts.part_of.back()) continue;
+    const std::span nodes = parts.nodes_of(part);
+    std::span<const Node> goal = solved.recurrent[part];
+    if (const Index exit = solved.destinies.row(part); exit != JumpModel::kNone) {
+      const Index row = parts.quotient.rows[exit].source;
+      goal = {&model_.rows[row].owner, 1};
+      model_rows_[goal.front()] = row;
+    }
+    if (!goal.empty()) steer(model_, solved.predecessors, parts, goal, model_rows_, distance);
+    for (const Node node : nodes) {
+      const StateId state = region_.members()[node].state;
+      proof.gain[state] = gain_[node] = sign() * solved.destinies.value(part);
+      proof.rank[state] = first_rank + (is_universal() || goal.empty() ? 0 : distance[node]);
+      proof.rows[node] = rows_[node] = model_.rows[model_rows_[node]].source;
+    }
+    first_rank += static_cast<std::uint32_t>(nodes.size());
+  }
+}
+
+double GainGuesser::at_start() const {
+  double mean = 0;
+  double known = 0;
+  for (const auto& [state, chance] : region_.starts()) {
+    if (!region_.contains(state) || region_.member_of(state) >= gain_.size()) continue;
+    mean += chance * gain_[region_.member_of(state)];
+    known += chance;
+  }
+  return mean / known;
+}
+
+Occupation GainGuesser::occupation(const Limits& limits) {
+  std::vector<double> leaving(rows_.size());
+  for (std::size_t i = 0; i < rows_.size(); ++i) {
+    region_.arcs().for_each(region_.rows()[rows_[i]], [&](StateId next, double weight) {
+      leaving[i] += region_.contains(next) ? 0 : weight;
+    });
+  }
+  return find_occupation(region_, model_, model_rows_, leaving, system_, limits);
+}
+
+}  // namespace localmdp

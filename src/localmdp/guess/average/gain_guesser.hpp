@@ -1,0 +1,89 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "localmdp/guess/average/destinies.hpp"
+#include "localmdp/guess/average/detours.hpp"
+#include "localmdp/guess/average/occupation.hpp"
+#include "localmdp/proof/bounds.hpp"
+
+namespace localmdp {
+
+/// Guesses at the average on a region, for any structure of recurrent classes: it solves each end
+/// component, and then the problem of where to end up. It only reads the bounds, and continues as
+/// the region grows.
+class GainGuesser {
+ public:
+  using Index = Region::Index;
+
+  enum class Aim : std::uint8_t {
+    lower,
+    upper,
+    estimate,  ///< The region's own average, if arcs that leave it start anew.
+  };
+
+  GainGuesser(const Bounds& bounds, Aim aim, const GainTuning& tuning, const LinearTuning& linear)
+      : bounds_(bounds), region_(bounds.region()), aim_(aim), tuning_(tuning), system_(linear) {}
+
+  struct Request {
+    std::size_t members;  ///< All, but for an estimate. They must not get fewer.
+    GainIteration::Tolerance tolerance;
+    int link_rounds;  ///< How often it may choose the frontier's links, and solve with them.
+    /// 0 at first, and one more after each guess that has not passed. The last always does.
+    int caution;
+    const Limits& limits;
+  };
+  static constexpr int kMostCaution = 3;
+
+  /// Throws Stopped at a limit.
+  GainProof guess(const Request& request);
+
+  /// By member of the last guess, in the region's own terms.
+  std::span<const Index> rows() const { return rows_; }
+  double at_start() const;
+  /// How far its gains may be from the best that the region allows.
+  double error() const { return error_; }
+  std::size_t policies() const { return policies_; }
+  std::size_t end_components() const { return end_components_; }
+
+  const Detours& detours() const { return detours_; }
+  /// Its bias for a frontier state that is sent this way.
+  double bias_after(Detours::Detour detour) const { return bias_[detour.member] + detour.cost; }
+  /// Of the policy of the last guess.
+  Occupation occupation(const Limits& limits);
+
+ private:
+  using Node = JumpModel::Node;
+  struct Solved;
+
+  int side() const { return aim_ == Aim::lower ? kLower : kUpper; }
+  /// Whether the bound must hold for every row, and not for one.
+  bool is_universal() const { return aim_ == Aim::lower || sign() < 0; }
+  /// An upper bound on the worst that an open policy may do is a lower one for the negated costs.
+  double sign() const { return aim_ == Aim::upper && region_.leaves_controls_open() ? -1 : 1; }
+
+  void catch_up(std::size_t members);
+  GainProof solve(const Request& request);
+  std::vector<double> solve_components(Solved& solved, Padding padding, const Request& request);
+  double rounded_gain(const GainTest& test, const Solved& solved, Node part) const;
+  void assemble(Solved& solved, GainProof& proof);
+
+  const Bounds& bounds_;
+  const Region& region_;
+  Aim aim_;
+  const GainTuning& tuning_;
+  LinearSystem system_;
+  Detours detours_;
+  JumpModel model_;
+  std::vector<double> gain_;  // By member, as are the next three.
+  std::vector<double> bias_;
+  std::vector<Index> rows_;
+  std::vector<Index> model_rows_;
+  double error_ = 0;
+  std::size_t policies_ = 0;
+  std::size_t end_components_ = 0;
+};
+
+}  // namespace localmdp

@@ -1,0 +1,186 @@
+#include "localmdp/guess/average/gain_iteration.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "localmdp/support/infinity.hpp"
+
+namespace localmdp {
+namespace {
+
+// The least damping that leaves a matrix regular in doubles: for BiCGSTAB, and for elimination.
+constexpr double kLeastDamping = 1e-9;
+constexpr double kLeastExactDamping = 1e-14;
+
+}  // namespace
+
+GainIteration::GainIteration(const JumpModel& model, const Parts& parts, Policy policy,
+                             Padding padding, const GainTuning& tuning, LinearSystem& system)
+    : model_(model),
+      parts_(parts),
+      policy_(policy),
+      padding_(padding),
+      tuning_(tuning),
+      system_(system),
+      cycles_(model),
+      residuals_(model.size()),
+      columns_(model.size()),
+      class_of_(model.size()) {}
+
+inline GainIteration::Residual GainIteration::residual_of(Node node, Index row) const {
+  const JumpModel::Row& given = model_.rows[row];
+  const double own = policy_.bias[node];
+  double sum = given.cost;
+  double size = given.cost_size;
+  double rate = 0;
+  model_.for_each_arc(row, [&](Node target, double weight) {
+    const double term = weight * (policy_.bias[target] - own);
+    sum += term;
+    size += std::abs(term);
+    rate += weight;
+  });
+  const double pad = padding_.share * (size + (rate + given.link_rate) * std::abs(own));
+  return {sum + padding_.sign * pad, pad, rate};
+}
+
+// For any bias, the least residual is below the gain, and the greatest in a recurrent class above.
+GainIteration::Outcome GainIteration::solve(std::span<const Node> nodes, double gain,
+                                            const Tolerance& tolerance, const Limits& limits) {
+  gain_ = gain;
+  was_exact_ = false;
+  Outcome outcome;
+  double damping = tuning_.damping;
+  double least_damping = kLeastDamping;
+  double shrink = tuning_.shrink;
+  double best_error = kInfinity;
+  double best_gain = kInfinity;
+  for (int step = 0, idle = 0;; ++step) {
+    const double least = choose_rows(nodes);
+    const double most = best_recurrent_class(nodes, outcome.recurrent);
+    outcome.error = std::max(0.0, most - least);
+    outcome.gain = gain_ = most > least ? std::clamp(gain_, least, most) : (least + most) / 2;
+    const double allowed = tolerance(gain_);
+    const bool gains = outcome.error < 0.9 * best_error ||
+                       (step > 0 && gain_ < best_gain - allowed - 1e-9 * std::abs(gain_));
+    idle = gains ? 0 : idle + 1;
+    best_error = std::min(best_error, outcome.error);
+    if (step > 0) best_gain = std::min(best_gain, gain_);
+    if (!(outcome.error > allowed) || step >= tuning_.most_policies + std::ssize(nodes) ||
+        idle > tuning_.idle_policies || limits.stopped())
+      return outcome;
+    if (!gains) shrink = std::max(1e-10, shrink / 10);
+    const double turning = static_cast<double>(turned_) / static_cast<double>(nodes.size());
+    const double used =
+        std::max(was_exact_ ? kLeastExactDamping : least_damping, damping * turning);
+    if (!evaluate(outcome.recurrent.front(), used * pace_, shrink, limits))
+      least_damping = std::min(1e-2, 100 * used);
+    damping *= 0.7;
+    sweep(nodes, step % 2 == 0);
+  }
+}
+
+/// A node keeps its row unless another is better beyond the noise. Returns the least residual.
+double GainIteration::choose_rows(std::span<const Node> nodes) {
+  double least = kInfinity;
+  double rates = 0;
+  for (const Node node : nodes) {
+    const Index old = policy_.rows[node];
+    Residual best{kInfinity, 0, 0};
+    double best_score = kInfinity;
+    for (const Index row : model_.rows_of(node)) {
+      if (!parts_.stays[row]) continue;
+      const Residual offer = residual_of(node, row);
+      least = std::min(least, offer.value + offer.pad / 2);
+      const double score = offer.value - (row == old ? offer.pad / 8 : 0);
+      if (score >= best_score && best_score < kInfinity) continue;
+      best_score = score;
+      best = offer;
+      policy_.rows[node] = row;
+    }
+    turned_ += policy_.rows[node] != old ? 1U : 0U;
+    residuals_[node] = best;
+    rates += best.rate;
+  }
+  if (rates > 0) pace_ = rates / static_cast<double>(nodes.size());
+  return least;
+}
+
+/// Returns the greatest residual in that class. It also orders the unknowns: by components, and
+/// along a plain cycle by its steps. Where the policy draws no lots, the system is then nearly
+/// triangular.
+double GainIteration::best_recurrent_class(std::span<const Node> nodes, std::vector<Node>& best) {
+  double least = kInfinity;
+  best.clear();
+  order_.resize(0);
+  cycles_.find(
+      nodes, [&](Index row) { return policy_.rows[model_.rows[row].owner] == row; },
+      [&](std::span<const Node> component) {
+        std::size_t arcs = 0;
+        for (const Node node : component) {
+          class_of_[node] = component.front();
+          arcs += model_.targets_of(policy_.rows[node]).size();
+          order_.push_back(node);
+        }
+        if (arcs > component.size()) std::sort(order_.end() - std::ssize(component), order_.end());
+        double most = -kInfinity;
+        for (const Node node : component) {
+          for (const Node target : model_.targets_of(policy_.rows[node])) {
+            if (class_of_[target] != component.front()) return;
+          }
+          most = std::max(most, residuals_[node].value - residuals_[node].pad / 2);
+        }
+        if (!(most < least) && !best.empty()) return;
+        least = most;
+        best.assign(component.begin(), component.end());
+      });
+  std::iter_swap(best.begin(), std::ranges::min_element(best));
+  return least;
+}
+
+// After the step, each residual is the gain plus the damping times its node's correction.
+bool GainIteration::evaluate(Node reference, double damping, double shrink, const Limits& limits) {
+  const std::span<const Node> nodes = order_;
+  for (Index k = 0; k < nodes.size(); ++k) columns_[nodes[k]] = k;
+  system_.clear();
+  correction_.resize_for_overwrite(nodes.size());
+  for (const Node node : nodes) {
+    const auto [value, pad, rate] = residuals_[node];
+    const double time = 1 / (rate + damping);
+    model_.for_each_arc(policy_.rows[node], [&](Node target, double weight) {
+      system_.add(columns_[target], time * weight);
+    });
+    system_.end_row();
+    // The noise of large values would hide the residuals of small ones from the solve.
+    correction_[columns_[node]] = std::abs(value - gain_) > pad / 16 ? time * (value - gain_) : 0;
+  }
+  const auto outcome = system_.solve(LinearSystem::Form::plain, correction_, shrink, limits);
+  was_exact_ = outcome == LinearSystem::Outcome::exact;
+  ++policies_;
+  turned_ = 0;
+  if (!std::ranges::all_of(correction_, [](double x) { return std::abs(x) < 1e250; })) return false;
+  const double shift = correction_[columns_[reference]];
+  const double origin = policy_.bias[reference];
+  for (const Node node : nodes)
+    policy_.bias[node] = (policy_.bias[node] - origin) + (correction_[columns_[node]] - shift);
+  gain_ += damping * shift;
+  return outcome != LinearSystem::Outcome::failed;
+}
+
+/// Gauss-Seidel carries a change of control along a whole chain, where a solve takes it one step.
+void GainIteration::sweep(std::span<const Node> nodes, bool backwards) {
+  const double damping = 1e-3 * pace_;  // For rows that stay.
+  for (std::size_t k = 0; k < nodes.size(); ++k) {
+    const Node node = nodes[backwards ? nodes.size() - 1 - k : k];
+    double change = kInfinity;
+    for (const Index row : model_.rows_of(node)) {
+      if (!parts_.stays[row]) continue;
+      const auto [value, pad, rate] = residual_of(node, row);
+      change = std::min(
+          change, std::abs(value - gain_) > pad / 16 ? (value - gain_) / (rate + damping) : 0);
+    }
+    if (std::isfinite(change)) policy_.bias[node] += change;
+  }
+}
+
+}  // namespace localmdp

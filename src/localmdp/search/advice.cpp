@@ -1,0 +1,110 @@
+#include "localmdp/search/advice.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include "localmdp/mdp/sign.hpp"
+
+namespace localmdp {
+namespace {
+
+/// "the lower bound", in the model's own sign.
+std::string name_of(const Bounds& bounds, std::array<bool, 2> sides) {
+  if (sides[kLower] == sides[kUpper]) return "both bounds";
+  const bool has_costs = bounds.region().model().problem().sense == Sense::minimize;
+  return sides[kLower] == has_costs ? "the lower bound" : "the upper bound";
+}
+
+std::string promise_for(const Bounds& bounds, std::array<bool, 2> sides) {
+  const Region& region = bounds.region();
+  if (!region.is_average()) return "give cost_growth, or both ends of cost_range";
+  if (!region.takes_all_hints())
+    return "give the model a buffer, or another cap that makes those states finite";
+  const char* optimistic = "give marginals or like hints, such as that one more job never helps";
+  const char* pessimistic = "a like hint with the cost of a return to the start, or a buffer";
+  if (!sides[kUpper]) return optimistic;
+  return sides[kLower] ? fmt::format("{}, and {}", optimistic, pessimistic)
+                       : fmt::format("give {}", pessimistic);
+}
+
+std::string on_promises(const Bounds& bounds, std::array<bool, 2> sides) {
+  const Region& region = bounds.region();
+  if (region.is_average() && std::holds_alternative<Policy>(region.query())) {
+    return fmt::format(
+        "The policy leads to states that show no sign of ending, so it is proven no better than "
+        "the "
+        "optimum, and {} is stuck: {}, or set max_states if they do end.",
+        name_of(bounds, {false, true}), promise_for(bounds, sides));
+  }
+  return fmt::format(
+      "The states show no sign of ending, so {} cannot close without a promise: {}, or set "
+      "max_states if they do end.",
+      name_of(bounds, sides), promise_for(bounds, sides));
+}
+
+std::string_view remedy_for(Status status) {
+  switch (status) {
+    case Status::state_limit:
+      return "allow more states";
+    case Status::memory_limit:
+      return "allow more memory";
+    case Status::time_limit:
+      return "allow more time";
+    default:
+      return "let it run";
+  }
+}
+
+std::string advice_on(const Bounds& bounds, Status status, std::optional<double> estimate) {
+  if (status == Status::precision_limit)
+    return "Rounding keeps both bounds apart, so more states would not help: ask for a wider gap.";
+  if (status == Status::policy_incomplete)
+    return "What the policy leaves open keeps both bounds apart: cover more states.";
+  const Pair start = bounds.at_start();
+  std::array<bool, 2> behind{true, true};
+  if (estimate) {
+    const Pair distance = (start - *estimate) * kOutward;
+    behind = {distance[kLower] >= distance[kUpper] / 10, distance[kUpper] >= distance[kLower] / 10};
+  }
+  const std::array open = open_sides(bounds);
+  const std::array stuck{
+      open[kLower] && (behind[kLower] || start[kLower] == bounds.outside()[kLower]),
+      open[kUpper] && behind[kUpper]};
+  const bool is_stuck = stuck[kLower] || stuck[kUpper];
+  if (status == Status::needs_promise) return on_promises(bounds, is_stuck ? stuck : open);
+  return fmt::format(
+      "The run ended with {} still loose: {}, or {}.", name_of(bounds, is_stuck ? stuck : behind),
+      remedy_for(status),
+      is_stuck ? promise_for(bounds, stuck) : "ask for a wider gap, or give tighter promises");
+}
+
+}  // namespace
+
+std::array<bool, 2> open_sides(const Bounds& bounds) {
+  std::array<bool, 2> open{};
+  const Region& region = bounds.region();
+  if (!region.is_average() && std::isfinite(width(bounds.outside()))) return open;
+  for (const StateId state : region.met()) {
+    if (!region.on_frontier(state)) continue;
+    open = {open[kLower] || bounds.lacks_promise(state, kLower),
+            open[kUpper] || bounds.lacks_promise(state, kUpper)};
+  }
+  return open;
+}
+
+Outlook outlook_for(const Bounds& bounds, Status status, std::optional<double> guess) {
+  if (is_complete(status)) return {};
+  const Interval costs = bounds.reported_costs(bounds.at_start());
+  if (guess && !std::isfinite(*guess)) guess.reset();
+  if (guess) guess = std::clamp(*guess, costs.lower, costs.upper);
+  if (!guess && bounds.region().size() > 0 && std::isfinite(costs.width()))
+    guess = costs.lower + costs.width() / 2;
+  if (status == Status::policy_incomplete) guess.reset();
+  return {guess ? std::optional(0 + as_cost(*guess, bounds.region().model().problem().sense))
+                : std::nullopt,
+          advice_on(bounds, status, guess)};
+}
+
+}  // namespace localmdp

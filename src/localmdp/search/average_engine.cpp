@@ -1,0 +1,184 @@
+// The methods for the long-run average:
+//
+//   mixing     if the region has no frontier, for as long as that gains fast;
+//   policies   else, one end component after the other.
+#include <algorithm>
+#include <cmath>
+
+#include "localmdp/guess/average/gain_guesser.hpp"
+#include "localmdp/search/engine.hpp"
+#include "localmdp/search/tuning.hpp"
+#include "localmdp/solver/log.hpp"
+#include "localmdp/support/two_threads.hpp"
+
+namespace localmdp {
+namespace {
+
+class AverageEngine final : public Engine {
+ public:
+  AverageEngine(Bounds& bounds, const SearchTuning& tuning)
+      : bounds_(bounds),
+        region_(bounds.region()),
+        tuning_(tuning),
+        sides_{guesser(Aim::lower), guesser(Aim::upper)},
+        truncated_(guesser(Aim::estimate)) {}
+
+  Pair solve(const Round& round) override {
+    was_closed_ = region_.frontier_size() == 0;
+    is_mixed_ = by_mixing(round);
+    if (!is_mixed_) by_policies(round);
+    return bounds_.at_start();
+  }
+
+  Prices price(const Round& round) override {
+    Prices prices;
+    prices.needs_every_state = is_held(kLower);
+    prices.is_dear = region_.size() >= tuning_.method.dear_states;
+    std::array<Occupation, 2> occupations;
+    const auto find = [&](int side) {
+      of_side(occupations, side) = of_side(sides_, side).occupation(round.limits);
+    };
+    side_by_side(
+        threads_pay(), [&] { find(kLower); },
+        [&] {
+          if (!is_held(kUpper)) find(kUpper);
+        });
+    std::vector<double> scores(region_.state_count());
+    for (const int side : {kLower, kUpper}) add_scores(side, of_side(occupations, side), scores);
+    prices.visited = static_cast<std::size_t>(
+        std::ranges::count_if(occupations[kLower].shares, [](double share) { return share > 0; }));
+    double total = 0;
+    for (const double score : scores) total += score;
+    // What the solves do not account for, the frontier does. Open controls keep a part of their
+    // own.
+    const double explained = std::max(0.0, gap() - sides_[kLower].error() - sides_[kUpper].error());
+    const double scale =
+        region_.leaves_controls_open() ? std::min(1.0, explained / total) : explained / total;
+    for (StateId state = 0; state < scores.size(); ++state) prices.add(state, scores[state], scale);
+    prices.total_profit = is_held(kLower) || is_held(kUpper) ? 1 : 0;
+    return prices;
+  }
+
+  std::vector<double> duals() override { throw Error("the average has no program (D)"); }
+  bool solves_everywhere() const override { return true; }
+
+  Hunch hunch(std::size_t members) override {
+    if (sides_[kLower].rows().empty() || is_mixed_) return {};
+    if (!is_held(kLower) || was_closed_)
+      return {sides_[kLower].at_start(), sides_[is_held(kUpper) ? kLower : kUpper].rows()};
+    if (members > truncated_.rows().size()) {
+      const auto tolerance = [](double gain) { return 1e-5 * std::abs(gain); };
+      truncated_.guess({members, tolerance, 1, 0, Limits()});
+    }
+    return {truncated_.at_start(), truncated_.rows()};
+  }
+
+ private:
+  using Aim = GainGuesser::Aim;
+
+  template <class Item>
+  static Item& of_side(std::array<Item, 2>& both, int side) {
+    return both[static_cast<std::size_t>(side)];
+  }
+
+  GainGuesser guesser(Aim aim) const { return {bounds_, aim, tuning_.gains, tuning_.linear}; }
+  bool threads_pay() const { return region_.graph().arc_count() >= tuning_.method.threaded_arcs; }
+  /// Whether the side says no more at the start than the cost range does.
+  bool is_held(int side) const {
+    return !(kOutward[side] * proven_[side] < kOutward[side] * bounds_.outside()[side]);
+  }
+  double gap() const {
+    return std::isfinite(width(bounds_.at_start())) ? width(bounds_.at_start()) : 1e30;
+  }
+
+  bool by_mixing(const Round& round) {
+    if (region_.frontier_size() > 0 || round.effort != Effort::rough || mixes_slowly_ ||
+        region_.leaves_controls_open() || region_.model().problem().rates)
+      return false;
+    auto proofs = guess_gain_by_mixing(bounds_, round.options.gap, tuning_.mixing, threads_pay(),
+                                       round.limits);
+    mixes_slowly_ = !proofs || !accept(kLower, std::move((*proofs)[kLower]), round) ||
+                    !accept(kUpper, std::move((*proofs)[kUpper]), round);
+    log_line(round.options, "relative value iteration, as there is no frontier: {}",
+             mixes_slowly_ ? "too slow" : "done");
+    return !mixes_slowly_;
+  }
+
+  bool accept(int side, GainProof proof, const Round& round) {
+    return bounds_.accept(side, std::move(proof), round.where == Where::everywhere, threads_pay());
+  }
+
+  void by_policies(const Round& round) {
+    const double share = round.effort == Effort::exact     ? 0
+                         : round.effort == Effort::settled ? tuning_.method.settled_error
+                                                           : 1;
+    const auto tolerance = [&](double gain) {
+      return share * std::min(tuning_.method.rough_error / 3 *
+                                  round.options.gap.allowed_width({gain, gain}),
+                              tuning_.method.settled_error * std::abs(gain));
+    };
+    const bool is_cheap =
+        round.effort > Effort::fine || region_.size() < tuning_.method.dear_states;
+    GainGuesser::Request request{region_.size(), tolerance, is_cheap ? 4 : 1, 0, round.limits};
+    std::array<GainProof, 2> proofs;
+    side_by_side(
+        threads_pay(), [&] { proofs[kLower] = sides_[kLower].guess(request); },
+        [&] { proofs[kUpper] = sides_[kUpper].guess(request); });
+    for (const int side : {kLower, kUpper}) {
+      GainGuesser& guesser = of_side(sides_, side);
+      GainGuesser::Request again{region_.size(), tolerance, 1, 0, round.limits};
+      for (GainProof proof = std::move(of_side(proofs, side));
+           !accept(side, std::move(proof), round) && ++again.caution <= GainGuesser::kMostCaution;)
+        proof = guesser.guess(again);
+      // A mean of equal values may round past them.
+      const bool says_more = std::ranges::any_of(region_.starts(), [&](const Region::Start& start) {
+        return bounds_.gain_proof(side).gain.size() > start.state &&
+               bounds_.gain_proof(side).gain[start.state] != bounds_.outside()[side];
+      });
+      proven_[side] = says_more ? guesser.at_start() : bounds_.outside()[side];
+      log_line(round.options,
+               "policy iteration for the {} bound: {} solves in {} end components give {:.9g}, to "
+               "within {:.3g}",
+               side == kLower ? "lower" : "upper", guesser.policies(), guesser.end_components(),
+               guesser.at_start(), guesser.error());
+    }
+  }
+
+  /// What it costs that the two sides send a frontier state different ways, times the flow there.
+  /// Where one of them cannot send it anywhere, the whole gap is at stake for ever.
+  void add_scores(int side, const Occupation& occupation, std::vector<double>& scores) {
+    const GainGuesser& own = of_side(sides_, side);
+    for (std::size_t i = 0; i < occupation.shares.size(); ++i) {
+      if (occupation.shares[i] == 0) continue;
+      region_.arcs().for_each(region_.rows()[own.rows()[i]], [&](StateId next, double weight) {
+        if (region_.contains(next)) return;
+        const Detours::Detour lower = sides_[kLower].detours().of(next);
+        const Detours::Detour upper = sides_[kUpper].detours().of(next);
+        const double stake = lower.member == JumpModel::kNone || upper.member == JumpModel::kNone
+                                 ? std::min(1e30, width(bounds_.outside())) / occupation.discount
+                                 : std::abs(own.bias_after(upper) - own.bias_after(lower));
+        scores[next] += std::max(1e-250, occupation.shares[i] * weight * stake);
+      });
+    }
+  }
+
+  Bounds& bounds_;
+  const Region& region_;
+  const SearchTuning& tuning_;
+  std::array<GainGuesser, 2> sides_;
+  GainGuesser truncated_;
+  bool mixes_slowly_ = false;
+
+  // Of the last solve.
+  Pair proven_ = kUnbounded;
+  bool was_closed_ = false;
+  bool is_mixed_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Engine> make_average_engine(Bounds& bounds, const SearchTuning& tuning) {
+  return std::make_unique<AverageEngine>(bounds, tuning);
+}
+
+}  // namespace localmdp

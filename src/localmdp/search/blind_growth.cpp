@@ -1,0 +1,61 @@
+#include "localmdp/search/blind_growth.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace localmdp {
+
+bool BlindGrowth::has_stalled(double gap) {
+  if (gap < 0.9 * best_gap_) {
+    best_gap_ = gap;
+    size_at_best_gap_ = region_.size();
+  }
+  return region_.size() >= std::max(tuning_.patient_states, 4 * size_at_best_gap_);
+}
+
+void BlindGrowth::begin(Takes takes, std::size_t quota) {
+  takes_ = takes;
+  quota_ = quota;
+  next_ = 0;
+  aim_ = region_.size() *
+         (region_.size() < tuning_.patient_states ? tuning_.small_leap : tuning_.large_leap);
+}
+
+std::span<const StateId> BlindGrowth::next_wave() {
+  const Census now{static_cast<double>(region_.size()),
+                   static_cast<double>(region_.frontier_size())};
+  if (censuses_.empty() || now.members > 1.125 * censuses_.back().members) censuses_.push_back(now);
+  while (censuses_.size() > 1 && 2 * censuses_[1].members <= now.members) censuses_.pop_front();
+  wave_.clear();
+  // A leap follows the frontier for as long as that shrinks.
+  const std::size_t left = shrinks() ? SIZE_MAX : aim_ - std::min(aim_, region_.size());
+  const std::size_t most = std::min({left, quota_, 1 + region_.size() / 16});
+  for (; next_ < region_.met().size() && wave_.size() < most; ++next_) {
+    const StateId state = region_.met()[next_];
+    if (region_.on_frontier(state) &&
+        (takes_ == Takes::all || bounds_.lacks_promise(state, kLower)))
+      wave_.push_back(state);
+  }
+  quota_ -= wave_.size();
+  return wave_;
+}
+
+bool BlindGrowth::shrinks() const {
+  return censuses_.back().frontier <
+         0.9 * std::ranges::max(censuses_, {}, &Census::frontier).frontier;
+}
+
+// A frontier that is wide against the region is only a few steps from the start. In an endless
+// model it then grows nearly as fast as the region. In a pipeline of orders it levels off, long
+// before it shrinks.
+bool BlindGrowth::shows_no_end() const {
+  if (region_.size() < tuning_.endless_states || region_.frontier_size() == 0) return false;
+  const auto [members, frontier] = censuses_.back();
+  const Census before = censuses_.front();
+  if (members < 1.5 * before.members) return false;
+  if (frontier < members / 8) return !shrinks();
+  const bool keeps_up = frontier / before.frontier > std::pow(members / before.members, 0.7);
+  return keeps_up && (frontier < 1.5 * members || region_.size() >= tuning_.endless_tree_states);
+}
+
+}  // namespace localmdp

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <cstddef>
+#include <deque>
+#include <span>
+#include <vector>
+
+#include "localmdp/proof/bounds.hpp"
+
+namespace localmdp {
+
+struct BlindTuning {
+  /// Below this many members, a region is solved each time that it has grown by the first factor,
+  /// and a gap that does not fall is no worry. Above, it grows by the second.
+  std::size_t patient_states = 16'000;
+  std::size_t small_leap = 4;
+  std::size_t large_leap = 64;
+  /// From this many members on, a frontier that does not shrink shows no sign of an end.
+  std::size_t endless_states = 220'000;
+  /// The same for one that far outnumbers the region, as that of many a finite model does at first.
+  std::size_t endless_tree_states = 1'000'000;
+};
+
+/// The rule for growth where a side closes only with the states: the oldest first, in leaps. It
+/// also watches whether they seem to end.
+class BlindGrowth {
+ public:
+  enum class Takes : std::uint8_t { all, those_without_lower_promise };
+
+  BlindGrowth(const Bounds& bounds, const BlindTuning& tuning)
+      : bounds_(bounds), region_(bounds.region()), tuning_(tuning) {}
+
+  /// Whether the gap, which is given after each solve, has stopped falling in a large region.
+  bool has_stalled(double gap);
+
+  /// Starts a leap. With a `quota`, it adds no more than so many states.
+  void begin(Takes takes, std::size_t quota = SIZE_MAX);
+  /// The next states to add, after those of the last call have been; none at the end.
+  std::span<const StateId> next_wave();
+  bool shows_no_end() const;
+
+ private:
+  struct Census {
+    double members;
+    double frontier;
+  };
+
+  bool shrinks() const;
+
+  const Bounds& bounds_;
+  const Region& region_;
+  const BlindTuning& tuning_;
+  double best_gap_ = kInfinity;
+  std::size_t size_at_best_gap_ = 0;
+  std::deque<Census> censuses_;  // The last ones, over one doubling of the region.
+
+  // Of the leap.
+  Takes takes_ = Takes::all;
+  std::size_t next_ = 0;  // Among the states that were met.
+  std::size_t aim_ = 0;
+  std::size_t quota_ = 0;
+  std::vector<StateId> wave_;
+};
+
+}  // namespace localmdp

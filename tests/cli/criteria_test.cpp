@@ -1,0 +1,128 @@
+// Criteria and rates as a user gives them: by flags, keys, headers and files.
+#include <gmock/gmock.h>
+#include <nlohmann/json.hpp>
+
+#include "harness/shell.hpp"
+
+namespace localmdp::test {
+namespace {
+
+using nlohmann::json;
+using testing::HasSubstr;
+
+class CriteriaCommand : public testing::Test {
+ protected:
+  CriteriaCommand() {
+    // It is up for 1/2 of a unit at no cost, and then down for 1/6 at a cost of 8.
+    scratch.write("r.csv", "state,control,next,rate,cost\nup,run,down,2,0\ndown,mend,up,6,8\n");
+    scratch.write("m.csv",
+                  "state,control,next,probability,cost,discount\na,go,b,1,1,0.5\nb,go,a,1,3,0.5\n");
+    scratch.run(R"(ln -s "$SOURCE/configs/instances" in)");
+  }
+
+  json ask(const std::string& arguments, int exit_code = 0) const {
+    const Outcome outcome = scratch.run("localmdp " + arguments + " --json");
+    EXPECT_EQ(outcome.exit_code, exit_code) << arguments << outcome.err;
+    return json::parse(outcome.out);
+  }
+
+  void expect_value(const std::string& arguments, double value) const {
+    const json answer = ask("bound " + arguments + " --gap 1e-9");
+    EXPECT_NEAR(answer["lower"], value, 1e-8) << arguments;
+    EXPECT_NEAR(answer["upper"], value, 1e-8) << arguments;
+  }
+
+  void expect_refusal(const std::string& arguments, const std::string& message) const {
+    const Outcome outcome = scratch.run("localmdp " + arguments);
+    EXPECT_EQ(outcome.exit_code, 2) << arguments;
+    EXPECT_THAT(outcome.err, HasSubstr(message));
+  }
+
+  Scratch scratch;
+};
+
+TEST_F(CriteriaCommand, AFlagWinsOverTheFile) {
+  expect_value("m.csv --criterion average", 2);
+  expect_value("r.csv --rates --criterion Average", 2);
+  expect_value("r.csv --rates --discount-rate 1", 16.0 / 9);
+  scratch.write("r.yaml", "model: file\npath: r.csv\nrates: true\ncriterion: average\n");
+  expect_value("r.yaml", 2);
+  expect_value("r.yaml --discount-rate 1", 16.0 / 9);
+  scratch.write("r.drn",
+                "@type: CTMC\n@reward_models\nr\n@nr_states\n2\n@model\nstate 0 !2 [0] "
+                "init\naction 0 [0]\n1 : 2\nstate 1 !6 [8]\naction 0 [0]\n0 : 6\n");
+  expect_value("r.drn --rates --criterion average --minimize", 2);
+  EXPECT_EQ(ask("bound in/zipkin.yaml --set lead_time=1 --alpha 0.5")["criterion"], "discounted");
+  EXPECT_EQ(ask("bound in/queue.yaml --criterion average")["criterion"], "average");
+}
+
+TEST_F(CriteriaCommand, WhatContradictsIsRefused) {
+  expect_refusal("bound m.csv --criterion average --alpha 0.9", "alpha contradicts the criterion");
+  expect_refusal("bound m.csv --criterion avarage", "did you mean 'average'");
+  expect_refusal("bound m.csv --discount-rate 1", "needs rates");
+  expect_refusal("bound m.csv --rates", "no discount rate");
+  expect_refusal("bound r.csv --criterion average", "say so with --rates");
+  expect_refusal("bound r.csv --rates --alpha 0.9", "alpha contradicts rates");
+  expect_refusal("bound in/queue.yaml --rates --criterion average", "has no rates");
+  expect_refusal("decide m.csv --criterion average --once", "'once' is refused");
+  scratch.write("both.yaml",
+                "model: tree\ncontrols: 1\nsuccessors: 1\ncriterion: average\nalpha: 0.9\n");
+  expect_refusal("bound both.yaml", "both.yaml:5: alpha: alpha contradicts");
+  scratch.write("bad.csv", "state,control,next,rate,cost\na,go,b,-2,0\n");
+  expect_refusal("bound bad.csv --rates --criterion average", "bad.csv:2: the rate -2 is negative");
+  scratch.write("bad.csv", "state,control,next,rate,cost\na,go,b,2,0\na,go,a,2,1\n");
+  expect_refusal("bound bad.csv --rates --criterion average", "bad.csv:3: the value 1 differs");
+}
+
+TEST_F(CriteriaCommand, HintsServeOnlyTheCriterionOfTheHeader) {
+  // Both hints are true at its own α. Under the average, each would be an error.
+  scratch.write("p.sh", R"(echo '{"alpha": 0.5, "start": 0, "marginals": [-2, -2]}'
+while read -r s; do echo "[{\"control\": 0, \"cost\": $((s > 1 ? 3 : 1)), \"next\": [[1, $((s > 1 ? 2 : s + 1)), {\"upper\": 6}]]}]"; done)");
+  const Outcome outcome =
+      scratch.run("localmdp bound --model-command 'sh p.sh' --criterion average --json");
+  EXPECT_NEAR(json::parse(outcome.out)["lower"], 3, 1e-9);
+  EXPECT_EQ(json::parse(outcome.out)["trusted"], json::array());
+  EXPECT_THAT(outcome.err,
+              HasSubstr("marginals: they hold for alpha 0.5, and not for the average"));
+  EXPECT_THAT(outcome.err, HasSubstr("hints: they hold for alpha 0.5"));
+}
+
+TEST_F(CriteriaCommand, ACertificateIsForOneCriterion) {
+  ask("bound in/criss-cross.yaml --criterion average --gap 20% --certificate c.json");
+  EXPECT_EQ(ask("verify in/criss-cross.yaml c.json --criterion average")["trusted"],
+            json({"cost_range", "hints"}));
+  EXPECT_THAT(ask("verify in/criss-cross.yaml c.json", 1)["fault"].get<std::string>(),
+              HasSubstr("it is for the average"));
+  EXPECT_FALSE(
+      ask("verify in/criss-cross.yaml c.json --criterion average --set hints=false", 1)["valid"]);
+}
+
+TEST_F(CriteriaCommand, ARunAtALimitHasAnEstimateAndAdvice) {
+  const json cut = ask("bound in/criss-cross-rates.yaml --set hints=false --max-states 3000", 3);
+  EXPECT_EQ(cut["status"], "state-limit");
+  EXPECT_TRUE(cut["upper"].is_null());
+  EXPECT_NEAR(cut["estimate"], 2.83, 0.1);
+  EXPECT_THAT(cut["advice"].get<std::string>(), HasSubstr("marginals"));
+  const json discounted = ask("bound in/target-date.yaml --max-states 500", 3);
+  EXPECT_TRUE(discounted["lower"] <= discounted["estimate"] &&
+              discounted["estimate"] <= discounted["upper"]);
+  EXPECT_TRUE(ask("bound m.csv")["estimate"].is_null());
+}
+
+TEST_F(CriteriaCommand, ClassicsTellsAMatchFromAMismatch) {
+  scratch.write(
+      "t.yaml",
+      "title: T\ninstance: in/zipkin.yaml\ngap: 0.01%\ncolumns: [{name: one, set: "
+      "[lead_time=1]}]\nrows:\n"
+      "- {name: right, set: [], published: [4.04]}\n- {name: wrong, set: [], published: [4.05]}\n"
+      "- {name: rule, set: [max_order=20, max_position=20], best_of: base-stock-, published: "
+      "[4.16]}\n");
+  ASSERT_EQ(scratch.run("classics t.md t.yaml").exit_code, 0);
+  EXPECT_THAT(scratch.read("t.md"),
+              testing::AllOf(HasSubstr("4.04 | confirmed"),
+                             HasSubstr("4.05 | MISMATCH: the figure is too high"),
+                             HasSubstr("4.16 | confirmed")));
+}
+
+}  // namespace
+}  // namespace localmdp::test

@@ -1,0 +1,158 @@
+"""The average, rates and open cost ranges. The values are closed forms, or whole-space solves."""
+
+import math
+import pickle
+
+import numpy as np
+import pytest
+from known import admission_controls, below, instance
+
+import localmdp
+
+MONOTONE = {"start": 0, "criterion": "average", "marginals": (0, None)}
+
+
+def holds(bounds, value, digit=1e-6):
+    return bounds.lower - digit <= value <= bounds.upper + digit < math.inf
+
+
+def call_centre(callers):
+    for agents in range(13):
+        waiting = max(callers - agents, 0)
+        cost = 0.8 * agents + 3 * max(agents - 8, 0) + 2 * waiting
+        yield agents, cost, [(8, callers + 1), (min(callers, agents) + waiting / 2, callers - 1)]
+
+
+def plain_queue(n):
+    """Its mean length is 2."""
+    yield "serve", n, [(0.4, n + 1), (0.6, max(n - 1, 0))]
+
+
+def test_every_question_on_the_admission_queue():
+    model = localmdp.Model(admission_controls, **MONOTONE)
+    assert (model.alpha, model.criterion, model.rates) == (None, "average", False)
+    best = localmdp.certify(model, gap=1e-4)
+    assert holds(best, 3.494894)
+    assert (best.trusted, best.criterion, best.advice) == (["marginals"], "average", None)
+    assert "a step" in str(best)
+    assert localmdp.verify(model, best).trusted == ["marginals"]
+    better = localmdp.improve(model, below(5), gap=1e-4)
+    assert holds(better.policy, 3.642920)
+    assert holds(better.improved, 3.494894)
+    assert better.verdict == "improved"
+    table = localmdp.solve(model, gap=1e-4)
+    assert table.whole
+    assert holds(localmdp.bound(model, table.policy, gap=1e-6), 3.494894)
+    assert localmdp.decide(model, gap=1e-4).control == table.policy[0] == "admit"
+    assert localmdp.OnlineSolver(model, gap=1e-4).ask(0).control == "admit"
+    assert holds(localmdp.bound(pickle.loads(pickle.dumps(model)), gap=1e-4), 3.494894)
+    assert len(better.plot().axes) == len(table.plot().axes) == 2
+
+
+def test_rates_without_a_bound():
+    promise = {"cost_range": (0, None), "cost_growth": {"plus": 2, "rate": 8}}
+    model = localmdp.Model(call_centre, start=0, rates=True, discount_rate=0.05, **promise)
+    result = localmdp.certify(model, gap=1e-4)
+    assert holds(result, 173.224166)
+    assert localmdp.verify(model, result)
+    # One more caller costs at most 2 for as long as he waits, and then an agent's time.
+    average = localmdp.Model(call_centre, rates=True, **MONOTONE | {"marginals": (0, 8)})
+    result = localmdp.bound(average, gap=1e-4)
+    assert holds(result, 9.369923)
+    assert "per unit of time" in str(result)
+    table = localmdp.solve(average)
+    assert not table.whole
+    assert "does not bound the table's own" in str(table)
+
+
+def test_a_side_without_a_promise_ends_by_itself():
+    result = localmdp.certify(localmdp.Model(plain_queue, **MONOTONE))
+    assert (result.status, result.upper) == ("needs-promise", math.inf)
+    assert 1.99 < result.lower <= 2
+    assert result.estimate == pytest.approx(2, rel=1e-3)
+    assert "the upper bound" in result.advice
+    assert "not proven" in str(result)
+    rewards = localmdp.Model(
+        lambda n: [(u, -cost, moves) for u, cost, moves in admission_controls(n)],
+        start=0,
+        criterion="average",
+        maximize=True,
+    )
+    result = localmdp.bound(rewards)
+    assert (result.status, result.upper) == ("needs-promise", math.inf)
+    assert result.lower == pytest.approx(-3.494894, rel=1e-3)
+    assert "the upper bound" in result.advice
+    assert localmdp.bound(rewards, max_states=1000).status == "state-limit"
+
+
+def test_discounting_without_a_range_names_cost_growth():
+    result = localmdp.bound(localmdp.Model(plain_queue, start=0, alpha=0.9))
+    assert (result.status, result.lower, result.upper) == ("needs-promise", -math.inf, math.inf)
+    assert "cost_growth" in result.advice
+    promised = localmdp.Model(plain_queue, start=0, alpha=0.9, cost_growth=1)
+    assert holds(localmdp.bound(promised), result.estimate, 1e-3)
+    closes = localmdp.Model(admission_controls, start=0, alpha=0.99, cost_range=(0, None))
+    assert holds(localmdp.bound(closes, gap=1e-6), 303.251231)
+
+
+def test_a_policy_without_an_end_has_only_the_optimum_below_it():
+    result = localmdp.bound(localmdp.Model(admission_controls, **MONOTONE), lambda _: "admit")
+    assert (result.status, result.upper) == ("needs-promise", math.inf)
+    assert 3.4 < result.lower < 3.494895
+    assert result.estimate == pytest.approx(4.5, rel=1e-3)
+    assert "buffer" in result.advice
+
+
+def test_a_rare_way_out_is_taken_in_the_end():
+    """It takes some 2^200 steps to get to the top, and then the process ends."""
+
+    def controls(n):
+        if n == "quit":
+            yield "stay", 0.5, [(1, n)]
+        elif n < 200:
+            yield "on", 1, [(1 / 3, n + 1), (2 / 3, max(n - 1, 0))]
+            yield "quit", 1, [(1, "quit")]
+
+    model = localmdp.Model(controls, start=0, criterion="average")
+    result = localmdp.certify(model)
+    assert (result.lower, result.upper) == (0, 0)
+    assert localmdp.verify(model, result)
+
+
+def test_adapters_and_files_take_the_keywords():
+    flip = np.array([[[0, 1], [1, 0]]])
+    assert holds(localmdp.bound(localmdp.from_pymdptoolbox(flip, [1, 3], criterion="average")), 2)
+    rates = localmdp.from_pymdptoolbox(flip * [[2], [6]], [0, 8], criterion="average", rates=True)
+    assert holds(localmdp.bound(rates), 2)
+    machines = pickle.loads(pickle.dumps(instance("eight-machines", criterion="average")))
+    assert holds(localmdp.bound(machines), 1.725)
+
+
+@pytest.mark.parametrize(
+    ("keywords", "cause"),
+    [
+        ({"alpha": 0.9}, "alpha contradicts"),
+        ({"criterion": None}, "no discount factor"),
+        ({"criterion": None, "rates": True}, "no discount rate"),
+        ({"criterion": None, "discount_rate": 1}, "needs rates"),
+        ({"criterion": None, "rates": True, "discount_rate": 1, "cost_growth": 1}, "plus and rate"),
+        ({"marginals": (2, 1)}, "in order"),
+        ({"marginals": [(0, None)] * 2}, "2 pairs"),
+        ({"marginals": (-2e3, -1e3), "cost_range": (0, None)}, "or its marginals"),
+        ({"start": "idle"}, "whole numbers"),
+        ({"hints": lambda _: {"lower": 0}}, "lower and upper hints are refused"),
+    ],
+)
+def test_bad_input_is_named(keywords, cause):
+    with pytest.raises(localmdp.Error, match=cause):
+        localmdp.bound(localmdp.Model(admission_controls, **MONOTONE | keywords))
+
+
+def test_bad_rates_are_named():
+    with pytest.raises(localmdp.Error, match="if they are rates"):
+        localmdp.bound(localmdp.Model(call_centre, **MONOTONE))
+    with pytest.raises(localmdp.Error, match="the rate -1 is negative"):
+        localmdp.bound(localmdp.Model(lambda n: [(0, 1, [(-1, n)])], rates=True, **MONOTONE))
+    slow = {"discount_rate": 0.05, "cost_growth": {"plus": 2, "rate": 7}}
+    with pytest.raises(localmdp.Error, match="at a rate of 8"):
+        localmdp.bound(localmdp.Model(call_centre, start=0, rates=True, **slow))
