@@ -32,7 +32,7 @@ std::string conclusion_of(const Model& model, const Decision& decision) {
   const std::string subject = "control " + printable(decision.control);
   if (decision.proven) return subject + " is proven optimal here.";
   if (std::isinf(decision.most_loss))
-    return subject + " is the best found, but not proven optimal, nor near it.";
+    return subject + " is the best found, but no bound on its loss is proven.";
   return fmt::format("{} is the best found, but not proven optimal; it loses at most {}{} here.",
                      subject, decimal_above(decision.most_loss, 3), unit_of(model));
 }

@@ -102,7 +102,7 @@ TEST_F(CriteriaCommand, ARunAtALimitHasAnEstimateAndAdvice) {
   EXPECT_EQ(cut["status"], "state-limit");
   EXPECT_TRUE(cut["upper"].is_null());
   EXPECT_NEAR(cut["estimate"], 2.83, 0.1);
-  EXPECT_THAT(cut["advice"].get<std::string>(), HasSubstr("marginals"));
+  EXPECT_THAT(cut["advice"].get<std::string>(), HasSubstr("buffer"));
   const json discounted = ask("bound in/target-date.yaml --max-states 500", 3);
   EXPECT_TRUE(discounted["lower"] <= discounted["estimate"] &&
               discounted["estimate"] <= discounted["upper"]);

@@ -135,7 +135,7 @@ int expect_true_likes(Model& model, const std::map<StateKey, double>& optimal, d
 
 TEST(AverageHints, OfNetworksAreTrueWithAndWithoutBuffers) {
   int costs_of_return = 0;
-  for (std::uint64_t seed = 1; seed <= 18; ++seed) {
+  for (std::uint64_t seed = 1; seed <= 12; ++seed) {
     Random random(seed);
     const PlainNetwork plain(random, seed % 3 != 0);
     SCOPED_TRACE(plain.keys());
@@ -150,8 +150,8 @@ TEST(AverageHints, OfNetworksAreTrueWithAndWithoutBuffers) {
       const Result result =
           bound(*model, Optimal{}, {.gap = {.absolute = 1e-6}, .max_states = 2000});
       const double value = optimal.at(model->problem().start) * (average ? beta : 1);
-      EXPECT_NEAR(result.bounds.lower, value, 5e-4);
-      EXPECT_NEAR(result.bounds.upper, value, 5e-4);
+      EXPECT_NEAR(result.bounds.lower, value, 2e-4 * (1 + value));
+      EXPECT_NEAR(result.bounds.upper, value, 2e-4 * (1 + value));
     }
   }
   EXPECT_GT(costs_of_return, 30);

@@ -124,19 +124,21 @@ void CriteriaCase::draw_choices() {
       Choice choice{scale * (offset + (random.below(2) == 0 ? static_cast<double>(random.below(3))
                                                             : random.unit())),
                     {}};
-      double total = 0;
-      for (std::size_t arcs = problem_.rates ? random.below(4) : 1 + random.below(3); arcs > 0;
-           --arcs) {
-        total += choice.next
-                     .emplace_back(std::array{1.0, 0.1 + random.unit(), rare}[random.below(3)],
-                                   first + random.below(choices_.size() - first))
-                     .first;
-      }
-      for (auto& [chance, next] : choice.next)
-        chance = problem_.rates ? chance * pace : chance / total;
+      draw_successors(choice, first, rare, pace);
       choices_[i].push_back(choice);
     }
   }
+}
+
+void CriteriaCase::draw_successors(Choice& choice, std::size_t first, double rare, double pace) {
+  double total = 0;
+  for (std::size_t arcs = problem_.rates ? random.below(4) : 1 + random.below(3); arcs > 0;
+       --arcs) {
+    const double weight = std::array{1.0, 0.1 + random.unit(), rare}[random.below(3)];
+    choice.next.emplace_back(weight, first + random.below(choices_.size() - first));
+    total += weight;
+  }
+  for (auto& [chance, next] : choice.next) chance = problem_.rates ? chance * pace : chance / total;
 }
 
 /// The hints come from an exact solve, under a discount that is slight against every chance.
@@ -180,6 +182,7 @@ void CriteriaCase::draw_promises() {
 /// those of a unit of time if it is 0. A step of the model counts as a rate of 1.
 ExactModel CriteriaCase::uniformised(const Lots& lots, const Exact& discount) const {
   const Exact pace = problem_.rates ? 1000 : 1;
+  const Exact least_total = problem_.rates ? pace : 0;
   const Exact unit = discount > 0 ? Exact(1 / (pace + discount)) : Exact(1);
   ExactModel model{pace / (pace + discount), problem_.sense, {}};
   for (std::size_t i = 0; i < choices_.size(); ++i) {
@@ -192,9 +195,10 @@ ExactModel CriteriaCase::uniformised(const Lots& lots, const Exact& discount) co
       const Exact share = mixes ? Exact(lots[i][u] / all) : Exact(1);
       ExactModel::Choice& made = mixes ? listed.back() : listed.emplace_back();
       made.cost += share * unit * choice.cost;
+      const Exact total = std::max(total_of(choice), least_total);
       for (const auto& [chance, next] : choice.next)
-        made.next.emplace_back(share * chance / (problem_.rates ? pace : total_of(choice)), next);
-      if (problem_.rates) made.next.emplace_back(share * (1 - total_of(choice) / pace), i);
+        made.next.emplace_back(share * chance / total, next);
+      made.next.emplace_back(share * (1 - total_of(choice) / total), i);
     }
   }
   return model;

@@ -156,3 +156,26 @@ def test_bad_rates_are_named():
     slow = {"discount_rate": 0.05, "cost_growth": {"plus": 2, "rate": 7}}
     with pytest.raises(localmdp.Error, match="at a rate of 8"):
         localmdp.bound(localmdp.Model(call_centre, start=0, rates=True, **slow))
+
+
+def test_a_policy_without_an_end_leaves_states_for_the_optimum():
+    model = localmdp.Model(admission_controls, **MONOTONE)
+    result = localmdp.compare(model, lambda _: "admit", max_states=1000)
+    assert (result.status, result.value.upper) == ("state-limit", math.inf)
+    assert holds(result.optimal, 3.494894)
+
+
+def test_each_change_has_a_share_of_the_gain():
+    """Admitting at 0 takes the average from 18 to 8.55, and at 1 as well to 5.71."""
+    model = localmdp.Model(admission_controls, **MONOTONE)
+    result = localmdp.improve(model, lambda _: "reject", changes=2)
+    assert [change.state for change in result.changes] == [0, 1]
+    assert 0.1 < result.changes[1].share < 0.5
+
+
+def test_a_rare_trap_is_avoided():
+    table = [[("a", 0, [(1e-8, 1), (1 - 1e-8, 0)]), ("b", 1, [(1, 0)])], [("a", 2, [(1, 1)])]]
+    model = localmdp.Model(table.__getitem__, start=0, criterion="average")
+    result = localmdp.improve(model, lambda _: "a")
+    assert result.verdict == "improved"
+    assert holds(result.improved, 1)

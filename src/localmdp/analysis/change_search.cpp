@@ -81,7 +81,11 @@ Proposal take_what_gains(const ChangeSearch& search, std::vector<Index> rows,
     for (std::size_t k = 0; k < offers.size(); ++k)
       rows[offers[k].member] = k < taken ? offers[k].row : offers[k].old_row;
     const std::vector<double> visits = visits_under(search, rows, kError);
-    for (Offer& offer : offers) offer.gain = visits[offer.member] * offer.advantage;
+    // Under rates, the old control is taken for as long as a visit lasts under the new one.
+    const Graph& graph = search.old.region().graph();
+    for (Offer& offer : offers)
+      offer.gain = visits[offer.member] * offer.advantage *
+                   (graph.pace(offer.old_row) / graph.pace(rows[offer.member]));
   };
   weigh(offers.size());
   std::size_t taken = first_negligible(offers, negligible);

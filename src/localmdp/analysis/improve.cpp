@@ -81,9 +81,14 @@ class Improver {
 
   void search_by_discounting() {
     if (run_.region(old_).size() == 0 || judge(run_, old_).verdict == Verdict::optimal) return;
-    changes_ = changes_by_discounting(run_.region(old_), policy_of(name_, rule_->extended({})),
-                                      run_.options(), most_changes_);
-    if (const auto stop = Limits(run_.options()).stopped()) status_ = *stop;
+    // The first discount leaves more digits. The second sees what takes longer than 1e7 steps.
+    for (const double discount : {1e-7, 1e-11}) {
+      changes_ = changes_by_discounting(run_.region(old_), policy_of(name_, rule_->extended({})),
+                                        run_.options(), most_changes_, discount);
+      if (const auto stop = Limits(run_.options()).stopped()) status_ = *stop;
+      if (!changes_.empty() || !may_go_on() || judge(run_, old_).verdict != Verdict::suboptimal)
+        break;
+    }
     if (changes_.empty()) return;
     new_ = run_.add(changed_policy(), "improved");
     status_ = std::max(status_, run_.finish({new_}));

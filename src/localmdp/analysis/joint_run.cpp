@@ -76,7 +76,10 @@ std::optional<Status> JointRun::refine(std::size_t index) {
     if (on_progress) on_progress({progress.bounds, states(), seconds(), value.subject});
   };
   log_line(options_, "a turn for the value {}", quote(value.subject));
+  value.solver.pause_at = may_be_stuck(index) ? 2 * region(index).size() + 1 : SIZE_MAX;
   const Result result = value.solver.run(turn);
+  value.solver.pause_at = SIZE_MAX;
+  if (value.solver.is_paused()) return std::nullopt;
   if (result.states > 0 && !value.finished) value.finished = goal_met(options_.gap, proven(index));
   if (result.status == Status::precision_limit && !value.finished)
     value.finished = out_of_precision(options_.gap, proven(index));
@@ -85,10 +88,21 @@ std::optional<Status> JointRun::refine(std::size_t index) {
   return goes_on ? std::nullopt : std::optional(result.status);
 }
 
+bool JointRun::may_be_stuck(std::size_t value) const {
+  const Bounds& own = proven(value);
+  if (finished(value)) return false;
+  return std::isinf(width(own.at_start())) ||
+         (own.region().is_average() && own.at_start()[kUpper] == own.outside()[kUpper]);
+}
+
 Status JointRun::finish(const std::vector<std::size_t>& values,
                         const std::function<bool()>& enough) {
+  // A value that may never close must not use up the limits, so then the smallest region is next.
   const auto open_width = [&](std::size_t value) {
-    return finished(value) ? -1 : bounds(value).width();
+    if (finished(value)) return -1.0;
+    const bool shares =
+        std::ranges::any_of(values, [&](std::size_t each) { return may_be_stuck(each); });
+    return shares ? 1 / (1 + static_cast<double>(region(value).size())) : bounds(value).width();
   };
   while (!enough || !enough()) {
     const std::size_t widest = *std::ranges::max_element(values, {}, open_width);

@@ -76,6 +76,8 @@ class JointRun {
     std::optional<Status> finished;
   };
 
+  bool may_be_stuck(std::size_t value) const;
+
   Options options_;
   StopSignal clock_;
   std::shared_ptr<Graph> graph_;

@@ -11,10 +11,8 @@ namespace {
 
 using Number = StateCodec<StateId>;
 
-/// The discount rate, over a typical rate of the model.
-constexpr double kSlightDiscount = 1e-7;
-/// Under that discount, a change that only helps on the way to the long run gains less than this
-/// share.
+/// Under a slight discount, a change that only helps on the way to the long run gains less than
+/// this share.
 constexpr double kPassingGain = 1e-5;
 
 /// The explored part of a graph, as a discounted model with rates. States are named by their
@@ -23,8 +21,8 @@ class StandIn final : public Model, public BuiltIn {
  public:
   /// With `shuns_outside`, an unexplored state is dearer than any other. Else arcs to it lead to
   /// the start.
-  StandIn(const Region& old, bool shuns_outside)
-      : Model(problem_of(old)),
+  StandIn(const Region& old, bool shuns_outside, double discount)
+      : Model(problem_of(old, discount)),
         graph_(old.graph()),
         shuns_outside_(shuns_outside),
         pace_(pace_of(old)) {
@@ -64,12 +62,12 @@ class StandIn final : public Model, public BuiltIn {
  private:
   static constexpr ControlId kOutside = ~ControlId{0};
 
-  static Problem problem_of(const Region& old) {
+  static Problem problem_of(const Region& old, double discount) {
     Interval costs;
     for (const Graph::Row& row : old.rows())
       costs = {std::min(costs.lower, row.cost), std::max(costs.upper, row.cost)};
     costs.upper = std::min(kLargestCost, costs.upper + costs.width());
-    return {.cost_range = costs, .start = {}, .rates = true, .discount_rate = kSlightDiscount};
+    return {.cost_range = costs, .start = {}, .rates = true, .discount_rate = discount};
   }
 
   /// The greatest rate at which a control leaves the start.
@@ -109,9 +107,9 @@ class StandInRule final : public Rule {
 }  // namespace
 
 std::vector<Change> changes_by_discounting(const Region& old, const Policy& policy, Options options,
-                                           std::size_t most_changes) {
+                                           std::size_t most_changes, double discount) {
   // A policy that never leaves the explored states should not be changed to one that does.
-  StandIn model(old, old.frontier_size() == 0);
+  StandIn model(old, old.frontier_size() == 0, discount);
   options.gap = {.relative =
                      std::min(1e-3, options.gap.allowed_width({1, 1}) / 10) + kPassingGain / 10};
   options.engine = EngineKind::native;

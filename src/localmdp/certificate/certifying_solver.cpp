@@ -93,7 +93,7 @@ std::string support_of(const Region::Member& member, const Bounds& bounds) {
 }
 
 std::string objective_keys(const Problem& problem) {
-  const std::string keys =
+  std::string keys =
       fmt::format(R"("criterion": "{}", "rates": {})", to_string(problem.criterion), problem.rates);
   if (is_average(problem)) return keys;
   return keys + (problem.rates ? fmt::format(R"(, "discount_rate": {})", problem.discount_rate)

@@ -110,7 +110,9 @@ class Graph {
   double cost_error(Index row) const { return cost_errors_.empty() ? 0 : cost_errors_[row]; }
   /// The most by which a cost has been moved into its range.
   double largest_move() const { return largest_move_; }
-  /// With a discount rate, the greatest β + Σq of any row; else 0.
+  /// With a discount rate, the row's β + Σq; else 1.
+  double pace(std::size_t row) const { return paces_.empty() ? 1 : paces_[row]; }
+  /// With a discount rate, the greatest of those; else 0.
   double largest_pace() const { return largest_pace_; }
   /// G(i) of an explored state, in a model with a cost growth.
   double largest_cost_at(StateId state) const { return growth_[state].size; }
@@ -127,7 +129,6 @@ class Graph {
 
   void add_arcs(Index first, Index end);
   void add_row(Row row, double cost_error, double pace);
-  double pace(std::size_t row) const { return paces_.empty() ? 1 : paces_[row]; }
   void add_answered_row(Index row, Index first_arc);
   void add_hint(Index arc, const Hint& hint);
   void add_like(StateId state, StateView anchor, Interval difference, Hints::Source source);

@@ -78,32 +78,32 @@ bool PolicyIteration::spread_infinity() {
     if (std::isinf(values_[state])) values_[state] = std::isfinite(other) ? other : 0;
   }
   const bool has_any = !open.empty();
-  const bool takes_best = side_ == kUpper && !region_.leaves_controls_open();
-  const auto is_finite = [&](StateId state) { return std::isfinite(values_[state]); };
-  const auto has_support = [&](StateId state) {
-    bool linked = false;
-    if (region_.has_links()) {
-      region_.for_each_link(state, [&](const Hints::Like& link) {
-        linked =
-            linked || (is_finite(link.anchor) && std::isfinite(as_pair(link.difference)[side_]));
-      });
-    }
-    if (linked || !region_.contains(state)) return linked;
-    for (Index row = region_.member_at(state).first_row; row < region_.member_at(state).end_row;
-         ++row) {
-      if (std::ranges::all_of(region_.successors(row, row + 1), is_finite) == takes_best)
-        return takes_best;
-    }
-    return !takes_best;
-  };
   const auto turns_infinite = [&](StateId state) {
-    if (!has_support(state)) values_[state] = kUnbounded[side_];
-    return !is_finite(state);
+    if (!has_finite_source(state)) values_[state] = kUnbounded[side_];
+    return std::isinf(values_[state]);
   };
   do {
     std::ranges::reverse(open);
   } while (std::erase_if(open, turns_infinite) > 0);
   return has_any;
+}
+
+bool PolicyIteration::has_finite_source(StateId state) const {
+  const auto is_finite = [&](StateId other) { return std::isfinite(values_[other]); };
+  bool linked = false;
+  if (region_.has_links()) {
+    region_.for_each_link(state, [&](const Hints::Like& link) {
+      linked = linked || (is_finite(link.anchor) && std::isfinite(as_pair(link.difference)[side_]));
+    });
+  }
+  if (linked || !region_.contains(state)) return linked;
+  const bool takes_best = side_ == kUpper && !region_.leaves_controls_open();
+  const Region::Member& member = region_.member_at(state);
+  for (Index row = member.first_row; row < member.end_row; ++row) {
+    if (std::ranges::all_of(region_.successors(row, row + 1), is_finite) == takes_best)
+      return takes_best;
+  }
+  return !takes_best;
 }
 
 /// A new member starts with the control that has led to it, if it has that. Its own values would

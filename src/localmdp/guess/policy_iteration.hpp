@@ -87,6 +87,7 @@ class PolicyIteration {
 
   void catch_up();
   bool spread_infinity();
+  bool has_finite_source(StateId state) const;
   void inherit_controls();
   void settle(std::span<const StateId> states, const Limits& limits);
   bool approach(std::span<const StateId> states, const Limits& limits);

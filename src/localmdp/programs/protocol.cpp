@@ -94,12 +94,15 @@ std::optional<CostGrowth> read_cost_growth(Value given) {
   if (json_line::is_null(given)) return std::nullopt;
   if (json_line::first_character(given) != '{') return CostGrowth{number(given, "cost_growth")};
   CostGrowth growth;
-  read_object<3>(given, "an object", {"plus", "times", "rate"}, 0,
-                 [&](std::string_view key, Value value) {
-                   (key == "plus"    ? growth.plus
-                    : key == "times" ? growth.times
-                                     : growth.rate.emplace()) = number(value, "cost_growth");
-                 });
+  std::optional<double> times;
+  read_object<3>(
+      given, "an object", {"plus", "times", "rate"}, 0, [&](std::string_view key, Value value) {
+        (key == "plus" ? growth.plus : (key == "times" ? times : growth.rate).emplace()) =
+            number(value, "cost_growth");
+      });
+  if (times && growth.rate)
+    throw Error("cost_growth: times is for steps, and rate for rates; give only one of them");
+  growth.times = times.value_or(1);
   return growth;
 }
 
@@ -166,6 +169,18 @@ Sense read_sense(Value sense) {
   if (word != R"("minimize")" && word != R"("maximize")")
     fail(R"("minimize" or "maximize")", sense);
   return word == R"("minimize")" ? Sense::minimize : Sense::maximize;
+}
+
+void read_header_key(std::string_view key, Value value, Header& header) {
+  if (key == "alpha") header.alpha = number(value, "alpha");
+  if (key == "criterion") header.criterion = read_criterion(value);
+  if (key == "rates") header.rates = read_rates(value);
+  if (key == "discount_rate") header.discount_rate = number(value, key);
+  if (key == "marginals") header.marginals = read_marginals(value);
+  if (key == "sense") header.sense = read_sense(value);
+  if (key == "cost_range") read_cost_range(value, header.cost_range);
+  if (key == "cost_growth") header.cost_growth = read_cost_growth(value);
+  if (key == "start") header.start = key_of(value);
 }
 
 class AnswerReader {
@@ -242,17 +257,8 @@ Header read_header(std::string_view line) {
     read_object<9>(object, R"(a header such as {"alpha": 0.9, "start": 0, "cost_range": [0, 1]})",
                    {"start", "cost_range", "cost_growth", "alpha", "sense", "criterion", "rates",
                     "discount_rate", "marginals"},
-                   1, [&](std::string_view key, Value value) {
-                     if (key == "alpha") header.alpha = number(value, "alpha");
-                     if (key == "criterion") header.criterion = read_criterion(value);
-                     if (key == "rates") header.rates = read_rates(value);
-                     if (key == "discount_rate") header.discount_rate = number(value, key);
-                     if (key == "marginals") header.marginals = read_marginals(value);
-                     if (key == "sense") header.sense = read_sense(value);
-                     if (key == "cost_range") read_cost_range(value, header.cost_range);
-                     if (key == "cost_growth") header.cost_growth = read_cost_growth(value);
-                     if (key == "start") header.start = key_of(value);
-                   });
+                   1,
+                   [&](std::string_view key, Value value) { read_header_key(key, value, header); });
   });
   return header;
 }

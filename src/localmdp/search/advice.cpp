@@ -20,6 +20,9 @@ std::string name_of(const Bounds& bounds, std::array<bool, 2> sides) {
 std::string promise_for(const Bounds& bounds, std::array<bool, 2> sides) {
   const Region& region = bounds.region();
   if (!region.is_average()) return "give cost_growth, or both ends of cost_range";
+  if (origin_of(region.model()) == Origin::built_in)
+    return "make the model finite, as a buffer for every class of a network does, or use a "
+           "discount";
   if (!region.takes_all_hints())
     return "give the model a buffer, or another cap that makes those states finite";
   const char* optimistic = "give marginals or like hints, such as that one more job never helps";
@@ -69,11 +72,14 @@ std::string advice_on(const Bounds& bounds, Status status, std::optional<double>
     behind = {distance[kLower] >= distance[kUpper] / 10, distance[kUpper] >= distance[kLower] / 10};
   }
   const std::array open = open_sides(bounds);
-  const std::array stuck{
-      open[kLower] && (behind[kLower] || start[kLower] == bounds.outside()[kLower]),
-      open[kUpper] && behind[kUpper]};
+  // A side that says something may yet close, unless the run has shown otherwise.
+  const auto is_stuck_on = [&](std::size_t side) {
+    return open[side] && (start[side] == bounds.outside()[side] ||
+                          (status == Status::needs_promise && behind[side]));
+  };
+  const std::array stuck{is_stuck_on(kLower), is_stuck_on(kUpper)};
   const bool is_stuck = stuck[kLower] || stuck[kUpper];
-  if (status == Status::needs_promise) return on_promises(bounds, is_stuck ? stuck : open);
+  if (status == Status::needs_promise) return on_promises(bounds, is_stuck ? stuck : behind);
   return fmt::format(
       "The run ended with {} still loose: {}, or {}.", name_of(bounds, is_stuck ? stuck : behind),
       remedy_for(status),

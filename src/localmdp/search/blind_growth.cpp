@@ -5,12 +5,16 @@
 
 namespace localmdp {
 
-bool BlindGrowth::has_stalled(double gap) {
-  if (gap < 0.9 * best_gap_) {
-    best_gap_ = gap;
+void BlindGrowth::note(Pair bounds) {
+  if (width(bounds) < 0.9 * best_gap_) {
+    best_gap_ = width(bounds);
     size_at_best_gap_ = region_.size();
   }
-  return region_.size() >= std::max(tuning_.patient_states, 4 * size_at_best_gap_);
+  const auto moved = magnitude(bounds - last_moved_) > 0.01 * magnitude(bounds);
+  if (moved[kLower] != 0 || moved[kUpper] != 0) {
+    last_moved_ = bounds;
+    size_at_last_move_ = region_.size();
+  }
 }
 
 void BlindGrowth::begin(Takes takes, std::size_t quota) {

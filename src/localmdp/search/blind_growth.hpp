@@ -30,8 +30,12 @@ class BlindGrowth {
   BlindGrowth(const Bounds& bounds, const BlindTuning& tuning)
       : bounds_(bounds), region_(bounds.region()), tuning_(tuning) {}
 
-  /// Whether the gap, which is given after each solve, has stopped falling in a large region.
-  bool has_stalled(double gap);
+  /// Takes the bounds at the start, after each solve.
+  void note(Pair bounds);
+  /// Whether the gap has stopped falling in a large region.
+  bool has_stalled() const { return has_outgrown(size_at_best_gap_); }
+  /// Whether neither bound moves any more.
+  bool is_frozen() const { return has_outgrown(size_at_last_move_); }
 
   /// Starts a leap. With a `quota`, it adds no more than so many states.
   void begin(Takes takes, std::size_t quota = SIZE_MAX);
@@ -46,12 +50,17 @@ class BlindGrowth {
   };
 
   bool shrinks() const;
+  bool has_outgrown(std::size_t size) const {
+    return region_.size() >= std::max(tuning_.patient_states, 4 * size);
+  }
 
   const Bounds& bounds_;
   const Region& region_;
   const BlindTuning& tuning_;
   double best_gap_ = kInfinity;
   std::size_t size_at_best_gap_ = 0;
+  Pair last_moved_ = kUnbounded;
+  std::size_t size_at_last_move_ = 0;
   std::deque<Census> censuses_;  // The last ones, over one doubling of the region.
 
   // Of the leap.

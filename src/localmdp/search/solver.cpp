@@ -6,12 +6,10 @@
 #include <new>
 #include <utility>
 
-#include "localmdp/guess/estimate.hpp"
 #include "localmdp/mdp/origin.hpp"
 #include "localmdp/search/eviction.hpp"
 #include "localmdp/search/stopping.hpp"
 #include "localmdp/solver/log.hpp"
-#include "localmdp/support/two_threads.hpp"
 
 namespace localmdp {
 namespace {
@@ -30,6 +28,7 @@ Result Solver::run_everywhere(const Options& options) {
 Result Solver::guarded(const Options& options, Status (Solver::*work)(const Options&, Limits&)) {
   Limits limits(options, epilogue);
   Status status = Status::interrupted;
+  is_paused_ = false;
   try {
     try {
       status = (this->*work)(options, limits);
@@ -48,45 +47,48 @@ Result Solver::guarded(const Options& options, Status (Solver::*work)(const Opti
 }
 
 Status Solver::generate(const Options& options, Limits& limits) {
-  const Effort usual = options.pricing == Pricing::single ? Effort::fine : Effort::rough;
   if ((region().is_average() || has_given_up_) && has_solved_start()) {
     if (const auto goal = goal_met(options.gap, proven_)) return *goal;
     if (has_given_up_) return Status::needs_promise;
   }
+  const Effort usual = options.pricing == Pricing::single ? Effort::fine : Effort::rough;
   for (Effort effort = usual;;) {
     const Round round{std::max(effort, least_effort()), options, limits};
     const double gap_before = bounds().width();
     if (const auto goal = solve_round(round)) return *goal;
     if (const auto limit = limits.reached(proven_.bytes())) return *limit;
-    const bool is_full = region().size() >= options.max_states;
-    const std::vector<StateId> starts = missing_starts();
-    if (!starts.empty() && is_full) return Status::state_limit;
-    if (!starts.empty()) {
-      add(starts, options.max_states, limits);
-      continue;
-    }
-    Prices prices = price(round);
-    if (const auto takes = must_grow_blindly(round, prices)) {
-      if (is_full) return Status::state_limit;
-      const std::size_t before = region().size();
-      if (const auto status = leap(*takes, kAnyNumber, options, limits)) return *status;
-      effort = region().size() > before ? usual : effort;
-      if (region().size() > before) continue;
-    }
-    if (const auto status = why_it_falls_short(round, prices)) return *status;
-    if (const auto finer = finer_effort(round, prices, 2 * bounds().width() < gap_before)) {
-      effort = *finer;
-    } else if (!is_full) {
-      // One new state without a link would undo the lower bound of an average.
-      const bool is_linked = region().is_average() && !open_sides(proven_)[kLower];
-      grow(prices, options, limits);
-      if (is_linked)
-        leap(BlindGrowth::Takes::those_without_lower_promise, region().size(), options, limits);
-      effort = usual;
-    } else {
-      return Status::state_limit;
-    }
+    const Next next = go_on(round, 2 * bounds().width() < gap_before, limits);
+    if (next.end) return *next.end;
+    effort = next.finer.value_or(usual);
+    is_paused_ = !next.finer && region().size() >= pause_at;
+    if (is_paused_) return Status::state_limit;
   }
+}
+
+/// After a solve that has missed the gap, it grows the region unless it says otherwise.
+Solver::Next Solver::go_on(const Round& round, bool has_gained, Limits& limits) {
+  const Options& options = round.options;
+  const std::size_t before = region().size();
+  const bool is_full = before >= options.max_states;
+  if (const std::vector<StateId> starts = missing_starts(); !starts.empty()) {
+    if (is_full) return {Status::state_limit};
+    add(starts, options.max_states, limits);
+    return {};
+  }
+  Prices prices = price(round);
+  if (const auto takes = must_grow_blindly(round, prices)) {
+    const auto end = is_full ? Status::state_limit : leap(*takes, kAnyNumber, options, limits);
+    if (end || region().size() > before) return {end};
+  }
+  if (const auto status = why_it_falls_short(round, prices)) return {status};
+  if (const auto finer = finer_effort(round, prices, has_gained)) return {std::nullopt, finer};
+  if (is_full) return {Status::state_limit};
+  // One new state without a link would undo the lower bound of an average.
+  const bool is_linked = region().is_average() && !open_sides(proven_)[kLower];
+  grow(prices, options, limits);
+  if (is_linked)
+    leap(BlindGrowth::Takes::those_without_lower_promise, region().size(), options, limits);
+  return {};
 }
 
 bool Solver::has_solved_start() const {
@@ -104,16 +106,19 @@ bool Solver::may_give_up(const Options& options) const {
 std::optional<BlindGrowth::Takes> Solver::must_grow_blindly(const Round& round,
                                                             const Prices& prices) {
   if (region().frontier_size() == 0) return std::nullopt;
-  const bool has_stalled = blind_->has_stalled(width(proven_.at_start()));
+  blind_->note(proven_.at_start());
+  const bool has_stalled = blind_->has_stalled();
   const bool is_at_a_loss = round.effort == Effort::exact && !explains_gap(prices) &&
                             !region().leaves_controls_open() && !is_rounding(proven_);
   if (!prices.needs_every_state && !has_stalled && !is_at_a_loss) return std::nullopt;
   const std::array open = open_sides(proven_);
   if (open[kLower]) return BlindGrowth::Takes::those_without_lower_promise;
   // Prices lead to the states that close the upper side, if any do. Only the oldest show an end.
-  const bool takes_all = is_at_a_loss ? open[kUpper] || prices.needs_every_state ||
-                                            std::isinf(width(proven_.at_start()))
-                                      : open[kUpper] && has_stalled && may_give_up(round.options);
+  const bool takes_all =
+      is_at_a_loss
+          ? open[kUpper] || prices.needs_every_state || std::isinf(width(proven_.at_start()))
+          : has_stalled && may_give_up(round.options) &&
+                (open[kUpper] || (region().is_average() && blind_->is_frozen()));
   return takes_all ? std::optional(BlindGrowth::Takes::all) : std::nullopt;
 }
 
@@ -325,61 +330,6 @@ void Solver::shrink_to(std::size_t count) {
 
 std::vector<std::string> Solver::trusted() const {
   return trusted_promises(region().model(), proven_.reliance());
-}
-
-/// The first ones matter most. Where time or memory has run out, only a few can be afforded.
-std::size_t Solver::members_for_guess(Status status) const {
-  const bool is_free = status == Status::needs_promise || status == Status::state_limit;
-  return std::min(region().size(), 1 + tuning_.blind.patient_states / (is_free ? 1 : 16));
-}
-
-Outlook Solver::outlook(Status status) const {
-  if (is_complete(status)) return {};
-  const std::size_t members = members_for_guess(status);
-  if (region().is_average())
-    return outlook_for(proven_, status, engine_ ? engine_->hunch(members).cost : std::nullopt);
-  const Pair start = proven_.at_start();
-  std::optional<double> guess = truncated_value(region(), members, tuning_.linear);
-  // A cut that leaves only bad controls says no more than the bounds do.
-  if (guess && std::isfinite(width(start)) &&
-      !(start[kLower] <= *guess && *guess <= start[kUpper] - width(start) / 100))
-    guess.reset();
-  return outlook_for(proven_, status, guess);
-}
-
-bool Solver::has_upper_bound(Region::Index member) const {
-  const double upper = proven_.at(region().members()[member].state)[kUpper];
-  if (!region().is_average()) return std::isfinite(upper);
-  return upper < proven_.outside()[kUpper] && member < proven_.gain_proof(kUpper).rows.size();
-}
-
-Region::Index Solver::advised_row(Region::Index member) const {
-  if (has_upper_bound(member)) return proven_.supporting_row(member);
-  if (!region().is_average()) return proven_.bellman().best_row(region().members()[member], kLower);
-  const std::size_t members =
-      std::max<std::size_t>(member + 1, members_for_guess(Status::time_limit));
-  const std::span rows = engine_ ? engine_->hunch(members).rows : std::span<const Region::Index>();
-  return member < rows.size() ? rows[member] : proven_.supporting_row(member);
-}
-
-std::vector<Region::Index> Solver::advised_rows(Status status) const {
-  std::size_t count = region().size();
-  if (region().is_average()) {
-    // The table ends with the rows that have a bound, or that one guess can serve.
-    const std::size_t guessed = engine_ ? engine_->hunch(members_for_guess(status)).rows.size() : 0;
-    count = std::max(guessed, proven_.gain_proof(kUpper).rows.size());
-    while (count > guessed && region().frontier_size() > 0 &&
-           !has_upper_bound(static_cast<Region::Index>(count - 1)))
-      --count;
-    if (engine_) engine_->hunch(count);
-  }
-  std::vector<Region::Index> rows(count);
-  in_halves(!region().is_average() && region().graph().arc_count() >= tuning_.method.threaded_arcs,
-            rows.size(), [&](unsigned /*half*/, std::size_t first, std::size_t end) {
-              for (auto i = static_cast<Region::Index>(first); i < end; ++i)
-                rows[i] = advised_row(i);
-            });
-  return rows;
 }
 
 std::vector<StateKey> Solver::region_states() const {

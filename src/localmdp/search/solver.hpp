@@ -70,8 +70,17 @@ class Solver {
   /// What the caller will take for the result, if a run ends now. Runs leave that much of each
   /// limit.
   std::function<Reserve()> epilogue;
+  /// A run that has grown to so many members returns as at a limit on states, but is only paused.
+  std::size_t pause_at = SIZE_MAX;
+  bool is_paused() const { return is_paused_; }
 
  private:
+  struct Next {
+    std::optional<Status> end{};
+    std::optional<Effort> finer{};  ///< For the same region.
+  };
+
+  Next go_on(const Round& round, bool has_gained, Limits& limits);
   Engine& engine(EngineKind kind);
   Result guarded(const Options& options, Status (Solver::*work)(const Options&, Limits&));
   Status generate(const Options& options, Limits& limits);
@@ -103,6 +112,7 @@ class Solver {
   std::optional<BlindGrowth> blind_{std::in_place, proven_, tuning_.blind};
   std::size_t solved_ = 0;  // The members at the last solve.
   bool has_given_up_ = false;
+  bool is_paused_ = false;
   Pair expected_{};  // At the start, as Engine::solve has returned it.
   std::size_t dropped_ = 0;
   std::size_t inherited_ = 0;  // generated(), when i0 was last set.

@@ -76,7 +76,7 @@ def from_pymdptoolbox(
             warn(f"the solver's horizon of {solver.N} steps is left out: the model has none")
     if R is None or objective == Objective(rates=False):
         raise FormError(
-            "from_pymdptoolbox takes P, R and alpha or a criterion, or a solver of the toolbox alone"
+            "from_pymdptoolbox takes P, R and alpha or a criterion, or a toolbox's solver alone"
         )
     states, actions = _Axis("state"), _Axis("action")
     matrices = _by_action(P, "P", states, actions)

@@ -225,9 +225,10 @@ def _read_growth(growth: Any) -> tuple[float, ...] | None:
         return None
     if not hasattr(growth, "keys"):
         return _containers.number(growth, "cost_growth, or a dict with plus and times"), 1.0
-    given = {"plus": 0, "times": 1} | _containers.keywords(
-        growth, ("plus", "times", "rate"), "cost_growth"
-    )
+    given = _containers.keywords(growth, ("plus", "times", "rate"), "cost_growth")
+    if "times" in given and "rate" in given:
+        raise Error("cost_growth: times is for steps, and rate for rates; give only one of them")
+    given = {"plus": 0, "times": 1} | given
     return tuple(_containers.number(value, key) for key, value in given.items())
 
 

@@ -38,10 +38,10 @@ std::vector<Destinies::Node> Destinies::doomed(std::span<const Node> nodes, IsBa
   };
   std::vector<Node> found;
   for (const Node node : nodes) {
-    safe_rows_[node] = is_bad(stops_[node]) ? 0 : 1;
+    safe_rows_[node] = static_cast<Index>(!is_bad(stops_[node]));
     for (const Index row : model_.rows_of(node)) {
       is_risky_[row] = std::ranges::any_of(model_.targets_of(row), is_bad_exit);
-      safe_rows_[node] += is_risky_[row] ? 0U : 1U;
+      safe_rows_[node] += static_cast<Index>(!is_risky_[row]);
     }
     if (safe_rows_[node] == 0) found.push_back(node);
   }
@@ -55,13 +55,16 @@ std::vector<Destinies::Node> Destinies::doomed(std::span<const Node> nodes, IsBa
   }
   for (const Node node : nodes) {
     columns_[node] = JumpModel::kNone;
-    if (safe_rows_[node] == 0) continue;
-    rows_[node] = JumpModel::kNone;
-    for (const Index row : model_.rows_of(node)) {
-      if (is_bad(stops_[node]) && !is_risky_[row]) rows_[node] = row;
-    }
+    if (safe_rows_[node] > 0)
+      rows_[node] = is_bad(stops_[node]) ? first_safe_row(node) : JumpModel::kNone;
   }
   return found;
+}
+
+Destinies::Index Destinies::first_safe_row(Node node) const {
+  Index row = model_.first_row[node];
+  while (is_risky_[row]) ++row;
+  return row;
 }
 
 std::vector<Destinies::Node> Destinies::order() {

@@ -37,6 +37,7 @@ class Destinies {
 
   template <class IsBad>
   std::vector<Node> doomed(std::span<const Node> nodes, IsBad is_bad);
+  Index first_safe_row(Node node) const;
   Offer offer_of(Index row, bool are_final) const;
   Offer choose(Node node, bool are_final);
   void solve_cycle(std::span<const Node> nodes, int most_policies, LinearSystem& system,
