@@ -210,3 +210,18 @@ def test_a_saved_policy_finds_all_states_if_it_finds_one(tmp_path):
     ):
         saved = through_csv(pd.DataFrame({"state": states, "action": 1}), tmp_path)
         assert encloses(localmdp.bound(model, [saved, lambda _: 0]), 2)
+
+
+def test_the_oldest_of_several_indexes_holds_the_states(tmp_path):
+    table = pd.Series({1: 0, 0: 1}).reset_index()
+    for saved in (through_csv(table, tmp_path), table.reset_index()):
+        assert encloses(localmdp.bound(MODEL, saved), 2)
+
+
+def test_rewards_whose_labels_fit_both_axes_are_warned_of():
+    labels = [1, 2]
+    stay = {action: pd.DataFrame(np.eye(2), labels, labels) for action in labels}
+    rewards = pd.DataFrame([[0, 1], [5, 0]], labels, labels)
+    assert encloses(localmdp.bound(localmdp.from_pymdptoolbox(stay, rewards, 0.9)), 10)
+    with pytest.warns(UserWarning, match="ambiguous"):
+        localmdp.from_pymdptoolbox(stay, rewards.to_dict(), 0.9)

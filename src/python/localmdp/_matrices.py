@@ -215,7 +215,8 @@ def _is_by_action(given: Any, table: Grid, states: _Axis, actions: _Axis) -> boo
     """A solver of the toolbox keeps R as a tuple with one vector for each action."""
     if table.labels is not None and (actions.labels or states.labels):
         names_actions = actions.labels is not None and set(table.labels[0]) == set(actions.labels)
-        return names_actions and set(actions.labels or ()) != set(states.labels or ())
+        if not names_actions or set(actions.labels or ()) != set(states.labels or ()):
+            return names_actions
     if _containers.is_frame(given) or _containers.is_sparse(given) or isinstance(given, np.ndarray):
         return False
     vectors = [vector for _, vector in _containers.entries(given, "R")]

@@ -1,5 +1,6 @@
 """A policy as a table or an array, and what it does at one state."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from numbers import Integral
 from typing import Any, NamedTuple
@@ -106,12 +107,7 @@ def policy_table(given: Any) -> Mapping[Any, Any] | Lookup | None:
     if controls is not None or not hasattr(given, "iloc"):
         forms = "one with the columns state and control, or a Series of controls by state"
         raise refuse("a policy's table", forms, given)
-    for title in given.columns:
-        was_index = title in ("index", "Unnamed: 0")  # As reset_index and read_csv call it.
-        if was_index and any(given.index.names):
-            given = given.drop(columns=title)
-        elif was_index or means(title, STATE):
-            given = given.set_index(title)
+    given = _with_states_as_index(given)
     words = [isinstance(x, str) and not x.lstrip("-").isdigit() for x in given.columns]
     if any(words) and not all(words) and given.index.equals(given.reset_index(drop=True).index):
         raise Error(
@@ -124,6 +120,18 @@ def policy_table(given: Any) -> Mapping[Any, Any] | Lookup | None:
     if all(is_number(cell) and cell == 1 for _, cell in cells):
         return {state: _OneCell(given.columns[0]) for state, _ in cells}
     return _table_of(cells)
+
+
+def _with_states_as_index(frame: Any) -> Any:
+    """Each `reset_index` or `to_csv` puts the index before the columns, under a title of its own.
+    So of several such columns the last is the oldest index, and the others only count the rows."""
+    leftovers = [
+        x for x in frame.columns if re.fullmatch(r"index|level_0|Unnamed: 0(\.\d+)?", str(x))
+    ]
+    named = [title for title in frame.columns if means(title, STATE)]
+    states = named or ([] if any(frame.index.names) else leftovers)
+    frame = frame.drop(columns=[title for title in leftovers if title not in states[-1:]])
+    return frame.set_index(states[-1]) if states else frame
 
 
 def _has_states_as_index(frame: Any) -> bool:
