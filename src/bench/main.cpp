@@ -10,12 +10,18 @@ int main(int count, char** words) {
   return app::guarded("bench", [&] {
     // The last two run in this process, and would add to the memory of any after them.
     const std::vector<std::pair<std::string, void (*)(Sheet&, const std::filesystem::path&)>>
-        groups{{"textbook", textbook_models},      {"peers", against_peers},
-               {"average", long_run_averages},     {"questions", other_questions},
-               {"trials", against_trials},         {"clp", against_clp},
-               {"whole", against_value_iteration}, {"scale", growth_with_gap_and_alpha},
-               {"stalls", looking_for_stalls},     {"files", reading_files},
-               {"shapes", other_shapes},           {"online", online_use},
+        groups{{"textbook", textbook_models},
+               {"peers", against_peers},
+               {"questions", other_questions},
+               {"trials", against_trials},
+               {"clp", against_clp},
+               {"whole", against_value_iteration},
+               {"scale", growth_with_gap_and_alpha},
+               {"stalls", looking_for_stalls},
+               {"files", reading_files},
+               {"shapes", other_shapes},
+               {"average", long_run_averages},
+               {"online", online_use},
                {"python", models_in_python}};
     const std::string usage = "usage: bench INSTANCES OUT [GROUP]";
     if (count == 2 && std::string_view(words[1]) == "--help")
