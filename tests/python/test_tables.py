@@ -225,3 +225,16 @@ def test_rewards_whose_labels_fit_both_axes_are_warned_of():
     assert encloses(localmdp.bound(localmdp.from_pymdptoolbox(stay, rewards, 0.9)), 10)
     with pytest.warns(UserWarning, match="ambiguous"):
         localmdp.from_pymdptoolbox(stay, rewards.to_dict(), 0.9)
+
+
+def test_a_saved_policy_may_spell_numpys_numbers():
+    model = localmdp.Model(
+        lambda _: [(u, u, [(1, (1, 0))]) for u in (0, 1)], start=(0, 0), alpha=0.5
+    )
+    saved = pd.DataFrame({"state": ["(0, 0)", "(np.int64(1), np.int64(0))"], "action": 1})
+    assert encloses(localmdp.bound(model, [saved, lambda _: 0]), 2)
+
+
+def test_a_column_of_states_is_no_chance():
+    with pytest.raises(localmdp.Error, match="a lone 1"):
+        localmdp.bound(MODEL, start=pd.Series([1.0, 1.0, 0.0], name="state").mode())

@@ -1,6 +1,7 @@
 """From what a user calls a policy to the solver's."""
 
 import os
+import re
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
@@ -72,9 +73,17 @@ def _from_file(model: Model, name_or_path: str) -> _core.Policy:
     return loaded
 
 
+def _without_numpy(table: Mapping[Any, Any]) -> dict[Any, str]:
+    """The keys in which a CSV file has spelt NumPy's numbers, by their plain spelling."""
+    keys = (key for key in table if isinstance(key, str) and "np." in key)
+    plain = {re.sub(r"np\.\w+\(([^()]*)\)", r"\1", key): key for key in keys}
+    return {name: key for name, key in plain.items() if name not in table}
+
+
 def _under_any_name(table: Mapping[Any, Any] | Lookup, model: Model) -> Lookup:
     names = model._names
     missed: list[Any] = []
+    respelt = _without_numpy(table) if type(table) is dict else {}
     has_matched = isinstance(table, Table) or (
         isinstance(table, Mapping) and len(table) == ("*" in table)
     )
@@ -92,7 +101,8 @@ def _under_any_name(table: Mapping[Any, Any] | Lookup, model: Model) -> Lookup:
             has_matched = has_matched or choice is not UNCOVERED
             return choice
         if state not in table:
-            state = next((name for name in names.aliases(state) if name in table), state)
+            aliases = (respelt.get(name, name) for name in (state, *names.aliases(state)))
+            state = next((name for name in aliases if name in table), state)
         is_default = isinstance(table, defaultdict) and state in defaults
         has_matched = has_matched or (state in table and not is_default)
         if isinstance(table, defaultdict) and state not in table:

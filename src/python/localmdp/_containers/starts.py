@@ -64,7 +64,8 @@ def start(given: Any, count: int | None, is_state: Callable[[Any], bool]) -> Cha
 
 def _may_be_state_one(series: Any, count: int | None) -> bool:
     is_chance = means(series.name, (*CHANCE, "count")) or index_means(series, STATE)
-    if len(series) != 1 or is_chance or series.dtype.kind not in "iub" or count == 1:
+    kinds = "iubf" if means(series.name, STATE) else "iub"
+    if len(series) != 1 or is_chance or series.dtype.kind not in kinds or count == 1:
         return False
     label, value = (items(series) or [])[0]
     return bool(value == 1 and is_number(label) and label != 1)
