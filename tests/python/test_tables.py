@@ -238,3 +238,37 @@ def test_a_saved_policy_may_spell_numpys_numbers():
 def test_a_column_of_states_is_no_chance():
     with pytest.raises(localmdp.Error, match="a lone 1"):
         localmdp.bound(MODEL, start=pd.Series([1.0, 1.0, 0.0], name="state").mode())
+
+
+Cell = namedtuple("Cell", "stock backlog")
+
+
+def cells_model():
+    """Control u costs u, so the value says which control a table gave."""
+    return localmdp.Model(
+        lambda cell: [(u, u, [(1, cell)]) for u in range(5)], start=Cell(0, 1), alpha=0.5
+    )
+
+
+@pytest.mark.parametrize("order", [["stock", "backlog"], ["backlog", "stock"]])
+@pytest.mark.parametrize("shape", [lambda rows: rows, pd.Series.to_frame, pd.Series.unstack])
+def test_axes_are_matched_with_the_fields_of_a_state(order, shape):
+    cells = [(x, y, 1 + x + 2 * y) for x in (0, 1) for y in (0, 1)]
+    rows = pd.DataFrame(cells, columns=["stock", "backlog", "action"]).set_index(order).action
+    assert encloses(localmdp.bound(cells_model(), shape(rows)), 6)
+
+
+def test_the_axes_of_a_start_are_matched_with_the_fields_of_a_state():
+    start = pd.Series([1.0], pd.MultiIndex.from_tuples([(0, 2)], names=["backlog", "stock"]))
+    assert encloses(localmdp.bound(cells_model(), lambda cell: cell.stock, start=start), 4)
+
+
+def test_square_tables_are_turned_by_the_textbooks_letters():
+    def frame(cells, down, across):
+        return pd.DataFrame(cells).rename_axis(index=down, columns=across)
+
+    to_one = frame([[0.0, 0.0], [1.0, 1.0]], "s_next", "s")
+    rewards = frame([[1, 2], [3, 0]], "a", "s")
+    model = localmdp.from_pymdptoolbox([to_one, to_one], rewards, 0.5)
+    assert encloses(localmdp.bound(model), 3 + 2)
+    assert encloses(localmdp.bound(model, frame([[0.5, 1.0], [0.5, 0.0]], "a", "s")), 2 + 2)

@@ -172,12 +172,7 @@ def _by_action(given: Any, subject: str, states: _Axis, actions: _Axis) -> list[
 
 def _from_state_to_next(matrix: Any) -> Any:
     matrix = _containers.known(matrix)
-    is_turned = _containers.index_means(matrix, _containers.NEXT) or (
-        _containers.columns_mean(matrix, _containers.STATE)
-        and matrix.index.name is not None
-        and not _containers.index_means(matrix, _containers.STATE)
-    )
-    return matrix.T if is_turned else matrix
+    return matrix.T if _containers.is_by_next_state(matrix) else matrix
 
 
 def _has_matrices(rewards: Any) -> bool:
@@ -201,7 +196,7 @@ def _reward_table(given: Any, states: _Axis, actions: _Axis, by_action: bool | N
     given = _containers.by_state_and_control(_containers.known(given))
     if _containers.index_means(given, _containers.CONTROL):
         raise Error("R is by action alone; give a row for each state")
-    table = _containers.grid(given, "R")
+    table = _containers.grid(given.T if _containers.is_by_control(given) else given, "R")
     shape = table.values.shape
     if len(shape) == 2 and (by_action or _is_by_action(given, table, states, actions)):
         table = Grid(table.values.T, table.labels and table.labels[::-1])

@@ -151,6 +151,11 @@ class Model:
 
     def _chances(self, start: Any) -> list[tuple[float, bytes]]:
         chances = _containers.start(start, self._names.positions, self._names.is_state)
+        if len(titles := _containers.axis_titles(start)) > 1 and self._core.start:
+            own = self._names.state(self._core.start[0][1])
+            if (places := _containers.places_of_fields(titles, own)) is not None:
+                order = sorted(range(len(places)), key=places.__getitem__)
+                chances = [(p, own._make(state[k] for k in order)) for p, state in chances]
         return [(chance, self._names.key(state)) for chance, state in chances]
 
     @contextmanager

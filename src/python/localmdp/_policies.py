@@ -44,17 +44,30 @@ def _link(model: Model, policy: Policy) -> _core.Policy:
         return _core.any_policy()
     if isinstance(policy, str | os.PathLike):
         return _from_file(model, os.fspath(policy))
+    policy = _containers.known(policy)
     if isinstance(policy, Bounds | Improvement | Solution):
         raise FormError(
             f"this {type(policy).__name__} is no policy; use improve(...).changed "
             "or solve(...).policy"
         )
     if (table := _containers.policy_table(policy)) is not None:
-        return _from_function(names, "the table", _under_any_name(table, model))
+        lookup = _by_fields(_containers.axis_titles(policy), _under_any_name(table, model))
+        return _from_function(names, "the table", lookup)
     if callable(policy):
         name = getattr(policy, "__name__", "<")
         return _from_function(names, "the rule" if name.startswith("<") else name, policy)
     return _from_array(names, _containers.policy_array(policy))
+
+
+def _by_fields(titles: tuple[str, ...], lookup: Lookup) -> Lookup:
+    """A table whose axes are named after a state's fields may have them in any order."""
+
+    def reordered(state: Any) -> Any:
+        places = _containers.places_of_fields(titles, state)
+        is_in_order = places is None or places == sorted(places)
+        return lookup(state if is_in_order else tuple(state[k] for k in places or ()))
+
+    return reordered if len(titles) > 1 else lookup
 
 
 def _warn_unused(missed: Any) -> None:

@@ -31,6 +31,7 @@ from .titles import (
     by_state_and_control,
     columns_mean,
     index_means,
+    is_by_control,
     means,
 )
 
@@ -115,7 +116,7 @@ def policy_table(given: Any) -> Mapping[Any, Any] | Lookup | None:
             "state into its index, by set_index"
         )
     if len(given.columns) > 1 or columns_mean(given, CONTROL):
-        return _lookup_in_frame(grid(given, "the policy"))
+        return _lookup_in_frame(grid(given, "the policy"), is_by_control(given))
     cells = items(given.iloc[:, 0]) or []
     if all(is_number(cell) and cell == 1 for _, cell in cells):
         return {state: _OneCell(given.columns[0]) for state, _ in cells}
@@ -166,17 +167,20 @@ def _table_of_rows(
     return table
 
 
-def _lookup_in_frame(frame: Grid) -> Lookup:
+def _lookup_in_frame(frame: Grid, by_control: bool) -> Lookup:
     """A state names a row of chances, or by its last coordinate also a column, and so a control."""
     assert frame.labels is not None
     rows, titles = ({label: k for k, label in enumerate(axis)} for axis in frame.labels)
     may_be_chances = frame.values.dtype.kind not in "iuf" or not (frame.values >= 2).any()
 
+    states, controls = (titles, rows) if by_control else (rows, titles)
+    by_state = frame.values.T if by_control else frame.values
+
     def lookup(state: Any) -> Any:
-        if state in rows and not may_be_chances:
+        if state in states and not may_be_chances:
             raise Error(NO_CHANCES)
-        if state in rows:
-            cells = zip(titles, frame.values[rows[state]], strict=True)
+        if state in states:
+            cells = zip(controls, by_state[states[state]], strict=True)
             return {title: cell for title, cell in cells if cell == cell} or UNCOVERED
         if isinstance(state, tuple) and len(state) > 1 and state[-1] in titles:
             row = rows.get(state[0] if len(state) == 2 else state[:-1])
