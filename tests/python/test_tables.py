@@ -272,3 +272,19 @@ def test_square_tables_are_turned_by_the_textbooks_letters():
     model = localmdp.from_pymdptoolbox([to_one, to_one], rewards, 0.5)
     assert encloses(localmdp.bound(model), 3 + 2)
     assert encloses(localmdp.bound(model, frame([[0.5, 1.0], [0.5, 0.0]], "a", "s")), 2 + 2)
+
+
+SWAP = np.array([[[0, 1], [1, 0]]] * 2)
+
+
+@pytest.mark.parametrize("keys", [["next_state"], ["next_state", "action"]])
+@pytest.mark.parametrize("shape", [lambda rewards: rewards, pd.Series.reset_index])
+def test_rewards_by_the_next_state_are_refused(keys, shape):
+    rows = pd.DataFrame({"next_state": [0, 1, 0, 1], "action": [0, 0, 1, 1], "reward": [0, 9] * 2})
+    with pytest.raises(localmdp.Error, match="labelled by the next state"):
+        localmdp.from_pymdptoolbox(SWAP, shape(rows.groupby(keys).reward.max()), 0.5)
+
+
+def test_a_column_of_states_holds_no_rewards():
+    rewards = pd.DataFrame({"state": [1, 0], "reward": [-3, -6]})
+    assert encloses(localmdp.bound(localmdp.from_pymdptoolbox(SWAP, rewards, 0.5)), -10)

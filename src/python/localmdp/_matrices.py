@@ -193,7 +193,12 @@ def _has_matrices(rewards: Any) -> bool:
 
 def _reward_table(given: Any, states: _Axis, actions: _Axis, by_action: bool | None) -> Array:
     """By state and action."""
-    given = _containers.by_state_and_control(_containers.known(given))
+    given = _containers.by_state_and_control(_containers.values_by_state(_containers.known(given)))
+    if _containers.has_next_states(given):
+        raise Error(
+            "R is labelled by the next state, but an R of shape (S,) or (S, A) is paid in the "
+            "current one; give rewards by transition, as (A, S, S), or their means P[a] @ R"
+        )
     if _containers.index_means(given, _containers.CONTROL):
         raise Error("R is by action alone; give a row for each state")
     table = _containers.grid(given.T if _containers.is_by_control(given) else given, "R")

@@ -52,11 +52,13 @@ from .titles import (
     VALUE,
     axis_titles,
     by_state_and_control,
+    has_next_states,
     index_means,
     is_by_control,
     is_by_next_state,
     means,
     places_of_fields,
+    values_by_state,
 )
 
 __all__ = [
@@ -67,6 +69,8 @@ __all__ = [
     "STATE",
     "VALUE",
     "axis_titles",
+    "has_next_states",
+    "values_by_state",
     "is_by_control",
     "is_by_next_state",
     "places_of_fields",

@@ -55,7 +55,8 @@ def start(given: Any, count: int | None, is_state: Callable[[Any], bool]) -> Cha
     is_array = isinstance(given, np.ndarray) or is_sparse(given)
     if count is not None and (is_array or is_sequence(given)) and not is_state(given):
         return _start_from_array(given, count)
-    if isinstance(given, Iterator):
+    is_of_floats = isinstance(given, np.ndarray) and given.ndim > 0 and given.dtype.kind == "f"
+    if isinstance(given, Iterator) or hasattr(given, "pmf") or is_of_floats and not is_state(given):
         raise refuse("the start", "a state, or a dict or a Series of states and chances", given)
     if isinstance(given, np.ndarray) and given.ndim == 0:
         given = given.item()

@@ -11,7 +11,7 @@ COUNTER = ("step", "timestep", "t", "time", "period", "episode", "row", "id", "i
 VALUE = ("cost", "costs", "reward", "rewards")
 # The textbook's letters may also name coordinates, so they count only where those cannot be meant.
 STATE_LETTERS = (*STATE, "s", "x", "i", "from", "fromstate", "statefrom", "source", "current")
-NEXT_LETTERS = (*NEXT, "snext", "nexts", "s'", "sprime", "sp", "s2", "ns", "xnext", "x'", "j")
+NEXT_LETTERS = (*NEXT, "snext", "nexts", "s'", "sprime", "sp", "s2", "ns", "xnext", "x'")
 CONTROL_LETTERS = (*CONTROL, "a", "u", "act", "actions", "controls", "decision")
 
 
@@ -54,6 +54,21 @@ def is_by_next_state(table: Any) -> bool:
     """The same, of a matrix of transitions."""
     has_states_across = columns_mean(table, STATE_LETTERS) and not index_means(table, STATE_LETTERS)
     return index_means(table, NEXT_LETTERS) or (has_states_across and table.index.name is not None)
+
+
+def has_next_states(table: Any) -> bool:
+    """Whether an axis says that it holds the state after a step."""
+    return any(means(title, NEXT_LETTERS) for title in axis_titles(table))
+
+
+def values_by_state(table: Any) -> Any:
+    """Moves a DataFrame's columns of states and controls into its index. Of a lone column of costs
+    or rewards, it makes a Series."""
+    if not hasattr(table, "iloc") or table.ndim != 2:
+        return table
+    if keys := [title for title in table.columns if means(title, (*STATE, *CONTROL, "nextstate"))]:
+        table = table.set_index(keys)
+    return table.iloc[:, 0] if len(table.columns) == 1 and means(table.columns[0], VALUE) else table
 
 
 def axis_titles(table: Any) -> tuple[str, ...]:
