@@ -21,6 +21,7 @@ Examples:
   localmdp compare machine.csv --alpha 0.9 --policy my-policy.csv
   localmdp improve configs/instances/criss-cross.yaml --policy exit-first --plot better.svg
   localmdp compare configs/instances/lost-sales.yaml --criterion average --policy base-stock-29
+  localmdp rank configs/instances/zipkin.yaml --policy base-stock-24 --policy base-stock-25
   localmdp solve machine.csv --alpha 0.9 --all --out table.csv
   localmdp decide --model-command 'python3 my_model.py' --time-limit 10
   localmdp follow configs/instances/queue.yaml --steps 20 --policy always-fast
@@ -194,6 +195,7 @@ void add_commands(CLI::App& app, Arguments& to) {
   command("compare", "Prove how far a policy or a control is from optimal")
       .text(option_named("within"),
             [&to](Text typed) { to.within = number_for(option_named("within"), typed); });
+  command("rank", "Judge several policies on one exploration, and find the best");
   command("improve", "Find where a policy is wrong, and what to do instead")
       .text(option_named("changes"),
             [&to](Text typed) { to.changes = count_for("--changes", typed, 1); });
@@ -255,7 +257,7 @@ void check(Arguments& given) {
   if (given.command == "verify" && !given.certificate) throw Error("give the CERTIFICATE to check");
   if (given.command == "compare" && given.policies.empty() && !given.control)
     throw Error("give --policy or --control, or a --policy-command");
-  if (given.command == "improve" && given.policies.empty())
+  if ((given.command == "improve" || given.command == "rank") && given.policies.empty())
     throw Error("give --policy or --policy-command");
   if (given.command == "follow" && !given.steps && !given.states_from)
     throw Error("give --steps or --states-from");

@@ -9,6 +9,7 @@
 #include "localmdp/mdp/rule.hpp"
 #include "localmdp/solver/limits.hpp"
 #include "output/gnuplot.hpp"
+#include "output/phrases.hpp"
 
 namespace localmdp::app {
 namespace {
@@ -61,13 +62,15 @@ Model& Invocation::load(const LoadOptions& options) {
   return *model_;
 }
 
-const Query& Invocation::load_query() {
-  std::vector<Policy> links;
-  links.reserve(arguments.policies.size());
+const std::vector<Policy>& Invocation::load_policies() {
   for (const auto& [text, is_command] : arguments.policies)
-    links.push_back(is_command ? start_policy_program(*model_, text, warn, &stop)
-                               : load_named_policy(*model_, text, stop));
-  if (!links.empty()) query_ = chain(links);
+    policies_.push_back(is_command ? start_policy_program(*model_, text, warn, &stop)
+                                   : load_named_policy(*model_, text, stop));
+  return policies_;
+}
+
+const Query& Invocation::load_query() {
+  if (!load_policies().empty()) query_ = chain(policies_);
   if (arguments.control) query_ = FixedControl{*arguments.control};
   return query_;
 }
@@ -91,7 +94,9 @@ Options Invocation::options(bool traced) {
 }
 
 void Invocation::confirm_answers() {
-  confirmed_ = !model_ || localmdp::confirm_answers(*model_, query_, Then::finish);
+  confirmed_ = !model_ || localmdp::confirm_answers(*model_, Then::finish);
+  for (const Policy& policy : policies_)
+    confirmed_ = rule_of(policy)->confirm_answers(Then::finish) && confirmed_;
 }
 
 void Invocation::answer(const Report& report) {
@@ -156,7 +161,8 @@ bool Invocation::draw_plot() {
   const std::string format = picture_format(*arguments.plot);
   const std::string title = std::holds_alternative<Optimal>(query_) ? "" : title_of(query_);
   try {
-    *plot_ << (map_
+    *plot_ << (ranking_ ? draw_ranking(*ranking_, measure_of(*model_), format)
+               : map_
                    ? draw_policy(*map_, title.empty() ? "The table" : title + ", improved,", format)
                    : trace.draw(title, format));
   } catch (const Error& error) {

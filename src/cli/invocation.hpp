@@ -24,6 +24,8 @@ class Invocation {
   Model& load(const LoadOptions& options);
   Model& load() { return load(arguments.load); }
   /// Loads the policies, and starts their programs.
+  const std::vector<Policy>& load_policies();
+  /// The same, as one chain.
   const Query& load_query();
 
   /// The user's, with progress going to the terminal, and to the trace if `traced`.
@@ -42,6 +44,7 @@ class Invocation {
   bool plots_policy() const;
   /// Has --plot draw this, and not the bounds' progress.
   void plot_instead(PolicyMap map) { map_ = std::move(map); }
+  void plot_instead(Ranking ranking) { ranking_ = std::move(ranking); }
 
   const Arguments arguments;
   StopSignal stop;
@@ -54,7 +57,9 @@ class Invocation {
 
   ProgressLine progress_;
   std::unique_ptr<Model> model_;
+  std::vector<Policy> policies_;
   Query query_;
+  std::optional<Ranking> ranking_;
   std::optional<PolicyMap> map_;
   std::ostream* plot_ = nullptr;
   bool confirmed_ = true;  // That the programs' answers were in step.
@@ -64,6 +69,7 @@ class Invocation {
 ExitCode run_bound(Invocation& run);
 ExitCode run_compare(Invocation& run);
 ExitCode run_decide(Invocation& run);
+ExitCode run_rank(Invocation& run);
 ExitCode run_solve(Invocation& run);
 ExitCode run_improve(Invocation& run);
 ExitCode run_follow(Invocation& run);

@@ -7,9 +7,9 @@ int main(int count, char** words) {
   using namespace localmdp::app;
   return guarded("localmdp", [&] {
     const std::map<std::string, ExitCode (*)(Invocation&)> commands{
-        {"bound", run_bound},  {"compare", run_compare}, {"decide", run_decide},
-        {"solve", run_solve},  {"improve", run_improve}, {"follow", run_follow},
-        {"verify", run_verify}};
+        {"bound", run_bound}, {"compare", run_compare}, {"decide", run_decide},
+        {"solve", run_solve}, {"improve", run_improve}, {"follow", run_follow},
+        {"rank", run_rank},   {"verify", run_verify}};
     Invocation run(parse_arguments(count, words));
     try {
       return commands.at(run.arguments.command)(run);

@@ -1,6 +1,7 @@
 #include "cli/policy_plot.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "localmdp/support/errors.hpp"
 #include "localmdp/text/csv_writer.hpp"
@@ -25,6 +26,32 @@ std::string draw_policy(const PolicyMap& map, const std::string& subject, std::s
   for (const PolicyMap::Cell& cell : map.cells)
     csv += csv_row(cell.x, cell.y, 1 + cell.control / group, cell.proven, cell.changed);
   return draw(data_file("figures/policy.gp"), format, csv, labels);
+}
+
+std::string draw_ranking(const Ranking& ranking, const std::string& measure,
+                         std::string_view format) {
+  constexpr std::size_t kMostPolicies = 24;  // What the axis holds.
+  const std::span shown =
+      std::span(ranking.policies).first(std::min(ranking.policies.size(), kMostPolicies));
+  std::vector<Interval> intervals{ranking.optimal};
+  std::vector<std::string> labels{measure, "optimal"};
+  for (const Standing& policy : shown) {
+    intervals.push_back(policy.bounds);
+    labels.push_back(policy.name);
+  }
+  std::vector<double> ends;
+  for (const Interval& each : intervals) ends.insert(ends.end(), {each.lower, each.upper});
+  std::erase_if(ends, [](double end) { return std::isinf(end); });
+  const auto [least, most] =
+      ends.empty() ? std::ranges::minmax_result{0.0, 1.0} : std::ranges::minmax(ends);
+  // An open end runs to the edge.
+  const double room = 0.05 * (most - least) + 1e-9 * std::abs(most) + 1e-12;
+  std::string csv = csv_row("row", "lower", "upper", "left", "right");
+  for (std::size_t k = 0; k < intervals.size(); ++k) {
+    csv += csv_row(k, std::max(intervals[k].lower, least - 2 * room),
+                   std::min(intervals[k].upper, most + 2 * room), least - room, most + room);
+  }
+  return draw(data_file("figures/rank.gp"), format, csv, labels);
 }
 
 }  // namespace localmdp::app

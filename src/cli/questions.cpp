@@ -37,6 +37,15 @@ ExitCode run_decide(Invocation& run) {
   return run.finish(decision.status);
 }
 
+ExitCode run_rank(Invocation& run) {
+  Model& model = run.load();
+  const std::vector<Policy>& policies = run.load_policies();
+  const Ranking ranking = rank(model, policies, run.options());
+  run.answer(report(model, ranking));
+  run.plot_instead(ranking);
+  return run.finish(ranking.status);
+}
+
 ExitCode run_solve(Invocation& run) {
   Model& model = run.load();
   const bool plots = run.plots_policy();

@@ -9,6 +9,7 @@
 #include "localmdp/analysis/improve.hpp"
 #include "localmdp/analysis/online.hpp"
 #include "localmdp/analysis/path.hpp"
+#include "localmdp/analysis/rank.hpp"
 #include "localmdp/analysis/solve.hpp"
 #include "localmdp/certificate/certify.hpp"
 #include "localmdp/certificate/verify.hpp"

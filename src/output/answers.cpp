@@ -1,4 +1,4 @@
-// The answers about values: bound, compare, decide and follow.
+// The answers about values: bound, compare, decide, rank and follow.
 #include "output/answers.hpp"
 
 #include <cmath>
@@ -35,6 +35,16 @@ std::string conclusion_of(const Model& model, const Decision& decision) {
     return subject + " is the best found, but no bound on its loss is proven.";
   return fmt::format("{} is the best found, but not proven optimal; it loses at most {}{} here.",
                      subject, decimal_above(decision.most_loss, 3), unit_of(model));
+}
+
+std::string conclusion_of(const Model& model, const Ranking& ranking) {
+  const Standing& best = ranking.policies.front();
+  const std::string place =
+      ranking.proven ? "is proven to be the best of them"
+                     : "has the best guarantee, but is not proven to be the best of them";
+  return fmt::format(
+      "{} {}. It {} here.", printable(best.name), place,
+      best.loss.upper == 0 ? "is optimal" : excess_phrase(model, best.excess, best.loss));
 }
 
 std::string or_none(const std::string& control) {
@@ -124,6 +134,41 @@ Report report(const Model& model, const Decision& decision) {
              fmt::format("{}\n{}{}", heading(model, status, decision.states, decision.seconds),
                          lines, conclusion_of(model, decision) + caveat(model, decision.trusted))};
   return completed(std::move(own), model, decision, "the optimal");
+}
+
+Report report(const Model& model, const Ranking& ranking) {
+  Json policies = Json::array();
+  std::string lines =
+      fmt::format("  optimal: {} {}\n", measure_of(model), to_string(ranking.optimal));
+  for (const Standing& policy : ranking.policies) {
+    policies.push_back({{"name", policy.name},
+                        {"lower", policy.bounds.lower},
+                        {"upper", policy.bounds.upper},
+                        {"excess", interval_json(policy.excess)},
+                        {"ruled_out", policy.ruled_out}});
+    lines += fmt::format("  {}: {} {}{}{}\n", printable(policy.name), measure_of(model),
+                         to_string(policy.bounds),
+                         std::isfinite(policy.excess.upper) || policy.excess.lower > 0
+                             ? ", excess " + percent_range(policy.excess)
+                             : "",
+                         policy.ruled_out ? ", ruled out" : "");
+  }
+  const std::string sentence = conclusion_of(model, ranking) + caveat(model, ranking.trusted);
+  Report own{{{"best", ranking.best},
+              {"proven", ranking.proven},
+              {"optimal", interval_json(ranking.optimal)},
+              {"policies", policies},
+              {"states", ranking.states},
+              {"status", to_string(ranking.status)},
+              {"state", start_json(model)},
+              {"sentence", sentence},
+              {"trusted", ranking.trusted},
+              {"seconds", ranking.seconds}},
+             fmt::format("{}\n{}{}",
+                         heading(model, std::string(to_string(ranking.status)), ranking.states,
+                                 ranking.seconds),
+                         lines, sentence)};
+  return completed(std::move(own), model, ranking, "the optimal");
 }
 
 Report report(const Model& model, const Step& step) {

@@ -22,6 +22,7 @@ Report report(const Model& model, const Query& query, const Result& result);
 Report report(const Model& model, const Query& query, const Comparison& result,
               std::optional<double> within);
 Report report(const Model& model, const Decision& decision);
+Report report(const Model& model, const Ranking& ranking);
 Report report(const Model& model, const Solution& solution);
 Report report(const Model& model, const Policy& policy, const Improvement& result);
 Report report(const Model& model, const Step& step);

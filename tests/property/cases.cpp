@@ -68,6 +68,7 @@ Tuning random_tuning(Random& random) {
     if (random.below(3) > 0) value = others.begin()[random.below(others.size())];
   };
   SearchTuning& search = tuning.search;
+  maybe(tuning.turns.ranked_at_once, {1, 2});
   maybe(search.loop.batch_states, {1, 2, 3});
   maybe(search.loop.arcs_solved_exactly, {0});
   maybe(search.loop.least_explained_gap, {0.01, 0.4});
@@ -77,7 +78,7 @@ Tuning random_tuning(Random& random) {
   maybe(search.method.sweeps_a_digit, {0, 1});
   maybe(search.method.local_sparsity, {0, 1});
   maybe(search.method.growth_between_proofs, {1, 100});
-  maybe(search.method.threaded_arcs, {0});
+  maybe(search.method.arcs_a_thread, {0});
   maybe(search.growth.least_growth, {0, 2});
   maybe(search.growth.work_a_state, {1});
   maybe(search.growth.aimed_gap, {0.1, 1});

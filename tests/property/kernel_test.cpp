@@ -32,7 +32,7 @@ TEST(Property, NoGuessMakesABoundFalse) {
                                          1, -1e200,        HUGE_VAL,      NAN};
       guess.push_back(value + Pair{errors[given.random.below(8)], errors[given.random.below(8)]});
     }
-    bounds.accept(guess, given.random.below(2) == 0);
+    bounds.accept(guess, Threads(1 + given.random.below(2)));
     for (const Region::Member& member : bounds.region().members())
       EXPECT_TRUE(encloses(bounds.reported(bounds.at(member.state)), truth(member.state)));
   });
@@ -49,8 +49,7 @@ Relation paths_in(const Region& region) {
                            [&](const Hints::Like& link) { leads[state][link.anchor] = true; });
   }
   for (const Region::Member& member : region.members()) {
-    for (const StateId next : region.successors(member.first_row, member.end_row))
-      leads[member.state][next] = true;
+    region.for_each_successor(member, [&](StateId next) { leads[member.state][next] = true; });
   }
   for (std::size_t via = 0; via < leads.size(); ++via) {
     for (std::vector<bool>& from : leads) {

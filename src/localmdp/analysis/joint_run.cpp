@@ -19,14 +19,22 @@ JointRun::JointRun(Model& model, Options options)
 
 std::size_t JointRun::add(const Query& query, std::string subject, Setup setup) {
   Region region(graph_->model(), query, setup, graph_);
-  values_.emplace_back(std::move(region), tuning_of(options_).search, std::move(subject));
-  values_.back().solver.epilogue = [this] { return epilogue ? epilogue() : Reserve(); };
+  values_.push_back(
+      std::make_unique<Value>(std::move(region), tuning_of(options_).search, std::move(subject)));
+  values_.back()->solver.epilogue = [this] { return epilogue ? epilogue() : Reserve(); };
   return values_.size() - 1;
 }
 
+void JointRun::drop(std::size_t value) {
+  of_dropped_ = of_dropped_ | proven(value).reliance();
+  values_[value].reset();
+}
+
 std::vector<std::string> JointRun::trusted() const {
-  Reliance reliance;
-  for (const Value& value : values_) reliance = reliance | value.solver.proven().reliance();
+  Reliance reliance = of_dropped_;
+  for (const auto& value : values_) {
+    if (value) reliance = reliance | value->solver.proven().reliance();
+  }
   return trusted_promises(graph_->model(), reliance);
 }
 
@@ -35,7 +43,7 @@ Outlook JointRun::outlook(std::size_t value, Status status) const {
   const Status own = finished(value).value_or(status);
   const Interval known = bounds(value);
   if (is_complete(own)) return {known.lower + known.width() / 2, std::nullopt};
-  return values_[value].solver.outlook(own);
+  return values_[value]->solver.outlook(own);
 }
 
 Options JointRun::options() const {
@@ -45,15 +53,15 @@ Options JointRun::options() const {
 }
 
 void JointRun::learn(std::size_t index) {
-  values_[index].solver.proven().learn_from(proven(kOptimal));
+  values_[index]->solver.proven().learn_from(proven(kOptimal));
 }
 
 void JointRun::solve_whole(std::size_t index) {
-  values_[index].solver.solve_whole(options_.engine);
+  values_[index]->solver.solve_whole(options_.engine);
 }
 
 std::optional<Status> JointRun::refine(std::size_t index) {
-  Value& value = values_[index];
+  Value& value = *values_[index];
   if (index != kOptimal) learn(index);
   const Interval before = value.solver.bounds();
   const TurnTuning& tuning = tuning_of(options_).turns;

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <deque>
 #include <memory>
 #include <optional>
 #include <string>
@@ -16,6 +15,8 @@ struct TurnTuning {
   double dear_share = 0.15;
   /// With hints, `decide` keeps the width of J* below this share of a control's.
   double optimum_lead = 0.5;
+  /// `rank` holds the bounds of at most so many policies at a time.
+  std::size_t ranked_at_once = 16;
 };
 
 /// J* and other values of one model, refined in turns on one graph and under one set of limits.
@@ -38,15 +39,19 @@ class JointRun {
   Outlook outlook(std::size_t value, Status status) const;
 
   std::size_t add(const Query& query, std::string subject, Setup setup = {});
-  Solver& solver(std::size_t value) { return values_[value].solver; }
-  const Solver& solver(std::size_t value) const { return values_[value].solver; }
+  /// Frees a value, which must not be used again. The others keep their numbers.
+  void drop(std::size_t value);
+  Solver& solver(std::size_t value) { return values_[value]->solver; }
+  const Solver& solver(std::size_t value) const { return values_[value]->solver; }
   /// The options, with the time that is left.
   Options options() const;
-  Interval bounds(std::size_t value) const { return values_[value].solver.bounds(); }
-  const Bounds& proven(std::size_t value) const { return values_[value].solver.proven(); }
-  const Region& region(std::size_t value) const { return values_[value].solver.region(); }
+  Interval bounds(std::size_t value) const { return values_[value]->solver.bounds(); }
+  const Bounds& proven(std::size_t value) const { return values_[value]->solver.proven(); }
+  const Region& region(std::size_t value) const { return values_[value]->solver.region(); }
   /// Why there is no point in refining this value further, once that is so.
-  std::optional<Status> finished(std::size_t value) const { return values_[value].finished; }
+  std::optional<Status> finished(std::size_t value) const { return values_[value]->finished; }
+  /// Whether one of its sides says nothing yet, and so may never close.
+  bool may_be_stuck(std::size_t value) const;
 
   /// Narrows a value's bounds by a step, even beyond the gap if it has met that. Returns the limit
   /// that ends the whole run, if one does.
@@ -76,12 +81,11 @@ class JointRun {
     std::optional<Status> finished;
   };
 
-  bool may_be_stuck(std::size_t value) const;
-
   Options options_;
   StopSignal clock_;
   std::shared_ptr<Graph> graph_;
-  std::deque<Value> values_;
+  std::vector<std::unique_ptr<Value>> values_;
+  Reliance of_dropped_;
 };
 
 }  // namespace localmdp

@@ -44,6 +44,7 @@ class RememberedRule final : public Rule {
     }
   }
 
+  std::size_t batch_states() const override { return rule_->batch_states(); }
   bool is_open() const override { return extended_ || rule_->is_open(); }
   bool is_lenient() const override { return extended_; }
   bool confirm_answers(Then then) override { return rule_->confirm_answers(then); }

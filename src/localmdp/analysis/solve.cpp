@@ -37,7 +37,7 @@ class TableRun {
     const Region& region = solver_.region();
     witness_.confirm(options_.stop, options().time_limit);
     auto [table, whole] =
-        tabulate(region, solver_.advised_rows(status), solver_.proven(), options());
+        tabulate(region, solver_.advised_rows(status, options_), solver_.proven(), options());
     Solution solution{solver_.bounds(), std::move(table), whole, region.size(), status, 0,
                       solver_.trusted()};
     solution.bounds_table = !region.is_average() || solver_.proven().upper_needs_no_hint();

@@ -6,7 +6,7 @@
 #include "localmdp/analysis/tuning.hpp"
 #include "localmdp/guess/average/occupation.hpp"
 #include "localmdp/guess/flow.hpp"
-#include "localmdp/support/two_threads.hpp"
+#include "localmdp/support/threads.hpp"
 
 namespace localmdp {
 namespace {
@@ -79,7 +79,8 @@ Tabulated tabulate(const Region& region, std::span<const Region::Index> rows, co
       if (region.control(rows[i])) by_member[i] = table_row(region, i, rows[i], optimal);
     }
   };
-  side_by_side(region.graph().arc_count() >= tuning.method.threaded_arcs, fill_rows, find_order);
+  tuning.method.threads_for(region.graph().arc_count(), options)
+      .side_by_side(fill_rows, find_order);
   result.table.reserve(order.size());
   for (const auto& [minus_visits, i] : order)
     result.table.emplace_back(std::move(by_member[i])).visits = 0 - minus_visits;

@@ -56,10 +56,9 @@ std::set<std::pair<StateId, StateId>> used_merges(const Region& region, std::siz
   const StateId* plain = region.graph().arcs(false).targets;
   const StateId* used = region.arcs().targets;
   for (std::size_t i = 0; i < members && used != plain; ++i) {
-    for (const StateId& same :
-         region.successors(region.members()[i].first_row, region.members()[i].end_row)) {
+    region.for_each_successor(region.members()[i], [&](const StateId& same) {
       if (const StateId state = plain[&same - used]; state != same) merges.emplace(state, same);
-    }
+    });
   }
   return merges;
 }

@@ -45,16 +45,17 @@ class Components::Search {
   struct Visit {
     StateId state;
     std::uint32_t number;
-    std::span<const StateId> successors;  // Those that are left.
+    std::span<const StateId> successors;  // Those that are left of one row.
+    Graph::Rows rows;                     // Those after it.
     std::size_t first_anchor;             // Its own lie from there to the end of `anchors_`.
     bool returns;                         // Whether it leads to a state that is not done.
   };
 
   void enter(StateId state) {
-    Visit visit{state, low_[state] = ++count_, {}, anchors_.size(), false};
+    Visit visit{state, low_[state] = ++count_, {}, {}, anchors_.size(), false};
     if (region_.contains(state)) {
       const Region::Member& member = region_.member_at(state);
-      visit.successors = region_.successors(member.first_row, member.end_row);
+      visit.rows = {member.first_row, member.end_row};
     }
     if (region_.has_links())
       region_.for_each_link(state,
@@ -75,8 +76,11 @@ class Components::Search {
   }
 
   bool has_looked_at_all(Visit& visit) {
-    for (; !visit.successors.empty(); visit.successors = visit.successors.subspan(1)) {
-      if (!has_looked_at(visit, visit.successors.front())) return false;
+    while (!visit.successors.empty() || visit.rows.first < visit.rows.end) {
+      if (visit.successors.empty()) visit.successors = region_.successors(visit.rows.first++);
+      for (; !visit.successors.empty(); visit.successors = visit.successors.subspan(1)) {
+        if (!has_looked_at(visit, visit.successors.front())) return false;
+      }
     }
     for (; anchors_.size() > visit.first_anchor; anchors_.pop_back()) {
       if (!has_looked_at(visit, anchors_.back())) return false;

@@ -34,7 +34,7 @@ std::size_t Graph::bytes() const {
   return states_.bytes() + rows_of_.size() * sizeof(Rows) + rows_.size() * sizeof(Row) +
          (targets_.size() + merged_targets_.size()) * sizeof(StateId) + weights_.bytes() +
          growth_.size() * sizeof(Growth) + paces_.size() * sizeof(double) + hints_.bytes() +
-         marginals_.bytes();
+         marginals_.bytes() + shared_.bytes();
 }
 
 void Graph::announce(std::span<const StateId> states) {
@@ -46,7 +46,7 @@ void Graph::announce(std::span<const StateId> states) {
   model().announce(keys_);
 }
 
-const Batch& Graph::ask(std::span<const StateId> states, const Enough& enough) {
+const Batch& Graph::ask(std::span<const StateId> states, std::size_t arcs, const Enough& enough) {
   asked_.clear();
   keys_.clear();
   for (const StateId state : states) {
@@ -55,6 +55,7 @@ const Batch& Graph::ask(std::span<const StateId> states, const Enough& enough) {
     keys_.push_back(key(state));
   }
   batch_.clear();
+  batch_.capacity = arcs;
   if (!keys_.empty()) answers_.expand(keys_, batch_, enough);
   largest_move_ = std::max(largest_move_, batch_.largest_move);
   return batch_;
@@ -62,10 +63,12 @@ const Batch& Graph::ask(std::span<const StateId> states, const Enough& enough) {
 
 // Nothing refers to a state's rows until they are complete, so a failure on the way does no harm.
 void Graph::store(std::span<const std::span<const Share>> kept) {
-  const bool whole = std::ranges::all_of(kept, &std::span<const Share>::empty);
-  const Index offset = index(targets_.size());
-  if (whole) add_arcs(0, batch_.first_arc(batch_.first_row(kept.size())));
-  rows_of_.resize(states_.size());
+  // Without hints, the successors of all rows can be looked up together.
+  const bool at_once = batch_.hints.empty() && !hints_.has_merges() &&
+                       std::ranges::all_of(kept, &std::span<const Share>::empty);
+  numbers_.resize_for_overwrite(batch_.first_arc(batch_.first_row(kept.size())));
+  if (at_once) states_.intern(batch_, 0, {numbers_.data(), numbers_.size()});
+  Weights weights;
   for (std::size_t k = 0; k < kept.size(); ++k) {
     const Index first_row = index(rows_.size());
     const Index first = batch_.first_row(k);
@@ -75,22 +78,29 @@ void Graph::store(std::span<const std::span<const Share>> kept) {
       size = std::max(size, std::abs(batch_.rows[row].cost));
       if (!kept[k].empty() && (share == kept[k].end() || share->position != row - first)) continue;
       if (!kept[k].empty()) ++share;
-      const Index first_arc = whole ? offset + batch_.first_arc(row) : index(targets_.size());
-      if (!whole) add_arcs(batch_.first_arc(row), batch_.rows[row].end_arc);
-      add_answered_row(row, first_arc);
+      add_answered_row(row, add_arcs(row, at_once), weights);
     }
     if (rows_.size() == first_row) add_row({0, 0, 0, 0, 0}, 0, 0);
     const Rows rows{first_row, index(rows_.size())};
     if (model().problem().cost_growth) check_growth(asked_[k], size, rows);
+    rows_of_.resize(states_.size());
     rows_of_[asked_[k]] = rows;
     ++explored_;
   }
 }
 
-/// Those of the batch from `first` to `end`, with their hints.
-void Graph::add_arcs(Index first, Index end) {
+/// Those of a row of the batch, with their hints. Returns where they start.
+inline Graph::Index Graph::add_arcs(Index row, bool are_numbered) {
+  const Index first = batch_.first_arc(row);
+  const std::span list(numbers_.data() + first, batch_.arcs_in(row));
+  if (batch_.hints.empty() && !hints_.has_merges()) {
+    if (!are_numbered) states_.intern(batch_, first, list);
+    return index(shared_.add(list, targets_) + list.size()) - static_cast<Index>(list.size());
+  }
+  // A merge belongs to one arc, so these are not shared.
+  const Index end = batch_.rows[row].end_arc;
   const Index offset = index(targets_.size());
-  targets_.resize(index(std::size_t{offset} + end - first));
+  targets_.resize(index(offset + list.size()));
   auto advance = [&, done = first](Index arc) mutable {
     states_.intern(batch_, done, {targets_.data() + offset + (done - first), arc - done});
     while (hints_.has_merges() && merged_targets_.size() < offset + (arc - first))
@@ -105,6 +115,7 @@ void Graph::add_arcs(Index first, Index end) {
     add_hint(offset + (hint->first - first), hint->second);
   }
   advance(end);
+  return offset;
 }
 
 inline void Graph::add_row(Row row, double cost_error, double pace) {
@@ -118,25 +129,31 @@ inline void Graph::add_row(Row row, double cost_error, double pace) {
     cost_errors_.push_back(cost_error);
   }
   rows_.push_back(row);
+  arc_count_ += row.end_arc - row.first_arc;
 }
 
-inline void Graph::add_answered_row(Index row, Index first_arc) {
+inline void Graph::add_answered_row(Index row, Index first_arc, Weights& last) {
   const Problem& problem = model().problem();
   const Batch::Row& given = batch_.rows[row];
-  const double* chances = batch_.chances.data() + batch_.first_arc(row);
-  const Index count = given.end_arc - batch_.first_arc(row);
-  double sum = 0;
-  for (std::size_t k = 0; k < count; ++k) sum += chances[k];
-  // The margins of proof/ cover the rounding.
-  const double pace = problem.discount_rate + sum;
-  const double time = problem.discount_rate > 0 ? 1 / pace : 1;
-  const double scale = problem.rates ? time : (is_average(problem) ? 1 : problem.alpha) / sum;
-  const Index first_weight =
-      weights_.add(count, [&](std::size_t k) { return above_zero(scale * chances[k]); });
-  add_row({time * as_cost(given.cost, problem.sense), first_arc, first_arc + count, first_weight,
+  const std::span chances = batch_.chances_of(row);
+  const auto count = static_cast<Index>(chances.size());
+  if (given.first_chance != last.first_chance || count != last.count) {
+    double sum = 0;
+    for (const double chance : chances) sum += chance;
+    // The margins of proof/ cover the rounding.
+    const double pace = problem.discount_rate + sum;
+    const double scale = !problem.rates ? (is_average(problem) ? 1 : problem.alpha) / sum
+                         : problem.discount_rate > 0 ? 1 / pace
+                                                     : 1;
+    const Index first =
+        weights_.add(count, [&](std::size_t k) { return above_zero(scale * chances[k]); });
+    last = {given.first_chance, count, first, pace};
+    longest_row_ = std::max<std::size_t>(longest_row_, count);
+  }
+  const double time = problem.discount_rate > 0 ? 1 / last.pace : 1;
+  add_row({time * as_cost(given.cost, problem.sense), first_arc, first_arc + count, last.first,
            given.control},
-          time * given.cost_error, pace);
-  longest_row_ = std::max<std::size_t>(longest_row_, count);
+          time * given.cost_error, last.pace);
 }
 
 // Each weight takes fewer than k + 4 roundings, and so does the cost unless its terms cancel.
@@ -232,14 +249,15 @@ void Graph::check_growth(StateId state, double size, Rows rows) {
                                model().state_name(key(to)), growth_[to].size));
   };
   if (growth_[state].parent != kNoState) check(growth_[state].parent, state);
-  for (Index arc = rows_[rows.first].first_arc; arc < rows_[rows.end - 1].end_arc; ++arc) {
-    const StateId next = targets_[arc];
-    StateId& parent = growth_[next].parent;
-    if (next == state || is_explored(next)) {
-      check(state, next);
-    } else if (parent == kNoState || size < growth_[parent].size) {
-      parent = state;
-    }
+  for (Index row = rows.first; row < rows.end; ++row) {
+    arcs(false).for_each(rows_[row], [&](StateId next, double /*weight*/) {
+      StateId& parent = growth_[next].parent;
+      if (next == state || is_explored(next)) {
+        check(state, next);
+      } else if (parent == kNoState || size < growth_[parent].size) {
+        parent = state;
+      }
+    });
   }
 }
 

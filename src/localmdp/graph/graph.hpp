@@ -9,6 +9,7 @@
 
 #include "localmdp/graph/hints.hpp"
 #include "localmdp/graph/marginal_links.hpp"
+#include "localmdp/graph/shared_targets.hpp"
 #include "localmdp/graph/state_numbers.hpp"
 #include "localmdp/graph/weight_pool.hpp"
 #include "localmdp/mdp/checks.hpp"
@@ -26,6 +27,7 @@ class Graph {
   using Index = std::uint32_t;
 
   /// A control: one inequality of (L) and of (U). A state without controls has one without arcs.
+  /// Rows may share their arcs, and their weights.
   struct Row {
     double cost;  ///< g(i, u). With a discount rate, it is over β + Σq.
     Index first_arc;
@@ -81,7 +83,9 @@ class Graph {
   void announce(std::span<const StateId> states);
   /// The model's answers for the first of these states that are not explored. They are at least
   /// one, unless there are none, or the graph has as many as it may.
-  const Batch& ask(std::span<const StateId> states, const Enough& enough);
+  /// It has room for about `arcs`.
+  const Batch& ask(std::span<const StateId> states, std::size_t arcs, const Enough& enough);
+  std::size_t batch_states() const { return answers_.batch_states(); }
   /// Explores the first states that were asked for, one for each of `kept`. That says which of its
   /// controls are stored, and is empty for all.
   void store(std::span<const std::span<const Share>> kept);
@@ -101,7 +105,7 @@ class Graph {
     return {merged && hints_.has_merges() ? merged_targets_.data() : targets_.data(),
             weights_.data()};
   }
-  std::size_t arc_count() const { return targets_.size(); }
+  std::size_t arc_count() const { return arc_count_; }
   std::size_t longest_row() const { return longest_row_; }
   const Hints& hints() const { return hints_; }
 
@@ -127,9 +131,17 @@ class Graph {
     StateId parent = kNoState;  // Of any other: its explored predecessor with the least G.
   };
 
-  void add_arcs(Index first, Index end);
+  /// The weights of the last row that was answered, which the next may share.
+  struct Weights {
+    Index first_chance = 0;
+    Index count = 0;
+    Index first = 0;
+    double pace = 0;
+  };
+
+  Index add_arcs(Index row, bool are_numbered);
   void add_row(Row row, double cost_error, double pace);
-  void add_answered_row(Index row, Index first_arc);
+  void add_answered_row(Index row, Index first_arc, Weights& last);
   void add_hint(Index arc, const Hint& hint);
   void add_like(StateId state, StateView anchor, Interval difference, Hints::Source source);
   void check_growth(StateId state, double size, Rows rows);
@@ -144,7 +156,9 @@ class Graph {
   LargeVector<Rows> rows_of_;  // By state.
   LargeVector<Row> rows_;
   LargeVector<StateId> targets_;
+  SharedTargets shared_;
   WeightPool weights_;
+  std::size_t arc_count_ = 0;
   std::size_t longest_row_ = 0;
   double largest_move_ = 0;
   double largest_pace_ = 0;
@@ -161,6 +175,7 @@ class Graph {
   std::vector<StateId> asked_;
   std::vector<StateView> keys_;
   Batch batch_;
+  LargeVector<StateId> numbers_;  // Of its successors.
 };
 
 }  // namespace localmdp

@@ -16,7 +16,7 @@ void Reach::find(const Region& region, std::span<const Index> rows) {
     if (!region.contains(state) || region.member_of(state) >= rows.size())
       return exits_.push_back(state);
     const Index member = region.member_of(state);
-    path_.push_back({member, region.successors(rows[member], rows[member] + 1)});
+    path_.push_back({member, region.successors(rows[member])});
   };
   for (const Region::Start& start : region.starts()) {
     for (enter(start.state); !path_.empty();) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -79,10 +80,15 @@ class Region {
 
   const LargeVector<Row>& rows() const { return graph_->rows(); }
   Graph::Arcs arcs() const { return graph_->arcs(takes_all_hints_); }
-  /// Where the arcs of these rows lead. Those of a state lie together.
-  std::span<const StateId> successors(Index first_row, Index end_row) const {
-    return {arcs().targets + rows()[first_row].first_arc,
-            arcs().targets + rows()[end_row - 1].end_arc};
+  std::span<const StateId> successors(Index row) const {
+    return {arcs().targets + rows()[row].first_arc, arcs().targets + rows()[row].end_arc};
+  }
+  /// Calls `visit` for the successors under each of the member's rows.
+  template <class Visit>
+  void for_each_successor(const Member& member, Visit visit) const {
+    for (Index row = member.first_row; row < member.end_row; ++row) {
+      for (const StateId& next : successors(row)) visit(next);
+    }
   }
   /// None for the one row of a state that has no controls.
   std::optional<ControlId> control(Index row) const {
@@ -108,6 +114,8 @@ class Region {
 
   // Growth, in steps between which the owner of the values can keep up.
 
+  /// For how many states the model or the policy likes to be asked at once, or 0.
+  std::size_t batch_states() const { return std::max(graph_->batch_states(), policy_batch()); }
   /// Asks the model and the policy about the first of these frontier states, which are distinct.
   /// They are at least one; if the graph may not explore that, it throws OutOfStates.
   std::span<const Member> prepare(std::span<const StateId> states, const Enough& enough);
@@ -129,6 +137,9 @@ class Region {
   Region(const Region& whole, Graph graph);
 
   Index rank(StateId state) const { return state < state_count() ? member_of_[state] : kUnmet; }
+  std::size_t policy_batch() const {
+    return selector_.rule() ? selector_.rule()->batch_states() : 0;
+  }
   std::size_t choose(std::span<const StateId> states, const Batch& batch, const Enough& enough);
   Member selected(StateId state, std::span<const Share> selection);
 

@@ -20,7 +20,7 @@ void StateNumbers::intern(const Batch& batch, std::size_t first, std::span<State
   // An array for all numbers pays once it is no larger than the table.
   if (numbers_ > 0 && numbers_ * sizeof(StateId) <= 8 * table_.bytes())
     return intern_numbers(batch, first, out);
-  if (first > 0 || out.size() < batch.chances.size()) return intern_scattered(batch, first, out);
+  if (first > 0 || out.size() < batch.successor_count) return intern_scattered(batch, first, out);
   if (!comes_in_runs_) intern_scattered(batch, first, out);
   // Where the control becomes part of the state, a row's successors were first seen just after
   // those of the row before. Guessing so spares a lookup its two waits for memory.

@@ -6,17 +6,17 @@
 #include <utility>
 
 #include "localmdp/support/infinity.hpp"
-#include "localmdp/support/two_threads.hpp"
+#include "localmdp/support/threads.hpp"
 
 namespace localmdp {
 namespace {
 
 /// One policy's arcs, end to end and in single precision. Passes over them read a fraction of the
-/// memory that the graph's own rows would. Each thread's lie in cache lines of their own.
+/// memory that the graph's own rows would. Each shard's lie in cache lines of their own.
 class alignas(128) PackedRows {
  public:
   void clear() {
-    arcs_.resize(0);
+    arcs_.clear();
     ends_.resize(1);
   }
 
@@ -43,15 +43,15 @@ class alignas(128) PackedRows {
     float weight;
   };
 
-  LargeVector<Arc> arcs_;
-  LargeVector<Graph::Index> ends_ = LargeVector<Graph::Index>(1);
+  std::vector<Arc> arcs_;
+  std::vector<Graph::Index> ends_{0};
 };
 
 class ModifiedPolicyIteration {
  public:
-  ModifiedPolicyIteration(const Bounds& bounds, bool on_two_threads)
+  ModifiedPolicyIteration(const Bounds& bounds, Threads threads)
       : bounds_(bounds),
-        shared_(on_two_threads),
+        threads_(threads),
         values_(region_.state_count()),
         next_(region_.state_count()),
         rise_(region_.state_count()),
@@ -64,19 +64,20 @@ class ModifiedPolicyIteration {
 
   /// Chooses the policy. Returns the least and the greatest change of a value.
   Pair improve() {
-    std::array<Pair, 2> changes{};
-    in_halves(shared_, order_.size(), [&](unsigned half, std::size_t first, std::size_t end) {
+    policy_.resize(Threads::shards_of(order_.size()));
+    std::vector<Pair> changes(policy_.size());
+    threads_.for_each_shard(order_.size(), [&](Threads::Shard shard) {
       Pair change{kInfinity, -kInfinity};
-      policy_[half].clear();
-      for (std::size_t i = first; i < end; ++i) {
-        const double rise = back_up(i, policy_[half]) - values_[order_[i].state];
+      policy_[shard.number].clear();
+      for (std::size_t i = shard.first; i < shard.end; ++i) {
+        const double rise = back_up(i, policy_[shard.number]) - values_[order_[i].state];
         change = Pair{std::min(change[kLower], rise), std::max(change[kUpper], rise)};
       }
-      changes[half] = change;
+      changes[shard.number] = change;
     });
     std::swap(values_, next_);
-    const Pair change{std::min(changes[0][kLower], changes[1][kLower]),
-                      std::max(changes[0][kUpper], changes[1][kUpper])};
+    Pair change = changes.front();
+    for (const Pair each : changes) change = each * kOutward > change * kOutward ? each : change;
     largest_change_ = std::max(-change[kLower], change[kUpper]);
     return change;
   }
@@ -92,11 +93,11 @@ class ModifiedPolicyIteration {
           static_cast<float>((values_[state] - next_[state]) / largest_change_);
     }
     for (int sweep = 0; sweep < sweeps; ++sweep) {
-      in_halves(shared_, order_.size(), [&](unsigned half, std::size_t first, std::size_t end) {
-        for (std::size_t i = first; i < end; ++i) {
+      threads_.for_each_shard(order_.size(), [&](Threads::Shard shard) {
+        for (std::size_t i = shard.first; i < shard.end; ++i) {
           float sum = rise_[order_[i].state];
-          policy_[half].for_each(i - first,
-                                 [&](StateId next, float weight) { sum += weight * sum_[next]; });
+          policy_[shard.number].for_each(
+              i - shard.first, [&](StateId next, float weight) { sum += weight * sum_[next]; });
           next_sum_[order_[i].state] = sum;
         }
       });
@@ -123,7 +124,7 @@ class ModifiedPolicyIteration {
 
   /// Frees what only more steps would need.
   void finish() {
-    policy_ = {};
+    policy_.clear();
     rise_ = {};
     sum_ = {};
     next_sum_ = {};
@@ -177,12 +178,12 @@ class ModifiedPolicyIteration {
   double alpha_ = region_.is_average() ? 1 : region_.model().problem().alpha;
   const Region::Row* rows_ = region_.rows().data();
   Graph::Arcs arcs_ = region_.arcs();
-  bool shared_;
+  Threads threads_;
   LargeVector<Region::Member> order_;  // By state, so that each thread writes its own memory.
   LargeVector<Region::Index> chosen_ =
       LargeVector<Region::Index>(region_.size());  // In that order.
-  std::array<PackedRows, 2> policy_;
-  LargeVector<double> values_;  // By state, as are the rest.
+  std::vector<PackedRows> policy_;                 // By shard.
+  LargeVector<double> values_;                     // By state, as are the rest.
   LargeVector<double> next_;
   LargeVector<float> rise_;  // In the last improvement, over its largest change.
   LargeVector<float> sum_;
@@ -204,8 +205,8 @@ bool is_slow(std::span<const double> widths, double allowed, const MixingTuning&
 }  // namespace
 
 MixingGuess guess_by_mixing(const Bounds& bounds, const Gap& target, Where where,
-                            const MixingTuning& tuning, bool on_two_threads, const Limits& limits) {
-  ModifiedPolicyIteration iteration(bounds, on_two_threads);
+                            const MixingTuning& tuning, Threads threads, const Limits& limits) {
+  ModifiedPolicyIteration iteration(bounds, threads);
   const double alpha = bounds.region().model().problem().alpha;
   MixingGuess guess;
   std::vector<double> widths;
@@ -230,9 +231,9 @@ MixingGuess guess_by_mixing(const Bounds& bounds, const Gap& target, Where where
 std::optional<std::array<GainProof, 2>> guess_gain_by_mixing(const Bounds& bounds,
                                                              const Gap& target,
                                                              const MixingTuning& tuning,
-                                                             bool on_two_threads,
+                                                             Threads threads,
                                                              const Limits& limits) {
-  ModifiedPolicyIteration iteration(bounds, on_two_threads);
+  ModifiedPolicyIteration iteration(bounds, threads);
   for (std::vector<double> widths;; iteration.follow_policy(tuning)) {
     Pair gain = iteration.improve();
     const double allowed = target.allowed_width(bounds.reported(gain));

@@ -30,14 +30,13 @@ struct MixingGuess {
 /// chain soon forgets its start, it needs few passes at any α. It goes on until its bounds meet the
 /// target, or gain too slowly.
 MixingGuess guess_by_mixing(const Bounds& bounds, const Gap& target, Where where,
-                            const MixingTuning& tuning, bool on_two_threads, const Limits& limits);
+                            const MixingTuning& tuning, Threads threads, const Limits& limits);
 
 /// The same for the average, in steps. It gives each side one gain for all states, or nothing if
 /// those would not meet the target.
 std::optional<std::array<GainProof, 2>> guess_gain_by_mixing(const Bounds& bounds,
                                                              const Gap& target,
                                                              const MixingTuning& tuning,
-                                                             bool on_two_threads,
-                                                             const Limits& limits);
+                                                             Threads threads, const Limits& limits);
 
 }  // namespace localmdp

@@ -100,8 +100,7 @@ bool PolicyIteration::has_finite_source(StateId state) const {
   const bool takes_best = side_ == kUpper && !region_.leaves_controls_open();
   const Region::Member& member = region_.member_at(state);
   for (Index row = member.first_row; row < member.end_row; ++row) {
-    if (std::ranges::all_of(region_.successors(row, row + 1), is_finite) == takes_best)
-      return takes_best;
+    if (std::ranges::all_of(region_.successors(row), is_finite) == takes_best) return takes_best;
   }
   return !takes_best;
 }
@@ -112,7 +111,7 @@ void PolicyIteration::inherit_controls() {
   has_inherited_.assign(region_.size() - first_new_, false);
   for (std::size_t i = 0; i < region_.size() && !has_inherited_.empty(); ++i) {
     const ControlId control = region_.rows()[rows_[i]].control;
-    for (const StateId next : region_.successors(rows_[i], rows_[i] + 1)) {
+    for (const StateId next : region_.successors(rows_[i])) {
       if (!region_.contains(next)) continue;
       const Index heir = region_.member_of(next);
       if (heir <= i || heir < first_new_ || has_inherited_[heir - first_new_]) continue;

@@ -29,6 +29,10 @@ class Chain final : public Rule {
   std::vector<std::shared_ptr<Rule>> links() const override { return links_; }
   bool is_open() const override { return links_.back()->is_open(); }
 
+  std::size_t batch_states() const override {
+    return std::ranges::max(links_, {}, &Rule::batch_states)->batch_states();
+  }
+
   bool confirm_answers(Then then) override {
     return std::ranges::count_if(
                links_, [&](const auto& link) { return !link->confirm_answers(then); }) == 0;

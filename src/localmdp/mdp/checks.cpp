@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include <fmt/core.h>
@@ -31,6 +32,12 @@ bool nearly_in(Interval range, double cost, double share) {
   if (range.contains(cost)) return true;
   const double end = cost < range.lower ? range.lower : range.upper;
   return std::abs(cost - end) <= share * std::max(std::abs(end), std::min(1.0, range.width()));
+}
+
+Problem with_an_end(Problem problem) {
+  if (Interval& range = problem.cost_range; range.lower <= range.upper)
+    range = {std::min(range.lower, 0.0), std::max(range.upper, 0.0)};
+  return problem;
 }
 
 void require_one_start(const Model& model, std::string_view question) {
@@ -76,21 +83,43 @@ bool Contract::may_end() const {
   return model_->problem().alpha == 0 || model_->problem().cost_range.contains(0);
 }
 
-bool Contract::accepts(const Batch& batch) {
+void Contract::enforce(StateView state, const Batch& batch, std::size_t answer, Transitions& out) {
+  batch.copy_answer(answer, out);
+  if (const auto fault = enforce(state, out))
+    throw Error(fmt::format("state {}: {}", quote(model_->state_name(state)), *fault));
+}
+
+void Contract::enforce(std::span<const StateView> states, Batch& batch, bool names_may_repeat) {
+  if (accepts(batch, names_may_repeat)) return;
+  Batch mended;  // One by one, what is amiss is mended, or named.
+  mended.capacity = batch.capacity;
+  Transitions one;
+  for (std::size_t k = 0; k < batch.size(); ++k, one.clear()) {
+    enforce(states[k], batch, k, one);
+    mended.append(one, model_->problem().cost_error);
+  }
+  batch = std::move(mended);
+}
+
+/// Whether there is nothing to mend or refuse.
+bool Contract::accepts(const Batch& batch, bool names_may_repeat) {
   const Problem& problem = model_->problem();
   bool fine = std::ranges::all_of(batch.chances, [](double chance) { return chance > 0; });
+  double sum = 0;
   for (std::size_t r = 0; r < batch.rows.size() && fine; ++r) {
     const Batch::Row& row = batch.rows[r];
-    double sum = 0;
-    for (std::size_t arc = batch.first_arc(r); arc < row.end_arc; ++arc) sum += batch.chances[arc];
+    if (r == 0 || row.first_chance != batch.rows[r - 1].first_chance ||
+        batch.arcs_in(r) != batch.arcs_in(r - 1))
+      sum = std::accumulate(batch.chances_of(r).begin(), batch.chances_of(r).end(), 0.0);
     fine = problem.cost_range.contains(row.cost) && std::abs(row.cost) <= kLargestCost &&
            row.cost_error >= 0 && row.cost_error <= problem.cost_error &&
            (problem.rates ? sum > 0 && sum <= kLargestCost
                           : std::abs(sum - 1) <= kProbabilityTolerance);
   }
   for (std::size_t k = 0; k < batch.size() && fine; ++k) {
-    fine = batch.rows_of(k).empty() ? may_end()
-                                    : !repeated_name(batch.rows_of(k), &Batch::Row::control);
+    fine = batch.rows_of(k).empty()
+               ? may_end()
+               : !names_may_repeat || !repeated_name(batch.rows_of(k), &Batch::Row::control);
   }
   return fine;
 }

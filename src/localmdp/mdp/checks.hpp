@@ -20,6 +20,10 @@ inline constexpr double kRescaledWithWarning = 0.002;
 /// Ends the message about chances that are far from summing to 1.
 inline constexpr std::string_view kIfRates = "; if they are rates, turn on 'rates'";
 
+inline constexpr std::string_view kDoNotDraw =
+    "It must not draw at random: list every outcome with its chance, as in [(0.3, state), (0.7, "
+    "other state)], and give the expected cost";
+
 /// A cost may miss its range by this share, as 3 * 0.1 misses 0.3.
 inline constexpr double kCostRounding = 1e-12;
 
@@ -29,6 +33,10 @@ bool nearly_in(Interval range, double cost, double share = kCostRounding);
 
 /// Costs and rates beyond this size could overflow.
 inline constexpr double kLargestCost = 1e100;
+
+/// For a model in which any state that is not yet explored may end the process, which then costs 0
+/// for ever: its cost range is widened to hold that.
+Problem with_an_end(Problem problem);
 
 /// Throws Error if the model's start is spread over several states.
 void require_one_start(const Model& model, std::string_view question);
@@ -41,10 +49,14 @@ class Contract {
   /// Removes the controls that are infinitely bad. Moves costs into the range that they nearly are
   /// in. Gives a control without a rate a loop. Returns the first fault of the rest, if any.
   std::optional<std::string> enforce(StateView state, Transitions& transitions);
-  /// Whether `enforce` would find nothing to mend or refuse in these answers, which have no hints.
-  bool accepts(const Batch& batch);
+  /// The same for the answers of a batch, which have no hints. Throws an Error that names the
+  /// state. Unless `names_may_repeat`, no two controls of a state can have one name.
+  void enforce(std::span<const StateView> states, Batch& batch, bool names_may_repeat);
+  /// Puts one answer of such a batch into `out`, which is empty, and does the same for that.
+  void enforce(StateView state, const Batch& batch, std::size_t answer, Transitions& out);
 
  private:
+  bool accepts(const Batch& batch, bool names_may_repeat);
   template <class Controls, class Id>
   std::optional<std::string> repeated_name(const Controls& controls, Id id);
   std::optional<std::string> control_fault(StateView state, Transitions& transitions,
@@ -71,6 +83,11 @@ class CheckedModel : public Model {
   /// Adds to `out`, which is empty, the answers for the first of these states, and for more until
   /// it is full or there are enough. By default it calls `expand` for each.
   virtual void expand_batch(std::span<const StateView> states, Batch& out, const Enough& enough);
+
+  /// For how many states it likes to be asked at once, if those are many; else 0.
+  virtual std::size_t batch_states() const { return 0; }
+  /// What its author should do if it gives two answers for one state.
+  virtual std::string_view remedy_for_two_answers() const { return kDoNotDraw; }
 
   /// Throws Error if, by what it knows now, its earlier answers cannot be relied on.
   /// Returns false if, at the finish, it cannot tell.
@@ -102,6 +119,7 @@ class CheckedAnswers {
       : model_(&model), contract_(model), checked_(dynamic_cast<CheckedModel*>(&model)) {}
 
   Model& model() const { return *model_; }
+  std::size_t batch_states() const { return checked_ != nullptr ? checked_->batch_states() : 0; }
 
   /// Replaces `out`. Throws an Error that names the state if its transitions are bad.
   void expand(StateView state, Transitions& out);

@@ -24,6 +24,10 @@ class ModelView : public CheckedModel {
   std::size_t hint_work() const override { return base_.hint_work(); }
   bool confirm_answers(Then then) override { return localmdp::confirm_answers(base_, then); }
 
+  std::size_t batch_states() const override { return answers_.batch_states(); }
+  std::string_view remedy_for_two_answers() const override {
+    return checked_ != nullptr ? checked_->remedy_for_two_answers() : kDoNotDraw;
+  }
   bool will_answer(StateView state) override {
     return checked_ == nullptr || checked_->will_answer(state);
   }

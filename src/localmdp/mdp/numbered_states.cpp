@@ -1,9 +1,6 @@
 #include "localmdp/mdp/numbered_states.hpp"
 
-#include <fmt/core.h>
-
 #include "localmdp/mdp/typed_model.hpp"
-#include "localmdp/support/suggest.hpp"
 
 namespace localmdp {
 
@@ -17,17 +14,13 @@ void NumberedStates::add_state(StateView state, Batch& out) const {
 void NumberedStates::expand(StateView state, Transitions& out) {
   one_.clear();
   add_state(state, one_);
-  one_.copy_answer(0, out);
-  if (const auto fault = contract_.enforce(state, out))
-    throw Error(fmt::format("state {}: {}", quote(state_name(state)), *fault));
+  contract_.enforce(state, one_, 0, out);
 }
 
 void NumberedStates::expand_batch(std::span<const StateView> states, Batch& out,
-                                  const Enough& enough) {
+                                  const Enough& /*enough*/) {
   while (out.size() < states.size() && !out.is_full()) add_state(states[out.size()], out);
-  if (contract_.accepts(out)) return;
-  out.clear();  // One by one, what is amiss is mended, or named.
-  CheckedModel::expand_batch(states, out, enough);
+  contract_.enforce(states, out, true);
 }
 
 }  // namespace localmdp

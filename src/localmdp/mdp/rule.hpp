@@ -20,6 +20,9 @@ class Rule {
   /// Answers at these places of a batch, which are in order. By default it calls `choose` for each.
   virtual void choose_batch(Choices& choices, std::span<const std::size_t> asked);
 
+  /// As CheckedModel::batch_states.
+  virtual std::size_t batch_states() const { return 0; }
+
   /// Whether anything may be done in the states that it does not cover.
   virtual bool is_open() const { return false; }
   /// Whether a control that a state lacks only leaves that state uncovered.

@@ -117,6 +117,11 @@ class Transitions {
   }
   double largest_move() const { return moved_; }
 
+  /// Internal: for a successor that has been added.
+  void set_hint(std::size_t successor, Hint hint) {
+    hints_.resize(std::max(hints_.size(), successor + 1));
+    hints_[successor] = std::move(hint);
+  }
   /// Internal: leaves only the controls at these positions, which are in order.
   void keep_only(const std::vector<std::size_t>& positions);
   /// Internal: gives each control without a successor this one.

@@ -75,11 +75,8 @@ class Witness::WatchedModel final : public ModelView {
       expand_base(first.first, again);
       if (agree(first.second, again)) return true;
       confirm_answers(Then::go_on);  // A program may only be out of step.
-      throw Error(fmt::format(
-          "state {}: the model was asked again, and gave another answer. It must not draw at "
-          "random: list every outcome with its chance, as in [(0.3, state), (0.7, other state)], "
-          "and give the expected cost",
-          quote(state_name(first.first))));
+      throw Error(fmt::format("state {}: the model was asked again, and gave another answer. {}",
+                              quote(state_name(first.first)), remedy_for_two_answers()));
     });
   }
 
@@ -143,6 +140,7 @@ class Witness::WatchedRule final : public Rule {
     }
   }
 
+  std::size_t batch_states() const override { return rule_->batch_states(); }
   bool is_open() const override { return rule_->is_open(); }
   bool is_lenient() const override { return rule_->is_lenient(); }
   bool confirm_answers(Then then) override { return rule_->confirm_answers(then); }

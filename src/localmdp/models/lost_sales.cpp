@@ -13,6 +13,7 @@
 #include "localmdp/models/built_in.hpp"
 #include "localmdp/models/instance_checks.hpp"
 #include "localmdp/support/infinity.hpp"
+#include "localmdp/support/narrowed.hpp"
 
 namespace localmdp {
 namespace {
@@ -36,13 +37,6 @@ struct LostSalesInstance {
   std::size_t max_position = 0;
   bool hints = true;
 };
-
-/// The nearest double that is 0 only if `number` is.
-double narrowed(long double number) {
-  const auto near = static_cast<double>(number);
-  return near != 0 || number == 0 ? near
-                                  : std::copysign(std::numeric_limits<double>::denorm_min(), near);
-}
 
 /// By stock: the expected cost of what is left over and what is lost.
 std::vector<double> stage_costs(const LostSalesInstance& instance) {

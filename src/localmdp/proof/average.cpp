@@ -1,11 +1,12 @@
 // The long-run average: the value is the limit of (1 - α) times the discounted one.
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 #include <stdexcept>
 
 #include "localmdp/mdp/sign.hpp"
 #include "localmdp/proof/bounds.hpp"
-#include "localmdp/support/two_threads.hpp"
+#include "localmdp/support/threads.hpp"
 
 namespace localmdp {
 namespace {
@@ -50,7 +51,7 @@ bool Bounds::upper_needs_no_hint() const {
     is_seen[state] = true;
     if (!region_.contains(state) || region_.member_of(state) >= proof.rows.size()) return false;
     const Region::Index row = supporting_row(region_.member_of(state));
-    const std::span successors = region_.successors(row, row + 1);
+    const std::span successors = region_.successors(row);
     if (!std::equal(successors.begin(), successors.end(), plain + region_.rows()[row].first_arc))
       return false;
     open.insert(open.end(), successors.begin(), successors.end());
@@ -58,7 +59,7 @@ bool Bounds::upper_needs_no_hint() const {
   return true;
 }
 
-bool Bounds::accept(int side, GainProof guess, bool at_any_rate, bool on_two_threads) {
+bool Bounds::accept(int side, GainProof guess, bool at_any_rate, Threads threads) {
   if (!region_.is_average()) throw std::logic_error("gains bound only the average");
   // A state whose gain says nothing new is held by the cost range, like one outside.
   const auto is_held = [&](StateId state) { return guess.gain[state] == outside_[side]; };
@@ -74,13 +75,13 @@ bool Bounds::accept(int side, GainProof guess, bool at_any_rate, bool on_two_thr
   complete_frontier(region_, side, outside_, guess);
 
   const GainTest test(region_, side, guess);
-  std::array<bool, 2> passed{};
-  in_halves(on_two_threads, region_.size(), [&](unsigned half, std::size_t first, std::size_t end) {
-    auto i = static_cast<Region::Index>(first);
-    while (i < end && (is_held(region_.members()[i].state) || test.passes(i))) ++i;
-    passed[half] = i == end;
+  std::atomic<bool> passes = true;
+  threads.for_each_shard(region_.size(), [&](Threads::Shard shard) {
+    for (auto i = static_cast<Region::Index>(shard.first); i < shard.end && passes; ++i) {
+      if (!is_held(region_.members()[i].state) && !test.passes(i)) passes = false;
+    }
   });
-  if (!passed[0] || !passed[1]) return false;
+  if (!passes) return false;
 
   const auto offered = [&](StateId state) { return Pair{guess.gain[state], guess.gain[state]}; };
   for (auto state = static_cast<StateId>(region_.state_count()); state-- > 0;)

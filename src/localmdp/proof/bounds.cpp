@@ -8,7 +8,7 @@
 #include "localmdp/mdp/sign.hpp"
 #include "localmdp/support/outward.hpp"
 #include "localmdp/support/suggest.hpp"
-#include "localmdp/support/two_threads.hpp"
+#include "localmdp/support/threads.hpp"
 
 namespace localmdp {
 namespace {
@@ -61,26 +61,28 @@ std::vector<Interval> Bounds::one_step_values(const Region::Member& member) cons
 }
 
 /// By how much the members' values are tighter than all that supports them, at worst.
-Pair Bounds::violation(std::span<const Pair> values, bool on_two_threads) const {
+Pair Bounds::violation(std::span<const Pair> values, Threads threads) const {
   const Bellman trial(region_, values);
-  std::array<Pair, 2> worst{};
-  in_halves(on_two_threads, region_.size(), [&](unsigned half, std::size_t first, std::size_t end) {
+  std::array<Pair, Threads::kMostShards> worst{};
+  threads.for_each_shard(region_.size(), [&](Threads::Shard shard) {
     Pair most{0, 0};
-    for (const Region::Member& member : std::span(region_.members()).subspan(first, end - first)) {
+    for (std::size_t i = shard.first; i < shard.end; ++i) {
+      const Region::Member& member = region_.members()[i];
       const Pair support = tighter(values_[member.state], trial.of_member(member));
       const Pair excess =
           (trial.with_links(member.state, support) - values[member.state]) * kOutward;
       most = excess > most ? excess : most;
     }
-    worst[half] = most;
+    worst[shard.number] = most;
   });
-  return worst[0] > worst[1] ? worst[0] : worst[1];
+  for (const Pair most : worst) worst[0] = most > worst[0] ? most : worst[0];
+  return worst[0];
 }
 
 // Values without a violation are true: docs/method.md has the proof. Moving a guess outward by what
 // its violation adds up to removes that, but for rounding, so it is moved by twice as much. The
 // moves grow, so at the latest they end where the guess says nothing new.
-void Bounds::accept(std::span<const Pair> guess, bool on_two_threads) {
+void Bounds::accept(std::span<const Pair> guess, Threads threads) {
   constexpr double kLargestGuess = 1e250;  // Its sums cannot overflow.
   const std::vector<StateId> frontier =
       region_.has_links() ? region_.frontier() : std::vector<StateId>();
@@ -94,7 +96,7 @@ void Bounds::accept(std::span<const Pair> guess, bool on_two_threads) {
       values[state] = trial.with_links(state, tighter(values_[state], offered));
     }
     for (const StateId state : frontier) values[state] = trial.with_links(state, values_[state]);
-    const Pair failed = violation({values.data(), values.size()}, on_two_threads);
+    const Pair failed = violation({values.data(), values.size()}, threads);
     if (failed[kLower] == 0 && failed[kUpper] == 0) break;
     shift += boldness * Pair{-criterion_->at_every_step(failed[kLower]),
                              criterion_->at_every_step(failed[kUpper])};

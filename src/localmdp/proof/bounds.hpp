@@ -9,6 +9,7 @@
 #include "localmdp/proof/bellman.hpp"
 #include "localmdp/proof/criterion.hpp"
 #include "localmdp/proof/gain_proof.hpp"
+#include "localmdp/support/threads.hpp"
 
 namespace localmdp {
 
@@ -100,10 +101,10 @@ class Bounds {
 
   /// Takes what can be proven of a guess at the solutions of (L) and (U), given by member. An
   /// infinite one leaves the member to its links and its old bound. A bad guess only gains nothing.
-  void accept(std::span<const Pair> guess, bool on_two_threads);
+  void accept(std::span<const Pair> guess, Threads threads);
   /// The same under the average, for one side. Returns whether the guess has passed. It then
   /// replaces the old bounds, if it is as good at the start, or `at_any_rate`.
-  bool accept(int side, GainProof guess, bool at_any_rate, bool on_two_threads);
+  bool accept(int side, GainProof guess, bool at_any_rate, Threads threads);
 
  private:
   // The mean is like a backup without a cost or a discount, and takes the same margin.
@@ -139,7 +140,7 @@ class Bounds {
   void assume_hint(StateId state, Interval costs);
   void bound_successors(const Region::Member& member);
   double most_loss(const Bounds& optimal) const;
-  Pair violation(std::span<const Pair> values, bool on_two_threads) const;
+  Pair violation(std::span<const Pair> values, Threads threads) const;
   [[noreturn]] void contradiction(StateId state, Pair crossed) const;
 
   Region region_;

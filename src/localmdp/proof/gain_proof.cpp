@@ -95,7 +95,7 @@ bool GainTest::row_passes(StateId state, Region::Index row) const {
   bool descends = false;
   bool keeps_gain = true;
   if (!is_level_) {
-    for (const StateId next : region_.successors(row, row + 1)) {
+    for (const StateId next : region_.successors(row)) {
       stays = stays && proof_.gain[next] == gain && proof_.rank[next] == rank;
       descends = descends || proof_.rank[next] < rank;
       keeps_gain = keeps_gain && outward_ * proof_.gain[next] <= outward_ * gain;

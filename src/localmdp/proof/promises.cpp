@@ -68,22 +68,21 @@ void Bounds::meet_all_successors() {
 
 void Bounds::bound_successors(const Region::Member& member) {
   const Graph& graph = region_.graph();
-  const std::span successors = region_.successors(member.first_row, member.end_row);
-  for (const StateId next : successors) {
+  region_.for_each_successor(member, [&](StateId next) {
     if (!region_.has_met(next)) meet(next, member.state);
-  }
+  });
   if (graph.model().problem().cost_growth) {
     const double size = graph.largest_cost_at(member.state);
     tighten(member.state, criterion_->by_growth(size, 0));
     const Pair grown = criterion_->by_growth(size, 1);
-    for (const StateId next : successors) tighten(next, grown);
+    region_.for_each_successor(member, [&](StateId next) { tighten(next, grown); });
   }
   if (!graph.hints().has_bounds()) return;
-  for (const StateId next : successors) {
+  region_.for_each_successor(member, [&](StateId next) {
     // Hints speak of J*. Fewer controls can only do worse, so their lower bound still holds.
     const Interval hinted = graph.hints().bounds(next);
     assume_hint(next, {hinted.lower, region_.takes_all_hints() ? hinted.upper : kInfinity});
-  }
+  });
 }
 
 // Acting optimally from a state until the start is reached costs at most J* plus the loss there.

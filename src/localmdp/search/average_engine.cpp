@@ -9,7 +9,7 @@
 #include "localmdp/search/engine.hpp"
 #include "localmdp/search/tuning.hpp"
 #include "localmdp/solver/log.hpp"
-#include "localmdp/support/two_threads.hpp"
+#include "localmdp/support/threads.hpp"
 
 namespace localmdp {
 namespace {
@@ -24,6 +24,7 @@ class AverageEngine final : public Engine {
         truncated_(guesser(Aim::estimate)) {}
 
   Pair solve(const Round& round) override {
+    threads_ = tuning_.method.threads_for(region_.graph().arc_count(), round.options);
     was_closed_ = region_.frontier_size() == 0;
     is_mixed_ = by_mixing(round);
     if (!is_mixed_) by_policies(round);
@@ -38,11 +39,10 @@ class AverageEngine final : public Engine {
     const auto find = [&](int side) {
       of_side(occupations, side) = of_side(sides_, side).occupation(round.limits);
     };
-    side_by_side(
-        threads_pay(), [&] { find(kLower); },
-        [&] {
-          if (!is_held(kUpper)) find(kUpper);
-        });
+    threads_.side_by_side([&] { find(kLower); },
+                          [&] {
+                            if (!is_held(kUpper)) find(kUpper);
+                          });
     std::vector<double> scores(region_.state_count());
     for (const int side : {kLower, kUpper}) add_scores(side, of_side(occupations, side), scores);
     prices.visited = static_cast<std::size_t>(
@@ -82,7 +82,6 @@ class AverageEngine final : public Engine {
   }
 
   GainGuesser guesser(Aim aim) const { return {bounds_, aim, tuning_.gains, tuning_.linear}; }
-  bool threads_pay() const { return region_.graph().arc_count() >= tuning_.method.threaded_arcs; }
   /// Whether the side says no more at the start than the cost range does.
   bool is_held(int side) const {
     return !(kOutward[side] * proven_[side] < kOutward[side] * bounds_.outside()[side]);
@@ -95,8 +94,8 @@ class AverageEngine final : public Engine {
     if (region_.frontier_size() > 0 || round.effort != Effort::rough || mixes_slowly_ ||
         region_.leaves_controls_open() || region_.model().problem().rates)
       return false;
-    auto proofs = guess_gain_by_mixing(bounds_, round.options.gap, tuning_.mixing, threads_pay(),
-                                       round.limits);
+    auto proofs =
+        guess_gain_by_mixing(bounds_, round.options.gap, tuning_.mixing, threads_, round.limits);
     mixes_slowly_ = !proofs || !accept(kLower, std::move((*proofs)[kLower]), round) ||
                     !accept(kUpper, std::move((*proofs)[kUpper]), round);
     log_line(round.options, "relative value iteration, as there is no frontier: {}",
@@ -105,7 +104,7 @@ class AverageEngine final : public Engine {
   }
 
   bool accept(int side, GainProof proof, const Round& round) {
-    return bounds_.accept(side, std::move(proof), round.where == Where::everywhere, threads_pay());
+    return bounds_.accept(side, std::move(proof), round.where == Where::everywhere, threads_);
   }
 
   void by_policies(const Round& round) {
@@ -121,9 +120,8 @@ class AverageEngine final : public Engine {
         round.effort > Effort::fine || region_.size() < tuning_.method.dear_states;
     GainGuesser::Request request{region_.size(), tolerance, is_cheap ? 4 : 1, 0, round.limits};
     std::array<GainProof, 2> proofs;
-    side_by_side(
-        threads_pay(), [&] { proofs[kLower] = sides_[kLower].guess(request); },
-        [&] { proofs[kUpper] = sides_[kUpper].guess(request); });
+    threads_.side_by_side([&] { proofs[kLower] = sides_[kLower].guess(request); },
+                          [&] { proofs[kUpper] = sides_[kUpper].guess(request); });
     for (const int side : {kLower, kUpper}) {
       GainGuesser& guesser = of_side(sides_, side);
       GainGuesser::Request again{region_.size(), tolerance, 1, 0, round.limits};
@@ -170,6 +168,7 @@ class AverageEngine final : public Engine {
   bool mixes_slowly_ = false;
 
   // Of the last solve.
+  Threads threads_;
   Pair proven_ = kUnbounded;
   bool was_closed_ = false;
   bool is_mixed_ = false;

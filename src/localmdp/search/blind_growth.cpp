@@ -21,8 +21,12 @@ void BlindGrowth::begin(Takes takes, std::size_t quota) {
   takes_ = takes;
   quota_ = quota;
   next_ = 0;
-  aim_ = region_.size() *
-         (region_.size() < tuning_.patient_states ? tuning_.small_leap : tuning_.large_leap);
+  const bool is_small = region_.size() < tuning_.patient_states;
+  aim_ = region_.size() * (is_small ? tuning_.small_leap : tuning_.large_leap);
+  // While the lower bound says nothing, a solve of a large region is dear and cannot end the run.
+  if (!is_small && takes == Takes::those_without_lower_promise &&
+      bounds_.at_start()[kLower] == bounds_.outside()[kLower])
+    aim_ = SIZE_MAX;
 }
 
 std::span<const StateId> BlindGrowth::next_wave() {

@@ -12,7 +12,7 @@ class ClpEngine final : public Engine {
 
   Pair solve(const Round& round) override {
     follow_links(bounds_, linked_frontier(region_));
-    bounds_.accept(programs_.solve(round.limits), false);
+    bounds_.accept(programs_.solve(round.limits), Threads());
     return bounds_.at_start();
   }
 

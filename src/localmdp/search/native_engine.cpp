@@ -13,7 +13,7 @@
 #include "localmdp/search/sweeps.hpp"
 #include "localmdp/search/tuning.hpp"
 #include "localmdp/solver/log.hpp"
-#include "localmdp/support/two_threads.hpp"
+#include "localmdp/support/threads.hpp"
 
 namespace localmdp {
 namespace {
@@ -44,6 +44,7 @@ class NativeEngine final : public Engine {
   Pair solve(const Round& round) override {
     first_new_ = sweeps_.catch_up();
     work_ = 0;
+    threads_ = tuning_.threads_for(region_.graph().arc_count(), round.options);
     is_guess_ = has_flow_ = is_local_ = false;
     flow_scale_ = exit_gap_ > 0 ? std::min(1.0, std::min(gap(), guessed_gap_) / exit_gap_) : 1;
     if (region_.leaves_controls_open())
@@ -116,7 +117,6 @@ class NativeEngine final : public Engine {
     return std::isinf(width(bounds_.outside())) && !region_.model().problem().cost_growth;
   }
   bool is_slow() const { return slow_solves_ >= 2; }
-  bool threads_pay() const { return region_.graph().arc_count() >= tuning_.threaded_arcs; }
 
   double error_share(Effort effort) const {
     if (effort == Effort::rough) return tuning_.rough_error;
@@ -190,9 +190,9 @@ class NativeEngine final : public Engine {
         region_.model().problem().rates)
       return false;
     const MixingGuess guess = guess_by_mixing(bounds_, round.options.gap, round.where,
-                                              all_tuning_.mixing, threads_pay(), round.limits);
+                                              all_tuning_.mixing, threads_, round.limits);
     mixes_slowly_ = !guess.meets_target;
-    if (guess.meets_target || round.limits.stopped()) bounds_.accept(guess.values, threads_pay());
+    if (guess.meets_target || round.limits.stopped()) bounds_.accept(guess.values, threads_);
     log_line(round.options,
              "modified policy iteration, as there is no frontier: {} after {} policies",
              mixes_slowly_ ? "too slow" : "done", guess.policies);
@@ -289,7 +289,7 @@ class NativeEngine final : public Engine {
     guess.reserve(region_.size());
     for (const Region::Member& member : region_.members())
       guess.push_back(Pair{sides_[kLower].guess(member.state), sides_[kUpper].guess(member.state)});
-    bounds_.accept(guess, threads_pay());
+    bounds_.accept(guess, threads_);
     next_proof_ = tuning_.growth_between_proofs * region_.size();
   }
 
@@ -301,16 +301,15 @@ class NativeEngine final : public Engine {
       sides_[kUpper].start_from(sides_[kLower]);
       return work(kUpper, sides_[kUpper]);
     }
-    side_by_side(
-        threads_pay(), [&] { work(kLower, sides_[kLower]); },
-        [&] { work(kUpper, sides_[kUpper]); });
+    threads_.side_by_side([&] { work(kLower, sides_[kLower]); },
+                          [&] { work(kUpper, sides_[kUpper]); });
     work_ += std::max(sides_[kLower].work(), sides_[kUpper].work());
   }
 
   void log_policies(const Round& round, std::string_view reason, std::string_view outcome) const {
     log_line(round.options, "policy iteration, as {}: {} solves for (L) and {} for (U){}; {}",
              reason, sides_[kLower].policies(), sides_[kUpper].policies(),
-             threads_pay() ? ", on two threads" : "", outcome);
+             threads_.count() > 1 ? ", on two threads" : "", outcome);
   }
 
   Bounds& bounds_;
@@ -332,6 +331,7 @@ class NativeEngine final : public Engine {
   std::size_t largest_component_ = 0;
 
   // Of the last solve.
+  Threads threads_;
   Region::Index first_new_ = 0;
   std::size_t work_ = 0;
   bool is_guess_ = false;  // Whether its controls and its frontier's values are in `sides_`.

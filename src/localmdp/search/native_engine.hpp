@@ -2,6 +2,9 @@
 
 #include <cstddef>
 
+#include "localmdp/solver/options.hpp"
+#include "localmdp/support/threads.hpp"
+
 namespace localmdp {
 
 struct MethodTuning {
@@ -22,8 +25,15 @@ struct MethodTuning {
   std::size_t growth_between_proofs = 4;
   /// Under the average, a round counts as dear from this many members on.
   std::size_t dear_states = 8000;
-  /// From this many arcs on, two threads share the work.
-  std::size_t threaded_arcs = 20'000;
+  /// A pass takes one more thread for each time that it has this many arcs.
+  std::size_t arcs_a_thread = 20'000;
+
+  /// Those that pay for a pass over so many arcs.
+  Threads threads_for(std::size_t arcs, const Options& options) const {
+    if (arcs < arcs_a_thread) return Threads();
+    const std::size_t given = options.threads > 0 ? options.threads : usable_cores();
+    return Threads(std::min(given, 1 + arcs / std::max<std::size_t>(1, arcs_a_thread)));
+  }
 };
 
 }  // namespace localmdp

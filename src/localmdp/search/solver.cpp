@@ -258,7 +258,7 @@ void Solver::grow(Prices& prices, const Options& options, Limits& limits) {
 /// met.
 bool Solver::add(std::span<const StateId> states, std::size_t max_states, Limits& limits) {
   const std::size_t room = max_states - std::min(max_states, region().size());
-  const std::size_t batch = tuning_.loop.batch_states;
+  const std::size_t batch = std::max(tuning_.loop.batch_states, region().batch_states());
   std::size_t announced = 0;
   for (std::span left = states.first(std::min(states.size(), room)); !left.empty();) {
     const Enough enough = [&limits, bytes = proven_.bytes()] {

@@ -53,7 +53,7 @@ class Solver {
   Outlook outlook(Status status) const;
   /// By member: the row that supports its upper bound, or where that says nothing, the likeliest.
   /// Under the average, members that were never solved have none.
-  std::vector<Region::Index> advised_rows(Status status) const;
+  std::vector<Region::Index> advised_rows(Status status, const Options& options) const;
   /// The same for one member.
   Region::Index advised_row(Region::Index member) const;
   /// Ŝ, in the order in which it grew.

@@ -4,7 +4,7 @@
 
 #include "localmdp/guess/estimate.hpp"
 #include "localmdp/search/solver.hpp"
-#include "localmdp/support/two_threads.hpp"
+#include "localmdp/support/threads.hpp"
 
 namespace localmdp {
 namespace {
@@ -62,7 +62,7 @@ Region::Index Solver::advised_row(Region::Index member) const {
   return member < rows.size() ? rows[member] : proven_.supporting_row(member);
 }
 
-std::vector<Region::Index> Solver::advised_rows(Status status) const {
+std::vector<Region::Index> Solver::advised_rows(Status status, const Options& options) const {
   std::size_t count = region().size();
   if (region().is_average()) {
     // The table ends with the rows that have a bound, or that one guess can serve.
@@ -74,11 +74,14 @@ std::vector<Region::Index> Solver::advised_rows(Status status) const {
     if (engine_) engine_->hunch(count);
   }
   std::vector<Region::Index> rows(count);
-  in_halves(!region().is_average() && region().graph().arc_count() >= tuning_.method.threaded_arcs,
-            rows.size(), [&](unsigned /*half*/, std::size_t first, std::size_t end) {
-              for (auto i = static_cast<Region::Index>(first); i < end; ++i)
-                rows[i] = advised_row(i);
-            });
+  // Under the average, a row may need a guess, which the threads cannot share.
+  const Threads threads = region().is_average()
+                              ? Threads()
+                              : tuning_.method.threads_for(region().graph().arc_count(), options);
+  threads.for_each_shard(rows.size(), [&](Threads::Shard shard) {
+    for (auto i = static_cast<Region::Index>(shard.first); i < shard.end; ++i)
+      rows[i] = advised_row(i);
+  });
   return rows;
 }
 

@@ -60,9 +60,10 @@ class Sweeps::Pass {
     __builtin_prefetch(rows_ + members_[i - 12].end_row - 1);
     __builtin_prefetch(targets_ + first_arc(i - 8));
     __builtin_prefetch(values_ + members_[i - 8].state);
-    const std::size_t end = rows_[members_[i - 4].end_row - 1].end_arc;
-    for (std::size_t arc = first_arc(i - 4); arc < end; arc += 2)
-      __builtin_prefetch(values_ + targets_[arc]);
+    for (Index row = members_[i - 4].first_row; row < members_[i - 4].end_row; ++row) {
+      for (std::size_t arc = rows_[row].first_arc; arc < rows_[row].end_arc; arc += 2)
+        __builtin_prefetch(values_ + targets_[arc]);
+    }
   }
 
  private:

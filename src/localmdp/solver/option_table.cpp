@@ -33,6 +33,8 @@ constexpr std::array kOptions{
            [](Options& to, double seconds) { to.time_limit = seconds; }},
     Option{"max_memory", Kind::count, "MB", "Stop before using this many megabytes",
            [](Options& to, double megabytes) { to.max_memory = as_count(1e6 * megabytes); }},
+    Option{"threads", Kind::count, "N", "Use at most this many (default: one for each core)",
+           [](Options& to, double threads) { to.threads = as_count(threads); }},
     Option{"engine",
            Kind::choice,
            "native|clp",
@@ -72,8 +74,7 @@ constexpr std::array kOptions{
     // Of some questions.
     Option{"policy", Kind::text, "P",
            "A built-in policy, a CSV file (state,control) or, last, anything. Of several, the "
-           "first to "
-           "cover a state decides"},
+           "first to cover a state decides; rank judges each alone"},
     Option{"control", Kind::text, "U", "This control at the start state, and the best elsewhere"},
     Option{"within", Kind::share, "X",
            "Stop once it is proven to be within this share of optimal, or not"},

@@ -79,6 +79,9 @@ struct Options {
   std::function<void(const Progress&)> on_progress{};
   /// Gets a line for each choice that the solver makes, with its reason. The wording may change.
   std::function<void(std::string_view)> log{};
+  /// The most threads to use; 0 for the cores that the process may use. Results do not depend on
+  /// it.
+  std::size_t threads = 0;
   const Tuning* tuning = nullptr;  ///< Internal.
 
   static constexpr std::tuple kUnpacked{

@@ -44,10 +44,10 @@ void GainGuesser::catch_up(std::size_t members) {
   for (std::size_t i = 0; i < members && known < members; ++i) {
     const Region::Member& member = region_.members()[i];
     if (rows_[i] == JumpModel::kNone) rows_[i] = member.first_row;
-    for (const StateId next : region_.successors(member.first_row, member.end_row)) {
+    region_.for_each_successor(member, [&](StateId next) {
       if (!region_.contains(next) || region_.member_of(next) >= members ||
           rows_[region_.member_of(next)] != JumpModel::kNone)
-        continue;
+        return;
       const Index heir = region_.member_of(next);
       gain_[heir] = gain_[i];
       bias_[heir] = bias_[i];
@@ -55,7 +55,7 @@ void GainGuesser::catch_up(std::size_t members) {
       while (row > region_.members()[heir].first_row &&
              region_.rows()[row].control != region_.rows()[rows_[i]].control)
         --row;
-    }
+    });
   }
 }
 

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "localmdp/events/event_rows.hpp"
+#include "localmdp/mdp/checks.hpp"
+
+namespace localmdp {
+
+/// A model that is written as "state, control, random event → next state, cost", on whole arrays.
+/// Its states are lists of whole numbers, and a control's id is its place in the model's list.
+class EventModel : public CheckedModel {
+ public:
+  struct Shape {
+    std::size_t coordinates;
+    bool is_number;  ///< Whether a state is named as a number, and not as a list.
+    std::vector<std::string> controls;
+    std::size_t events;
+    /// An array by state, control and event has at most so many cells, or those of one control.
+    std::size_t most_cells = std::size_t{1} << 18;
+  };
+
+  const Packing& packing() const { return packing_; }
+  std::size_t control_count() const { return shape_.controls.size(); }
+
+  void expand(StateView state, Transitions& out) override;
+  void expand_batch(std::span<const StateView> states, Batch& out, const Enough& enough) override;
+  std::size_t batch_states() const final;
+  std::string_view remedy_for_two_answers() const final;
+
+  std::string control_name(ControlId control) const final { return shape_.controls.at(control); }
+  std::string state_name(StateView state) const final;
+  std::optional<std::vector<std::int64_t>> state_coordinates(StateView state) const final;
+
+ protected:
+  EventModel(const Problem& problem, Shape shape, Warn warn);
+
+  /// `states` holds one coordinate after the other, each for all states.
+  virtual Outcomes outcomes_of(std::span<const std::int64_t> states, std::size_t first_control,
+                               std::size_t end_control) = 0;
+  virtual std::string event_name(std::size_t event) const = 0;
+
+ private:
+  void add_states(std::span<const StateView> states, Batch& out);
+
+  Shape shape_;
+  Packing packing_;
+  EventRows rows_;
+  Contract contract_;
+  std::vector<std::int64_t> points_;
+  Batch one_;
+};
+
+}  // namespace localmdp
