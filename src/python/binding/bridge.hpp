@@ -1,13 +1,17 @@
 #pragma once
 
 #include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
 
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <tuple>
+#include <vector>
 
 #include "localmdp/io/stated_objective.hpp"
+#include "localmdp/mdp/model.hpp"
 #include "localmdp/support/stop_signal.hpp"
 
 // What the parts of the binding share. The solver runs without the GIL, and takes it to call back.
@@ -71,8 +75,33 @@ using GivenObjective = std::tuple<std::optional<std::string>, std::optional<doub
                                   std::optional<bool>, std::optional<double>>;
 StatedObjective stated(const GivenObjective& given);
 
+/// A `localmdp._model.Terms`: the objective, whether to maximise, the cost range, its growth and
+/// the marginals.
+using GivenTerms = std::tuple<GivenObjective, bool, std::pair<double, double>,
+                              std::optional<std::tuple<double, double, std::optional<double>>>,
+                              std::vector<std::pair<double, double>>>;
+Problem problem_of(const GivenTerms& terms);
+
+/// States as `Names.states_of` takes them: for an event model their coordinates by row, and else a
+/// list of their keys.
+py::object handed_over(const Model& model, std::span<const StateView> states);
+
+/// Runs Python code, for which running out of memory is a limit like any other.
+template <class Work>
+auto with_python(Work work) {
+  const py::gil_scoped_acquire gil;
+  try {
+    return work();
+  } catch (const py::error_already_set& error) {
+    if (error.matches(PyExc_MemoryError)) throw std::bad_alloc();
+    throw;
+  }
+}
+
 void bind_models(py::module_& module);
 void bind_function_model(py::module_& module);
+void bind_event_model(py::module_& module);
+void bind_policies(py::module_& module);
 void bind_array_model(py::module_& module);
 void bind_questions(py::module_& module);
 

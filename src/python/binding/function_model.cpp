@@ -10,7 +10,7 @@
 #include "localmdp/mdp/checks.hpp"
 #include "localmdp/support/state_table.hpp"
 #include "localmdp/support/suggest.hpp"
-#include "python/binding/bridge.hpp"
+#include "python/binding/hints.hpp"
 
 namespace localmdp::python {
 namespace {
@@ -98,13 +98,6 @@ double number_of(py::handle given, std::string_view meaning) {
   throw Error(fmt::format("expected a number for {}, found {}", meaning, shown(given)));
 }
 
-/// Any state that is not yet explored may end the process, which then costs 0 for ever.
-Problem with_an_end(Problem problem) {
-  if (Interval& range = problem.cost_range; range.lower <= range.upper)
-    range = {std::min(range.lower, 0.0), std::max(range.upper, 0.0)};
-  return problem;
-}
-
 /// The Python Model owns the objects. Held here, they would hide cycles from the collector.
 class FunctionModel final : public CheckedModel {
  public:
@@ -118,13 +111,7 @@ class FunctionModel final : public CheckedModel {
         control_numbers_(names_.attr("controls"), "control") {}
 
   void expand(StateView key, Transitions& out) override {
-    const py::gil_scoped_acquire gil;
-    try {
-      list(key, out);
-    } catch (const py::error_already_set& error) {
-      if (error.matches(PyExc_MemoryError)) throw std::bad_alloc();
-      throw;
-    }
+    with_python([&] { list(key, out); });
   }
 
   void expand_batch(std::span<const StateView> states, Batch& out, const Enough& enough) override {
@@ -137,10 +124,7 @@ class FunctionModel final : public CheckedModel {
     return names_.attr("may_be_copies")(py::bytes(one), py::bytes(other)).cast<bool>();
   }
 
-  void list_likes(StateView key, const AddLike& add) override {
-    if (hints_.is_none()) return;
-    for (const Like& like : hint_at(Numbers::decode(key)).like) add(like.state, like.difference);
-  }
+  void list_likes(StateView key, const AddLike& add) override { hints_.list_likes(key, add); }
 
   std::string control_name(ControlId control) const override {
     while (control_names_.size() <= control) {
@@ -218,39 +202,22 @@ class FunctionModel final : public CheckedModel {
         continue;
       const StateId next = states_.number(item(pair, 1));
       const StateView key(reinterpret_cast<const char*>(&next), sizeof next);
-      const Hint* hint = hints_.is_none() ? nullptr : &hint_at(next);
-      if (hint != nullptr &&
-          (hint->same_as || hint->bounds.lower != -HUGE_VAL || hint->bounds.upper != HUGE_VAL)) {
-        out.add_successor(probability, key, {hint->bounds, hint->same_as});
+      if (std::optional<Hint> hint = hints_.of_successor(key)) {
+        out.add_successor(probability, key, std::move(*hint));
       } else {
         out.add_successor(probability, key);
       }
     }
   }
 
-  /// Each state's hints are asked for once.
-  const Hint& hint_at(StateId state) {
-    if (known_hints_.size() <= state) known_hints_.resize(state + 1);
-    if (known_hints_[state]) return *known_hints_[state];
-    const py::gil_scoped_acquire gil;
-    using Likes = std::vector<std::tuple<StateKey, double, double>>;
-    auto [lower, upper, same_as, likes] =
-        hints_(states_.object(state))
-            .cast<std::tuple<double, double, std::optional<StateKey>, Likes>>();
-    Hint hint{{lower, upper}, std::move(same_as)};
-    for (auto& [other, least, most] : likes) hint.like.push_back({std::move(other), {least, most}});
-    return *(known_hints_[state] = std::make_unique<Hint>(std::move(hint)));
-  }
-
   Interval declared_;
   Contract contract_{*this, warn_in_python};
   py::handle controls_;
-  py::handle hints_;
+  HintFunction hints_;
   py::handle names_;
   Numbering states_;
   Numbering control_numbers_;
   mutable std::vector<std::string> control_names_;
-  std::vector<std::unique_ptr<Hint>> known_hints_;  // By state.
 };
 
 }  // namespace
@@ -258,22 +225,8 @@ class FunctionModel final : public CheckedModel {
 void bind_function_model(py::module_& module) {
   module.def("function_model",
              [](py::handle controls, py::handle hints, py::handle names,
-                const GivenObjective& objective, bool maximize, std::pair<double, double> range,
-                std::optional<std::tuple<double, double, std::optional<double>>> growth,
-                const std::vector<std::pair<double, double>>& marginals) -> std::unique_ptr<Model> {
-               Problem problem = stated(objective)
-                                     .settled(Spelling::keyword)
-                                     .applied_to({0,
-                                                  maximize ? Sense::maximize : Sense::minimize,
-                                                  {range.first, range.second},
-                                                  0,
-                                                  {}});
-               if (growth)
-                 problem.cost_growth = {std::get<0>(*growth), std::get<1>(*growth),
-                                        std::get<2>(*growth)};
-               for (const auto& [least, most] : marginals)
-                 problem.marginals.push_back({least, most});
-               return std::make_unique<FunctionModel>(problem, controls, hints, names);
+                const GivenTerms& terms) -> std::unique_ptr<Model> {
+               return std::make_unique<FunctionModel>(problem_of(terms), controls, hints, names);
              });
 }
 

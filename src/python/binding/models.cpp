@@ -1,4 +1,4 @@
-// What all models and policies share, and those that are read from files.
+// What all models share, and those that are read from files.
 #include <pybind11/stl.h>
 #include <pybind11/stl/filesystem.h>
 
@@ -55,22 +55,27 @@ std::unique_ptr<Model> load(const std::filesystem::path& path, std::optional<std
   });
 }
 
-Policy policy_from(std::string name, py::object choose) {
-  return mixed_policy(std::move(name), [choose = share(std::move(choose))](StateView state) {
-    const py::gil_scoped_acquire gil;
-    Mix mix;
-    for (auto& [chance, control] : (*choose)(py::bytes(state)).cast<Chances>())
-      mix.push_back({chance, std::move(control)});
-    return mix;
-  });
-}
-
 }  // namespace
 
 StatedObjective stated(const GivenObjective& given) {
   const auto& [criterion, alpha, rates, discount_rate] = given;
   return {criterion ? std::optional(criterion_named(*criterion)) : std::nullopt, alpha, rates,
           discount_rate};
+}
+
+Problem problem_of(const GivenTerms& terms) {
+  const auto& [objective, maximize, range, growth, marginals] = terms;
+  Problem problem = stated(objective)
+                        .settled(Spelling::keyword)
+                        .applied_to({0,
+                                     maximize ? Sense::maximize : Sense::minimize,
+                                     {range.first, range.second},
+                                     0,
+                                     {}});
+  if (growth)
+    problem.cost_growth = {std::get<0>(*growth), std::get<1>(*growth), std::get<2>(*growth)};
+  for (const auto& [least, most] : marginals) problem.marginals.push_back({least, most});
+  return problem;
 }
 
 void bind_models(py::module_& module) {
@@ -96,22 +101,6 @@ void bind_models(py::module_& module) {
       });
   module.def("load", load);
   module.def("as_json", python_literal_as_json);
-
-  py::class_<Policy>(module, "Policy")
-      .def_readonly("name", &Policy::name)
-      .def("missed_all", [](const Policy& policy) {
-        const std::optional<StateKey> key = rule_of(policy)->missed_all();
-        return key ? std::optional(py::bytes(*key)) : std::nullopt;
-      });
-  module.def("policy_from", policy_from);
-  module.def("any_policy", any_policy);
-  module.def("chain", chain);
-  module.def(
-      "load_policy",
-      [](Model& model, const std::string& name) {
-        return load_policy(model, name, warn_in_python);
-      },
-      py::keep_alive<0, 1>());
 }
 
 }  // namespace localmdp::python

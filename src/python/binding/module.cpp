@@ -87,5 +87,7 @@ PYBIND11_MODULE(_core, module) {
   bind_models(module);
   bind_function_model(module);
   bind_array_model(module);
+  bind_event_model(module);
+  bind_policies(module);
   bind_questions(module);
 }

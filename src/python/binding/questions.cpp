@@ -146,6 +146,10 @@ py::dict ask_decide(Model& model, Run& run, bool once) {
       report(model, run.ask([&] { return (once ? decide_once : decide)(model, run.options()); })));
 }
 
+py::dict ask_rank(Model& model, Run& run, const std::vector<Policy>& policies) {
+  return run.answer(report(model, run.ask([&] { return rank(model, policies, run.options()); })));
+}
+
 /// `listed` states, numbered from 0, are covered even if the start does not lead to them.
 py::dict ask_solve(Model& model, Run& run, bool all, StateId listed) {
   Solution solution = run.ask([&] {
@@ -214,19 +218,19 @@ py::list rows_of(const Solution& solution, std::size_t most) {
   return rows;
 }
 
-/// For numbered states: their keys end to end, the controls' names, and each row's among those.
-py::tuple columns_of(const Solution& solution) {
-  std::string states;
+/// The states, the controls' names, and each row's among those.
+py::tuple columns_of(const Solution& solution, const Model& model) {
+  std::vector<StateView> states;
   std::string controls;
   StateTable names;
   for (const TableRow& row : solution.table) {
-    states += row.state;
+    states.emplace_back(row.state);
     controls += StateCodec<StateId>::encode(names.intern(row.control));
   }
   py::list listed;
   for (StateId name = 0; name < names.size(); ++name)
     listed.append(text_of(std::string(names.key(name))));
-  return py::make_tuple(py::bytes(states), listed, py::bytes(controls));
+  return py::make_tuple(handed_over(model, states), listed, py::bytes(controls));
 }
 
 template <class Table>
@@ -275,6 +279,7 @@ void bind_questions(py::module_& module) {
   module.def("bound", ask_bound);
   module.def("compare", ask_compare);
   module.def("decide", ask_decide);
+  module.def("rank", ask_rank);
   module.def("solve", ask_solve);
   module.def("improve", ask_improve);
   module.def("verify", ask_verify);

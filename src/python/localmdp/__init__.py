@@ -1,17 +1,21 @@
-"""Proven bounds for discounted Markov decision problems, even ones with too many states to solve.
+"""Proven bounds for Markov decision problems, even ones with too many states to solve.
 
-Make a `Model` from a function, or use `load` or an adapter. Then `bound` its value, `compare` a
-policy with the optimum, `improve` it, `decide` on one control, or `solve` for a table.
+Make an `EventModel` or a `Model` from functions, or use `load` or an adapter. Then `bound` its
+value, `compare` a policy with the optimum, `improve` it, `rank` several, `decide` on one control,
+or `solve` for a table.
 """
 
+from ._asking import Batched, batched
 from ._core import Error
 from ._core import version as __version__
+from ._events import EventModel
 from ._files import load
 from ._gymnasium import from_gymnasium
 from ._matrices import from_pymdptoolbox, from_quantecon
 from ._model import Model
 from ._options import Options, Progress
-from ._questions import OnlineSolver, bound, certify, compare, decide, improve, solve, verify
+from ._outcomes import outcomes
+from ._questions import OnlineSolver, bound, certify, compare, decide, improve, rank, solve, verify
 from ._results import (
     Bound,
     Bounds,
@@ -20,13 +24,16 @@ from ._results import (
     ControlBounds,
     Decision,
     Improvement,
+    Ranking,
     Row,
     Solution,
+    Standing,
     Step,
     Verification,
 )
 
 __all__ = [
+    "Batched",
     "Bound",
     "Bounds",
     "Change",
@@ -34,16 +41,20 @@ __all__ = [
     "ControlBounds",
     "Decision",
     "Error",
+    "EventModel",
     "Improvement",
     "Model",
     "OnlineSolver",
     "Options",
     "Progress",
+    "Ranking",
     "Row",
     "Solution",
+    "Standing",
     "Step",
     "Verification",
     "__version__",
+    "batched",
     "bound",
     "certify",
     "compare",
@@ -53,6 +64,8 @@ __all__ = [
     "from_quantecon",
     "improve",
     "load",
+    "outcomes",
+    "rank",
     "solve",
     "verify",
 ]

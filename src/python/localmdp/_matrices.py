@@ -118,6 +118,8 @@ class _Axis:
                 f"{subject} labels the {self.noun}s, but P does not; they are taken in their order"
             )
             self.labels = labels
+        elif labels is None and self.labels and self.noun == "state":
+            warn(f"{subject} has no labels, so its states go in the order {self.labels!r:.100}")
         elif labels is None and self._is_reordered:
             warn(f"{subject} has no labels, so its {self.noun}s are taken as 0, 1, 2 and so on")
         if labels is not None and not has_names:

@@ -1,6 +1,5 @@
 """A model, and how a function becomes one."""
 
-import math
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -8,13 +7,11 @@ from typing import Any, NamedTuple, Self
 
 from . import _containers, _core
 from ._containers import FormError
-from ._core import Error
 from ._criteria import Objective
 from ._names import Names, OwnObjects
+from ._terms import Ends, Hints, Terms, hints_by_key
 
 Controls = Callable[[Any], Iterable[tuple[Any, float, Iterable[tuple[float, Any]]]]]
-Hints = Callable[[Any], Mapping[str, Any] | None]
-Ends = tuple[float | None, float | None]
 
 
 class Parts(NamedTuple):
@@ -64,20 +61,9 @@ class Model:
     ) -> None:
         if not callable(controls):
             raise FormError("controls must be a function of a state; for arrays, use an adapter")
-        if hints is not None and not callable(hints):
-            raise FormError("hints must be a function of a state, such as a dict's get")
-        if maximize not in (False, True):
-            raise FormError(f"maximize must be True or False, not {maximize!r}")
-        self._build(
-            _function_parts,
-            controls,
-            hints,
-            Objective.read(criterion, alpha, rates, discount_rate),
-            bool(maximize),
-            _pair((None, None) if cost_range is None else cost_range, "cost_range"),
-            _read_growth(cost_growth),
-            _read_marginals(marginals),
-        )
+        objective = Objective.read(criterion, alpha, rates, discount_rate)
+        terms = Terms.read(objective, maximize, cost_range, cost_growth, marginals)
+        self._build(_function_parts, controls, hints, terms)
         self._start_at(start)
 
     @classmethod
@@ -175,87 +161,13 @@ class Model:
                     self._core.start = own
 
 
-def _function_parts(
-    controls: Controls,
-    hints: Hints | None,
-    objective: Objective | float,
-    maximize: bool,
-    cost_range: tuple[float, float],
-    growth: tuple[float, ...] | None,
-    marginals: Sequence[tuple[float, float]] = (),
-) -> Parts:
-    names = OwnObjects()
-    read = None if hints is None else lambda state: _read_hints(hints(state), state, names)
-    promise = None if growth is None else (growth[0], growth[1], (*growth, None)[2])
-    core = _core.function_model(
-        controls,
-        read,
-        names,
-        Objective.pickled(objective),
-        maximize,
-        cost_range,
-        promise,
-        marginals,
-    )
-    return Parts(core, names, (controls, read))
-
-
-def _ends(given: Mapping[str, Any]) -> tuple[float, float]:
-    def end(key: str, if_open: float) -> float:
-        value = given.get(key)
-        return if_open if value is None else _containers.number(value, f"the {key} end")
-
-    return end("lower", -math.inf), end("upper", math.inf)
-
-
-def _pair(given: Any, subject: str) -> tuple[float, float]:
-    least, most = _containers.two_ends(given, subject)
-    return _ends({"lower": least, "upper": most})
-
-
-def _read_marginals(given: Any) -> list[tuple[float, float]]:
-    if given is None:
-        return []
-    parts = list(_containers.in_order(given) or ())
-    if not parts:
-        raise _containers.refuse(
-            "marginals", "a pair (least, most), or a list of such pairs", given
+def _function_parts(controls: Controls, hints: Hints | None, *given: Any) -> Parts:
+    """The pickles of release 94e9869 hold alpha, maximize, the cost range and its growth."""
+    if len(given) > 1:
+        alpha, maximize, cost_range, growth = given
+        given = (
+            Terms(Objective(alpha=alpha), maximize, cost_range, growth and (*growth, None), ()),
         )
-    is_one = _containers.in_order(parts[0]) is None
-    return [_pair(pair, "marginals") for pair in ([parts] if is_one else parts)]
-
-
-def _read_growth(growth: Any) -> tuple[float, ...] | None:
-    if growth is None:
-        return None
-    if not hasattr(growth, "keys"):
-        return _containers.number(growth, "cost_growth, or a dict with plus and times"), 1.0
-    given = _containers.keywords(growth, ("plus", "times", "rate"), "cost_growth")
-    if "times" in given and "rate" in given:
-        raise Error("cost_growth: times is for steps, and rate for rates; give only one of them")
-    given = {"plus": 0, "times": 1} | given
-    return tuple(_containers.number(value, key) for key, value in given.items())
-
-
-def _read_hints(
-    given: Any, state: Any, names: Names
-) -> tuple[float, float, bytes | None, list[tuple[bytes, float, float]]]:
-    if given is None:
-        return -math.inf, math.inf, None, []
-    try:
-        hints = _containers.keywords(given, ("lower", "upper", "same_as", "like"), "hints")
-        listed = () if hints.get("like") is None else _containers.in_any_order(hints["like"])
-        if listed is None:
-            raise _containers.refuse("like", "a list of dicts", hints["like"])
-        likes = []
-        for item in listed:
-            like = _containers.keywords(
-                item, ("state", "lower", "upper"), "an item of the list 'like'"
-            )
-            if "state" not in like:
-                raise Error("a like hint needs the key 'state'")
-            likes.append((names.key(like["state"]), *_ends(like)))
-        same = hints.get("same_as")
-        return *_ends(hints), None if same is None else names.key(same), likes
-    except Error as error:
-        raise Error(f"state {state!r}: {error}") from None
+    names = OwnObjects()
+    read = hints_by_key(hints, names)
+    return Parts(_core.function_model(controls, read, names, given[0]), names, (controls, read))

@@ -13,7 +13,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from . import _core
-from ._containers import is_hashable, known, single, with_tuples
+from ._containers import as_batch, is_hashable, known, single, with_tuples
 from ._core import Error
 
 _as_json = json.JSONEncoder(ensure_ascii=False).encode
@@ -22,13 +22,19 @@ _as_json = json.JSONEncoder(ensure_ascii=False).encode
 class Names(Protocol):
     offering_none: set[bytes]
     """The states that have None as a control."""
-    positions: int | None
+    positions: int | None = None
     """How many states there are, if an array can have an entry for each."""
+    width: int | None = None
+    """How many controls there are, if the model has one list of them."""
 
     def key(self, state: Any) -> bytes: ...
     def state(self, key: bytes) -> Any: ...
-    def states_of(self, keys: bytes) -> list[Any] | None:
-        """For keys that lie end to end; None unless they are numbers."""
+    def states_of(self, keys: Any) -> list[Any]:
+        """For many at once, as the compiled part hands them over."""
+
+    def batch_of(self, keys: Any) -> Any:
+        """The same, as a batched policy gets them."""
+        return as_batch(self.states_of(keys))
 
     def is_state(self, state: Any) -> bool:
         """Whether it is known to be one. It may not be known yet."""
@@ -101,6 +107,11 @@ def key_of_number(number: int) -> bytes:
     return number.to_bytes(4, sys.byteorder)
 
 
+def _numbers_of(keys: list[bytes]) -> list[int]:
+    numbers: list[int] = np.frombuffer(b"".join(keys), np.uint32).tolist()
+    return numbers
+
+
 class Numbering:
     """Numbers objects as they are met. The compiled part adds to the same list and dict.
 
@@ -130,10 +141,8 @@ class Numbering:
         self.numbers[value] = self.number(value)
 
 
-class OwnObjects:
+class OwnObjects(Names):
     """For a model that is a function."""
-
-    positions: int | None = None
 
     def __init__(self) -> None:
         self.states = Numbering("state")
@@ -149,8 +158,8 @@ class OwnObjects:
     def state(self, key: bytes) -> Any:
         return self.states.objects[int.from_bytes(key, sys.byteorder)]
 
-    def states_of(self, keys: bytes) -> list[Any]:
-        return [self.states.objects[number] for number in np.frombuffer(keys, np.uint32).tolist()]
+    def states_of(self, keys: list[bytes]) -> list[Any]:
+        return list(map(self.states.objects.__getitem__, _numbers_of(keys)))
 
     def state_name(self, key: bytes) -> str:
         return spelt(self.state(key), self.dicts_by_repr)
@@ -203,13 +212,11 @@ class OwnObjects:
         return self.controls.objects[self._named[name]]
 
 
-class ByName:
+class ByName(Names):
     """For a model from a file. Lists come back as tuples, and whole numbers as such.
 
     `objects` are what the names stand for, if the file was made from a DataFrame.
     """
-
-    positions: int | None = None
 
     def __init__(self, model: _core.Model, objects: Mapping[str, Any] | None) -> None:
         self.model = model
@@ -224,8 +231,8 @@ class ByName:
         name = self.model.state_name(key)
         return with_tuples(json.loads(name)) if self.model.names_are_json else self.control(name)
 
-    def states_of(self, keys: bytes) -> list[Any] | None:
-        return None
+    def states_of(self, keys: list[bytes]) -> list[Any]:
+        return list(map(self.state, keys))
 
     def is_state(self, state: Any) -> bool:
         try:
@@ -248,7 +255,7 @@ class ByName:
 
     def control_name(self, control: Any) -> str:
         name = plain_text(control)
-        return _name_of_label(control) if self.is_frame and name not in self.objects else name
+        return name_of_label(control) if self.is_frame and name not in self.objects else name
 
     def control(self, name: str) -> Any:
         return self.objects[name] if name in self.objects else number_or_text(name)
@@ -259,13 +266,14 @@ def name_in_file(state: Any) -> str:
     return plain_text(array.tolist() if isinstance(array, np.ndarray) else state)
 
 
-class Indices:
+class Indices(Names):
     """For a model from arrays. Its states are numbered from 0, and may have labels as well."""
 
     def __init__(self, count: int, states: Sequence[Any] | None, controls: Sequence[Any]) -> None:
         self.count = count
         self.labels = states
-        self.controls = distinct_names(controls, _name_of_label)
+        self.width = len(controls)
+        self.controls = distinct_names(controls, name_of_label)
         self.offering_none = (
             {key_of_number(state) for state in range(count)} if None in controls else set()
         )
@@ -277,7 +285,7 @@ class Indices:
     def _number(self, state: Any) -> int | None:
         if is_hashable(state) and state in self._numbers:
             return self._numbers[state]
-        name = _name_of_label(single(state))
+        name = name_of_label(single(state))
         if name in self._numbers:
             return self._numbers[name]
         number = number_or_text(name)
@@ -292,8 +300,8 @@ class Indices:
         number = int.from_bytes(key, sys.byteorder)
         return number if self.labels is None else self.labels[number]
 
-    def states_of(self, keys: bytes) -> list[Any]:
-        numbers: list[int] = np.frombuffer(keys, np.uint32).tolist()
+    def states_of(self, keys: list[bytes]) -> list[Any]:
+        numbers = _numbers_of(keys)
         return numbers if self.labels is None else [self.labels[number] for number in numbers]
 
     def is_state(self, state: Any) -> bool:
@@ -317,7 +325,7 @@ class Indices:
             return self._names[control]
         if _are_words(self._names) and control in range(len(self._names)):
             return list(self.controls)[int(control)]
-        return _name_of_label(control)
+        return name_of_label(control)
 
     def control(self, name: str) -> Any:
         return self.controls.get(name, name)
@@ -327,5 +335,5 @@ def _are_words(labels: Iterable[Any]) -> bool:
     return all(isinstance(x, str) and isinstance(number_or_text(x), str) for x in labels)
 
 
-def _name_of_label(label: Any) -> str:
+def name_of_label(label: Any) -> str:
     return plain_text(int(label) if isinstance(label, bool | np.bool_) else label)

@@ -32,6 +32,7 @@ class Options(TypedDict, total=False):
         max_states: A limit on the states that are explored.
         time_limit: In seconds.
         max_memory: In megabytes, for the whole process.
+        threads: The most to use; by default, one for each core. Results do not depend on it.
         verbose: Logs what the solver chooses, and why, to standard error.
         progress: Gets a `Progress` after each round. By default, a long run in a terminal shows a
             bar; False turns that off.
@@ -43,6 +44,7 @@ class Options(TypedDict, total=False):
     max_states: int | None
     time_limit: float | None
     max_memory: float | None
+    threads: int | None
     engine: Literal["native", "clp"]
     pricing: Literal["batch", "single"]
     verbose: bool

@@ -15,18 +15,45 @@ Map = tuple[list[tuple[float, float, int, bool, bool]], list[str], str]
 # Okabe and Ito's, which stay apart under colour blindness.
 _COLOURS = ("#56B4E9", "#D55E00", "#009E73", "#F0E442", "#CC79A7", "#0072B2", "#E69F00")
 _MOST_IN_LEGEND = 14
+_MOST_INTERVALS = 40
 
 
-def figure(history: Sequence[Progress], policy: Map | None) -> "Figure":
+def _new_figure(width: float, height: float) -> "Figure":
     try:
         from matplotlib import pyplot
     except ImportError as error:
         raise ImportError("plot() needs matplotlib: pip install matplotlib") from error
+    return pyplot.figure(figsize=(width, height), layout="constrained")
+
+
+def intervals(
+    optimal: tuple[float, float], policies: Sequence[tuple[Any, float, float]]
+) -> "Figure":
+    """The best ones, from the top down. An open end runs to the edge."""
+    rows = [("optimal", *optimal), *policies[:_MOST_INTERVALS]]
+    picture = _new_figure(6, 1.2 + 0.25 * len(rows))
+    axes = picture.add_subplot()
+    ends = [end for _, *both in rows for end in both if math.isfinite(end)] or [0, 1]
+    room = 0.05 * (max(ends) - min(ends)) + 1e-9 * abs(max(ends)) + 1e-12
+    left, right = min(ends) - room, max(ends) + room
+    for k, (_, lower, upper) in enumerate(rows):
+        shown = max(lower, left - room), min(upper, right + room)
+        axes.plot(shown, (k, k), color=_COLOURS[5 if k else 1], marker="|", linewidth=3)
+        if k == 0:
+            axes.axvspan(*shown, color=_COLOURS[1], alpha=0.25)
+    names = [_printable(str(name)) for name, _, _ in rows]
+    axes.set_yticks(range(len(rows)), names, parse_math=False, usetex=False)
+    axes.set(xlim=(left, right), ylim=(len(rows) - 0.5, -0.5), xlabel="lower and upper bound")
+    return picture
+
+
+def figure(history: Sequence[Progress], policy: Map | None, titles: Sequence[str] = ()) -> "Figure":
+    """`titles` name the map's axes, if the states name their coordinates."""
     panels = 2 if policy and policy[0] else 1
-    picture = pyplot.figure(figsize=(6 * panels, 4), layout="constrained")
+    picture = _new_figure(6 * panels, 4)
     _draw_bounds(picture.add_subplot(1, panels, 1), history)
     if policy and policy[0]:
-        _draw_policy(picture.add_subplot(1, panels, 2), policy)
+        _draw_policy(picture.add_subplot(1, panels, 2), policy, titles)
     return picture
 
 
@@ -64,7 +91,7 @@ def _draw_bounds(axes: "Axes", history: Sequence[Progress]) -> None:
     _legend(axes, entries)
 
 
-def _draw_policy(axes: "Axes", policy: Map) -> None:
+def _draw_policy(axes: "Axes", policy: Map, titles: Sequence[str]) -> None:
     from matplotlib import colormaps, ticker
     from matplotlib.collections import PolyCollection
     from matplotlib.patches import Patch
@@ -104,7 +131,9 @@ def _draw_policy(axes: "Axes", policy: Map) -> None:
             entries.append((points, label))
     axes.margins(0)
     axes.autoscale_view()
-    axes.set(title=f"at the states {plane}", xlabel="x", ylabel="" if plane == "x" else "y")
+    x, y = (*titles, *"xy"[len(titles) :])
+    shown = plane.translate({ord("x"): x, ord("y"): y})
+    axes.set(title=f"at the states {shown}", xlabel=x, ylabel=y if "y" in plane else "")
     axes.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
     axes.yaxis.set_major_locator(
         ticker.NullLocator() if plane == "x" else ticker.MaxNLocator(integer=True)

@@ -9,11 +9,12 @@ from typing import Any, TypeAlias
 from numpy.typing import ArrayLike
 
 from . import _containers, _core
+from ._asking import Asker, Batched, name_of
 from ._containers import NO_CHANCES, UNCOVERED, FormError, Lookup
 from ._core import Error
 from ._model import Model
-from ._names import Indices, Names, OwnObjects
-from ._results import Bounds, Improvement, Solution, Table
+from ._names import Indices, OwnObjects
+from ._results import Bounds, Improvement, Ranking, Solution, Table
 
 Policy: TypeAlias = (
     Callable[[Any], Any] | Mapping[Any, Any] | ArrayLike | str | os.PathLike[str] | Sequence[Any]
@@ -39,24 +40,24 @@ def compiled(model: Model, policy: Policy) -> _core.Policy:
 
 
 def _link(model: Model, policy: Policy) -> _core.Policy:
-    names = model._names
+    if isinstance(policy, Batched):
+        return policy._compiled(model)
     if isinstance(policy, str) and policy == "anything":
         return _core.any_policy()
     if isinstance(policy, str | os.PathLike):
         return _from_file(model, os.fspath(policy))
     policy = _containers.known(policy)
-    if isinstance(policy, Bounds | Improvement | Solution):
+    if isinstance(policy, Bounds | Improvement | Ranking | Solution):
         raise FormError(
             f"this {type(policy).__name__} is no policy; use improve(...).changed "
             "or solve(...).policy"
         )
     if (table := _containers.policy_table(policy)) is not None:
         lookup = _by_fields(_containers.axis_titles(policy), _under_any_name(table, model))
-        return _from_function(names, "the table", lookup)
+        return _from_function(model, "the table", lookup)
     if callable(policy):
-        name = getattr(policy, "__name__", "<")
-        return _from_function(names, "the rule" if name.startswith("<") else name, policy)
-    return _from_array(names, _containers.policy_array(policy))
+        return _from_function(model, name_of(policy), policy)
+    return _from_array(model, _containers.policy_array(policy))
 
 
 def _by_fields(titles: tuple[str, ...], lookup: Lookup) -> Lookup:
@@ -130,7 +131,8 @@ def _under_any_name(table: Mapping[Any, Any] | Lookup, model: Model) -> Lookup:
     return lookup
 
 
-def _from_array(names: Names, table: Any) -> _core.Policy:
+def _from_array(model: Model, table: Any) -> _core.Policy:
+    names = model._names
     if isinstance(names, Indices):
         if names.positions is None and not all(isinstance(x, tuple) for x in names.labels or ()):
             raise Error("the model's states have labels, so give the policy as a dict or a Series")
@@ -143,7 +145,7 @@ def _from_array(names: Names, table: Any) -> _core.Policy:
         index = next(iter(names.aliases(state)), state) if isinstance(state, str) else state
         return _containers.item_at(table, index)
 
-    return _from_function(names, "the array", lookup)
+    return _from_function(model, "the array", lookup)
 
 
 def _as_whole_array(names: Indices, table: Any) -> _containers.Array | None:
@@ -169,24 +171,5 @@ def _as_whole_array(names: Indices, table: Any) -> _containers.Array | None:
     return _containers.summing_to_one(chances, "the chances in a row of the policy")
 
 
-def _from_function(names: Names, name: str, rule: Lookup) -> _core.Policy:
-    warned = False
-
-    def warn_once(message: str) -> None:
-        nonlocal warned
-        if not warned:
-            _containers.warn(f"policy {name!r}: {message}, here and in any such state")
-        warned = True
-
-    def choose(key: bytes) -> list[tuple[float, str]]:
-        state = names.state(key)
-        choice = rule(state)
-        if choice is UNCOVERED or (choice is None and key not in names.offering_none):
-            return []
-        try:
-            mix = _containers.choice(choice, names.offers, warn_once)
-            return [(chance, names.control_name(control)) for chance, control in mix]
-        except (Error, TypeError, ValueError) as error:
-            raise Error(f"policy {name!r}: state {state!r}: it chose {choice!r}: {error}") from None
-
-    return _core.policy_from(name, choose)
+def _from_function(model: Model, name: str, rule: Lookup) -> _core.Policy:
+    return _core.policy_from(model._core, name, Asker(model._names, name, rule))

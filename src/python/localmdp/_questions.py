@@ -2,14 +2,14 @@
 
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, Unpack
 
 from . import _containers, _core
 from ._core import Error
 from ._model import Model
-from ._names import Indices, OwnObjects
+from ._names import Indices, OwnObjects, distinct_names, plain_text
 from ._options import Options, Progress, amount, count, new_run, running
 from ._policies import Policy, compiled, links_of
 from ._results import (
@@ -20,8 +20,10 @@ from ._results import (
     ControlBounds,
     Decision,
     Improvement,
+    Ranking,
     Solution,
     Source,
+    Standing,
     Step,
     Table,
     Verification,
@@ -139,6 +141,30 @@ def decide(model: Model, once: bool = False, **options: Unpack[Options]) -> Deci
         for each in fields["controls"]
     ]
     return Decision(**fields)
+
+
+def rank(model: Model, policies: Mapping[Any, Policy], **options: Unpack[Options]) -> Ranking:
+    """Judges policies, given by their names, on one exploration, and finds the best.
+
+    The gap applies to the optimum, and to each policy that is not proven to lose.
+    """
+    pairs = _containers.items(policies)
+    if pairs is None:
+        raise _containers.refuse("rank's policies", "a dict of names and policies", policies)
+    names = distinct_names((name for name, _ in pairs), lambda name: plain_text(str(name)))
+
+    def question(run: _core.Run) -> _Fields:
+        entries = zip(names, pairs, strict=True)
+        named = [compiled(model, policy).named(text) for text, (_, policy) in entries]
+        return _core.rank(model._core, run, named)
+
+    fields = _ask(model, options, question)
+    fields["best"] = names[fields["best"]]
+    fields["policies"] = [
+        Standing(**{**_with_bounds(each), "name": names[each["name"]]})
+        for each in fields["policies"]
+    ]
+    return Ranking(**fields)
 
 
 def solve(model: Model, all: bool = False, **options: Unpack[Options]) -> Solution:

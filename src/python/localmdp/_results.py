@@ -37,6 +37,17 @@ class ControlBounds(NamedTuple):
     ruled_out: bool
 
 
+class Standing(NamedTuple):
+    """Bounds on a policy's value, and on the share by which that is worse than the optimum.
+    `ruled_out` says that the best policy is proven to do at least as well."""
+
+    name: Any
+    lower: float
+    upper: float
+    excess: Bounds
+    ruled_out: bool
+
+
 class Row(NamedTuple):
     """The bounds enclose the optimal value at the state, and that of following the table."""
 
@@ -201,6 +212,26 @@ class Decision(_Answer):
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class Ranking(_Answer):
+    """`policies` has the `best` one first. `proven` says that no other does better."""
+
+    best: Any
+    proven: bool
+    optimal: Bounds
+    policies: list[Standing]
+    sentence: str
+
+    def plot(self) -> "Figure":
+        """Draws each policy's interval against that of the optimum. It needs matplotlib."""
+        return _plots.intervals(self.optimal, [policy[:3] for policy in self.policies])
+
+    def _tables(self) -> str:
+        optimum = ("optimal", *self.optimal, "", "")
+        rows = [(*policy[:3], tuple(policy.excess), policy.ruled_out) for policy in self.policies]
+        return _html_table(Standing._fields, [optimum, *rows])
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class _WithPolicy(_Answer):
     _source: Source | None
 
@@ -221,7 +252,9 @@ class _WithPolicy(_Answer):
             if axes is not None or slice is not None:
                 raise
             cells = None
-        return _plots.figure(self.history, cells)
+        fields = getattr(model._names.state(model._core.start[0][1]), "_fields", ())
+        titles = [fields[axis] for axis in axes or (0, 1) if axis < len(fields)]
+        return _plots.figure(self.history, cells, titles)
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -248,11 +281,11 @@ class Solution(_WithPolicy):
     def policy(self) -> Mapping[Any, Any]:
         """From states to controls. Unless it is whole, let "anything" or a rule follow it."""
         assert self._source is not None
-        keys, names, numbers = self._source.compiled.columns()
-        states = self._source.model._names.states_of(keys)
-        if states is None:
-            return Table(row[:2] for row in self.table)
-        controls = [self._source.model._names.control(name) for name in names]
+        model = self._source.model
+        with model._in_use():
+            keys, names, numbers = self._source.compiled.columns(model._core)
+            states = model._names.states_of(keys)
+        controls = [model._names.control(name) for name in names]
         taken = map(controls.__getitem__, np.frombuffer(numbers, np.uint32).tolist())
         return Table(zip(states, taken, strict=True))
 

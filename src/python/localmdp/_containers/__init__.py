@@ -21,6 +21,8 @@ from .arrays import (
     summing_to_one,
     with_tuples,
 )
+from .batches import as_batch, choices
+from .events import MOST_LISTED, Listed, events, like, listed, mask, returned
 from .kinds import (
     Array,
     FormError,
@@ -69,6 +71,15 @@ __all__ = [
     "STATE",
     "VALUE",
     "axis_titles",
+    "as_batch",
+    "choices",
+    "Listed",
+    "MOST_LISTED",
+    "events",
+    "like",
+    "listed",
+    "mask",
+    "returned",
     "has_next_states",
     "values_by_state",
     "is_by_control",

@@ -1,0 +1,95 @@
+"""How a policy that is a function is asked: for one state at a time, or for many."""
+
+import weakref
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from . import _containers, _core
+from ._containers import UNCOVERED, Array, FormError
+from ._core import Error
+from ._model import Model
+from ._names import Names
+from ._results import Table, choice_of
+
+
+def name_of(function: object) -> str:
+    name = getattr(function, "__name__", "<")
+    return "the rule" if name.startswith("<") else name
+
+
+class Asker:
+    """What the compiled part calls."""
+
+    def __init__(self, names: Names, name: str, function: Callable[[Any], Any]) -> None:
+        self.names, self.name, self.function = names, name, function
+        self.states_of = names.states_of
+        self._has_warned = False
+
+    def _warn_once(self, message: str) -> None:
+        if not self._has_warned:
+            _containers.warn(f"policy {self.name!r}: {message}, here and in any such state")
+        self._has_warned = True
+
+    def read(self, key: bytes, choice: Any) -> list[tuple[float, str]]:
+        names = self.names
+        if choice is UNCOVERED or (choice is None and key not in names.offering_none):
+            return []
+        try:
+            mix = _containers.choice(choice, names.offers, self._warn_once)
+            return [(chance, names.control_name(control)) for chance, control in mix]
+        except (Error, TypeError, ValueError) as error:
+            place = f"policy {self.name!r}: state {names.state(key)!r}"
+            raise Error(f"{place}: it chose {choice!r}: {error}") from None
+
+    def ask_many(self, keys: Any) -> list[Any] | Array:
+        """A choice for each state, or a matrix of chances."""
+        count = len(keys)
+        answer = self.function(self.names.batch_of(keys))
+        try:
+            return _containers.choices(answer, count, self.names.width, self._warn_once)
+        except Error as error:
+            raise type(error)(f"policy {self.name!r}: {error}") from None
+
+
+class Batched:
+    """A policy that answers for many states at once. `batched` makes one."""
+
+    def __init__(self, function: Callable[[Any], Any]) -> None:
+        self._function = function
+        self._by_model: weakref.WeakKeyDictionary[Model, _core.Policy] = weakref.WeakKeyDictionary()
+
+    def __call__(self, states: Any) -> Any:
+        """Calls the function itself."""
+        return self._function(states)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Batched, (self._function,)
+
+    def table(self, model: Model) -> Mapping[Any, Any]:
+        """What it has answered for the model's states so far. That is a policy too."""
+        with model._in_use():
+            keys, mixes = self._compiled(model).answers()
+            pairs = zip(model._names.states_of(keys), mixes, strict=True)
+            return Table((state, choice_of(model, mix)) for state, mix in pairs if mix)
+
+    def _compiled(self, model: Model) -> _core.Policy:
+        if model not in self._by_model:
+            name = name_of(self._function)
+            asker = Asker(model._names, name, self._function)
+            self._by_model[model] = _core.batched_policy(model._core, name, asker)
+        return self._by_model[model]
+
+
+def batched(function: Callable[[Any], Any]) -> Batched:
+    """Makes a policy of a function that answers for many states at once, as a neural network does.
+
+    The function gets an (n, d) int64 array if the states are tuples of whole numbers, (n,) if they
+    are whole numbers, and else a list. It returns n controls, as a tuple of arrays if controls are
+    tuples. Or it returns (n, A) chances, in the order of the model's controls.
+
+    Each state's answer is kept, and never asked for again. So once the function has changed, as by
+    more training, call `batched` anew.
+    """
+    if not callable(function):
+        raise FormError(f"batched takes a function of many states, not {function!r:.100}")
+    return Batched(function._function if isinstance(function, Batched) else function)

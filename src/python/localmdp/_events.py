@@ -1,0 +1,219 @@
+"""A model as "state, control, random event → next state, cost", on whole arrays."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from . import _containers, _core
+from ._containers import Array, FormError, Listed
+from ._coordinates import Coordinates, point_of
+from ._core import Error
+from ._criteria import Objective
+from ._model import Model, Parts
+from ._names import plain_text
+from ._terms import Ends, Hints, Terms, hints_by_key
+
+MOST_PAIRS = 10**9
+
+# What Python and NumPy say when code for single numbers meets an array.
+_FOR_SINGLE_NUMBERS = re.compile(
+    "truth value of an array|can be converted to (a )?(Python )?scalar|unhashable type: 'numpy"
+    "|'numpy.ndarray' object cannot be interpreted as an integer|doesn't define __round__"
+)
+
+
+class Functions(NamedTuple):
+    step: Callable[[Any, Any, Any], Any]
+    allowed: Callable[[Any, Any], Any] | None
+    chances: Callable[[Any, Any, Any], Any] | None
+    cost_rate: Callable[[Any, Any], Any] | None
+
+
+class EventModel(Model):
+    """A model whose functions work on whole arrays. It is far faster than a `Model`.
+
+    Each coordinate of ``state`` is an int64 array of the shape (n, 1, 1), ``control`` has
+    (1, A, 1), and ``event`` has (1, 1, E). A function's answer need only broadcast to (n, A, E).
+
+    Args:
+        step: ``step(state, control, event)`` returns the next state and the cost. What it returns
+            for a barred control or an impossible event is never looked at.
+        controls: Numbers, or tuples of numbers, which arrive as tuples of arrays.
+        events: The same, as a dict that gives each its chance, or as a list beside ``chances``.
+        start: A whole number or a tuple of them, or a dict of such states and their chances. A
+            namedtuple gives the coordinates names.
+        allowed: ``allowed(state, control)`` is a mask. The process ends where it allows nothing.
+        chances: ``chances(state, control, event)``, for chances or rates that are not fixed.
+        cost_rate: Under ``rates``, ``cost_rate(state, control)`` is paid per unit of time, and the
+            cost of ``step`` at each event.
+
+    The other keywords are those of `Model`. ``cost_range`` and ``cost_growth`` speak of a control's
+    expected cost, and ``hints`` gets one state at a time.
+    """
+
+    def __init__(
+        self,
+        step: Callable[[Any, Any, Any], Any],
+        controls: Iterable[Any],
+        events: Mapping[Any, float] | Iterable[Any],
+        start: Any,
+        *,
+        allowed: Callable[[Any, Any], Any] | None = None,
+        chances: Callable[[Any, Any, Any], Any] | None = None,
+        cost_rate: Callable[[Any, Any], Any] | None = None,
+        alpha: float | None = None,
+        criterion: str | None = None,
+        rates: bool = False,
+        discount_rate: float | None = None,
+        cost_range: Ends | None = None,
+        cost_growth: float | Mapping[str, float] | None = None,
+        marginals: Ends | Sequence[Ends] | None = None,
+        maximize: bool = False,
+        hints: Hints | None = None,
+    ) -> None:
+        functions = Functions(step, allowed, chances, cost_rate)
+        for name, function in functions._asdict().items():
+            if not callable(function) and (function is not None or name == "step"):
+                raise FormError(f"{name} must be a function of arrays, not {function!r:.100}")
+        objective = Objective.read(criterion, alpha, rates, discount_rate)
+        if cost_rate is not None and not rates:
+            raise Error("cost_rate is paid per unit of time, so it needs rates=True")
+        terms = Terms.read(objective, maximize, cost_range, cost_growth, marginals)
+        choices = _containers.listed(controls, "controls")
+        outcomes, fixed = _containers.events(events, chances is not None, bool(rates))
+        if (pairs := len(choices.values) * len(outcomes.values)) > MOST_PAIRS:
+            raise Error(f"controls and events make {pairs:,} pairs; the limit is {MOST_PAIRS:,}")
+        pattern = _pattern_of(start)
+        self._build(_event_parts, functions, choices, outcomes, fixed, pattern, hints, terms)
+        self._start_at(start)
+
+
+def _pattern_of(start: Any) -> Any:
+    """A start in the form that all states take."""
+    try:
+        starts = _containers.start(start, None, lambda state: not hasattr(state, "keys"))
+        state = starts[0][1] if starts else start
+        point = point_of(state)
+    except Error as error:
+        raise type(error)(f"start: {error}") from None
+    is_number = _containers.in_order(state) is None
+    return (
+        point[0]
+        if is_number
+        else _containers.like(state if isinstance(state, tuple) else (), point)
+    )
+
+
+class _Evaluation:
+    """What the compiled part calls. Each function gets arrays of its own, and may write to them."""
+
+    def __init__(
+        self,
+        functions: Functions,
+        controls: Listed,
+        events: Listed,
+        fixed: Array | None,
+        names: Coordinates,
+    ) -> None:
+        self.functions, self.controls, self.events, self.names = functions, controls, events, names
+        self.fixed = None if fixed is None else fixed.reshape(1, 1, -1)
+        self.parse_state = names.parse_state
+
+    def event_name(self, event: int) -> str:
+        return plain_text(self.events.values[event])
+
+    def __call__(self, flat: Array, first: int, end: int) -> tuple[Any, ...]:
+        """The next state by coordinate, the cost, the chances, the mask and the cost rate."""
+        states = flat.reshape(self.names.count, -1, 1, 1)
+        pairs = states.shape[1], end - first, 1
+        shape = *pairs[:2], len(self.events.values)
+
+        def call(name: str, *event: Any) -> Any:
+            state = _containers.like(self.names.pattern, list(states.copy()))
+            control = self.controls.shaped((1, -1, 1), slice(first, end))
+            try:
+                return getattr(self.functions, name)(state, control, *event)
+            except (TypeError, ValueError) as error:
+                if not _FOR_SINGLE_NUMBERS.search(str(error)):
+                    raise
+                raise FormError(
+                    f"{name} gets whole arrays, but is written for single numbers ({error}). In "
+                    "place of `a if test else b` write np.where(test, a, b), for max(a, b) write "
+                    "np.maximum(a, b), for `and` and `or` write & and |, and look values up in an "
+                    "array"
+                ) from error
+
+        def events() -> Any:
+            return self.events.shaped((1, 1, -1), slice(None))
+
+        allowed = cost_rate = None
+        try:
+            if self.functions.allowed is not None:
+                allowed = _containers.mask(call("allowed"), pairs, "allowed: its answer")
+            chances = self.fixed
+            if chances is None:
+                chances = _containers.returned(
+                    call("chances", events()), shape, "chances: its answer"
+                )
+            if self.functions.cost_rate is not None:
+                cost_rate = _containers.returned(call("cost_rate"), pairs, "cost_rate: its answer")
+            after, cost = self._parts(call("step", events()))
+            return (
+                [
+                    _containers.returned(x, shape, f"step: coordinate {k} of the next state")
+                    for k, x in enumerate(after)
+                ],
+                _containers.returned(cost, shape, "step: the cost"),
+                chances,
+                allowed,
+                cost_rate,
+            )
+        except Error as error:
+            state = _containers.like(self.names.pattern, states[:, 0, 0, 0].tolist())
+            error.args = (
+                f"{error}. It was first asked about state {state!r}, control "
+                f"{self.controls.values[first]!r} and event {self.events.values[0]!r}",
+            )
+            raise
+
+    def _parts(self, answer: Any) -> tuple[Sequence[Any], Any]:
+        """The coordinates of the next state, and the cost."""
+        if not isinstance(answer, tuple | list) or len(answer) != 2:
+            found = (
+                f"{len(answer)} values"
+                if isinstance(answer, tuple | list)
+                else f"this {type(answer).__name__}"
+            )
+            raise FormError(f"step must return (next state, cost), not {found}")
+        after, pattern = _containers.known(answer[0]), self.names.pattern
+        is_stack = isinstance(pattern, tuple) and getattr(after, "ndim", 0) in (1, 4)
+        if not isinstance(after, tuple | list) and not is_stack:
+            after = [after]
+        fields = getattr(pattern, "_fields", ())
+        if sorted(getattr(after, "_fields", ())) == sorted(fields) != []:
+            after = [getattr(after, field) for field in fields]
+        if len(after) != self.names.count:
+            raise Error(
+                f"step: the next state has {len(after)} coordinates, but the start has "
+                f"{self.names.count}"
+            )
+        return after, answer[1]
+
+
+def _event_parts(
+    functions: Functions,
+    controls: Listed,
+    events: Listed,
+    fixed: Array | None,
+    pattern: Any,
+    hints: Hints | None,
+    terms: Terms,
+) -> Parts:
+    names = Coordinates(pattern, controls.values)
+    evaluation = _Evaluation(functions, controls, events, fixed, names)
+    read = hints_by_key(hints, names)
+    is_number = not isinstance(pattern, tuple)
+    core = _core.event_model(
+        evaluation, read, terms, names.count, is_number, list(names.controls), len(events.values)
+    )
+    return Parts(core, names, (evaluation, read))

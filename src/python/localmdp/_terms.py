@@ -1,0 +1,110 @@
+"""The keywords that all models which are written in Python share: their criterion and promises."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from . import _containers
+from ._containers import FormError
+from ._core import Error
+from ._criteria import Objective
+from ._names import Names
+
+Hints = Callable[[Any], Mapping[str, Any] | None]
+Ends = tuple[float | None, float | None]
+
+
+class Terms(NamedTuple):
+    objective: Objective
+    maximize: bool
+    cost_range: tuple[float, float]
+    growth: tuple[float, float, float | None] | None
+    marginals: Sequence[tuple[float, float]]
+
+    @staticmethod
+    def read(
+        objective: Objective, maximize: Any, cost_range: Any, growth: Any, marginals: Any
+    ) -> "Terms":
+        if maximize not in (False, True):
+            raise FormError(f"maximize must be True or False, not {maximize!r}")
+        return Terms(
+            objective,
+            bool(maximize),
+            _pair((None, None) if cost_range is None else cost_range, "cost_range"),
+            _read_growth(growth),
+            _read_marginals(marginals),
+        )
+
+
+def hints_by_key(hints: Hints | None, names: Names) -> Callable[[bytes], object] | None:
+    if hints is None:
+        return None
+    if not callable(hints):
+        raise FormError("hints must be a function of a state, such as a dict's get")
+
+    def read(key: bytes) -> object:
+        state = names.state(key)
+        return _read_hints(hints(state), state, names)
+
+    return read
+
+
+def _ends(given: Mapping[str, Any]) -> tuple[float, float]:
+    def end(key: str, if_open: float) -> float:
+        value = given.get(key)
+        return if_open if value is None else _containers.number(value, f"the {key} end")
+
+    return end("lower", -math.inf), end("upper", math.inf)
+
+
+def _pair(given: Any, subject: str) -> tuple[float, float]:
+    least, most = _containers.two_ends(given, subject)
+    return _ends({"lower": least, "upper": most})
+
+
+def _read_marginals(given: Any) -> list[tuple[float, float]]:
+    if given is None:
+        return []
+    parts = list(_containers.in_order(given) or ())
+    if not parts:
+        raise _containers.refuse(
+            "marginals", "a pair (least, most), or a list of such pairs", given
+        )
+    is_one = _containers.in_order(parts[0]) is None
+    return [_pair(pair, "marginals") for pair in ([parts] if is_one else parts)]
+
+
+def _read_growth(growth: Any) -> tuple[float, float, float | None] | None:
+    if growth is None:
+        return None
+    if not hasattr(growth, "keys"):
+        return _containers.number(growth, "cost_growth, or a dict with plus and times"), 1.0, None
+    given = _containers.keywords(growth, ("plus", "times", "rate"), "cost_growth")
+    if "times" in given and "rate" in given:
+        raise Error("cost_growth: times is for steps, and rate for rates; give only one of them")
+    numbers = {key: _containers.number(value, key) for key, value in given.items()}
+    return numbers.get("plus", 0), numbers.get("times", 1), numbers.get("rate")
+
+
+def _read_hints(
+    given: Any, state: Any, names: Names
+) -> tuple[float, float, bytes | None, list[tuple[bytes, float, float]]]:
+    if given is None:
+        return -math.inf, math.inf, None, []
+    try:
+        hints = _containers.keywords(given, ("lower", "upper", "same_as", "like"), "hints")
+        listed = () if hints.get("like") is None else _containers.in_any_order(hints["like"])
+        if listed is None:
+            raise _containers.refuse("like", "a list of dicts", hints["like"])
+        likes = []
+        for item in listed:
+            like = _containers.keywords(
+                item, ("state", "lower", "upper"), "an item of the list 'like'"
+            )
+            if "state" not in like:
+                raise Error("a like hint needs the key 'state'")
+            likes.append((names.key(like["state"]), *_ends(like)))
+        same = hints.get("same_as")
+        return *_ends(hints), None if same is None else names.key(same), likes
+    except Error as error:
+        raise Error(f"state {state!r}: {error}") from None
