@@ -32,7 +32,8 @@ TEST(Property, NoGuessMakesABoundFalse) {
                                          1, -1e200,        HUGE_VAL,      NAN};
       guess.push_back(value + Pair{errors[given.random.below(8)], errors[given.random.below(8)]});
     }
-    bounds.accept(guess, Threads(1 + given.random.below(2)));
+    Crew crew(1 + given.random.below(2));
+    bounds.accept(guess, Threads(crew));
     for (const Region::Member& member : bounds.region().members())
       EXPECT_TRUE(encloses(bounds.reported(bounds.at(member.state)), truth(member.state)));
   });

@@ -79,7 +79,7 @@ Tabulated tabulate(const Region& region, std::span<const Region::Index> rows, co
       if (region.control(rows[i])) by_member[i] = table_row(region, i, rows[i], optimal);
     }
   };
-  tuning.method.threads_for(region.graph().arc_count(), options)
+  tuning.method.threads_for(region.graph().arc_count(), Limits(options))
       .side_by_side(fill_rows, find_order);
   result.table.reserve(order.size());
   for (const auto& [minus_visits, i] : order)

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
@@ -21,11 +20,12 @@ Real add_with_error(Real& sum, Real term) {
   return (old - (sum - taken)) + (term - taken);
 }
 
-/// The exact sum of products of doubles, as parts that do not overlap. The method is Shewchuk's.
+/// The exact sum of products of doubles or whole numbers, as parts that do not overlap. The method
+/// is Shewchuk's.
 class ExactSum {
  public:
-  /// A product of halves has at most 54 bits, and neither overflows nor underflows.
-  void add(double weight, double value) {
+  /// A product of halves is exact, and neither overflows nor underflows.
+  void add(long double weight, long double value) {
     for (const long double one : halves(weight)) {
       for (const long double other : halves(value)) add(one * other);
     }
@@ -40,8 +40,11 @@ class ExactSum {
  private:
   static_assert(std::numeric_limits<long double>::digits >= 64);
 
-  static std::array<long double, 2> halves(double number) {
-    const auto high = std::bit_cast<double>(std::bit_cast<std::uint64_t>(number) >> 27 << 27);
+  /// Veltkamp's.
+  static std::array<long double, 2> halves(long double number) {
+    constexpr auto kSplit = static_cast<long double>(
+        (std::uint64_t{1} << (std::numeric_limits<long double>::digits + 1) / 2) + 1);
+    const long double high = kSplit * number - (kSplit * number - number);
     return {high, number - high};
   }
 
@@ -67,7 +70,8 @@ long double accurate_dot(std::size_t count, Weight weight, Value value) {
   for (std::size_t first = 0; first < count; first += kBlock) {
     long double part = 0;
     for (std::size_t k = first; k < std::min(count, first + kBlock); ++k) {
-      const long double term = static_cast<long double>(weight(k)) * value(k);
+      const long double term =
+          static_cast<long double>(weight(k)) * static_cast<long double>(value(k));
       part += term;
       size += std::abs(term);
     }
@@ -77,7 +81,7 @@ long double accurate_dot(std::size_t count, Weight weight, Value value) {
   if (!std::isfinite(size) || static_cast<long double>(roundings) * size <= 0x1p11L * std::abs(sum))
     return sum;
   ExactSum exact;
-  for (std::size_t k = 0; k < count; ++k) exact.add(weight(k), value(k));
+  for (std::size_t k = 0; k < count; ++k) exact.add(weight(k), static_cast<long double>(value(k)));
   return exact.value();
 }
 

@@ -13,7 +13,7 @@ EventModel::EventModel(const Problem& problem, Shape shape, Warn warn)
     : CheckedModel(with_an_end(problem)),
       shape_(std::move(shape)),
       packing_(shape_.coordinates),
-      rows_(this->problem(), problem.cost_range, packing_, shape_.events),
+      declared_costs_(problem.cost_range),
       contract_(*this, std::move(warn)) {}
 
 std::size_t EventModel::batch_states() const {
@@ -45,19 +45,38 @@ void EventModel::add_states(std::span<const StateView> states, Batch& out) {
   for (std::size_t first = 0; first < control_count(); first += part) {
     const std::size_t end = std::min(control_count(), first + part);
     const Outcomes outcomes = outcomes_of(points_, first, end);
-    rows_.begin(outcomes);
-    for (std::size_t k = 0; k < states.size(); ++k) {
-      try {
-        rows_.add(k, static_cast<ControlId>(first), end - first, out);
-      } catch (const EventFault& fault) {
-        throw Error(fmt::format(
-            "{}: state {}: control {}: {}{}", fault.argument, quote(state_name(states[k])),
-            quote(shape_.controls[first + fault.control]),
-            fault.event ? "event " + quote(event_name(*fault.event)) + ": " : "", fault.cause));
-      }
-      if (end == control_count()) out.end_state();
+    try {
+      add_rows(outcomes, states.size(), first, end, out);
+    } catch (const EventFault& fault) {
+      throw Error(fmt::format(
+          "{}: state {}: control {}: {}{}", fault.argument, quote(state_name(states[fault.state])),
+          quote(shape_.controls[first + fault.control]),
+          fault.event ? "event " + quote(event_name(*fault.event)) + ": " : "", fault.cause));
     }
   }
+}
+
+/// Each shard but the first fills a batch of its own.
+void EventModel::add_rows(const Outcomes& outcomes, std::size_t states, std::size_t first_control,
+                          std::size_t end_control, Batch& out) {
+  const std::size_t controls = end_control - first_control;
+  const Threads threads = out.threads.for_arcs(states * controls * shape_.events);
+  const std::size_t shards = threads.count() > 1 && states > 1 ? Threads::shards_of(states) : 1;
+  while (shards_.size() < shards)
+    shards_.push_back({EventRows(problem(), declared_costs_, packing_, shape_.events), {}});
+  const auto fill = [&](Threads::Shard shard) {
+    auto& [rows, own] = shards_[shard.number];
+    Batch& batch = shard.number == 0 ? out : own;
+    own.clear();
+    rows.begin(outcomes);
+    for (std::size_t k = shard.first; k < shard.end; ++k) {
+      rows.add(k, static_cast<ControlId>(first_control), controls, batch);
+      if (end_control == control_count()) batch.end_state();
+    }
+  };
+  if (shards == 1) return fill({0, 0, states});
+  threads.for_each_shard(states, fill);
+  for (std::size_t k = 1; k < shards; ++k) out.append(shards_[k].batch);
 }
 
 std::string_view EventModel::remedy_for_two_answers() const {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <deque>
 #include <span>
 #include <string>
 #include <vector>
@@ -44,11 +45,19 @@ class EventModel : public CheckedModel {
   virtual std::string event_name(std::size_t event) const = 0;
 
  private:
+  struct alignas(128) Shard {
+    EventRows rows;
+    Batch batch;
+  };
+
   void add_states(std::span<const StateView> states, Batch& out);
+  void add_rows(const Outcomes& outcomes, std::size_t states, std::size_t first_control,
+                std::size_t end_control, Batch& out);
 
   Shape shape_;
   Packing packing_;
-  EventRows rows_;
+  Interval declared_costs_;
+  std::deque<Shard> shards_;
   Contract contract_;
   std::vector<std::int64_t> points_;
   Batch one_;

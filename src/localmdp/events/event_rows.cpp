@@ -73,20 +73,30 @@ bool EventRows::load_chances(std::size_t state, std::size_t control) {
     const double chance = given.real(given.at(state, control, event));
     if (is_no_chance(chance)) continue;
     if (!(chance > 0 && chance <= kLargestCost)) {
-      throw EventFault{"chances", control, event,
+      throw EventFault{"chances", state, control, event,
                        fmt::format("{} is not a {}", chance, problem_.rates ? "rate" : "chance")};
     }
     possible_.push_back(event);
     chances_.push_back(chance);
   }
   if (problem_.rates) return true;
-  total_ = accurate_dot(
+  const long double total = accurate_dot(
       chances_.size(), [&](std::size_t k) { return chances_[k]; }, [](std::size_t) { return 1.0; });
-  if (std::abs(total_ - 1) > kRescaledWithWarning) {
-    throw EventFault{"chances", control, std::nullopt,
-                     fmt::format("they sum to {:.12g}, not 1{}", narrowed(total_), kIfRates)};
+  if (std::abs(total - 1) > kRescaledWithWarning) {
+    throw EventFault{"chances", state, control, std::nullopt,
+                     fmt::format("they sum to {:.12g}, not 1{}", narrowed(total), kIfRates)};
   }
+  scale_ = 1 / total;
   return true;
+}
+
+template <class Number>
+double EventRows::mean_of(const char* first, std::ptrdiff_t by_event) const {
+  const auto chance = [chances = chances_.data()](std::size_t k) { return chances[k]; };
+  const auto cost = [=, possible = possible_.data()](std::size_t k) {
+    return Strided::load<Number>(first + possible[k] * by_event);
+  };
+  return narrowed(accurate_dot(possible_.size(), chance, cost) * scale_);
 }
 
 /// Under rates it is per unit of time.
@@ -97,20 +107,22 @@ double EventRows::expected_cost(std::size_t state, std::size_t control) {
   const std::size_t count = possible_.size();
   const auto chance = [&](std::size_t k) { return chances_[k]; };
   const auto cost = [&](std::size_t k) {
-    return costs.real(first + possible_[k] * costs.by_event);
+    return costs.exact(first + possible_[k] * costs.by_event);
   };
   double mean = 0;
   if (problem_.rates) {
-    const double running = rates.data != nullptr ? rates.real(rates.at(state, control)) : 0;
+    const long double running = rates.data != nullptr ? rates.exact(rates.at(state, control)) : 0;
     mean = narrowed(accurate_dot(
         count + 1, [&](std::size_t k) { return k < count ? chance(k) : 1; },
         [&](std::size_t k) { return k < count ? cost(k) : running; }));
   } else {
-    mean = costs.by_event == 0 ? cost(0) : narrowed(accurate_dot(count, chance, cost) / total_);
+    mean = costs.by_event == 0                  ? costs.real(first)
+           : costs.kind == Strided::Kind::whole ? mean_of<std::int64_t>(first, costs.by_event)
+                                                : mean_of<double>(first, costs.by_event);
   }
   if (!(as_cost(mean, problem_.sense) > -kInfinity)) refuse_cost(state, control);
   if (std::isfinite(mean) && !nearly_in(declared_costs_, mean)) {
-    throw EventFault{"cost_range", control, std::nullopt,
+    throw EventFault{"cost_range", state, control, std::nullopt,
                      fmt::format("the expected cost {} lies outside the declared range [{}, {}]",
                                  mean, declared_costs_.lower, declared_costs_.upper)};
   }
@@ -122,11 +134,11 @@ void EventRows::refuse_cost(std::size_t state, std::size_t control) const {
                          std::optional<std::size_t> event) {
     const double cost = costs.real(costs.at(state, control, event.value_or(0)));
     if (!(as_cost(cost, problem_.sense) > -kInfinity))
-      throw EventFault{argument, control, event, fmt::format("the cost is {}", cost)};
+      throw EventFault{argument, state, control, event, fmt::format("the cost is {}", cost)};
   };
   for (const std::uint32_t event : possible_) check(outcomes_->cost, "step", event);
   if (outcomes_->cost_rate.data != nullptr) check(outcomes_->cost_rate, "cost_rate", std::nullopt);
-  throw EventFault{"step", control, std::nullopt, "the expected cost overflows"};
+  throw EventFault{"step", state, control, std::nullopt, "the expected cost overflows"};
 }
 
 /// Adds these coordinates to the keys of all events. Returns whether they fit short keys.
@@ -198,7 +210,7 @@ std::int64_t EventRows::coordinate(std::size_t i, std::size_t state, std::size_t
   const std::int64_t value = next.whole(place);
   if (value >= -kLargestCoordinate && value <= kLargestCoordinate) return value;
   const double number = next.real(place);
-  throw EventFault{"step", control, event,
+  throw EventFault{"step", state, control, event,
                    fmt::format("coordinate {} of the next state is {}, which is {}", i, number,
                                number == std::floor(number)
                                    ? fmt::format("out of the range ±{}", kLargestCoordinate)

@@ -17,6 +17,7 @@ namespace localmdp {
 /// A bad number among the outcomes. Its places are those in the arrays.
 struct EventFault {
   std::string_view argument;
+  std::size_t state;
   std::size_t control;
   std::optional<std::size_t> event;
   std::string cause;
@@ -44,6 +45,8 @@ class EventRows {
   };
 
   bool load_chances(std::size_t state, std::size_t control);
+  template <class Number>
+  double mean_of(const char* first, std::ptrdiff_t by_event) const;
   double expected_cost(std::size_t state, std::size_t control);
   [[noreturn]] void refuse_cost(std::size_t state, std::size_t control) const;
   bool pack(std::span<const std::size_t> coordinates, std::size_t state, std::size_t control,
@@ -64,7 +67,7 @@ class EventRows {
   const char* chances_at_ = nullptr;  // Where the next three were read.
   std::vector<std::uint32_t> possible_;
   std::vector<double> chances_;
-  long double total_ = 0;
+  long double scale_ = 0;  // 1 over their sum.
 
   std::vector<std::uint64_t> by_event_;  // What the group `event` adds to each key, word by word.
   std::vector<std::uint64_t> keys_;      // The same with the group `both`.

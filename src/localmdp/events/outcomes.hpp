@@ -37,6 +37,12 @@ struct Strided {
                               : static_cast<double>(load<std::int64_t>(place));
   }
 
+  /// Without rounding.
+  long double exact(const char* place) const {
+    return kind == Kind::real ? load<double>(place)
+                              : static_cast<long double>(load<std::int64_t>(place));
+  }
+
   /// The least int64, which is no coordinate, for a number that is not whole.
   std::int64_t whole(const char* place) const {
     if (kind == Kind::whole) return load<std::int64_t>(place);

@@ -46,7 +46,8 @@ void Graph::announce(std::span<const StateId> states) {
   model().announce(keys_);
 }
 
-const Batch& Graph::ask(std::span<const StateId> states, std::size_t arcs, const Enough& enough) {
+const Batch& Graph::ask(std::span<const StateId> states, std::size_t arcs, const Enough& enough,
+                        Threads threads) {
   asked_.clear();
   keys_.clear();
   for (const StateId state : states) {
@@ -56,6 +57,7 @@ const Batch& Graph::ask(std::span<const StateId> states, std::size_t arcs, const
   }
   batch_.clear();
   batch_.capacity = arcs;
+  batch_.threads = threads;
   if (!keys_.empty()) answers_.expand(keys_, batch_, enough);
   largest_move_ = std::max(largest_move_, batch_.largest_move);
   return batch_;

@@ -84,7 +84,8 @@ class Graph {
   /// The model's answers for the first of these states that are not explored. They are at least
   /// one, unless there are none, or the graph has as many as it may.
   /// It has room for about `arcs`.
-  const Batch& ask(std::span<const StateId> states, std::size_t arcs, const Enough& enough);
+  const Batch& ask(std::span<const StateId> states, std::size_t arcs, const Enough& enough,
+                   Threads threads);
   std::size_t batch_states() const { return answers_.batch_states(); }
   /// Explores the first states that were asked for, one for each of `kept`. That says which of its
   /// controls are stored, and is empty for all.

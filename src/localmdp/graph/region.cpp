@@ -50,9 +50,9 @@ std::vector<StateId> Region::frontier() const {
 }
 
 std::span<const Region::Member> Region::prepare(std::span<const StateId> states,
-                                                const Enough& enough) {
+                                                const Enough& enough, Threads threads) {
   const Batch& batch =
-      graph_->ask(states, policy_batch() > 0 ? Batch::kLarge : Batch::kCached, enough);
+      graph_->ask(states, policy_batch() > 0 ? Batch::kLarge : Batch::kCached, enough, threads);
   std::size_t count = 0;
   for (std::size_t answers = batch.size(); count < states.size(); ++count) {
     if (!graph_->is_explored(states[count]) && answers-- == 0) break;

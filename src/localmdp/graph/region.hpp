@@ -118,7 +118,8 @@ class Region {
   std::size_t batch_states() const { return std::max(graph_->batch_states(), policy_batch()); }
   /// Asks the model and the policy about the first of these frontier states, which are distinct.
   /// They are at least one; if the graph may not explore that, it throws OutOfStates.
-  std::span<const Member> prepare(std::span<const StateId> states, const Enough& enough);
+  std::span<const Member> prepare(std::span<const StateId> states, const Enough& enough,
+                                  Threads threads);
   /// Makes room for all states of the graph.
   void catch_up() { member_of_.resize(graph_->state_count(), kUnmet); }
   /// Puts a state that it has not met on the frontier.

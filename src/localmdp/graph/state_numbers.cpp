@@ -1,5 +1,7 @@
 #include "localmdp/graph/state_numbers.hpp"
 
+#include <array>
+#include <atomic>
 #include <cstring>
 
 #include "localmdp/mdp/numbered_states.hpp"
@@ -20,36 +22,68 @@ void StateNumbers::intern(const Batch& batch, std::size_t first, std::span<State
   // An array for all numbers pays once it is no larger than the table.
   if (numbers_ > 0 && numbers_ * sizeof(StateId) <= 8 * table_.bytes())
     return intern_numbers(batch, first, out);
-  if (first > 0 || out.size() < batch.successor_count) return intern_scattered(batch, first, out);
-  if (!comes_in_runs_) intern_scattered(batch, first, out);
-  // Where the control becomes part of the state, a row's successors were first seen just after
-  // those of the row before. Guessing so spares a lookup its two waits for memory.
+  if (first > 0 || out.size() < batch.successor_count) return look_up<true>(batch, first, out);
+  const Threads threads = batch.threads.for_arcs(out.size());
+  if (threads.count() == 1) {
+    comes_in_runs_ = 2 * look_up_rows<true>(batch, 0, batch.rows.size(), out) > out.size();
+    return;
+  }
+  // The threads find the states that are known. The others then get their numbers in order.
+  std::atomic<std::size_t> in_runs = 0;
+  threads.for_each_shard(batch.rows.size(), [&](Threads::Shard shard) {
+    in_runs += look_up_rows<false>(batch, shard.first, shard.end, out);
+  });
+  std::size_t known = out.size();
+  for (std::size_t arc = 0; arc < out.size(); ++arc) {
+    if (out[arc] != kUnseen) continue;
+    out[arc] = table_.intern(batch.successor(arc));
+    --known;
+  }
+  comes_in_runs_ = 2 * in_runs > known;
+}
+
+// Where the control becomes part of the state, a row's successors were first seen just after those
+// of the row before. Guessing so spares a lookup its two waits for memory. Returns for how many
+// arcs that guess is right.
+template <bool kAdds>
+std::size_t StateNumbers::look_up_rows(const Batch& batch, std::size_t first, std::size_t end,
+                                       std::span<StateId> out) {
+  std::size_t before = batch.first_arc(first);
+  if (!comes_in_runs_)
+    look_up<kAdds>(batch, before, out.subspan(before, batch.first_arc(end) - before));
   std::size_t in_runs = 0;
-  for (std::size_t row = 0, before = 0; row < batch.rows.size(); before = batch.first_arc(row++)) {
+  for (std::size_t row = first; row < end; before = batch.first_arc(row++)) {
     const std::size_t begin = batch.first_arc(row);
     for (std::size_t arc = begin; arc < batch.rows[row].end_arc; ++arc) {
       const StateId expected = before + arc - begin < begin ? out[before + arc - begin] + 1 : 0;
-      if (comes_in_runs_)
-        out[arc] = table_.is_key_of(expected, batch.successor(arc))
-                       ? expected
-                       : table_.intern(batch.successor(arc));
+      if (comes_in_runs_) {
+        const StateView key = batch.successor(arc);
+        out[arc] = table_.is_key_of(expected, key) ? expected
+                   : kAdds                         ? table_.intern(key)
+                                                   : table_.find(key).value_or(kUnseen);
+      }
       in_runs += out[arc] == expected ? 1U : 0U;
     }
   }
-  comes_in_runs_ = 2 * in_runs > out.size();
+  return in_runs;
 }
 
 // A lookup loads a slot, and then a key. Each is fetched some lookups ahead.
-void StateNumbers::intern_scattered(const Batch& batch, std::size_t first, std::span<StateId> out) {
+template <bool kAdds>
+void StateNumbers::look_up(const Batch& batch, std::size_t first, std::span<StateId> out) {
   constexpr std::size_t kAhead = 16;
+  constexpr std::size_t kRing = 4 * kAhead;
+  std::array<StateTable::Hash, kRing> hashes;  // NOLINT(*-member-init): each is set before its use.
   const std::size_t count = out.size();
-  hashes_.resize(count);
   for (std::size_t k = 0; k < count + 2 * kAhead; ++k) {
     // Before the first arc, the differences wrap around.
-    if (k < count) hashes_[k] = table_.prepare(batch.successor(first + k));
-    if (const std::size_t at = k - kAhead; at < count) out[at] = table_.guess(hashes_[at]);
-    if (const std::size_t at = k - 2 * kAhead; at < count)
-      out[at] = table_.intern(batch.successor(first + at), hashes_[at], out[at]);
+    if (k < count) hashes[k % kRing] = table_.prepare(batch.successor(first + k));
+    if (const std::size_t at = k - kAhead; at < count) out[at] = table_.guess(hashes[at % kRing]);
+    if (const std::size_t at = k - 2 * kAhead; at < count) {
+      const StateView key = batch.successor(first + at);
+      if (!table_.is_key_of(out[at], key))
+        out[at] = kAdds ? table_.intern(key, hashes[at % kRing]) : kUnseen;
+    }
   }
 }
 

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <span>
-#include <vector>
 
 #include "localmdp/mdp/batch.hpp"
 #include "localmdp/mdp/model.hpp"
@@ -24,11 +23,15 @@ class StateNumbers {
   void intern(const Batch& batch, std::size_t first, std::span<StateId> out);
 
  private:
-  void intern_scattered(const Batch& batch, std::size_t first, std::span<StateId> out);
+  // Without `kAdds` these change nothing but `out`, and may leave a state without its number.
+  template <bool kAdds>
+  std::size_t look_up_rows(const Batch& batch, std::size_t first, std::size_t end,
+                           std::span<StateId> out);
+  template <bool kAdds>
+  void look_up(const Batch& batch, std::size_t first, std::span<StateId> out);
   void intern_numbers(const Batch& batch, std::size_t first, std::span<StateId> out);
 
   StateTable table_;
-  std::vector<StateTable::Hash> hashes_;
   bool comes_in_runs_ = false;  // Whether most numbers of the last batch could have been guessed.
   std::size_t numbers_ = 0;     // Of a model with NumberedStates.
   LargeVector<StateId> by_number_;

@@ -70,6 +70,22 @@ void Batch::append(const Transitions& answer, double cost_error) {
   end_state();
 }
 
+void Batch::append(const Batch& part) {
+  for (const Index end : part.end_rows) end_rows.push_back(batch_index(rows.size() + end));
+  const Index first = successor_count;
+  const Index first_chance = batch_index(chances.size());
+  chances.insert(chances.end(), part.chances.begin(), part.chances.end());
+  if (part.key_ends.empty())
+    add_successors({part.key_bytes.data(), part.key_bytes.size()}, part.successor_count);
+  for (std::size_t arc = 0; arc < part.key_ends.size(); ++arc)
+    add_successors(part.successor(arc), 1);
+  for (Row row : part.rows) {
+    row.end_arc += first;
+    row.first_chance += first_chance;
+    rows.push_back(row);
+  }
+}
+
 void Batch::add_row(Row row, std::span<const double> row_chances,
                     std::span<const std::uint32_t> next) {
   row.first_chance = batch_index(chances.size());

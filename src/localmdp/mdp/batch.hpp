@@ -9,6 +9,7 @@
 
 #include "localmdp/mdp/transitions.hpp"
 #include "localmdp/support/large_vector.hpp"
+#include "localmdp/support/threads.hpp"
 
 namespace localmdp {
 
@@ -42,7 +43,8 @@ struct Batch {
   std::vector<Index> key_ends;                ///< By arc.
   std::vector<std::pair<Index, Hint>> hints;  ///< For the arcs that have any, in their order.
   double largest_move = 0;                    ///< As Transitions::largest_move.
-  std::size_t capacity = kCached;             ///< In arcs. It outlasts `clear`.
+  std::size_t capacity = kCached;             ///< In arcs. It outlasts `clear`, as does the next.
+  Threads threads;                            ///< For filling it, and for reading it.
 
   std::size_t size() const { return end_rows.size(); }
   Index first_row(std::size_t state) const { return state == 0 ? 0 : end_rows[state - 1]; }
@@ -65,6 +67,8 @@ struct Batch {
 
   /// Adds one state's answer. `cost_error` is for the controls that do not give their own.
   void append(const Transitions& answer, double cost_error);
+  /// Adds the rows of another, which has no hints, and ends the states that it has ended.
+  void append(const Batch& part);
   /// Adds a row of a model with NumberedStates to the state that `end_state` will close.
   void add_row(Row row, std::span<const double> row_chances, std::span<const std::uint32_t> next);
   /// Adds a row for the successors that were added since the last one.

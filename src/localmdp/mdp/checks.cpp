@@ -93,6 +93,7 @@ void Contract::enforce(std::span<const StateView> states, Batch& batch, bool nam
   if (accepts(batch, names_may_repeat)) return;
   Batch mended;  // One by one, what is amiss is mended, or named.
   mended.capacity = batch.capacity;
+  mended.threads = batch.threads;
   Transitions one;
   for (std::size_t k = 0; k < batch.size(); ++k, one.clear()) {
     enforce(states[k], batch, k, one);

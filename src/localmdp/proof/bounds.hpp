@@ -66,7 +66,7 @@ class Bounds {
   void meet(StateId state, StateId parent = Graph::kNoState);
   void move_to(StateView start);
   /// Makes members of the first of these states, as in Region::prepare. Returns their number.
-  std::size_t add(std::span<const StateId> states, const Enough& enough);
+  std::size_t add(std::span<const StateId> states, const Enough& enough, Threads threads = {});
   /// Meets the successors of the controls that the query has taken from the members, too.
   void meet_all_successors();
   /// Takes over what the bounds on J* say of this value. Both must be on one graph.

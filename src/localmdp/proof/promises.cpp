@@ -48,8 +48,8 @@ void Bounds::move_to(StateView start) {
   region_.set_start(start);
 }
 
-std::size_t Bounds::add(std::span<const StateId> states, const Enough& enough) {
-  const std::span prepared = region_.prepare(states, enough);
+std::size_t Bounds::add(std::span<const StateId> states, const Enough& enough, Threads threads) {
+  const std::span prepared = region_.prepare(states, enough, threads);
   for (const Region::Member& member : prepared) {
     bound_successors(member);
     region_.admit(member);

@@ -24,7 +24,7 @@ class AverageEngine final : public Engine {
         truncated_(guesser(Aim::estimate)) {}
 
   Pair solve(const Round& round) override {
-    threads_ = tuning_.method.threads_for(region_.graph().arc_count(), round.options);
+    threads_ = tuning_.method.threads_for(region_.graph().arc_count(), round.limits);
     was_closed_ = region_.frontier_size() == 0;
     is_mixed_ = by_mixing(round);
     if (!is_mixed_) by_policies(round);
@@ -118,13 +118,14 @@ class AverageEngine final : public Engine {
     };
     const bool is_cheap =
         round.effort > Effort::fine || region_.size() < tuning_.method.dear_states;
-    GainGuesser::Request request{region_.size(), tolerance, is_cheap ? 4 : 1, 0, round.limits};
+    const std::size_t members = std::min(round.members, region_.size());
+    GainGuesser::Request request{members, tolerance, is_cheap ? 4 : 1, 0, round.limits};
     std::array<GainProof, 2> proofs;
     threads_.side_by_side([&] { proofs[kLower] = sides_[kLower].guess(request); },
                           [&] { proofs[kUpper] = sides_[kUpper].guess(request); });
     for (const int side : {kLower, kUpper}) {
       GainGuesser& guesser = of_side(sides_, side);
-      GainGuesser::Request again{region_.size(), tolerance, 1, 0, round.limits};
+      GainGuesser::Request again{members, tolerance, 1, 0, round.limits};
       for (GainProof proof = std::move(of_side(proofs, side));
            !accept(side, std::move(proof), round) && ++again.caution <= GainGuesser::kMostCaution;)
         proof = guesser.guess(again);

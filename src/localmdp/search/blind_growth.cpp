@@ -23,10 +23,9 @@ void BlindGrowth::begin(Takes takes, std::size_t quota) {
   next_ = 0;
   const bool is_small = region_.size() < tuning_.patient_states;
   aim_ = region_.size() * (is_small ? tuning_.small_leap : tuning_.large_leap);
-  // While the lower bound says nothing, a solve of a large region is dear and cannot end the run.
-  if (!is_small && takes == Takes::those_without_lower_promise &&
-      bounds_.at_start()[kLower] == bounds_.outside()[kLower])
-    aim_ = SIZE_MAX;
+  is_hopeless_ = takes == Takes::those_without_lower_promise &&
+                 bounds_.at_start()[kLower] == bounds_.outside()[kLower];
+  if (is_hopeless_ && !is_small) aim_ = SIZE_MAX;
 }
 
 std::span<const StateId> BlindGrowth::next_wave() {
@@ -35,6 +34,10 @@ std::span<const StateId> BlindGrowth::next_wave() {
   if (censuses_.empty() || now.members > 1.125 * censuses_.back().members) censuses_.push_back(now);
   while (censuses_.size() > 1 && 2 * censuses_[1].members <= now.members) censuses_.pop_front();
   wave_.clear();
+  // Among many arcs, even a few states are dear to solve.
+  if (is_hopeless_ && can_solve_later() &&
+      region_.graph().arc_count() >= tuning_.small_leap * tuning_.patient_states)
+    aim_ = SIZE_MAX;
   // A leap follows the frontier for as long as that shrinks.
   const std::size_t left = shrinks() ? SIZE_MAX : aim_ - std::min(aim_, region_.size());
   const std::size_t most = std::min({left, quota_, 1 + region_.size() / 16});

@@ -42,6 +42,8 @@ class BlindGrowth {
   /// The next states to add, after those of the last call have been; none at the end.
   std::span<const StateId> next_wave();
   bool shows_no_end() const;
+  /// Whether the oldest members can be solved by themselves, once the run gives up.
+  bool can_solve_later() const { return region_.is_average() && !region_.has_links(); }
 
  private:
   struct Census {
@@ -65,6 +67,8 @@ class BlindGrowth {
 
   // Of the leap.
   Takes takes_ = Takes::all;
+  bool is_hopeless_ =
+      false;              // The lower bound says nothing, so a solve is not likely to end the run.
   std::size_t next_ = 0;  // Among the states that were met.
   std::size_t aim_ = 0;
   std::size_t quota_ = 0;

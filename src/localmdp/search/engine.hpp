@@ -29,6 +29,8 @@ struct Round {
   const Options& options;
   const Limits& limits;
   Where where = Where::at_start;
+  /// Under the average, and without links: only so many members are solved, the oldest ones.
+  std::size_t members = SIZE_MAX;
 };
 
 /// Solves (L), (U) and (D) on a region that has members, and grows between the calls.

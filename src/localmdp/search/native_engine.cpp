@@ -44,7 +44,7 @@ class NativeEngine final : public Engine {
   Pair solve(const Round& round) override {
     first_new_ = sweeps_.catch_up();
     work_ = 0;
-    threads_ = tuning_.threads_for(region_.graph().arc_count(), round.options);
+    threads_ = tuning_.threads_for(region_.graph().arc_count(), round.limits);
     is_guess_ = has_flow_ = is_local_ = false;
     flow_scale_ = exit_gap_ > 0 ? std::min(1.0, std::min(gap(), guessed_gap_) / exit_gap_) : 1;
     if (region_.leaves_controls_open())

@@ -2,8 +2,7 @@
 
 #include <cstddef>
 
-#include "localmdp/solver/options.hpp"
-#include "localmdp/support/threads.hpp"
+#include "localmdp/solver/limits.hpp"
 
 namespace localmdp {
 
@@ -29,10 +28,8 @@ struct MethodTuning {
   std::size_t arcs_a_thread = 20'000;
 
   /// Those that pay for a pass over so many arcs.
-  Threads threads_for(std::size_t arcs, const Options& options) const {
-    if (arcs < arcs_a_thread) return Threads();
-    const std::size_t given = options.threads > 0 ? options.threads : usable_cores();
-    return Threads(std::min(given, 1 + arcs / std::max<std::size_t>(1, arcs_a_thread)));
+  Threads threads_for(std::size_t arcs, const Limits& limits) const {
+    return limits.threads(arcs_a_thread).for_arcs(arcs);
   }
 };
 

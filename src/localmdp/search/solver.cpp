@@ -129,7 +129,7 @@ std::optional<Status> Solver::leap(BlindGrowth::Takes takes, std::size_t quota,
   std::size_t reported = before;
   for (blind_->begin(takes, quota); add(blind_->next_wave(), options.max_states, limits);) {
     has_given_up_ = may_give_up(options) && blind_->shows_no_end() && quota == kAnyNumber;
-    if (has_given_up_) return Status::needs_promise;
+    if (has_given_up_) return give_up(options, limits);
     if (options.on_progress && region().size() >= reported + kStatesBetweenReports)
       options.on_progress({bounds(), reported = region().size(), limits.seconds()});
   }
@@ -137,6 +137,14 @@ std::optional<Status> Solver::leap(BlindGrowth::Takes takes, std::size_t quota,
     log_line(options, "added {} states, oldest first, as they lack a promise; the frontier has {}",
              region().size() - before, region().frontier_size());
   return limits.reached(0);
+}
+
+/// The side that can close gets the solve that the leap has put off.
+Status Solver::give_up(const Options& options, Limits& limits) {
+  const std::size_t members = tuning_.blind.patient_states;
+  if (solved_ >= members || !blind_->can_solve_later()) return Status::needs_promise;
+  return solve_round({Effort::rough, options, limits, Where::at_start, members})
+      .value_or(Status::needs_promise);
 }
 
 Prices Solver::price(const Round& round) {
@@ -268,7 +276,8 @@ bool Solver::add(std::span<const StateId> states, std::size_t max_states, Limits
     // The model hears of the next batch before this one is taken in, so that both can work at once.
     const std::size_t heard = std::exchange(announced, std::min(left.size(), 2 * batch));
     region().graph().announce(left.subspan(heard, announced - heard));
-    const std::size_t added = proven_.add(left.first(std::min(left.size(), batch)), enough);
+    const std::size_t added = proven_.add(left.first(std::min(left.size(), batch)), enough,
+                                          limits.threads(tuning_.method.arcs_a_thread));
     left = left.subspan(added);
     announced -= added;
   }

@@ -88,6 +88,7 @@ class Solver {
   Effort least_effort() const;
   std::vector<StateId> missing_starts() const;
   std::optional<Status> solve_round(const Round& round);
+  Status give_up(const Options& options, Limits& limits);
   Prices price(const Round& round);
   bool explains_gap(const Prices& prices) const;
   std::optional<Status> why_it_falls_short(const Round& round, const Prices& prices) const;

@@ -74,10 +74,11 @@ std::vector<Region::Index> Solver::advised_rows(Status status, const Options& op
     if (engine_) engine_->hunch(count);
   }
   std::vector<Region::Index> rows(count);
+  const Limits limits(options);
   // Under the average, a row may need a guess, which the threads cannot share.
   const Threads threads = region().is_average()
                               ? Threads()
-                              : tuning_.method.threads_for(region().graph().arc_count(), options);
+                              : tuning_.method.threads_for(region().graph().arc_count(), limits);
   threads.for_each_shard(rows.size(), [&](Threads::Shard shard) {
     for (auto i = static_cast<Region::Index>(shard.first); i < shard.end; ++i)
       rows[i] = advised_row(i);

@@ -26,7 +26,8 @@ Limits::Limits(const Options& options, std::function<Reserve()> epilogue)
       time_limit_(stop_ != nullptr ? std::min(options.time_limit, stop_->seconds_left())
                                    : options.time_limit),
       max_memory_(options.max_memory),
-      epilogue_(std::move(epilogue)) {}
+      epilogue_(std::move(epilogue)),
+      crew_(std::make_shared<Crew>(options.threads > 0 ? options.threads : usable_cores())) {}
 
 std::optional<Status> Limits::stopped_at(double now) const {
   if (stop_ != nullptr && stop_->interrupted()) return Status::interrupted;

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <optional>
 
 #include "localmdp/solver/options.hpp"
+#include "localmdp/support/threads.hpp"
 
 namespace localmdp {
 
@@ -31,7 +33,7 @@ class Rehearsal {
   std::size_t bytes_ = 0;
 };
 
-/// Watches one run's limits.
+/// Watches one run's limits, and holds the threads that it may use.
 class Limits {
  public:
   /// No limits but the machine's.
@@ -39,6 +41,11 @@ class Limits {
   explicit Limits(const Options& options, std::function<Reserve()> epilogue = {});
 
   double seconds() const { return clock_.seconds(); }
+
+  /// As in the constructor of Threads. They serve for as long as these limits last.
+  Threads threads(std::size_t arcs_a_thread) const {
+    return crew_ ? Threads(*crew_, arcs_a_thread) : Threads();
+  }
 
   /// `interrupted` or `time_limit`, once either applies.
   std::optional<Status> stopped() const { return stopped_at(seconds()); }
@@ -57,6 +64,7 @@ class Limits {
   double time_limit_ = std::numeric_limits<double>::infinity();
   std::size_t max_memory_ = std::numeric_limits<std::size_t>::max();
   std::function<Reserve()> epilogue_;
+  std::shared_ptr<Crew> crew_;
   Reserve reserve_;
   bool out_of_memory_ = false;
   double next_check_seconds_ = kSecondsBetweenChecks;

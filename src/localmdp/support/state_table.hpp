@@ -76,7 +76,7 @@ class StateTable {
     return word;
   }
 
-  static Hash hash_of(std::string_view key) {
+  [[gnu::always_inline]] static Hash hash_of(std::string_view key) {
     std::uint64_t hash = key.size();
     const auto mix = [&](std::uint64_t word) {
       hash = (hash ^ word) * 0x9E3779B97F4A7C15;
