@@ -219,5 +219,27 @@ TEST_F(PolicyCommand, FollowReportsTheBestControl) {
   EXPECT_EQ(step["best"], "move");
 }
 
+TEST_F(PolicyCommand, RanksPoliciesOfEveryKind) {
+  scratch.write("stay \"`x`\".csv", "state,control\n*,stay\n");
+  scratch.write("move.csv", "state,control\na,move\nb,stay\n");
+  const json answer =
+      ask("rank m.csv --policy stay*.csv --policy move.csv --threads 16 --plot r.svg" +
+          answering("\"move\""));
+  EXPECT_EQ(answer["best"], "move.csv");
+  EXPECT_EQ(answer["proven"], true);
+  // Moving for ever costs (1 + 3/2)/(1 - 1/4).
+  const std::array values{1.0, 10.0 / 3, 4.0};
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    const json& policy = answer["policies"][k];
+    EXPECT_TRUE(policy["lower"] <= values[k] && values[k] <= policy["upper"]) << policy;
+    EXPECT_LE(policy["excess"]["lower"], values[k] - 1);
+    EXPECT_EQ(policy["ruled_out"], k > 0);
+  }
+  EXPECT_THAT(scratch.run("cat r.svg").out, HasSubstr("`x`"));
+  expect_refusal("rank m.csv", "policy");
+  expect_refusal("rank m.csv --policy move.csv --policy move.csv", "two policies named");
+  expect_refusal("bound m.csv --threads 0", "--threads");
+}
+
 }  // namespace
 }  // namespace localmdp::test

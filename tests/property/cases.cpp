@@ -321,6 +321,7 @@ void for_all(const std::function<void(Case&, Options)>& check, std::uint64_t one
                       .engine = engine,
                       .pricing = pricing,
                       .time_limit = 30,
+                      .threads = 2,
                       .tuning = &tuning});
       }
     }

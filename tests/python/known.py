@@ -4,6 +4,7 @@ import math
 from pathlib import Path
 
 import numpy as np
+from scipy import stats
 
 import localmdp
 
@@ -42,6 +43,24 @@ def encloses(bounds, value, gap=0.0101):
     slack = 1e-9 * abs(value) + 1e-12
     narrow = bounds.upper - bounds.lower <= gap * abs(value) + slack
     return bounds.lower - slack <= value <= bounds.upper + slack and narrow
+
+
+def lost_sales(lead_time, most_order=7):
+    """Zipkin's, with a penalty of 4."""
+
+    def step(state, order, demand):
+        left = np.maximum(state[0] - demand, 0)
+        coming = [*state[1:], order]
+        return (left + coming[0], *coming[1:]), left + 4 * (left + demand - state[0])
+
+    return localmdp.EventModel(
+        step,
+        range(most_order + 1),
+        localmdp.outcomes(stats.poisson(5), at_most=30),
+        (0,) * lead_time,
+        allowed=lambda state, order: sum(state) + order <= 9 + 5 * lead_time,
+        criterion="average",
+    )
 
 
 def endless():

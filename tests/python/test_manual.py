@@ -1,8 +1,10 @@
-"""Runs the Python of the README, docs/ and examples/package."""
+"""Runs the Python of the README, docs/ and examples/."""
 
 import doctest
 import re
 import runpy
+import subprocess
+import sys
 
 import pytest
 from known import SOURCE
@@ -27,13 +29,14 @@ def test_the_readme_prints_what_it_shows(capsys):
     assert without_times(capsys.readouterr().out) == without_times(output)
 
 
-def test_the_page_prints_what_it_shows(tmp_path, monkeypatch):
+@pytest.mark.parametrize("page", ["python.md", "criteria.md", "events.md"])
+def test_the_page_prints_what_it_shows(page, tmp_path, monkeypatch):
     (tmp_path / "configs").symlink_to(SOURCE / "configs")
     monkeypatch.chdir(tmp_path)
-    session = "".join(blocks("docs/python.md", "pycon"))
-    examples = doctest.DocTestParser().get_doctest(session, {}, "python.md", None, 0)
+    session = "".join(blocks(f"docs/{page}", "pycon"))
+    examples = doctest.DocTestParser().get_doctest(session, {}, page, None, 0)
     failed, tried = doctest.DocTestRunner(Checker()).run(examples)
-    assert failed == 0 and tried > 15
+    assert failed == 0 and tried > 3
 
 
 @pytest.mark.parametrize(
@@ -42,3 +45,12 @@ def test_the_page_prints_what_it_shows(tmp_path, monkeypatch):
 def test_each_example_improves_its_rule(path, capsys):
     runpy.run_path(str(path))
     assert "it is proven better" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    "path", sorted(SOURCE.glob("examples/events/*.py")), ids=lambda path: path.name
+)
+def test_each_event_model_ends_in_a_proven_sentence(path):
+    printed = subprocess.run([sys.executable, "-B", path], capture_output=True, text=True)
+    assert (printed.returncode, printed.stderr) == (0, "")
+    assert re.search("% more (a step )?than optimal", printed.stdout.splitlines()[-1])
