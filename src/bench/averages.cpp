@@ -56,7 +56,7 @@ void long_run_averages(Sheet& sheet, const std::filesystem::path& instances) {
   for (const std::string penalty : {"4", "39"}) {
     const Measurement ours = measure_average(instances / "zipkin.yaml", 1e-4,
                                              {"lead_time=6", "lost_sale_cost=" + penalty});
-    const app::Cells other = rows_from(script_command("lost_sales.py", {"6", penalty})).at(0);
+    const app::Cells other = rows_from(script_command("dense_solver.py", {"6", penalty})).at(0);
     const std::string name = "lost sales, lead time 6, penalty " + penalty;
     sheet.cross_check(name, "localmdp", ours.result.bounds);
     sheet.cross_check(name, "NumPy", {std::stod(other.at(0)), std::stod(other.at(1))});

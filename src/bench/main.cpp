@@ -21,6 +21,7 @@ int main(int count, char** words) {
                {"files", reading_files},
                {"shapes", other_shapes},
                {"average", long_run_averages},
+               {"events", models_as_events},
                {"online", online_use},
                {"python", models_in_python}};
     const std::string usage = "usage: bench INSTANCES OUT [GROUP]";

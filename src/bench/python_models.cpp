@@ -47,4 +47,9 @@ void models_in_python(Sheet& sheet, const std::filesystem::path& /*instances*/) 
     sheet.add(Question::python, versus(row));
 }
 
+void models_as_events(Sheet& sheet, const std::filesystem::path& instances) {
+  for (const app::Cells& row : rows_from(script_command("events.py", {instances})))
+    sheet.add(Question::events, versus(row));
+}
+
 }  // namespace localmdp::bench

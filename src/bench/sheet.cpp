@@ -41,6 +41,9 @@ Heading heading(Question question) {
     case Question::python:
       return {"What does a model in Python cost?",
               {"model", "measured", "seconds", "against", "seconds", "ratio"}};
+    case Question::events:
+      return {"How fast is a model as events?",
+              {"model", "measured", "ours", "against", "that", "ratio"}};
     case Question::speed:
       return {"How fast is it, against what else?", race};
     case Question::growth:

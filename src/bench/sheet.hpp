@@ -21,6 +21,7 @@ enum class Question {
   stalls,
   others,
   python,
+  events,
   reading,
   online
 };
@@ -53,6 +54,7 @@ void against_peers(Sheet& sheet, const std::filesystem::path& instances);
 void long_run_averages(Sheet& sheet, const std::filesystem::path& instances);
 void other_questions(Sheet& sheet, const std::filesystem::path& instances);
 void models_in_python(Sheet& sheet, const std::filesystem::path& instances);
+void models_as_events(Sheet& sheet, const std::filesystem::path& instances);
 void against_clp(Sheet& sheet, const std::filesystem::path& instances);
 void against_value_iteration(Sheet& sheet, const std::filesystem::path& instances);
 void against_trials(Sheet& sheet, const std::filesystem::path& instances);

@@ -1,4 +1,4 @@
-"""lost_sales.py LEAD_TIME PENALTY: relative value iteration for Zipkin's model, on a dense array.
+"""dense_solver.py LEAD_TIME PENALTY: relative value iteration for Zipkin's model, on a dense array.
 
 It stores no transitions and proves nothing. It prints its two bounds at 0.01 %, and its seconds.
 """

@@ -13,8 +13,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import dense_solver
 import event_models
-import lost_sales
 import numpy as np
 import whole_space
 from event_models import Keywords
@@ -87,7 +87,7 @@ def alone(make: Callable[[], Keywords]) -> tuple[float, float]:
 def large_models() -> None:
     name = "lost sales, lead time 6"
     seconds, megabytes = alone(partial(event_models.lost_sales, 6))
-    tuned = in_turns(partial(lost_sales.solve, 6, 4), rounds=2)[0]
+    tuned = in_turns(partial(dense_solver.solve, 6, 4), rounds=2)[0]
     row(name, "seconds", seconds, "NumPy, tuned for this model", tuned)
     one = in_turns(partial(bound, event_models.lost_sales(6), threads=1), rounds=2)[0]
     row(name, "seconds", seconds, "itself on one thread", one)

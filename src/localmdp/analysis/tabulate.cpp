@@ -53,37 +53,44 @@ Tabulated tabulate(const Region& region, std::span<const Region::Index> rows, co
                    const Options& options) {
   const SearchTuning& tuning = tuning_of(options).search;
   constexpr double kVisitsError = 1e-3;
-  Tabulated result;
-  std::vector<std::pair<double, Region::Index>> order;  // Minus the visits, and the member.
-  const auto find_order = [&] {
-    LinearSystem system(tuning.linear);
-    Reach reach;
-    reach.find(region, rows);
-    result.whole = reach.exits().empty();
-    Flow flow(region, tuning.flow, system);
-    if (!region.is_average()) flow.find(rows, kVisitsError, kVisitsError, Limits(options));
-    const std::vector<double> shares = region.is_average()
-                                           ? long_run_shares(region, rows, system, Limits(options))
-                                           : std::vector<double>();
-    for (Region::Index i = 0; i < rows.size(); ++i) {
-      if (region.control(rows[i]))
-        order.emplace_back(
-            shares.empty() ? -flow.into(region.members()[i].state, reach) : -shares[i], i);
+  LinearSystem system(tuning.linear);
+  Flow flow(region, tuning.flow, system);
+  std::vector<double> shares;
+  const auto find_visits = [&] {
+    if (region.is_average()) {
+      shares = long_run_shares(region, rows, system, Limits(options));
+    } else {
+      flow.find(rows, kVisitsError, kVisitsError, Limits(options));
     }
-    std::ranges::sort(order);
   };
+  Reach reach;
   std::vector<TableRow> by_member;
   const auto fill_rows = [&] {
+    reach.find_unordered(region, rows);
     by_member.resize(rows.size());
     for (Region::Index i = 0; i < rows.size(); ++i) {
       if (region.control(rows[i])) by_member[i] = table_row(region, i, rows[i], optimal);
     }
   };
   tuning.method.threads_for(region.graph().arc_count(), Limits(options))
-      .side_by_side(fill_rows, find_order);
+      .side_by_side(fill_rows, find_visits);
+  std::vector<std::pair<double, Region::Index>> order;  // Minus the visits, and the member.
+  order.reserve(rows.size());
+  for (Region::Index i = 0; i < rows.size(); ++i) {
+    if (region.control(rows[i]))
+      order.emplace_back(shares.empty() ? -flow.into(region.members()[i].state, reach) : -shares[i],
+                         i);
+  }
+  std::ranges::sort(order);
+  Tabulated result;
+  result.whole = reach.exits().empty();
   result.table.reserve(order.size());
-  for (const auto& [minus_visits, i] : order)
-    result.table.emplace_back(std::move(by_member[i])).visits = 0 - minus_visits;
+  for (std::size_t k = 0; k < order.size(); ++k) {
+    const TableRow& soon = by_member[order[std::min(k + 16, order.size() - 1)].second];
+    __builtin_prefetch(&soon.state);
+    __builtin_prefetch(&soon.choices);
+    result.table.emplace_back(std::move(by_member[order[k].second])).visits = 0 - order[k].first;
+  }
   return result;
 }
 

@@ -16,6 +16,9 @@ class Reach {
   /// Its time grows with the states that are reached, and not with the region.
   void find(const Region& region, std::span<const Index> rows);
 
+  /// The same in no order, which is faster as many rows are loaded at once.
+  void find_unordered(const Region& region, std::span<const Index> rows);
+
   bool holds(StateId state) const { return state < reached_.size() && reached_[state]; }
   /// Successors come first, as far as cycles allow.
   std::span<const Index> members() const { return members_; }
@@ -27,6 +30,9 @@ class Reach {
     Index member;
     std::span<const StateId> successors;  // Those that are left.
   };
+
+  void clear(const Region& region);
+  bool enters_member(const Region& region, std::size_t rows, StateId state);
 
   std::vector<Index> members_;
   std::vector<StateId> exits_;

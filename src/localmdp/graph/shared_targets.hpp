@@ -18,7 +18,9 @@ class SharedTargets {
 
   /// Returns where the list lies in `targets`. What earlier calls have put there stays.
   std::size_t add(std::span<const StateId> list, LargeVector<StateId>& targets) {
-    if (list.size() < kShortest) return append(list, 0, targets);
+    // A look waits for memory, so after many in vain it is taken only for a sample of the states.
+    if (list.size() < kShortest || (credit_ == 0 && list.front() % kMostCredit != 0))
+      return append(list, 0, targets);
     if (lists_.size() <= list.front()) lists_.resize(list.front() + std::size_t{1});
     List& known = lists_[list.front()];
     const auto count = static_cast<std::uint32_t>(list.size());
@@ -59,10 +61,8 @@ class SharedTargets {
            std::all_of(first + known.count, first + count, [](StateId id) { return id == kRoom; });
   }
 
-  /// Whether one is the beginning of the other. A look waits for memory, so after many in vain it
-  /// is taken only now and then.
+  /// Whether one is the beginning of the other.
   bool begins_with(std::span<const StateId> list, List known, const LargeVector<StateId>& targets) {
-    if (credit_ == 0 && ++passed_ % kMostCredit != 0) return false;
     const std::span shared = list.first(std::min<std::size_t>(list.size(), known.count));
     const bool is_alike = std::equal(shared.begin(), shared.end(), targets.data() + known.first);
     credit_ = is_alike ? kMostCredit : std::max(0, credit_ - 1);
@@ -71,7 +71,6 @@ class SharedTargets {
 
   LargeVector<List> lists_;  // By state: the last list that was stored and begins with it.
   int credit_ = kMostCredit;
-  unsigned passed_ = 0;
 };
 
 }  // namespace localmdp

@@ -15,13 +15,25 @@ constexpr StateId kUnseen = ~StateId{0};
 
 StateNumbers::StateNumbers(const Model& model) {
   if (const auto* numbered = dynamic_cast<const NumberedStates*>(&model))
-    numbers_ = numbered->state_count();
+    by_number_.resize(numbered->state_count(), kUnseen);
+}
+
+StateId StateNumbers::intern_number(StateView key) {
+  StateId number = kUnseen;
+  if (key.size() == sizeof number) std::memcpy(&number, key.data(), sizeof number);
+  if (number >= by_number_.size()) throw Error("this key is not one of the model's states");
+  if (by_number_[number] == kUnseen) {
+    numbers_.push_back(number);
+    by_number_[number] = static_cast<StateId>(numbers_.size() - 1);
+  }
+  return by_number_[number];
 }
 
 void StateNumbers::intern(const Batch& batch, std::size_t first, std::span<StateId> out) {
-  // An array for all numbers pays once it is no larger than the table.
-  if (numbers_ > 0 && numbers_ * sizeof(StateId) <= 8 * table_.bytes())
-    return intern_numbers(batch, first, out);
+  if (!by_number_.empty()) {
+    for (std::size_t k = 0; k < out.size(); ++k) out[k] = intern_number(batch.successor(first + k));
+    return;
+  }
   if (first > 0 || out.size() < batch.successor_count) return look_up<true>(batch, first, out);
   const Threads threads = batch.threads.for_arcs(out.size());
   if (threads.count() == 1) {
@@ -84,17 +96,6 @@ void StateNumbers::look_up(const Batch& batch, std::size_t first, std::span<Stat
       if (!table_.is_key_of(out[at], key))
         out[at] = kAdds ? table_.intern(key, hashes[at % kRing]) : kUnseen;
     }
-  }
-}
-
-void StateNumbers::intern_numbers(const Batch& batch, std::size_t first, std::span<StateId> out) {
-  by_number_.resize(numbers_, kUnseen);
-  for (std::size_t k = 0; k < out.size(); ++k) {
-    const StateView key = batch.successor(first + k);
-    StateId number = 0;
-    std::memcpy(&number, key.data(), sizeof number);
-    if (by_number_[number] == kUnseen) by_number_[number] = table_.intern(key);
-    out[k] = by_number_[number];
   }
 }
 

@@ -13,12 +13,19 @@ class StateNumbers {
  public:
   explicit StateNumbers(const Model& model);
 
-  std::size_t size() const { return table_.size(); }
-  std::size_t bytes() const { return table_.bytes() + by_number_.size() * sizeof(StateId); }
+  std::size_t size() const { return table_.size() + numbers_.size(); }
+  std::size_t bytes() const {
+    return table_.bytes() + (numbers_.size() + by_number_.size()) * sizeof(StateId);
+  }
   /// Valid until the next state is numbered.
-  StateView key(StateId state) const { return table_.key(state); }
+  StateView key(StateId state) const {
+    if (by_number_.empty()) return table_.key(state);
+    return {reinterpret_cast<const char*>(&numbers_[state]), sizeof(StateId)};
+  }
 
-  StateId intern(StateView key) { return table_.intern(key); }
+  StateId intern(StateView key) {
+    return by_number_.empty() ? table_.intern(key) : intern_number(key);
+  }
   /// The same for the successors of a batch, from arc `first` on, for as many as `out` holds.
   void intern(const Batch& batch, std::size_t first, std::span<StateId> out);
 
@@ -29,11 +36,13 @@ class StateNumbers {
                            std::span<StateId> out);
   template <bool kAdds>
   void look_up(const Batch& batch, std::size_t first, std::span<StateId> out);
-  void intern_numbers(const Batch& batch, std::size_t first, std::span<StateId> out);
+  StateId intern_number(StateView key);
 
   StateTable table_;
   bool comes_in_runs_ = false;  // Whether most numbers of the last batch could have been guessed.
-  std::size_t numbers_ = 0;     // Of a model with NumberedStates.
+
+  // A model with NumberedStates needs no table.
+  LargeVector<StateId> numbers_;  // By state: the model's own.
   LargeVector<StateId> by_number_;
 };
 

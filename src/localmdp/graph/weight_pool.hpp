@@ -29,20 +29,28 @@ class WeightPool {
       added[k] = weight(k);
       hash = std::rotl(hash, 7) ^ std::bit_cast<std::uint64_t>(added[k]);
     }
-    std::uint32_t& recent = recent_[hash * 0x9E3779B97F4A7C15 >> (64 - kRecentBits)];
-    if (recent + count <= first && std::equal(added, added + count, weights_.data() + recent)) {
+    hash *= 0x9E3779B97F4A7C15;
+    Recent& recent = recent_[hash >> (64 - kRecentBits)];
+    const auto check = static_cast<std::uint32_t>(hash >> 20);
+    if (recent.check == check && recent.first + count <= first &&
+        std::equal(added, added + count, weights_.data() + recent.first)) {
       weights_.resize_for_overwrite(first);
     } else {
-      recent = static_cast<std::uint32_t>(first);
+      recent = {static_cast<std::uint32_t>(first), check};
     }
-    return recent;
+    return recent.first;
   }
 
  private:
+  struct Recent {
+    std::uint32_t first = 0;
+    std::uint32_t check = 0;  // More bits of the hash, which spare most comparisons.
+  };
+
   static constexpr int kRecentBits = 12;
 
   LargeVector<double> weights_;
-  std::vector<std::uint32_t> recent_ = std::vector<std::uint32_t>(1 << kRecentBits);  // By hash.
+  std::vector<Recent> recent_ = std::vector<Recent>(1 << kRecentBits);  // By hash.
 };
 
 }  // namespace localmdp

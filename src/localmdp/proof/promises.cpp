@@ -68,9 +68,11 @@ void Bounds::meet_all_successors() {
 
 void Bounds::bound_successors(const Region::Member& member) {
   const Graph& graph = region_.graph();
-  region_.for_each_successor(member, [&](StateId next) {
-    if (!region_.has_met(next)) meet(next, member.state);
-  });
+  if (region_.met().size() < graph.state_count()) {
+    region_.for_each_successor(member, [&](StateId next) {
+      if (!region_.has_met(next)) meet(next, member.state);
+    });
+  }
   if (graph.model().problem().cost_growth) {
     const double size = graph.largest_cost_at(member.state);
     tighten(member.state, criterion_->by_growth(size, 0));

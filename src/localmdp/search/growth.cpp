@@ -126,8 +126,11 @@ std::span<const StateId> Growth::next_wave() {
   return wave_;
 }
 
+/// It takes one level of scores. If each call of the model or the policy is dear, it takes as many
+/// as fill a fair part of the round.
 void Growth::take_best() {
-  while (wave_.empty() && added_ < most_ && best_level_ < levels_.size()) {
+  const std::size_t enough = std::clamp<std::size_t>(most_ / 4, 1, 1 + region_.batch_states() / 64);
+  while (wave_.size() < enough && added_ + wave_.size() < most_ && best_level_ < levels_.size()) {
     for (const StateId state : std::exchange(levels_[best_level_++], {})) {
       if (scores_[state] < 0 || added_ + wave_.size() == most_) continue;
       scores_[state] = -scores_[state];
