@@ -13,7 +13,7 @@ MOST_ORDER, MOST_IN_ALL = 7, 29  # Morton showed that no optimal policy goes bey
 
 def step(state: Any, order: Any, demand: Any) -> Any:
     """A state is the stock on hand, and then the orders on their way, the oldest first."""
-    on_hand, *coming = *state, order
+    on_hand, coming = state[0], [*state[1:], order]
     sold = np.minimum(on_hand, demand)
     cost = HOLDING * (on_hand - sold) + PENALTY * (demand - sold)
     return (on_hand - sold + coming[0], *coming[1:]), cost

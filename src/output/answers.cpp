@@ -148,7 +148,8 @@ Report report(const Model& model, const Ranking& ranking) {
                         {"ruled_out", policy.ruled_out}});
     lines += fmt::format("  {}: {} {}{}{}\n", printable(policy.name), measure_of(model),
                          to_string(policy.bounds),
-                         std::isfinite(policy.excess.upper) || policy.excess.lower > 0
+                         policy.loss.upper == 0 ? ", optimal"
+                         : std::isfinite(policy.excess.upper) || policy.excess.lower > 0
                              ? ", excess " + percent_range(policy.excess)
                              : "",
                          policy.ruled_out ? ", ruled out" : "");

@@ -96,3 +96,34 @@ def test_rank_finds_zipkins_base_stock_level():
     assert "&lt;16&gt;" in ranking._repr_html_()
     assert len(ranking.plot().axes[0].get_yticklabels()) == 10
     assert not localmdp.rank(lost_sales(1, most_order=9), {"a": up_to(9), "b": up_to(9)}).proven
+
+
+def always(*row):
+    return batched(lambda states: np.tile(row, (len(states), 1)))
+
+
+def listing(*controls_by_state):
+    """Each state leads to the next, and a control costs its length."""
+
+    def controls(n):
+        return [(u, len(str(u)), [(1, min(n + 1, 1))]) for u in controls_by_state[n]]
+
+    return localmdp.Model(controls, start=0, alpha=0.5)
+
+
+def test_a_later_state_may_set_the_order_of_the_columns():
+    assert encloses(localmdp.bound(listing(["idle"], ["serve", "idle"]), always(0, 1.0)), 8)
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        listing([1, 0], [1, 0]),
+        listing("ab", "ba"),
+        listing([1, 2], [0, 1]),
+        localmdp.EventModel(lambda s, u, _: (s, u[0]), [(0, 1), (1, 0)], {0: 1}, 0, alpha=0.5),
+    ],
+)
+def test_columns_that_can_be_read_in_two_ways_are_refused(model):
+    with pytest.raises(localmdp.Error, match="may be"):
+        localmdp.bound(model, always(0, 1.0))

@@ -229,3 +229,23 @@ def test_outcomes():
     ):
         with pytest.raises(localmdp.Error, match=message):
             localmdp.outcomes(given)
+
+
+def test_a_comparison_over_the_batch_is_caught():
+    def step(state, order, demand):
+        return (np.maximum(state[0] - demand, 0) + state[1], order), np.any(state[0] < 2) - order
+
+    model = walk(step, controls=range(4), allowed=lambda state, order: sum(state) + order < 9)
+    with pytest.raises(localmdp.Error, match="each state by itself"):
+        localmdp.bound(model, gap=1e-8)
+
+
+def test_true_and_false_arrive_as_a_mask():
+    model = walk(lambda s, _, came: (s, np.where(~came, 1, 0)), events={False: 0.25, True: 0.75})
+    assert encloses(localmdp.bound(model), 0.5)
+
+
+def test_outcomes_are_not_moved_to_whole_numbers():
+    with pytest.raises(localmdp.Error, match="not all whole"):
+        localmdp.outcomes(stats.rv_discrete(values=([0, 0.5, 1], [0.2, 0.3, 0.5])))
+    assert len(localmdp.outcomes(stats.binom(3, 0.5), at_most=10**7)) == 4

@@ -81,6 +81,9 @@ class Improver {
 
   void search_by_discounting() {
     if (run_.region(old_).size() == 0 || judge(run_, old_).verdict == Verdict::optimal) return;
+    // The policy is asked in batches here, and else one state at a time.
+    if (Limits limits(run_.options(), run_.epilogue); !sketch_explored_states(limits))
+      return stop(limits);
     // The first discount leaves more digits. The second sees what takes longer than 1e7 steps.
     for (const double discount : {1e-7, 1e-11}) {
       changes_ = changes_by_discounting(run_.region(old_), policy_of(name_, rule_->extended({})),

@@ -97,6 +97,7 @@ class Tournament {
   /// The entry with the best guarantee first.
   std::vector<const Entry*> in_order() const {
     std::vector<const Entry*> order;
+    order.reserve(entries_.size());
     for (const Entry& entry : entries_) order.push_back(&entry);
     std::ranges::stable_sort(order, {}, [](const Entry* entry) {
       return std::tuple(!entry->is_optimal, entry->costs.upper, entry->costs.lower);

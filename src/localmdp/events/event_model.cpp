@@ -1,10 +1,12 @@
 #include "localmdp/events/event_model.hpp"
 
 #include <algorithm>
+#include <set>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "localmdp/mdp/witness.hpp"
 #include "localmdp/support/suggest.hpp"
 
 namespace localmdp {
@@ -41,6 +43,7 @@ void EventModel::add_states(std::span<const StateView> states, Batch& out) {
   points_.resize(states.size() * shape_.coordinates);
   for (std::size_t k = 0; k < states.size(); ++k)
     packing_.unpack(states[k], points_.data() + k, states.size());
+  note_extremes(states);
   const std::size_t part = std::max<std::size_t>(1, shape_.most_cells / shape_.events);
   for (std::size_t first = 0; first < control_count(); first += part) {
     const std::size_t end = std::min(control_count(), first + part);
@@ -79,9 +82,43 @@ void EventModel::add_rows(const Outcomes& outcomes, std::size_t states, std::siz
   for (std::size_t k = 1; k < shards; ++k) out.append(shards_[k].batch);
 }
 
+void EventModel::note_extremes(std::span<const StateView> states) {
+  constexpr std::size_t kMostCoordinates = 8;
+  extremes_.resize(2 * std::min(shape_.coordinates, kMostCoordinates));
+  for (std::size_t e = 0; e < extremes_.size(); ++e) {
+    const std::span values = std::span(points_).subspan(e / 2 * states.size(), states.size());
+    const auto found =
+        e % 2 == 0 ? std::ranges::max_element(values) : std::ranges::min_element(values);
+    const std::int64_t value = e % 2 == 0 ? *found : -*found;
+    if (value <= extremes_[e].value) continue;
+    extremes_[e] = {value, StateKey(states[static_cast<std::size_t>(found - values.begin())])};
+    has_new_extremes_ = true;
+  }
+}
+
+bool EventModel::confirm_answers(Then /*then*/) {
+  if (!has_new_extremes_ || batch_states() == 1) return true;
+  std::set<StateView> distinct;
+  for (const Extreme& extreme : extremes_) distinct.insert(extreme.state);
+  std::vector<StateView> states(distinct.begin(), distinct.end());
+  states.resize(std::min(states.size(), batch_states()));
+  Batch together;
+  add_states(states, together);
+  Transitions first;
+  Transitions again;
+  for (std::size_t k = 0; k < states.size(); ++k, first.clear(), again.clear()) {
+    contract_.enforce(states[k], together, k, first);
+    EventModel::expand(states[k], again);
+    if (!are_alike(*this, first, again)) throw Error(two_answers(*this, states[k]));
+  }
+  has_new_extremes_ = false;
+  return true;
+}
+
 std::string_view EventModel::remedy_for_two_answers() const {
   return "Its functions must not draw at random, and must treat each state by itself: write "
-         "np.maximum(a, b) and sum(state), as np.max and np.sum run over all states of a batch";
+         "np.maximum(a, b) and sum(state), as np.max, np.sum and np.any run over all states of a "
+         "batch";
 }
 
 std::string EventModel::state_name(StateView state) const {

@@ -30,6 +30,9 @@ class EventModel : public CheckedModel {
   void expand(StateView state, Transitions& out) override;
   void expand_batch(std::span<const StateView> states, Batch& out, const Enough& enough) override;
   std::size_t batch_states() const final;
+  /// Asks for the most unlike states that it has seen, together and alone. Their answers differ if
+  /// a function sums or compares over its batch.
+  bool confirm_answers(Then then) final;
   std::string_view remedy_for_two_answers() const final;
 
   std::string control_name(ControlId control) const final { return shape_.controls.at(control); }
@@ -50,6 +53,12 @@ class EventModel : public CheckedModel {
     Batch batch;
   };
 
+  struct Extreme {
+    std::int64_t value = INT64_MIN;  // The coordinate, or its negative.
+    StateKey state;
+  };
+
+  void note_extremes(std::span<const StateView> states);
   void add_states(std::span<const StateView> states, Batch& out);
   void add_rows(const Outcomes& outcomes, std::size_t states, std::size_t first_control,
                 std::size_t end_control, Batch& out);
@@ -60,6 +69,8 @@ class EventModel : public CheckedModel {
   std::deque<Shard> shards_;
   Contract contract_;
   std::vector<std::int64_t> points_;
+  std::vector<Extreme> extremes_;  // Two for each of the first coordinates.
+  bool has_new_extremes_ = false;
   Batch one_;
 };
 

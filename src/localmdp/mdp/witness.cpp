@@ -44,7 +44,38 @@ Chances chances_of(const Mix& mix) {
   return chances;
 }
 
+bool same_successors(const CheckedModel& model, const Transitions& first,
+                     const Transitions::Control& known, const Transitions& again,
+                     const Transitions::Control& control) {
+  Chances before;
+  Chances now;
+  for (std::size_t k = known.begin; k < known.end; ++k)
+    before[StateKey(first.state(k))] += first.probability(k);
+  for (std::size_t k = control.begin, twin = known.begin; k < control.end; ++k, ++twin) {
+    const bool is_copy = !before.contains(again.state(k)) && twin < known.end &&
+                         model.may_be_copies(first.state(twin), again.state(k));
+    now[StateKey(is_copy ? first.state(twin) : again.state(k))] += again.probability(k);
+  }
+  return same_chances(before, now);
+}
+
 }  // namespace
+
+bool are_alike(const CheckedModel& model, const Transitions& first, const Transitions& again) {
+  std::map<ControlId, const Transitions::Control*> controls;
+  for (const Transitions::Control& control : first.controls()) controls[control.id] = &control;
+  return controls.size() == again.controls().size() &&
+         std::ranges::all_of(again.controls(), [&](const Transitions::Control& control) {
+           const auto known = controls.find(control.id);
+           return known != controls.end() && about_equal(known->second->cost, control.cost) &&
+                  same_successors(model, first, *known->second, again, control);
+         });
+}
+
+std::string two_answers(const CheckedModel& model, StateView state) {
+  return fmt::format("state {}: the model was asked again, and gave another answer. {}",
+                     quote(model.state_name(state)), model.remedy_for_two_answers());
+}
 
 class Witness::WatchedModel final : public ModelView {
  public:
@@ -73,40 +104,13 @@ class Witness::WatchedModel final : public ModelView {
     sample_.drain([&](const std::pair<StateKey, Transitions>& first) {
       if (!has_time() || !will_answer(first.first)) return false;
       expand_base(first.first, again);
-      if (agree(first.second, again)) return true;
+      if (are_alike(*this, first.second, again)) return true;
       confirm_answers(Then::go_on);  // A program may only be out of step.
-      throw Error(fmt::format("state {}: the model was asked again, and gave another answer. {}",
-                              quote(state_name(first.first)), remedy_for_two_answers()));
+      throw Error(two_answers(*this, first.first));
     });
   }
 
  private:
-  /// The order of controls and of successors does not matter.
-  bool agree(const Transitions& first, const Transitions& again) const {
-    std::map<ControlId, const Transitions::Control*> controls;
-    for (const Transitions::Control& control : first.controls()) controls[control.id] = &control;
-    return controls.size() == again.controls().size() &&
-           std::ranges::all_of(again.controls(), [&](const Transitions::Control& control) {
-             const auto known = controls.find(control.id);
-             return known != controls.end() && about_equal(known->second->cost, control.cost) &&
-                    same_successors(first, *known->second, again, control);
-           });
-  }
-
-  bool same_successors(const Transitions& first, const Transitions::Control& known,
-                       const Transitions& again, const Transitions::Control& control) const {
-    Chances before;
-    Chances now;
-    for (std::size_t k = known.begin; k < known.end; ++k)
-      before[StateKey(first.state(k))] += first.probability(k);
-    for (std::size_t k = control.begin, twin = known.begin; k < control.end; ++k, ++twin) {
-      const bool is_copy = !before.contains(again.state(k)) && twin < known.end &&
-                           may_be_copies(first.state(twin), again.state(k));
-      now[StateKey(is_copy ? first.state(twin) : again.state(k))] += again.probability(k);
-    }
-    return same_chances(before, now);
-  }
-
   Reservoir<std::pair<StateKey, Transitions>> sample_{kModelRepeats};
 };
 

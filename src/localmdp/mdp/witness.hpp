@@ -10,6 +10,11 @@
 
 namespace localmdp {
 
+/// Whether two answers for a state are the same, but for their order and their last digits.
+bool are_alike(const CheckedModel& model, const Transitions& first, const Transitions& again);
+/// The message if they are not.
+std::string two_answers(const CheckedModel& model, StateView state);
+
 /// Stands between a question and the user's code, and keeps a few of its answers. A model or a
 /// policy that draws at random would have its first draws proven, so these are asked for again.
 class Witness {

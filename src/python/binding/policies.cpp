@@ -6,15 +6,12 @@
 
 #include <fmt/core.h>
 
-#include "localmdp/events/event_model.hpp"
 #include "localmdp/localmdp.hpp"
-#include "localmdp/mdp/controls.hpp"
-#include "localmdp/mdp/numbered_states.hpp"
 #include "localmdp/mdp/rule.hpp"
 #include "localmdp/support/state_table.hpp"
 #include "localmdp/support/suggest.hpp"
-#include "localmdp/text/number.hpp"
 #include "python/binding/bridge.hpp"
+#include "python/binding/columns.hpp"
 
 namespace localmdp::python {
 namespace {
@@ -156,19 +153,15 @@ class Batched final : public PythonRule {
     }
     const auto chances = answer.cast<py::array_t<double, py::array::c_style>>();
     const auto width = static_cast<std::size_t>(chances.shape(1));
-    for (const std::size_t k : unknown) {
-      if (choices.controls(k).size() == width && full_list_.size() != width)
-        full_list_.assign(choices.controls(k).begin(), choices.controls(k).end());
-    }
     for (std::size_t i = 0; i < unknown.size(); ++i)
       take_chances(choices, unknown[i], {chances.data() + i * width, width});
   }
 
   void take_chances(Choices& choices, std::size_t k, std::span<const double> chances) {
-    const std::span offered = choices.controls(k);
+    const std::vector columns = columns_of(choices, k, chances.size());
     Selection shares;
-    for (std::size_t u = 0; u < offered.size(); ++u) {
-      const std::size_t column = column_of(choices, k, u, chances.size());
+    for (std::size_t u = 0; u < columns.size(); ++u) {
+      const std::size_t column = columns[u];
       if (column < chances.size() && chances[column] != 0) shares.push_back({u, chances[column]});
     }
     if (std::ssize(shares) == std::ssize(chances) - std::ranges::count(chances, 0) &&
@@ -185,22 +178,14 @@ class Batched final : public PythonRule {
                                      sum, std::ranges::min(chances)));
   }
 
-  /// Where the model's list has the state's u-th control. A function has no list but those of its
-  /// states.
-  std::size_t column_of(const Choices& choices, std::size_t k, std::size_t u,
-                        std::size_t width) const {
-    const std::span offered = choices.controls(k);
-    if (has_own_list_) return offered[u];
-    if (offered.size() == width) return u;
-    if (const auto place = std::ranges::find(full_list_, offered[u]);
-        place != full_list_.end() && full_list_.size() == width)
-      return static_cast<std::size_t>(place - full_list_.begin());
-    if (const auto number = parse_count(model().control_name(offered[u]))) return *number;
-    refuse(choices.state(k),
-           fmt::format(
-               "it has {} controls, but the policy gives {} chances, and no state so far lists as "
-               "many; return controls, or a list with a dict of chances for each state",
-               offered.size(), width));
+  std::vector<std::size_t> columns_of(const Choices& choices, std::size_t k, std::size_t width) {
+    try {
+      return columns_.of(choices.state(k), choices.controls(k), width);
+    } catch (const Error& error) {
+      refuse(choices.state(k),
+             error.what() +
+                 std::string("; return controls, or a list with a dict of chances for each state"));
+    }
   }
 
   [[noreturn]] void refuse(StateView state, const std::string& cause) const {
@@ -237,9 +222,7 @@ class Batched final : public PythonRule {
   }
 
   std::string name_;
-  bool has_own_list_ = dynamic_cast<const EventModel*>(&model()) != nullptr ||
-                       dynamic_cast<const NumberedStates*>(&model()) != nullptr;
-  std::vector<ControlId> full_list_;  // Of the first state that has a control for each column.
+  Columns columns_{model()};
   StateTable states_;
   std::vector<std::size_t> ends_{0};
   std::vector<Kept> kept_;

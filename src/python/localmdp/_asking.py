@@ -46,7 +46,13 @@ class Asker:
         count = len(keys)
         answer = self.function(self.names.batch_of(keys))
         try:
-            return _containers.choices(answer, count, self.names.width, self._warn_once)
+            found = _containers.choices(answer, count, self.names.width, self._warn_once)
+            if not isinstance(found, list) and self.names.offers(row := tuple(found[0].tolist())):
+                raise Error(
+                    f"its row {row} may be a control or chances. Give controls as a tuple of "
+                    "arrays, or chances as a list with a dict for each state"
+                )
+            return found
         except Error as error:
             raise type(error)(f"policy {self.name!r}: {error}") from None
 

@@ -46,8 +46,15 @@ class Coordinates(Names):
         if len(self._names) < len(controls):
             raise Error(f"controls: {Counter(controls).most_common(1)[0][0]!r} is listed twice")
 
+    def in_own_order(self, state: Any) -> Any:
+        """A namedtuple with the same fields is read by their names."""
+        fields = getattr(self.pattern, "_fields", ())
+        if sorted(getattr(state, "_fields", ())) == sorted(fields) != []:
+            return [getattr(state, field) for field in fields]
+        return state
+
     def key(self, state: Any) -> bytes:
-        point = point_of(state)
+        point = point_of(self.in_own_order(state))
         if len(point) != self.count:
             raise Error(
                 f"the state {state!r} has {len(point)} coordinates, but the start has {self.count}"

@@ -30,7 +30,7 @@ class Functions(NamedTuple):
 
 
 class EventModel(Model):
-    """A model whose functions work on whole arrays. It is far faster than a `Model`.
+    """A model whose functions work on whole arrays. On large models it is far faster than a `Model`.
 
     Each coordinate of ``state`` is an int64 array of the shape (n, 1, 1), ``control`` has
     (1, A, 1), and ``event`` has (1, 1, E). A function's answer need only broadcast to (n, A, E).
@@ -134,6 +134,11 @@ class _Evaluation:
             try:
                 return getattr(self.functions, name)(state, control, *event)
             except (TypeError, ValueError) as error:
+                if "non-broadcastable output operand" in str(error):
+                    raise FormError(
+                        f"{name} changes an array in place, which cannot grow it ({error}). In "
+                        "place of `stock -= demand` write `stock = stock - demand`"
+                    ) from error
                 if not _FOR_SINGLE_NUMBERS.search(str(error)):
                     raise
                 raise FormError(
@@ -186,12 +191,12 @@ class _Evaluation:
             )
             raise FormError(f"step must return (next state, cost), not {found}")
         after, pattern = _containers.known(answer[0]), self.names.pattern
+        if isinstance(after, Mapping):
+            raise FormError("step: the next state must be a tuple of its coordinates, not a dict")
         is_stack = isinstance(pattern, tuple) and getattr(after, "ndim", 0) in (1, 4)
         if not isinstance(after, tuple | list) and not is_stack:
             after = [after]
-        fields = getattr(pattern, "_fields", ())
-        if sorted(getattr(after, "_fields", ())) == sorted(fields) != []:
-            after = [getattr(after, field) for field in fields]
+        after = self.names.in_own_order(after)
         if len(after) != self.names.count:
             raise Error(
                 f"step: the next state has {len(after)} coordinates, but the start has "

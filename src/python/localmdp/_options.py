@@ -78,6 +78,11 @@ def new_run(options: Options, report: Callable[[Progress], object] | None) -> _c
     for name in given:
         if name not in known:
             raise TypeError(f"unknown keyword {name!r}; every question takes {', '.join(known)}")
+    threads = given.get("threads")
+    if threads is not None and not (
+        _containers.is_number(threads) and threads >= 1 and threads % 1 == 0
+    ):
+        raise Error(f"threads must be a whole number from 1 on, not {threads!r}")
     return _core.Run(
         {
             name: given[name] if is_choice else amount(name, given[name])

@@ -33,6 +33,7 @@ def outcomes(
     most = _end(at_most, "at_most", np.ceil(support[1] - 0.5))
     if at_most is not None and at_least is not None and least > most:
         raise Error(f"outcomes: at_least, {least}, is more than at_most, {most}")
+    most = int(min(most, np.ceil(support[1])))
     least, most = (min(least, most), most) if at_least is None else (least, max(least, most))
     if most - least >= MOST_LISTED:
         raise Error(
@@ -42,13 +43,14 @@ def outcomes(
     is_discrete = _is_discrete(distribution)
     chances = _between(distribution, values[:-1] + (0 if is_discrete else 0.5))
     if is_discrete:
-        exact = distribution.pmf(values[1:-1])
+        exact = distribution.pmf(values[1:])
+        exact[-1:] += _tail(distribution, most)
         is_whole = all(end % 1 == 0 for end in support[np.isfinite(support)])
-        if not is_whole or not np.allclose(exact, chances[1:-1], 0, 1e-9):
+        if not is_whole or not np.allclose(exact, chances[1:], 0, 1e-9):
             raise Error(
                 "outcomes: the distribution's values are not all whole; give events as a dict"
             )
-        chances[1:-1] = exact
+        chances[1:-1] = exact[:-1]
     return {x: p for x, p in zip(values.tolist(), chances.tolist(), strict=True) if p > 0}
 
 
@@ -66,9 +68,12 @@ def _end(given: Any, name: str, own: float) -> int:
     return int(number)
 
 
+def _tail(distribution: Any, edges: Any) -> Any:
+    return (distribution.sf if hasattr(distribution, "sf") else distribution.ccdf)(edges)
+
+
 def _between(distribution: Any, edges: _containers.Array) -> _containers.Array:
     """Each chance is a difference on the nearer side, so that small ones keep their digits."""
     below = np.concatenate([[0], distribution.cdf(edges), [1]])
-    tail = distribution.sf if hasattr(distribution, "sf") else distribution.ccdf
-    above = np.concatenate([[1], tail(edges), [0]])
+    above = np.concatenate([[1], _tail(distribution, edges), [0]])
     return np.where(below[1:] <= 0.5, np.diff(below), -np.diff(above))

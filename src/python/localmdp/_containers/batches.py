@@ -43,7 +43,9 @@ def choices(
         return _column([dict(zip(given.columns, row, strict=True)) for row in rows], count)
     if is_sparse(given) or (is_sequence(given) and all(map(_is_vector, given))):
         given = array(given, "its answer")
-    if not isinstance(given, np.ndarray) or given.ndim != 2 or given.shape[1] == 1:
+    if not isinstance(given, np.ndarray) or given.ndim != 2:
+        return _column(given, count)
+    if given.shape[1] == 1 and not (width == 1 and (given == 1).all()):
         return _column(given, count)
     if given.shape != (count, width or given.shape[1]):
         raise Error(

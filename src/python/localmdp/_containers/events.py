@@ -64,6 +64,8 @@ def _plain(value: Any) -> Any:
 
 
 def _numbers(column: tuple[Any, ...], subject: str) -> Array:
+    if all(isinstance(x, bool) for x in column):
+        return np.array(column)
     are_whole = all(isinstance(x, Integral) for x in column)
     try:
         numbers = np.array(column, np.int64 if are_whole else float)
