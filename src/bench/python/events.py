@@ -92,8 +92,8 @@ def large_models() -> None:
     one = in_turns(partial(bound, event_models.lost_sales(6), threads=1), rounds=2)[0]
     row(name, "seconds", seconds, "itself on one thread", one)
     smaller = alone(partial(event_models.lost_sales, 5))
-    row(name, "seconds", seconds, "lead time 5, with a tenth of the arcs", smaller[0])
-    row(name, "MB", megabytes, "lead time 5, with a tenth of the arcs", smaller[1])
+    row(name, "seconds", seconds, "lead time 5, with a ninth of the arcs", smaller[0])
+    row(name, "MB", megabytes, "lead time 5, with a ninth of the arcs", smaller[1])
 
 
 def against_built_in(instances: Path) -> None:

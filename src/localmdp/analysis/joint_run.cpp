@@ -77,8 +77,11 @@ std::optional<Status> JointRun::refine(std::size_t index) {
   if (!value.finished && !options_.gap.relative && !options_.gap.absolute)
     turn.gap.relative = Gap().allowed_width({1, 1});
   // Until both sides have closed, the least gap that bounds apart from 0 can meet.
-  if (std::isinf(before.width()) && !is_whole)
-    turn.gap.relative = std::max(1.0, turn.gap.relative.value_or(0));
+  if (const double rough = !is_whole           ? 1
+                           : index != kOptimal ? glance
+                                               : 0;
+      std::isinf(before.width()) && rough > 0)
+    turn.gap.relative = std::max(rough, turn.gap.relative.value_or(0));
   turn.max_states = std::numeric_limits<std::size_t>::max();
   turn.on_progress = [&](const Progress& progress) {
     if (on_progress) on_progress({progress.bounds, states(), seconds(), value.subject});

@@ -24,6 +24,7 @@ class Tournament {
         run_(witness_.model(), options),
         room_(tuning_of(options).turns.ranked_at_once) {
     for (const Policy& policy : policies) entries_.emplace_back(model, policy);
+    run_.glance = tuning_of(options).turns.glance;
   }
 
   Ranking play() {

@@ -30,7 +30,7 @@ class Functions(NamedTuple):
 
 
 class EventModel(Model):
-    """A model whose functions work on whole arrays. On large models it is far faster than a `Model`.
+    """A model whose functions work on whole arrays. If large, it is far faster than a `Model`.
 
     Each coordinate of ``state`` is an int64 array of the shape (n, 1, 1), ``control`` has
     (1, A, 1), and ``event`` has (1, 1, E). A function's answer need only broadcast to (n, A, E).
