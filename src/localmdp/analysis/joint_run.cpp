@@ -60,28 +60,34 @@ void JointRun::solve_whole(std::size_t index) {
   values_[index]->solver.solve_whole(options_.engine);
 }
 
-std::optional<Status> JointRun::refine(std::size_t index) {
-  Value& value = *values_[index];
-  if (index != kOptimal) learn(index);
+Gap JointRun::gap_of_turn(std::size_t index) const {
+  const Value& value = *values_[index];
   const Interval before = value.solver.bounds();
   const TurnTuning& tuning = tuning_of(options_).turns;
   // Without a frontier, a turn saves no states, and each would start anew.
   const bool is_whole = region(index).frontier_size() == 0 && !value.finished;
-  const double step =
-      is_whole || std::isinf(before.width())
-          ? 0
-          : (value.solver.solves_everywhere() ? tuning.dear_share : tuning.share) * before.width();
-  Options turn = options();
-  turn.gap.absolute = value.finished ? step : std::max(step, options_.gap.allowed_width(before));
-  if (value.finished) turn.gap.relative.reset();
-  if (!value.finished && !options_.gap.relative && !options_.gap.absolute)
-    turn.gap.relative = Gap().allowed_width({1, 1});
+  const bool is_open = std::isinf(before.width());
+  const double share = value.solver.solves_everywhere() ? tuning.dear_share : tuning.share;
+  const double step = is_whole || is_open ? 0 : share * before.width();
+  Gap gap{.absolute = step};
+  if (!value.finished) {
+    gap = {options_.gap.relative, std::max(step, options_.gap.allowed_width(before))};
+    if (!options_.gap.relative && !options_.gap.absolute)
+      gap.relative = Gap().allowed_width({1, 1});
+  }
   // Until both sides have closed, the least gap that bounds apart from 0 can meet.
-  if (const double rough = !is_whole           ? 1
-                           : index != kOptimal ? glance
-                                               : 0;
-      std::isinf(before.width()) && rough > 0)
-    turn.gap.relative = std::max(rough, turn.gap.relative.value_or(0));
+  if (is_open && !is_whole) gap.relative = std::max(1.0, gap.relative.value_or(0));
+  if (is_whole && index != kOptimal && glance > 0 && relative_gap(before) > glance)
+    gap.relative = std::max(glance, gap.relative.value_or(0));
+  return gap;
+}
+
+std::optional<Status> JointRun::refine(std::size_t index) {
+  Value& value = *values_[index];
+  if (index != kOptimal) learn(index);
+  const Interval before = value.solver.bounds();
+  Options turn = options();
+  turn.gap = gap_of_turn(index);
   turn.max_states = std::numeric_limits<std::size_t>::max();
   turn.on_progress = [&](const Progress& progress) {
     if (on_progress) on_progress({progress.bounds, states(), seconds(), value.subject});

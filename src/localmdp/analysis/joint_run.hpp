@@ -85,6 +85,8 @@ class JointRun {
     std::optional<Status> finished;
   };
 
+  Gap gap_of_turn(std::size_t index) const;
+
   Options options_;
   StopSignal clock_;
   std::shared_ptr<Graph> graph_;
