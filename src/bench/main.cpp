@@ -22,6 +22,7 @@ int main(int count, char** words) {
                {"shapes", other_shapes},
                {"average", long_run_averages},
                {"events", models_as_events},
+               {"sums", horizons_and_totals},
                {"online", online_use},
                {"python", models_in_python}};
     const std::string usage = "usage: bench INSTANCES OUT [GROUP]";

@@ -52,4 +52,9 @@ void models_as_events(Sheet& sheet, const std::filesystem::path& instances) {
     sheet.add(Question::events, versus(row));
 }
 
+void horizons_and_totals(Sheet& sheet, const std::filesystem::path& /*instances*/) {
+  for (const app::Cells& row : rows_from(script_command("sums.py", {})))
+    sheet.add(Question::sums, versus(row));
+}
+
 }  // namespace localmdp::bench

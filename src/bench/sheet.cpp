@@ -44,6 +44,9 @@ Heading heading(Question question) {
     case Question::events:
       return {"How fast is a model as events?",
               {"model", "measured", "ours", "against", "that", "ratio"}};
+    case Question::sums:
+      return {"How fast are a horizon and the total?",
+              {"model", "measured", "ours", "against", "that", "ratio"}};
     case Question::speed:
       return {"How fast is it, against what else?", race};
     case Question::growth:

@@ -22,6 +22,7 @@ enum class Question {
   others,
   python,
   events,
+  sums,
   reading,
   online
 };
@@ -55,6 +56,7 @@ void long_run_averages(Sheet& sheet, const std::filesystem::path& instances);
 void other_questions(Sheet& sheet, const std::filesystem::path& instances);
 void models_in_python(Sheet& sheet, const std::filesystem::path& instances);
 void models_as_events(Sheet& sheet, const std::filesystem::path& instances);
+void horizons_and_totals(Sheet& sheet, const std::filesystem::path& instances);
 void against_clp(Sheet& sheet, const std::filesystem::path& instances);
 void against_value_iteration(Sheet& sheet, const std::filesystem::path& instances);
 void against_trials(Sheet& sheet, const std::filesystem::path& instances);

@@ -116,6 +116,10 @@ void add_model_flags(Flags flags, Arguments& to) {
              [&to](Text typed) { to.load.alpha = number_for("--alpha", typed); });
   flags.text(option_named("criterion"),
              [&to](Text name) { to.load.criterion = criterion_named(name); });
+  flags.text(option_named("horizon"),
+             [&to](Text typed) { to.load.horizon = as_horizon(number_for("--horizon", typed)); });
+  flags.text(option_named("goal"), to.load.goal);
+  flags.text(option_named("reach"), to.load.reach);
   flags.toggle(option_named("rates"), [&to] { to.load.rates = true; });
   flags.text(option_named("discount_rate"),
              [&to](Text typed) { to.load.discount_rate = number_for("--discount-rate", typed); });

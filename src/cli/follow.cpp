@@ -16,7 +16,9 @@ void show_step(Invocation& run, const Model& model, const Step& step) {
 Status answer_given_states(Invocation& run, Model& model, OnlineSolver& solver) {
   LineInput input(*run.arguments.states_from, run.stop);
   Status weakest = Status::gap_reached;
-  for (Step step{1, {}, {}}; step.number <= run.arguments.steps.value_or(SIZE_MAX); ++step.number) {
+  const std::size_t horizon = model.problem().horizon > 0 ? model.problem().horizon : SIZE_MAX;
+  for (Step step{1, {}, {}};
+       step.number <= std::min(horizon, run.arguments.steps.value_or(SIZE_MAX)); ++step.number) {
     const auto name = input.next();
     if (const auto stop = solver.stopped()) return *stop;
     if (!name) break;
@@ -25,7 +27,7 @@ Status answer_given_states(Invocation& run, Model& model, OnlineSolver& solver) 
     } catch (const Error& error) {
       input.fail(error.what());
     }
-    step.answer = solver.ask(step.state);
+    step.answer = solver.ask(step.state, step.number - 1);
     weakest = std::max(weakest, step.answer.status);
     show_step(run, model, step);
   }

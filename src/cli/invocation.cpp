@@ -130,6 +130,8 @@ ExitCode Invocation::finish(Status status) {
 std::string_view Invocation::advice_on(Status status) const {
   switch (status) {
     case Status::precision_limit:
+      if (objective_of(model_->problem()).is_total())
+        return "doubles cannot prove this gap, or the total does not exist";
       return arguments.options.engine == EngineKind::clp
                  ? "CLP's tolerances cannot deliver this gap; try --engine native, or a wider --gap"
                  : "doubles cannot deliver this gap; ask for a wider --gap or --abs-gap";

@@ -24,6 +24,7 @@ ExitCode run_verify(Invocation& run) {
   options.default_criterion = proof.claim.criterion;
   if (proof.claim.alpha != 0) options.default_alpha = proof.claim.alpha;
   if (proof.claim.discount_rate != 0) options.default_discount_rate = proof.claim.discount_rate;
+  if (proof.claim.horizon != 0) options.default_horizon = proof.claim.horizon;
   options.default_sense = proof.claim.sense;
   if (proof.start_chances.empty()) options.default_start = proof.claim.start;
   Model& model = run.load(options);
@@ -31,12 +32,12 @@ ExitCode run_verify(Invocation& run) {
   run.answer(report(model, result));
   if (!result.fault) return kDone;
   if (objective_of(proof.claim) != objective_of(model.problem()) ||
+      proof.claim.must_end != model.problem().must_end ||
       proof.claim.start != model.state_name(model.problem().start) ||
       proof.start_chances.size() != model.problem().start_chances.size()) {
     tell(
-        "if bound was given --alpha, --criterion, --rates, --start, --start-from, --set or "
-        "--where, verify needs the "
-        "same");
+        "if bound was given --alpha, --criterion, --horizon, --goal, --reach, --rates, --start, "
+        "--start-from, --set or --where, verify needs the same");
   }
   return kRefused;
 }

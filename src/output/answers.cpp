@@ -57,8 +57,7 @@ Report report(const Model& model, const Query& query, const Result& result) {
   const std::string subject = std::holds_alternative<Optimal>(query)
                                   ? "The optimal " + noun_of(model)
                                   : "The " + noun_of(model) + " of " + printable(title_of(query));
-  const std::string status =
-      fmt::format("{}, {}", to_string(result.status), gap_text(result.bounds));
+  const std::string status = status_with_gap(result.status, result.bounds);
   Report own{
       {{"lower", result.bounds.lower},
        {"upper", result.bounds.upper},
@@ -74,7 +73,8 @@ Report report(const Model& model, const Query& query, const Result& result) {
           model.hint_work() > 0 ? ", " + grouped(model.hint_work()) + " table entries for hints"
                                 : "",
           subject, to_string(result.bounds), unit_of(model), caveat(model, result.trusted))};
-  return completed(std::move(own), model, result, "the");
+  return completed(with_infinity(std::move(own), model, result.bounds, "That"), model, result,
+                   "the");
 }
 
 Report report(const Model& model, const Query& query, const Comparison& result,
@@ -107,13 +107,16 @@ Report report(const Model& model, const Query& query, const Comparison& result,
                                        result.seconds),
                                kind_of(query), to_string(result.value), to_string(result.optimal),
                                sentence, fmt::arg("noun", measure_of(model)))};
-  return completed(std::move(own), model, result.estimate, result.advice, guess);
+  return completed(with_infinity(std::move(own), model, result.value, "Its"), model,
+                   result.estimate, result.advice, guess);
 }
 
 Report report(const Model& model, const Decision& decision) {
   Json controls = Json::array();
+  Interval best;
   std::string lines;
   for (const ControlBounds& control : decision.controls) {
+    if (control.control == decision.control) best = control.bounds;
     controls.push_back({{"control", control.control},
                         {"lower", control.bounds.lower},
                         {"upper", control.bounds.upper},
@@ -133,7 +136,8 @@ Report report(const Model& model, const Decision& decision) {
               {"seconds", decision.seconds}},
              fmt::format("{}\n{}{}", heading(model, status, decision.states, decision.seconds),
                          lines, conclusion_of(model, decision) + caveat(model, decision.trusted))};
-  return completed(std::move(own), model, decision, "the optimal");
+  return completed(with_infinity(std::move(own), model, best, "Its"), model, decision,
+                   "the optimal");
 }
 
 Report report(const Model& model, const Ranking& ranking) {
@@ -148,7 +152,8 @@ Report report(const Model& model, const Ranking& ranking) {
                         {"ruled_out", policy.ruled_out}});
     lines += fmt::format("  {}: {} {}{}{}\n", printable(policy.name), measure_of(model),
                          to_string(policy.bounds),
-                         policy.loss.upper == 0 ? ", optimal"
+                         policy.loss.upper == 0                                      ? ", optimal"
+                         : policy.excess.lower >= std::numeric_limits<double>::max() ? ""
                          : std::isfinite(policy.excess.upper) || policy.excess.lower > 0
                              ? ", excess " + percent_range(policy.excess)
                              : "",
@@ -169,7 +174,8 @@ Report report(const Model& model, const Ranking& ranking) {
                          heading(model, std::string(to_string(ranking.status)), ranking.states,
                                  ranking.seconds),
                          lines, sentence)};
-  return completed(std::move(own), model, ranking, "the optimal");
+  return completed(with_infinity(std::move(own), model, ranking.optimal, "The optimal"), model,
+                   ranking, "the optimal");
 }
 
 Report report(const Model& model, const Step& step) {
@@ -196,7 +202,10 @@ Report report(const Model& model, const Step& step) {
   if (answer.policy) text += ", best " + or_none(answer.best);
   if (trusts_own_hints(model, answer.trusted)) text += ", if the model's hints are true";
   // A step is one line, so only its JSON has the estimate and the advice.
-  return {completed({json, text}, model, answer, "the optimal").json, text};
+  return {
+      completed(with_infinity({json, text}, model, answer.bounds, ""), model, answer, "the optimal")
+          .json,
+      text};
 }
 
 }  // namespace localmdp

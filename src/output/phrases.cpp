@@ -7,6 +7,7 @@
 
 #include "localmdp/mdp/objective.hpp"
 #include "localmdp/mdp/origin.hpp"
+#include "localmdp/mdp/until.hpp"
 #include "localmdp/support/suggest.hpp"
 #include "output/wording.hpp"
 
@@ -36,6 +37,7 @@ std::string mix_text(const Mix& mix) {
 }
 
 std::string noun_of(const Model& model) {
+  if (is_a_chance(model)) return "chance";
   return model.problem().sense == Sense::minimize ? "cost" : "reward";
 }
 
@@ -59,6 +61,24 @@ Report completed(Report report, const Model& model, std::optional<double> estima
     report.text += fmt::format("\nAs an estimate, which is not proven, {}.", guess);
   if (advice) report.text += "\n" + *advice;
   return report;
+}
+
+Report with_infinity(Report report, const Model& model, Interval bounds, std::string_view subject) {
+  const bool is_infinite = bounds.lower == HUGE_VAL || bounds.upper == -HUGE_VAL;
+  report.json["infinite"] = !is_infinite ? Json() : bounds.lower > 0 ? "+" : "-";
+  if (!is_infinite) return report;
+  report.text += fmt::format("\n{} {} is proven to be infinite, as {}.", subject, noun_of(model),
+                             model.problem().must_end && bounds.lower > 0
+                                 ? "the goal may never be reached"
+                                 : fmt::format("the process may go on for ever; for the {} in the "
+                                               "long run, the criterion is 'average'",
+                                               noun_of(model)));
+  return report;
+}
+
+std::string status_with_gap(Status status, Interval bounds) {
+  return std::string(to_string(status)) +
+         (status == Status::infinite ? "" : ", " + gap_text(bounds));
 }
 
 Json interval_json(Interval bounds) { return {{"lower", bounds.lower}, {"upper", bounds.upper}}; }
@@ -92,13 +112,17 @@ std::string caveat(const Model& model, const std::vector<std::string>& trusted) 
 
 std::string excess_phrase(const Model& model, Interval excess, Interval loss) {
   std::string amount = percent_range(excess);
-  if (std::isinf(loss.upper)) {
+  if (loss.lower >= std::numeric_limits<double>::max()) {
+    amount = "infinitely";
+  } else if (std::isinf(loss.upper)) {
     amount = loss.lower > 0 ? "at least " + decimal_below(loss.lower, 4) : "an unknown amount";
   } else if (std::isinf(excess.upper)) {
     amount = (loss.lower > 0 ? decimal_below(loss.lower, 4) + " to " : "at most ") +
              decimal_above(loss.upper, 4);
   }
   const bool costs = model.problem().sense == Sense::minimize;
+  if (is_a_chance(model))
+    return fmt::format("has a chance that is {} {} than optimal", amount, costs ? "more" : "less");
   return fmt::format("{} {} {}{} than optimal", costs ? "costs" : "earns", amount,
                      costs ? "more" : "less", unit_of(model));
 }

@@ -17,6 +17,11 @@ std::string measure_of(const Model& model);
 /// What follows a value: nothing, " a step" or " per unit of time".
 std::string unit_of(const Model& model);
 
+/// Adds the key `infinite`, for these bounds, and if they prove that, a line of words on `subject`.
+Report with_infinity(Report report, const Model& model, Interval bounds, std::string_view subject);
+/// "gap-reached, gap 0.5 %"
+std::string status_with_gap(Status status, Interval bounds);
+
 /// Adds the keys that all answers have, and for a run that has not met its gap, a line of words.
 /// `guess` names what the estimate is of.
 Report completed(Report report, const Model& model, std::optional<double> estimate,

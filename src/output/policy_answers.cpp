@@ -20,8 +20,9 @@ template <class Row, class Describe>
 std::string first_lines(const Model& model, const std::vector<Row>& rows, Describe describe) {
   std::string lines;
   for (const Row& row : std::span(rows).first(std::min(rows.size(), kRowsShown)))
-    lines += fmt::format("  at {}: {}{}\n", printable(model.state_name(row.state)),
-                         printable(row.control), describe(row));
+    lines +=
+        fmt::format("  at {}{}: {}{}\n", row.step ? fmt::format("step {}, state ", *row.step) : "",
+                    printable(model.state_name(row.state)), printable(row.control), describe(row));
   if (rows.size() > kRowsShown) lines += "  and " + grouped(rows.size() - kRowsShown) + " more\n";
   return lines;
 }
@@ -33,6 +34,13 @@ std::string writable(std::string name, std::string_view noun) {
                   "is not empty "
                   "and has no carriage return or zero byte",
                   noun, quote(name)));
+}
+
+std::string_view step_title(const Model& model) {
+  return model.problem().horizon > 0 ? "step," : "";
+}
+std::string step_cell(std::optional<std::uint32_t> step) {
+  return step ? fmt::format("{},", *step) : "";
 }
 
 std::string sentence_on(const Model& model, const Policy& policy, const Improvement& result) {
@@ -59,24 +67,25 @@ std::string sentence_on(const Model& model, const Policy& policy, const Improvem
 }  // namespace
 
 void write_csv(std::ostream& out, const Model& model, const std::vector<TableRow>& table) {
-  out << csv_row("state", "control", "lower", "upper", "proven");
+  out << step_title(model) << csv_row("state", "control", "lower", "upper", "proven");
   for (const TableRow& row : table)
-    out << csv_row(writable(model.state_name(row.state), "state"), writable(row.control, "control"),
+    out << step_cell(row.step)
+        << csv_row(writable(model.state_name(row.state), "state"), writable(row.control, "control"),
                    row.bounds.lower, row.bounds.upper, row.proven ? "true" : "false");
 }
 
 void write_csv(std::ostream& out, const Model& model, const std::vector<Change>& changes) {
-  out << csv_row("state", "control", "was", "share");
+  out << step_title(model) << csv_row("state", "control", "was", "share");
   for (const Change& change : changes)
-    out << csv_row(writable(model.state_name(change.state), "state"),
+    out << step_cell(change.step)
+        << csv_row(writable(model.state_name(change.state), "state"),
                    writable(change.control, "control"), mix_text(change.was), change.share);
 }
 
 Report report(const Model& model, const Solution& solution) {
   const auto proven =
       static_cast<std::size_t>(std::ranges::count_if(solution.table, &TableRow::proven));
-  const std::string status =
-      fmt::format("{}, {}", to_string(solution.status), gap_text(solution.bounds));
+  const std::string status = status_with_gap(solution.status, solution.bounds);
   const std::string lines = first_lines(model, solution.table, [&](const TableRow& row) {
     return fmt::format(", {} {}{}", measure_of(model), to_string(row.bounds),
                        row.proven ? ", proven optimal" : "");
@@ -87,9 +96,11 @@ Report report(const Model& model, const Solution& solution) {
                         to_string(solution.bounds), unit_of(model),
                         solution.whole ? "" : ", whatever is done outside it")
           : fmt::format(
-                "The optimal {0} lies in {1}{2}. That rests on a hint beyond the table, so it does "
-                "not bound the table's own {0}.",
-                noun_of(model), to_string(solution.bounds), unit_of(model));
+                "The optimal {0} lies in {1}{2}. {3}, so it does not bound the table's own {0}.",
+                noun_of(model), to_string(solution.bounds), unit_of(model),
+                model.problem().horizon > 0
+                    ? "That rests on later steps, for whose rows there was no memory"
+                    : "That rests on a hint beyond the table");
   Report own{{{"lower", solution.bounds.lower},
               {"upper", solution.bounds.upper},
               {"rows", solution.table.size()},
@@ -104,7 +115,8 @@ Report report(const Model& model, const Solution& solution) {
                          heading(model, status, solution.states, solution.seconds), lines,
                          counted(solution.table.size(), "row"), grouped(proven), claim,
                          caveat(model, solution.trusted))};
-  return completed(std::move(own), model, solution, "the optimal");
+  return completed(with_infinity(std::move(own), model, solution.bounds, "The optimal"), model,
+                   solution, "the optimal");
 }
 
 Report report(const Model& model, const Policy& policy, const Improvement& result) {
@@ -114,6 +126,7 @@ Report report(const Model& model, const Policy& policy, const Improvement& resul
                        {"control", change.control},
                        {"was", mix_text(change.was)},
                        {"share", change.share}});
+    if (change.step) changes.back()["step"] = *change.step;
   }
   const std::string lines = first_lines(model, result.changes, [](const Change& change) {
     return fmt::format(", not {} ({:.3g} % of the gain)",
@@ -140,7 +153,8 @@ Report report(const Model& model, const Policy& policy, const Improvement& resul
           heading(model, std::string(to_string(result.status)), result.states, result.seconds),
           to_string(result.policy), to_string(result.improved), to_string(result.optimal), lines,
           sentence, fmt::arg("noun", measure_of(model)))};
-  return completed(std::move(own), model, result, "the policy's");
+  return completed(with_infinity(std::move(own), model, result.policy, "The policy's"), model,
+                   result, "the policy's");
 }
 
 }  // namespace localmdp

@@ -22,32 +22,43 @@ Coordinates off_plane(Coordinates point, const Plane& plane) {
   return point;
 }
 
+/// Under a horizon, the step is one more coordinate.
+std::optional<Coordinates> place_of(const Model& model, StateView state,
+                                    std::optional<std::uint32_t> step) {
+  auto point = coordinates_of(model.state_name(state));
+  if (point && model.problem().horizon > 0) point->push_back(step.value_or(0));
+  return point;
+}
+
 Coordinates choose_plane(const Model& model, std::span<const TableRow> table,
                          std::span<const Change> changes, const Plane& plane) {
   if (plane.through) return off_plane(*plane.through, plane);
   std::map<Coordinates, double> weights;
-  const auto weigh = [&](StateView state, double weight) {
-    const auto point = coordinates_of(model.state_name(state));
+  const auto weigh = [&](StateView state, std::optional<std::uint32_t> step, double weight) {
+    const auto point = place_of(model, state, step);
     if (point && std::ranges::max(plane.axes) < std::max<std::size_t>(2, point->size()))
       weights[off_plane(*point, plane)] += weight;
   };
-  weigh(model.problem().start, 0);
-  for (const Change& change : changes) weigh(change.state, change.share);
+  weigh(model.problem().start, 0, 0);
+  for (const Change& change : changes) weigh(change.state, change.step, change.share);
   for (const TableRow& row : table) {
-    if (changes.empty() && row.choices > 1) weigh(row.state, row.visits);
+    if (changes.empty() && row.choices > 1)
+      weigh(row.state, row.step, row.step ? std::sqrt(row.visits) : row.visits);
   }
   return std::ranges::max_element(weights, {}, [](const auto& entry) { return entry.second; })
       ->first;
 }
 
-std::string name_of_plane(const Coordinates& rest, const Plane& plane) {
+std::string name_of_plane(const Coordinates& rest, const Plane& plane, bool has_step) {
   std::vector<std::string> parts;
   parts.reserve(rest.size());
   for (std::size_t k = 0; k < rest.size(); ++k)
     parts.push_back(k == plane.axes[0]   ? "x"
                     : k == plane.axes[1] ? "y"
                                          : fmt::format("{}", rest[k]));
-  return rest.size() == 1 ? "x" : fmt::format("[{}]", fmt::join(parts, ", "));
+  const std::string step = has_step ? " at step " + parts.back() : "";
+  if (has_step) parts.pop_back();
+  return (parts.size() == 1 ? parts.front() : fmt::format("[{}]", fmt::join(parts, ", "))) + step;
 }
 
 /// Numbers go by their value, and come first.
@@ -68,12 +79,14 @@ struct Shown {
   bool changed;
 };
 
-/// Keeps the box around the changes and the rows with this share of the first one's visits.
+/// Keeps the box around the changes and the rows with this share of the most visits.
 void crop(std::vector<Shown>& shown, double least_visits) {
   Interval x{HUGE_VAL, -HUGE_VAL};
   Interval y = x;
+  double most_visits = 0;
+  for (const Shown& cell : shown) most_visits = std::max(most_visits, cell.row->visits);
   for (const Shown& cell : shown) {
-    if (!cell.changed && cell.row->visits < least_visits * shown.front().row->visits) continue;
+    if (!cell.changed && cell.row->visits < least_visits * most_visits) continue;
     x = {std::min(x.lower, cell.x - kMargin), std::max(x.upper, cell.x + kMargin)};
     y = {std::min(y.lower, cell.y - kMargin), std::max(y.upper, cell.y + kMargin)};
   }
@@ -85,20 +98,21 @@ PolicyMap map_table(const Model& model, std::span<const TableRow> table,
                     std::span<const Change> changes, const Plane& plane, double least_visits) {
   check_plane(model, plane);
   const Coordinates rest = choose_plane(model, table, changes, plane);
-  std::set<StateView> changed;
-  for (const Change& change : changes) changed.insert(change.state);
+  std::set<std::pair<StateView, std::optional<std::uint32_t>>> changed;
+  for (const Change& change : changes) changed.emplace(change.state, change.step);
   std::vector<Shown> shown;
   for (const TableRow& row : table) {
-    auto point = coordinates_of(model.state_name(row.state));
+    auto point = place_of(model, row.state, row.step);
     if (!point || off_plane(*point, plane) != rest) continue;
     point->push_back(0);  // The y of a state with one coordinate.
-    shown.push_back(
-        {&row, (*point)[plane.axes[0]], (*point)[plane.axes[1]], changed.contains(row.state)});
+    shown.push_back({&row, (*point)[plane.axes[0]], (*point)[plane.axes[1]],
+                     changed.contains({row.state, row.step})});
   }
   crop(shown, least_visits);
   std::set<std::string, decltype(&comes_first)> names(comes_first);
   for (const Shown& cell : shown) names.insert(cell.row->control);
-  PolicyMap map{{}, {names.begin(), names.end()}, name_of_plane(rest, plane)};
+  PolicyMap map{
+      {}, {names.begin(), names.end()}, name_of_plane(rest, plane, model.problem().horizon > 0)};
   for (const Shown& cell : shown) {
     const auto control = std::ranges::lower_bound(map.controls, cell.row->control, comes_first) -
                          map.controls.begin();
@@ -128,7 +142,7 @@ std::optional<Coordinates> coordinates_of(std::string_view name) {
 
 void check_plane(const Model& model, const Plane& plane) {
   const std::string name = model.state_name(model.problem().start);
-  const auto start = coordinates_of(name);
+  const auto start = place_of(model, model.problem().start, 0);
   if (!start)
     throw Error(
         "a policy can be drawn only over states that are numbers or lists of them, unlike " +
@@ -138,7 +152,8 @@ void check_plane(const Model& model, const Plane& plane) {
   if (!fits || plane.axes[0] == plane.axes[1])
     throw Error(fmt::format("the axes must be two of the coordinates 0 to {}", start->size() - 1));
   if (plane.through && plane.through->size() != start->size())
-    throw Error(fmt::format("the slice must be a state of {} numbers", start->size()));
+    throw Error(fmt::format("the slice must be a state of {} numbers{}", start->size(),
+                            model.problem().horizon > 0 ? ", of which the last is the step" : ""));
 }
 
 PolicyMap map_policy(const Model& model, const Solution& solution, const Plane& plane) {

@@ -37,6 +37,9 @@ std::string what_is_trusted(const Verification& result, const std::string& noun)
         "beyond those states, the largest {} grows by at most a factor of {} and then {} a step",
         noun, growth->times, growth->plus));
   }
+  if (std::ranges::count(result.trusted, "value_range") > 0)
+    parts.push_back(fmt::format("every value lies in [{}, {}]", result.trusted_values.lower,
+                                result.trusted_values.upper));
   if (result.trusted_likes > 0)
     parts.push_back(counted(result.trusted_likes, "like hint") +
                     (std::ranges::count(result.trusted, "marginals") > 0
@@ -61,6 +64,7 @@ Report report(const Model& model, const Verification& result, Spelling spelling)
            {"upper", claim.bounds.upper},
            {"alpha", claim.alpha > 0 ? Json(claim.alpha) : Json()},
            {"criterion", to_string(claim.criterion)},
+           {"infinite", with_infinity({}, model, claim.bounds, "").json["infinite"]},
            {"state", start_json(model)},
            {"subject", subject_of(result, noun_of(model), spelling)},
            {"states", result.states},
@@ -76,6 +80,7 @@ Report report(const Model& model, const Verification& result, Spelling spelling)
               claim.start_count > 1 ? "in the mean over " + counted(claim.start_count, "start")
                                     : "at state " + printable(claim.start),
               objective_of(claim).is_average() ? "in the long run"
+              : objective_of(claim).is_total() ? "in total"
                                                : "with " + to_string(objective_of(claim)),
               subject_of(result, noun_of(model), spelling), to_string(claim.bounds), unit_of(model),
               caveat(model, result.trusted), what_is_trusted(result, noun_of(model)))};

@@ -40,7 +40,7 @@ def test_a_broken_model_names_the_state_and_the_cause(answer, cause):
     [
         ({"start": [0]}, "use a tuple"),
         ({"start": {0: 0.5}}, "sum"),
-        ({"alpha": 1}, "alpha"),
+        ({"alpha": 1.5}, "alpha"),
         ({"hints": lambda n: {"lower": "x"}}, "state 0: expected a number"),
         ({"cost_growth": {"add": 1}}, "unknown key 'add'"),
         ({"hints": lambda n: {"lowr": 0}}, "unknown key 'lowr'"),

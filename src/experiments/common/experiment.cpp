@@ -62,7 +62,7 @@ Experiment::Experiment(ExperimentArguments arguments, std::vector<std::string> k
               {"instance", "engine", "pricing", "gap_kind", "max_states", "time_limit"});
   config().allow_keys(keys);
   model_ = build_instance(config().at("instance"), {.warn = warn});
-  if (model_->problem().alpha == 0)
+  if (model_->problem().alpha == 0 || model_->problem().horizon > 0)
     config().at("instance").fail("the paper's experiments need a discount factor alpha");
   make_writable_folder(arguments_.out);
 }

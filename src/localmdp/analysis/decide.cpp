@@ -40,7 +40,7 @@ class Decider {
       : model_(model),
         witness_(model, Optimal{}),
         sense_(model.problem().sense),
-        once_(once),
+        once_(once || model.problem().horizon > 0),
         run_(witness_.model(), options) {
     require_one_start(model, "a decision");
     if (once && is_average(model.problem()))
@@ -83,7 +83,7 @@ class Decider {
       decision.advice = run_.outlook(1 + u, decision.status).advice;
   }
 
-  /// Under the average: the position of the control that `solve` takes.
+  /// Under the average or the total: the position of the control that `solve` takes.
   std::size_t advised() const {
     return run_.solver(JointRun::kOptimal).advised_row(optimal().member_of(optimal().root())) -
            start().first_row;
@@ -96,6 +96,20 @@ class Decider {
     Costs costs(start().end_row - start().first_row,
                 {best.lower, proven.reported_costs(proven.outside()).upper});
     if (costs.size() == 1 || proven.upper_needs_no_hint()) costs[advised()].upper = best.upper;
+    return costs;
+  }
+
+  /// Taken at every visit, a control does no better than taken once. It may go round for ever,
+  /// unless it is the table's, or all others are proven to lose.
+  Costs total_costs(Costs costs) const {
+    const Bounds& proven = run_.proven(JointRun::kOptimal);
+    const bool is_optimal =
+        proven.is_proven_best(start(), start().first_row + static_cast<Region::Index>(advised()));
+    for (std::size_t u = 0; u < costs.size(); ++u) {
+      const bool is_bounded = u == advised() && (is_optimal || proven.upper_needs_no_hint());
+      costs[u].upper =
+          proven.reported_costs(is_bounded ? proven.at_start() : proven.outside()).upper;
+    }
     return costs;
   }
 
@@ -114,6 +128,7 @@ class Decider {
     if (optimal().is_average()) return average_costs();
     Costs costs = once_costs();
     if (once_) return costs;
+    if (optimal().is_total()) return total_costs(std::move(costs));
     const Interval best = as_costs(run_.bounds(JointRun::kOptimal), sense_);
     const std::vector<std::size_t> running = contenders(costs);
     for (std::size_t u = 0; u < costs.size(); ++u) {
@@ -138,7 +153,11 @@ class Decider {
       if (const auto limit = run_.refine(JointRun::kOptimal)) return *limit;
       if (const auto finished = run_.finished(JointRun::kOptimal)) return *finished;
       if (!optimal().is_average() && optimal().contains(optimal().root()) &&
-          contenders(once_costs()).size() == 1) {
+          !optimal().is_total() && contenders(once_costs()).size() == 1) {
+        return Status::gap_reached;
+      }
+      if (optimal().is_total() && optimal().contains(optimal().root()) &&
+          contenders(first_costs(), advised()).size() == 1) {
         return Status::gap_reached;
       }
     }
@@ -149,7 +168,9 @@ class Decider {
     // Hints say nothing of a fixed control, and without them an average closes only with the
     // states.
     const bool has_end = optimal().frontier_size() == 0 || model_.is_finite();
-    if (so_far == Status::needs_promise || (optimal().is_average() && !has_end)) return so_far;
+    if (so_far == Status::needs_promise || so_far == Status::infinite ||
+        (optimal().is_undiscounted() && !has_end))
+      return so_far;
     raced_ = start().end_row - start().first_row;
     const bool small = optimal().frontier_size() == 0 && !run_.graph().hints().has_merges() &&
                        run_.solver(JointRun::kOptimal).is_small();
@@ -160,7 +181,8 @@ class Decider {
     if (is_limit(so_far)) return so_far;
     for (;;) {
       const Costs costs = fixed_costs();
-      std::vector<std::size_t> running = contenders(costs);
+      std::vector<std::size_t> running =
+          optimal().is_total() ? contenders(costs, advised()) : contenders(costs);
       if (running.size() == 1) return Status::gap_reached;
       for (std::size_t& u : running) ++u;  // From controls to the run's values.
       const auto open_width = [&](std::size_t value) {
@@ -175,7 +197,7 @@ class Decider {
   /// Only J* gains from all hints, so with them it is kept ahead of the value that learns from it.
   std::optional<Status> take_turn(std::size_t value) {
     const double before = run_.bounds(JointRun::kOptimal).width();
-    if (optimum_gains_ && !optimal().is_average() && run_.graph().hints().has_any() &&
+    if (optimum_gains_ && optimal().is_discounted() && run_.graph().hints().has_any() &&
         before > tuning_of(run_.options()).turns.optimum_lead * run_.bounds(value).width()) {
       if (const auto limit = run_.refine(JointRun::kOptimal)) return limit;
       optimum_gains_ = run_.bounds(JointRun::kOptimal).width() < before;
@@ -185,7 +207,7 @@ class Decider {
 
   void conclude(const Costs& costs, Decision& decision) const {
     const std::vector<std::size_t> running =
-        optimal().is_average() ? contenders(costs, advised()) : contenders(costs);
+        optimal().is_undiscounted() ? contenders(costs, advised()) : contenders(costs);
     const std::size_t best = running.front();
     decision.control = name(best);
     decision.proven = running.size() == 1;
@@ -197,7 +219,8 @@ class Decider {
         decision.most_loss =
             std::max(decision.most_loss, loss(costs[best], costs[u], Sense::minimize).upper);
     }
-    if (decision.proven) decision.status = Status::gap_reached;
+    if (decision.proven && decision.status != Status::infinite)
+      decision.status = Status::gap_reached;
   }
 
   Model& model_;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "localmdp/analysis/by_step/step_changes.hpp"
 #include "localmdp/analysis/change_search.hpp"
 #include "localmdp/analysis/judge.hpp"
 #include "localmdp/analysis/remembered_rule.hpp"
@@ -40,8 +41,10 @@ class Improver {
 
   Improvement improve() {
     status_ = run_.finish({old_, JointRun::kOptimal});
-    if (may_go_on() && is_average(model_.problem())) {
+    if (may_go_on() && run_.region(old_).is_undiscounted()) {
       search_by_discounting();
+    } else if (may_go_on() && run_.region(old_).has_horizon()) {
+      search_by_step();
     } else if (may_go_on()) {
       search();
     }
@@ -86,12 +89,42 @@ class Improver {
       return stop(limits);
     // The first discount leaves more digits. The second sees what takes longer than 1e7 steps.
     for (const double discount : {1e-7, 1e-11}) {
-      changes_ = changes_by_discounting(run_.region(old_), policy_of(name_, rule_->extended({})),
-                                        run_.options(), most_changes_, discount);
+      changes_ = changes_by_discounting(run_.region(old_), run_.proven(JointRun::kOptimal),
+                                        policy_of(name_, rule_->extended({})), run_.options(),
+                                        most_changes_, discount);
       if (const auto stop = Limits(run_.options()).stopped()) status_ = *stop;
       if (!changes_.empty() || !may_go_on() || judge(run_, old_).verdict != Verdict::suboptimal)
         break;
     }
+    judge_changes();
+  }
+
+  void search_by_step() {
+    const std::size_t guide =
+        run_.graph().hints().has_any() ? add_plain_guide() : JointRun::kOptimal;
+    while (run_.states() < tuning_.cheap_states && narrow(guide)) continue;
+    if (!may_go_on() || !std::isfinite(costs(guide).upper) ||
+        judge(run_, old_).verdict == Verdict::optimal)
+      return;
+    const Limits limits(run_.options());
+    const double negligible =
+        tuning_.negligible_gain *
+            std::min(costs(guide).width(), run_.options().gap.allowed_width(costs(guide))) +
+        kLeastGain * std::abs(costs(guide).upper);
+    try {
+      StepChanges found = find_step_changes(run_.proven(guide), policy_of(name_, rule_),
+                                            most_changes_, negligible, limits);
+      changes_ = std::move(found.changes);
+      step_table_ = std::move(found.table);
+    } catch (const Stopped&) {
+      return stop(limits);
+    } catch (const std::bad_alloc&) {
+      return stop(limits);
+    }
+    judge_changes();
+  }
+
+  void judge_changes() {
     if (changes_.empty()) return;
     new_ = run_.add(changed_policy(), "improved");
     status_ = std::max(status_, run_.finish({new_}));
@@ -156,6 +189,7 @@ class Improver {
 
   void drop_changes() {
     proposal_ = {};
+    step_table_.clear();
     changes_.clear();
     new_ = old_;
   }
@@ -216,6 +250,8 @@ class Improver {
   }
 
   Policy changed_policy() const {
+    if (run_.region(old_).has_horizon())
+      return with_step_changes(policy_of(name_, rule_), changes_, name_ + ", improved");
     std::vector<std::pair<StateKey, Mix>> first;
     first.reserve(changes_.size());
     for (const Change& change : changes_)
@@ -247,7 +283,8 @@ class Improver {
     return result;
   }
 
-  std::vector<TableRow> table() const {
+  std::vector<TableRow> table() {
+    if (run_.region(old_).has_horizon()) return std::move(step_table_);
     const Region& region = run_.region(proposal_.rows.empty() ? new_ : sketch_);
     std::vector<Region::Index> rows = proposal_.rows;
     while (rows.size() < region.size()) rows.push_back(region.members()[rows.size()].first_row);
@@ -266,6 +303,7 @@ class Improver {
   std::size_t new_;
   Proposal proposal_;
   std::vector<Change> changes_;
+  std::vector<TableRow> step_table_;
   bool limited_ = false;    // Whether there were more changes than allowed.
   bool cut_short_ = false;  // Whether a limit ended the steps beyond the gap.
   Rehearsal rehearsal_;

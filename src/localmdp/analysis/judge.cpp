@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "localmdp/analysis/by_step/step_table.hpp"
 #include "localmdp/proof/excess.hpp"
 
 namespace localmdp {
@@ -28,7 +29,13 @@ Comparison judge(JointRun& run, std::size_t value) {
   Comparison result;
   result.value = run.bounds(value);
   result.optimal = run.bounds(JointRun::kOptimal);
-  if (!proven_optimal(run.region(value), run.proven(JointRun::kOptimal))) {
+  const bool is_optimal =
+      run.region(value).has_horizon() && value != JointRun::kOptimal
+          ? loss(result.value, result.optimal, sense).lower == 0 &&
+                is_optimal_at_each_step(run.proven(value), run.proven(JointRun::kOptimal),
+                                        Limits(run.options()))
+          : proven_optimal(run.region(value), run.proven(JointRun::kOptimal));
+  if (!is_optimal) {
     result.excess = excess(result.value, result.optimal, sense);
     result.loss = loss(result.value, result.optimal, sense);
   }

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include <fmt/core.h>
+
 #include "localmdp/analysis/tuning.hpp"
 #include "localmdp/mdp/origin.hpp"
 #include "localmdp/mdp/witness.hpp"
@@ -17,6 +19,10 @@ namespace {
 /// once it has generated as many states as it can hold.
 Result run_within_capacity(Solver& solver, StateView state, Options options) {
   const std::size_t capacity = options.max_states;
+  if (solver.region().has_horizon()) {
+    options.max_states = SIZE_MAX;  // Its graph has the limit.
+    return solver.run(options);
+  }
   solver.move_to(state);
   for (;;) {
     const Result result = solver.run(options);
@@ -36,32 +42,50 @@ std::string safest_control(const Solver& solver) {
   return control ? region.model().control_name(*control) : "";
 }
 
+Mix mix_at_root(const Bounds& bounds) {
+  const Region& region = bounds.region();
+  if (!region.goes_by_step()) return region.mix_at(region.member_at(region.root()));
+  return bounds.staged() != nullptr ? region.mix_of(region.root(), bounds.staged()->stages.taken(0))
+                                    : Mix();
+}
+
 }  // namespace
 
 struct OnlineSolver::Parts {
   Parts(Model& model, Options given, const Query& query)
-      : options(std::move(given)),
-        witness(model, query),
-        optimal(Region(witness.model(), Optimal{}, {.one_start = true}),
-                tuning_of(options).search) {}
+      : options(std::move(given)), witness(model, query) {
+    if (has_policy() && options.max_states < 2)
+      throw Error("judging a policy takes at least 2 states");
+    begin({.one_start = true});
+  }
+
+  bool has_policy() const { return std::holds_alternative<Policy>(witness.query()); }
+  std::size_t generated() const {
+    return graph ? graph->explored() : optimal->generated() + (policy ? policy->generated() : 0);
+  }
+
+  /// Under a horizon each step has bounds of its own, and only what the model has answered is kept.
+  void begin(Setup setup) {
+    if (witness.model().problem().horizon > 0 &&
+        (!graph || graph->explored() > options.max_states / 2))
+      graph = std::make_shared<Graph>(witness.model(), Graph::HintsAt::both, options.max_states);
+    optimal = std::make_unique<Solver>(Region(witness.model(), Optimal{}, setup, graph),
+                                       tuning_of(options).search);
+    if (has_policy())
+      policy.emplace(Region(witness.model(), witness.query(), setup, graph),
+                     tuning_of(options).search);
+  }
 
   Options options;
   Witness witness;
-  Solver optimal;
-  std::optional<Solver> policy{};
-
-  std::size_t generated() const { return optimal.generated() + (policy ? policy->generated() : 0); }
+  std::shared_ptr<Graph> graph;
+  std::unique_ptr<Solver> optimal;
+  std::optional<Solver> policy;
 };
 
 OnlineSolver::OnlineSolver(Model& model, Options options, std::optional<Policy> policy)
     : parts_(std::make_unique<Parts>(model, std::move(options),
-                                     policy ? Query(std::move(*policy)) : Optimal{})) {
-  if (!policy) return;
-  if (parts_->options.max_states < 2) throw Error("judging a policy takes at least 2 states");
-  parts_->policy.emplace(
-      Region(parts_->witness.model(), parts_->witness.query(), {.one_start = true}),
-      tuning_of(parts_->options).search);
-}
+                                     policy ? Query(std::move(*policy)) : Optimal{})) {}
 
 OnlineSolver::~OnlineSolver() = default;
 
@@ -69,8 +93,16 @@ std::optional<Status> OnlineSolver::stopped() const {
   return Limits({.stop = parts_->options.stop}).stopped();
 }
 
-Answer OnlineSolver::ask(StateView state) {
+Answer OnlineSolver::ask(StateView state) { return ask(state, 0); }
+
+Answer OnlineSolver::ask(StateView state, std::size_t step) {
   const StopSignal clock;
+  if (const std::size_t horizon = parts_->witness.model().problem().horizon; horizon > 0) {
+    if (step >= horizon)
+      throw Error(
+          fmt::format("the horizon has only the steps 0 to {}, and not {}", horizon - 1, step));
+    parts_->begin({.one_start = true, .first_step = step, .start = state});
+  }
   const std::size_t before = parts_->generated();
   Options options = parts_->options;
   Answer answer;
@@ -86,32 +118,32 @@ Answer OnlineSolver::ask(StateView state) {
     options.max_states -= share.max_states;
     options.time_limit -= clock.seconds();
   }
-  const Result result = run_within_capacity(parts_->optimal, state, options);
-  const Region& judged = (parts_->policy ? *parts_->policy : parts_->optimal).region();
+  const Result result = run_within_capacity(*parts_->optimal, state, options);
+  const Region& judged = (parts_->policy ? *parts_->policy : *parts_->optimal).region();
   if (parts_->generated() > before)
     parts_->witness.confirm(options.stop, parts_->options.time_limit - clock.seconds());
   answer.bounds = result.bounds;
   answer.status = std::max(answer.status, result.status);
-  answer.held += result.states;
+  answer.held = parts_->graph ? parts_->graph->explored() : answer.held + result.states;
   answer.added = parts_->generated() - before;
-  answer.control = answer.best = safest_control(parts_->optimal);
-  if (answer.policy) {
-    if (judged.is_average())
+  answer.control = answer.best = safest_control(*parts_->optimal);
+  if (answer.policy && parts_->policy) {
+    if (!judged.is_discounted())
       answer.policy->bounds =
           no_better_than(answer.policy->bounds, answer.bounds, judged.model().problem().sense);
     answer.policy->excess =
         excess(answer.policy->bounds, answer.bounds, judged.model().problem().sense);
     if (!judged.contains(judged.root())) {
       answer.control.clear();
-    } else if (answer.mix = judged.mix_at(judged.member_at(judged.root())); !answer.mix.empty()) {
+    } else if (answer.mix = mix_at_root(parts_->policy->proven()); !answer.mix.empty()) {
       answer.control =
           std::ranges::max_element(answer.mix, {}, &ControlChance::probability)->control;
     }
   }
   answer.trusted = trusted_promises(
-      judged.model(), parts_->optimal.proven().reliance() |
+      judged.model(), parts_->optimal->proven().reliance() |
                           (parts_->policy ? parts_->policy->proven().reliance() : Reliance()));
-  parts_->optimal.outlook(result.status).add_to(answer);
+  parts_->optimal->outlook(result.status).add_to(answer);
   if (!answer.advice && parts_->policy)
     answer.advice = parts_->policy->outlook(answer.status).advice;
   answer.seconds = clock.seconds();

@@ -47,6 +47,8 @@ class OnlineSolver {
   ~OnlineSolver();
 
   Answer ask(StateView state);
+  /// Under a horizon: for the steps from this one on. They count from 0.
+  Answer ask(StateView state, std::size_t step);
 
   /// `interrupted` or `time_limit`, once Options::stop is raised.
   std::optional<Status> stopped() const;

@@ -44,8 +44,9 @@ Status follow_path(Model& model, OnlineSolver& solver, std::size_t steps, std::u
   Step step{1, model.problem().start, {}};
   if (const auto& starts = model.problem().start_chances; !starts.empty())
     step.state = sample(starts, random).state;
+  if (model.problem().horizon > 0) steps = std::min(steps, model.problem().horizon);
   for (; step.number <= steps; ++step.number) {
-    step.answer = solver.ask(step.state);
+    step.answer = solver.ask(step.state, step.number - 1);
     if (!step.answer.mix.empty()) step.answer.control = sample(step.answer.mix, random).control;
     on_step(step);
     weakest = std::max(weakest, step.answer.status);

@@ -44,6 +44,8 @@ class RememberedRule final : public Rule {
     }
   }
 
+  bool goes_by_step() const override { return rule_->goes_by_step(); }
+  std::shared_ptr<Rule> at_step(std::size_t step) override { return rule_->at_step(step); }
   std::size_t batch_states() const override { return rule_->batch_states(); }
   bool is_open() const override { return extended_ || rule_->is_open(); }
   bool is_lenient() const override { return extended_; }

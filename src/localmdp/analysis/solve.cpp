@@ -3,6 +3,7 @@
 #include <limits>
 #include <memory>
 
+#include "localmdp/analysis/by_step/step_table.hpp"
 #include "localmdp/analysis/tabulate.hpp"
 #include "localmdp/analysis/tuning.hpp"
 #include "localmdp/mdp/witness.hpp"
@@ -36,11 +37,17 @@ class TableRun {
   Solution conclude(Status status) {
     const Region& region = solver_.region();
     witness_.confirm(options_.stop, options().time_limit);
-    auto [table, whole] =
-        tabulate(region, solver_.advised_rows(status, options_), solver_.proven(), options());
+    const Limits limits(options());
+    auto [table, whole, has_all_steps] =
+        region.has_horizon()
+            ? tabulate_steps(solver_.proven(), limits,
+                             limits.threads(tuning_of(options_).search.method.arcs_a_thread))
+            : tabulate(region, solver_.advised_rows(status, options_), solver_.proven(), options());
+    if (!has_all_steps) status = std::max(status, Status::memory_limit);
     Solution solution{solver_.bounds(), std::move(table), whole, region.size(), status, 0,
                       solver_.trusted()};
-    solution.bounds_table = !region.is_average() || solver_.proven().upper_needs_no_hint();
+    solution.bounds_table =
+        region.is_undiscounted() ? solver_.proven().upper_needs_no_hint() : has_all_steps;
     solution.whole = solution.whole && solution.bounds_table;
     solver_.outlook(status).add_to(solution);
     solution.seconds = clock_.seconds();
@@ -61,7 +68,7 @@ Solution solve(Model& model, const Options& options) {
   TableRun run(model, options);
   const Status status = run.solver().run(options).status;
   // The run has looked after the states that matter at the start. Where it is cheap, do the rest.
-  if (!is_limit(status) && run.solver().is_small() && !is_average(model.problem()))
+  if (!is_limit(status) && run.solver().is_small() && run.solver().region().is_discounted())
     run.solver().settle(run.options());
   return run.conclude(status);
 }
@@ -70,26 +77,32 @@ Solution solve_all(Model& model, Options options, std::span<const StateKey> also
   const bool has_own_limit = options.max_states != std::numeric_limits<std::size_t>::max();
   if (!model.is_finite() && !has_own_limit) options.max_states = kMostStatesOfEndlessModel;
   TableRun run(model, options);
+  for (const StateKey& state : also_from) run.solver().proven().cover(state);
   if (!model.is_finite()) {
     // If a limit ends the rest, the table is at least good at the start.
     const Status near_start = run.solver().run(options).status;
     if (is_limit(near_start)) return run.conclude(near_start);
   }
-  for (const StateKey& state : also_from)
-    run.solver().proven().meet(run.solver().region().graph().intern(state));
   return run.conclude(run.solver().run_everywhere(run.options()).status);
 }
 
 Policy table_policy(const std::vector<TableRow>& table) {
   const auto states = std::make_shared<StateTable>();
   const auto controls = std::make_shared<std::vector<std::string>>();
+  const auto key_of = [](std::size_t step, StateView state) {
+    return std::to_string(step).append(" ").append(state);
+  };
   for (const TableRow& row : table) {
-    if (states->intern(row.state) == controls->size()) controls->push_back(row.control);
+    if (states->intern(row.step ? key_of(*row.step, row.state) : row.state) == controls->size())
+      controls->push_back(row.control);
   }
-  return mixed_policy("the table", [states, controls](StateView state) {
-    const auto row = states->find(state);
+  const auto look_up = [states, controls](StateView key) {
+    const auto row = states->find(key);
     return row ? Mix{{1, (*controls)[*row]}} : Mix();
-  });
+  };
+  if (table.empty() || !table.front().step) return mixed_policy("the table", look_up);
+  return by_step("the table",
+                 [=](std::size_t step, StateView state) { return look_up(key_of(step, state)); });
 }
 
 }  // namespace localmdp

@@ -17,21 +17,27 @@ struct TableRow {
   bool proven = false;      ///< Whether the control is proven optimal here.
   double visits = 0;        ///< An estimate of their discounted number, or long-run share.
   std::size_t choices = 0;  ///< How many controls the state has.
+  std::optional<std::uint32_t> step{};  ///< Under a horizon. The bounds are then from that step on.
+
+  static constexpr std::tuple kUnpacked{&TableRow::state,  &TableRow::control, &TableRow::bounds,
+                                        &TableRow::proven, &TableRow::visits,  &TableRow::choices};
 };
 
 struct Solution {
   /// Encloses both J* and the value of following the table, whatever is done outside it. So do the
   /// bounds of each row, from its state on.
   Interval bounds;
-  std::vector<TableRow> table;  ///< The most visited first. States without controls have no row.
-  bool whole = false;           ///< Whether following it from the start never leaves it.
+  /// The most visited first, and under a horizon step by step. States without controls have no row.
+  std::vector<TableRow> table;
+  bool whole = false;  ///< Whether following it from the start never leaves it.
   std::size_t states = 0;
   Status status = Status::gap_reached;
   double seconds = 0;
   std::vector<std::string> trusted{};  ///< As Result::trusted.
   std::optional<double> estimate{};    ///< As Result::estimate.
   std::optional<std::string> advice{};
-  /// False if the upper bound of an average has used a hint. All bounds are then on J* alone.
+  /// False if the upper bound of an average or a total has used a hint, or if a limit has cut a
+  /// horizon's table short. All bounds are then on J* alone.
   bool bounds_table = true;
 
   static constexpr std::tuple kUnpacked{&Solution::bounds, &Solution::table,  &Solution::whole,

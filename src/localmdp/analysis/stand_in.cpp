@@ -20,12 +20,17 @@ constexpr double kPassingGain = 1e-5;
 class StandIn final : public Model, public BuiltIn {
  public:
   /// With `shuns_outside`, an unexplored state is dearer than any other. Else arcs to it lead to
-  /// the start.
-  StandIn(const Region& old, bool shuns_outside, double discount)
+  /// the start, or under the total it ends with the upper bound on J*.
+  StandIn(const Region& old, const Bounds& optimal, bool shuns_outside, double discount)
       : Model(problem_of(old, discount)),
         graph_(old.graph()),
+        optimal_(optimal),
         shuns_outside_(shuns_outside),
-        pace_(pace_of(old)) {
+        pace_(pace_of(old)),
+        dearest_(costs_of(old).upper) {
+    // Where never ending is not free, time is not either.
+    if (const double never = cost_of_never_ending(old.model().problem()); never != 0)
+      surcharge_ = std::copysign(kPassingGain * (dearest_ > 0 ? dearest_ : 1), never);
     std::vector<StartChance> starts;
     for (const auto& [state, chance] : old.starts())
       starts.push_back({chance, Number::encode(state)});
@@ -34,13 +39,15 @@ class StandIn final : public Model, public BuiltIn {
 
   void expand(StateView key, Transitions& out) override {
     const StateId state = Number::decode(key);
-    if (!graph_.is_explored(state)) return out.add_control(kOutside, problem().cost_range.upper);
+    if (state == Graph::kNoState) return;
+    if (!graph_.is_explored(state)) return add_outside(state, out);
     for (auto [row, end] = graph_.rows_of(state); row < end; ++row) {
       const Graph::Row& own = graph_.rows()[row];
       if (own.first_arc == own.end_arc) return;
-      out.add_control(own.control, own.cost);
+      out.add_control(own.control, std::clamp(own.cost + surcharge_, -kLargestCost, kLargestCost));
       graph_.arcs(false).for_each(own, [&](StateId next, double weight) {
-        const bool is_kept = shuns_outside_ || graph_.is_explored(next);
+        const bool is_kept =
+            shuns_outside_ || optimal_.region().is_total() || graph_.is_explored(next);
         if (next != state)
           out.add_successor(std::min(1e50, weight / pace_),
                             is_kept ? Number::encode(next) : problem().start);
@@ -52,7 +59,8 @@ class StandIn final : public Model, public BuiltIn {
     return id == kOutside ? "" : graph_.model().control_name(id);
   }
   std::string state_name(StateView key) const override {
-    return graph_.model().state_name(graph_.key(Number::decode(key)));
+    const StateId state = Number::decode(key);
+    return state == Graph::kNoState ? "(end)" : graph_.model().state_name(graph_.key(state));
   }
   StateKey parse_state(std::string_view /*name*/) override {
     throw Error("a stand-in has no names");
@@ -62,12 +70,26 @@ class StandIn final : public Model, public BuiltIn {
  private:
   static constexpr ControlId kOutside = ~ControlId{0};
 
+  void add_outside(StateId state, Transitions& out) const {
+    const double cost = optimal_.at(state)[kUpper] * pace_;
+    if (shuns_outside_ || !(std::abs(cost) < kLargestCost))
+      return out.add_control(kOutside, std::min(kLargestCost, dearest_ + 2 * std::abs(surcharge_)));
+    out.add_control(kOutside, cost);
+    out.add_successor(1, Number::encode(Graph::kNoState));
+  }
+
   static Problem problem_of(const Region& old, double discount) {
+    return {.cost_range = old.is_total() ? as_interval(kUnbounded) : costs_of(old),
+            .start = {},
+            .rates = true,
+            .discount_rate = discount};
+  }
+
+  static Interval costs_of(const Region& old) {
     Interval costs;
     for (const Graph::Row& row : old.rows())
       costs = {std::min(costs.lower, row.cost), std::max(costs.upper, row.cost)};
-    costs.upper = std::min(kLargestCost, costs.upper + costs.width());
-    return {.cost_range = costs, .start = {}, .rates = true, .discount_rate = discount};
+    return {costs.lower, std::min(kLargestCost, costs.upper + costs.width())};
   }
 
   /// The greatest rate at which a control leaves the start.
@@ -83,8 +105,11 @@ class StandIn final : public Model, public BuiltIn {
   }
 
   const Graph& graph_;
+  const Bounds& optimal_;
   bool shuns_outside_;
   double pace_;
+  double dearest_;
+  double surcharge_ = 0;
 };
 
 class StandInRule final : public Rule {
@@ -106,10 +131,11 @@ class StandInRule final : public Rule {
 
 }  // namespace
 
-std::vector<Change> changes_by_discounting(const Region& old, const Policy& policy, Options options,
+std::vector<Change> changes_by_discounting(const Region& old, const Bounds& optimal,
+                                           const Policy& policy, Options options,
                                            std::size_t most_changes, double discount) {
   // A policy that never leaves the explored states should not be changed to one that does.
-  StandIn model(old, old.frontier_size() == 0, discount);
+  StandIn model(old, optimal, old.frontier_size() == 0, discount);
   options.gap = {.relative =
                      std::min(1e-3, options.gap.allowed_width({1, 1}) / 10) + kPassingGain / 10};
   options.engine = EngineKind::native;

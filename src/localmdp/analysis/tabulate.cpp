@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <utility>
 
+#include "localmdp/analysis/by_step/step_table.hpp"
 #include "localmdp/analysis/tuning.hpp"
 #include "localmdp/guess/average/occupation.hpp"
 #include "localmdp/guess/flow.hpp"
+#include "localmdp/guess/total/visits.hpp"
 #include "localmdp/support/threads.hpp"
 
 namespace localmdp {
@@ -29,6 +31,7 @@ TableRow table_row(const Region& region, Region::Index member, Region::Index row
 
 Reserve cost_of_table(const Bounds& bounds, Rehearsal& rehearsal) {
   const Region& region = bounds.region();
+  if (region.has_horizon()) return cost_of_step_table(bounds);
   // Ordering the rows takes about this many times as long as making them, and these bytes for each.
   constexpr double kWithOrdering = 10;
   constexpr std::size_t kBytesToOrder = 120;
@@ -59,6 +62,10 @@ Tabulated tabulate(const Region& region, std::span<const Region::Index> rows, co
   const auto find_visits = [&] {
     if (region.is_average()) {
       shares = long_run_shares(region, rows, system, Limits(options));
+    } else if (region.is_total()) {
+      const std::vector<double> visits = total_visits(region, rows, system, Limits(options));
+      for (std::size_t i = 0; i < rows.size(); ++i)
+        shares.push_back(visits[region.members()[i].state]);
     } else {
       flow.find(rows, kVisitsError, kVisitsError, Limits(options));
     }

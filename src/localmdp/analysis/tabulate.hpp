@@ -12,6 +12,7 @@ namespace localmdp {
 struct Tabulated {
   std::vector<TableRow> table;
   bool whole = false;
+  bool has_all_steps = true;
 };
 
 /// The table that takes one row at each of the first members of `region`. Bounds and proofs come

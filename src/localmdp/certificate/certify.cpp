@@ -2,6 +2,8 @@
 
 #include <sstream>
 
+#include <fmt/core.h>
+
 #include "localmdp/analysis/tuning.hpp"
 #include "localmdp/certificate/certifying_solver.hpp"
 #include "localmdp/mdp/witness.hpp"
@@ -21,6 +23,13 @@ Result certify_within(Model& model, const Query& query, const Options& options,
   Result result = certifying.solver().run(options);
   certifying.solver().outlook(result.status).add_to(result);
   witness.confirm(options.stop, options.time_limit - clock.seconds());
+  if (const Reserve needed = certifying.solver().epilogue();
+      model.problem().horizon > 0 && !Limits(options).has_room_for(needed.bytes)) {
+    throw Error(
+        fmt::format("the certificate would take {} MB of memory, which is more than there is; "
+                    "write it to a file",
+                    needed.bytes / 1'000'000 + 1));
+  }
   certifying.write(certificate);
   if (!certificate.flush()) throw Error("the certificate could not be written in full");
   return result;

@@ -17,11 +17,23 @@
 namespace localmdp {
 namespace {
 
+std::string end_of(double value, double open) {
+  if (std::isfinite(value)) return fmt::format("{}", value);
+  return value == open ? "null" : value > 0 ? R"("+inf")" : R"("-inf")";
+}
+
 std::string members_of(Interval bounds) {
-  const auto end = [](double value) {
-    return std::isinf(value) ? "null" : fmt::format("{}", value);
-  };
-  return fmt::format(R"("lower": {}, "upper": {})", end(bounds.lower), end(bounds.upper));
+  return fmt::format(R"("lower": {}, "upper": {})", end_of(bounds.lower, -kInfinity),
+                     end_of(bounds.upper, kInfinity));
+}
+
+std::string mix_key(const Mix& mix) {
+  std::string parts;
+  for (const auto& [probability, control] : mix) {
+    parts += fmt::format(R"({}{{"probability": {}, "control": {}}})", parts.empty() ? "" : ", ",
+                         probability, json_string(control));
+  }
+  return R"("mix": [)" + parts + "]";
 }
 
 /// What the model's own bounds say of the region's value at a state, as costs.
@@ -83,33 +95,43 @@ std::string support_of(const Region::Member& member, const Bounds& bounds) {
     const auto control = region.control(bounds.supporting_row(region.member_of(member.state)));
     return control ? R"(, "control": )" + json_string(region.model().control_name(*control)) : "";
   }
-  std::string parts;
-  for (const auto& [probability, control] : mix) {
-    parts += fmt::format(R"({}{{"probability": {}, "control": {}}})", parts.empty() ? "" : ", ",
-                         probability, json_string(control));
-  }
-  return R"(, "mix": [)" + parts + "]";
+  return ", " + mix_key(mix);
+}
+
+/// The last item of a horizon's row.
+std::string choice_of(const Region& region, const Backward& pass, const Stages& stages,
+                      StateId state, std::size_t pair) {
+  const Graph::Rows rows = stages.rows_of(region.member_at(state), pair);
+  if (pass.is_terminal() || (stages.taken(pair) == Region::kAnyRow && rows.end - rows.first > 1))
+    return "null";
+  const Mix mix = region.mix_of(state, pass.best_row(rows));
+  return mix.empty()       ? "null"
+         : mix.size() == 1 ? json_string(mix.front().control)
+                           : fmt::format("{{{}}}", mix_key(mix));
 }
 
 std::string objective_keys(const Problem& problem) {
   std::string keys =
       fmt::format(R"("criterion": "{}", "rates": {})", to_string(problem.criterion), problem.rates);
   if (is_average(problem)) return keys;
+  if (objective_of(problem).is_total())
+    return keys + fmt::format(R"(, "must_end": {})", problem.must_end);
+  if (problem.horizon > 0) keys += fmt::format(R"(, "horizon": {})", problem.horizon);
   return keys + (problem.rates ? fmt::format(R"(, "discount_rate": {})", problem.discount_rate)
                                : fmt::format(R"(, "alpha": {})", problem.alpha));
 }
 
-/// A member's gains, and for each that is its own, the bias and the rank.
+/// A member's own gains, each with its bias and its rank. A finite total needs neither.
 std::string gains_of(const Bounds& bounds, StateId state) {
   const Sense sense = bounds.region().model().problem().sense;
   Pair gains = kUnbounded;
   std::string keys;
   for (const int side : {kLower, kUpper}) {
     const GainProof& proof = bounds.gain_proof(side);
-    if (bounds.region().member_of(state) >= proof.rows.size() ||
-        proof.gain[state] == bounds.outside()[side])
+    if (bounds.region().member_of(state) >= proof.rows.size() || bounds.is_held(state, side))
       continue;
     gains[side] = proof.gain[state];
+    if (bounds.region().is_total() && std::isfinite(gains[side])) continue;
     keys += fmt::format(R"(, "{0}_bias": {1}, "{0}_rank": {2})",
                         (side == kLower) == (sense == Sense::minimize) ? "lower" : "upper",
                         0 + as_cost(proof.bias[state], sense), proof.rank[state]);
@@ -166,6 +188,8 @@ void CertifyingSolver::write_trusted(std::ostream& out) const {
                        growth->rate ? fmt::format(R"(, "rate": {})", *growth->rate) : "")
         << "\n ";
   }
+  if (std::isfinite(problem.value_range.lower) || std::isfinite(problem.value_range.upper))
+    out << R"("value_range": {)" << members_of(problem.value_range) << "},\n ";
   const Interval outside = as_interval(solver_.proven().outside());
   ListWriter bounds(out, "bounds");
   for (StateId state = 0; state < region.state_count(); ++state) {
@@ -198,8 +222,15 @@ void CertifyingSolver::write_likes(std::ostream& out) const {
   for (const GainProof::Link& link : solver_.proven().gain_proof(kUpper).links)
     add(link.state, link.anchor, {-kInfinity, link.difference});
   for (StateId state = 0;
-       state < region.state_count() && region.has_links() && !region.is_average(); ++state) {
+       state < region.state_count() && region.has_links() && !region.is_undiscounted(); ++state) {
     if (!region.has_met(state)) continue;
+    if (region.has_horizon()) {
+      const StagedProof* staged = solver_.proven().staged();
+      if (staged != nullptr && !staged->stages.has_member(region, state))
+        region.for_each_link(
+            state, [&](const Hints::Like& link) { add(state, link.anchor, link.difference); });
+      continue;
+    }
     for (const Hints::Like* link : supporting_links(solver_.proven(), state))
       add(state, link->anchor, link->difference);
   }
@@ -211,7 +242,34 @@ void CertifyingSolver::write_states(std::ostream& out) const {
   out << fmt::format("\"state_count\": {},\n", listed());
   ListWriter states(out, "states");
   for (std::size_t i = 0; i < listed(); ++i) states.add(entry_of(region.members()[i]));
-  out << "]}\n";
+  out << "]";
+  if (region.has_horizon()) write_steps(out);
+  out << "}\n";
+}
+
+/// The pass is made again, so that only two steps are held at a time.
+void CertifyingSolver::write_steps(std::ostream& out) const {
+  const Bounds& bounds = solver_.proven();
+  out << ",\n";
+  ListWriter steps(out, "steps");
+  if (const StagedProof* staged = bounds.staged()) {
+    for (Backward pass(bounds, *staged, Threads()); pass.step_back() && out;) {
+      std::string rows;
+      std::size_t pair = staged->stages.first_pair(pass.step());
+      for (const StateId state : staged->stages.at(pass.step())) {
+        if (staged->stages.has_member(bounds.region(), state)) {
+          const auto [lower, upper] = bounds.in_model_sign(pass.at(state));
+          rows += fmt::format("{}[{}, {}, {}, {}]", rows.empty() ? "" : ", ",
+                              bounds.region().member_of(state), end_of(lower, -kInfinity),
+                              end_of(upper, kInfinity),
+                              choice_of(bounds.region(), pass, staged->stages, state, pair));
+        }
+        ++pair;
+      }
+      steps.add(fmt::format(R"("step": {}, "rows": [{}])", pass.step(), rows));
+    }
+  }
+  out << "]";
 }
 
 /// Under the average, members that came after the last proof have no part in it.
@@ -223,9 +281,10 @@ std::size_t CertifyingSolver::listed() const {
 
 std::string CertifyingSolver::entry_of(const Region::Member& member) const {
   const Region& region = solver_.region();
+  if (region.has_horizon()) return R"("state": )" + name(region.key(member.state));
   return fmt::format(
       R"("state": {}, {}{})", name(region.key(member.state)),
-      region.is_average()
+      region.is_undiscounted()
           ? gains_of(solver_.proven(), member.state)
           : members_of(solver_.proven().in_model_sign(solver_.proven().at(member.state))),
       support_of(member, solver_.proven()));
@@ -244,8 +303,12 @@ Reserve CertifyingSolver::cost_of_writing() {
   const std::size_t hints = solver_.proven().reliance().any() ? region.state_count() : 0;
   const double entries =
       1 + static_cast<double>(2 * hints) / static_cast<double>(region.size() + 1);
-  return {kToSpare * entries * members.seconds,
-          static_cast<std::size_t>(kToSpare * entries * static_cast<double>(members.bytes))};
+  constexpr Reserve kOfAPair{1e-6, 64};
+  const std::size_t pairs =
+      solver_.proven().staged() != nullptr ? solver_.proven().staged()->stages.pairs() : 0;
+  return {kToSpare * entries * members.seconds + kOfAPair.seconds * static_cast<double>(pairs),
+          static_cast<std::size_t>(kToSpare * entries * static_cast<double>(members.bytes)) +
+              kOfAPair.bytes * pairs};
 }
 
 std::string CertifyingSolver::name(StateView state) const {

@@ -23,6 +23,7 @@ class CertifyingSolver {
   void write_trusted(std::ostream& out) const;
   void write_likes(std::ostream& out) const;
   void write_states(std::ostream& out) const;
+  void write_steps(std::ostream& out) const;
   std::size_t listed() const;
   std::string entry_of(const Region::Member& member) const;
   std::string name(StateView state) const;

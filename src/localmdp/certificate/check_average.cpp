@@ -74,32 +74,15 @@ class AverageCheck {
     own = {anchor.gain, bias, anchor.rank};
   }
 
-  /// The mean over the controls of `own` plus the sum over their arcs of `term`. Only steps are
-  /// scaled to 1.
-  template <class Own, class Term>
-  Exact mean_over(std::span<const Survey::Control* const> controls, Own own, Term term) const {
-    Weighted mean;
-    for (const Survey::Control* control : controls) {
-      Weighted arcs;
-      for (const Survey::Arc& arc : control->arcs)
-        arcs.add(arc.probability, with_less(term(values_[arc.target])));
-      mean.add(controls.size() > 1 ? control->chance : 1,
-               own(*control) + (review_.problem.rates ? arcs.sum : arcs.sum / arcs.total));
-    }
-    return mean.sum / mean.total;
-  }
-
   void check(std::size_t i, const Survey::Control* only) const {
     const Values& own = values_[i];
-    std::vector<const Survey::Control*> controls;
+    const std::vector controls = Review::parts_of(states_[i], only);
     bool stays = true;
     bool descends = false;
     bool keeps_gain = true;
     bool is_finite = true;
-    for (const Survey::Control& control : states_[i].controls) {
-      if (only != nullptr ? only != &control : control.chance == 0) continue;
-      controls.push_back(&control);
-      for (const Survey::Arc& arc : control.arcs) {
+    for (const Survey::Control* control : controls) {
+      for (const Survey::Arc& arc : control->arcs) {
         const Values& next = values_[arc.target];
         stays = stays && next.gain == own.gain && next.rank == own.rank;
         descends = descends || next.rank < own.rank;
@@ -111,12 +94,10 @@ class AverageCheck {
       throw Refusal{review_.name_of(states_[i], only) + ": " + cause};
     };
     if (stays) {
-      const Exact residual = mean_over(
+      const Exact residual = review_.mean_over(
           controls,
-          [&](const Survey::Control& control) -> Exact {
-            return least_for(side_.of(control.cost)) - control.cost_error;
-          },
-          [&](const Values& next) -> Exact { return Exact(next.bias) - own.bias; });
+          [&](const Survey::Control& control) -> Exact { return side_.least_cost(control); },
+          [&](std::size_t next) -> Exact { return Exact(values_[next].bias) - own.bias; });
       if (own.gain <= residual) return;
       refuse(fmt::format("the {} gain {} is {} g + sum(p * (bias there - bias here)) = {}",
                          side_.name(), side_.of(own.gain), side_.is_lower ? "above" : "below",
@@ -126,9 +107,9 @@ class AverageCheck {
       refuse(fmt::format("it leaves its {} gain or rank, but for no lower rank", side_.name()));
     if (keeps_gain) return;
     if (!is_finite ||
-        mean_over(
+        review_.mean_over(
             controls, [](const Survey::Control& /*control*/) { return Exact(0); },
-            [&](const Values& next) -> Exact { return Exact(next.gain) - own.gain; }) < 0)
+            [&](std::size_t next) -> Exact { return Exact(values_[next].gain) - own.gain; }) < 0)
       refuse(fmt::format("the {} gain {} is {} the mean of those that follow", side_.name(),
                          side_.of(own.gain), side_.is_lower ? "above" : "below"));
   }

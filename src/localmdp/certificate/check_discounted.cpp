@@ -17,18 +17,10 @@
 #include "localmdp/certificate/review.hpp"
 #include "localmdp/mdp/growth.hpp"
 #include "localmdp/support/infinity.hpp"
-#include "localmdp/support/intersection.hpp"
 #include "localmdp/support/suggest.hpp"
 
 namespace localmdp {
 namespace {
-
-double size_of(const Survey::State& state) {
-  double size = 0;
-  for (const Survey::Control& control : state.controls)
-    size = std::max(size, std::abs(control.cost));
-  return size;
-}
 
 class DiscountedCheck {
  public:
@@ -38,10 +30,9 @@ class DiscountedCheck {
         proof_(review.proof),
         states_(review.survey.states()),
         side_(side),
-        outside_(states_.size(), side.of(proof_.outside)) {}
+        outside_(review.promised(side)) {}
 
   double run() {
-    take_bounds();
     if (proof_.cost_growth) take_growth(*proof_.cost_growth);
     take_likes();
     for (std::size_t i = 0; i < states_.size(); ++i)
@@ -66,16 +57,6 @@ class DiscountedCheck {
 
   void raise(std::size_t i, double bound) { outside_[i] = std::max(outside_[i], bound); }
 
-  void take_bounds() {
-    for (const auto& [name, bounds] : proof_.trusted_bounds) {
-      const std::size_t i = review_.survey.index_of(name);
-      if (!within(intersection(states_[i].given, proof_.outside), bounds))
-        throw Refusal{"state " + quote(name) +
-                      ": the model does not give the bounds that are taken on trust"};
-      raise(i, side_.of(bounds));
-    }
-  }
-
   /// No policy's value is beyond ±Σ α^t·G_t, where G_(t+1) = times·G_t + plus. Under rates it is
   /// not beyond ±(G/β + plus·rate/β²).
   void take_growth(CostGrowth growth) {
@@ -90,21 +71,10 @@ class DiscountedCheck {
       return double_below(-(size + plus * alpha / (1 - alpha)) / (1 - alpha * times) -
                           problem_.cost_error / (1 - alpha));
     };
+    const std::vector sizes = review_.sizes(growth);
     for (std::size_t i = 0; i < states_.size(); ++i) {
-      if (states_[i].member == nullptr) continue;
       review_.heed_stop();
-      const double size = size_of(states_[i]);
-      raise(i, least_from(most_for(size)));
-      const Exact next_size = times * most_for(size) + plus;
-      const double next_value = least_from(next_size);
-      for (const Survey::Control& control : states_[i].controls) {
-        for (const Survey::Arc& arc : control.arcs) {
-          raise(arc.target, next_value);
-          const Survey::State& next = states_[arc.target];
-          if (!arc.merged && size_of(next) > next_size)
-            throw Error(broken_promise(growth, states_[i].name, size, next.name, size_of(next)));
-        }
-      }
+      if (const std::optional<Exact>& size = sizes[i]) raise(i, least_from(*size));
     }
   }
 
@@ -130,7 +100,7 @@ class DiscountedCheck {
         throw Refusal{"state " + quote(states_[arc.target].name) + " has no finite bounds"};
       after.add(arc.probability, *next);
     }
-    const Exact cost = least_for(side_.of(control.cost)) - control.cost_error;
+    const Exact cost = side_.least_cost(control);
     if (problem_.rates) return {cost + after.sum, problem_.discount_rate + after.total};
     return {cost + after.sum / after.total, 1};
   }

@@ -28,9 +28,11 @@ class Object {
   std::size_t count(const char* key) const {
     return get(key, &json::is_number_unsigned, "a count");
   }
-  /// Null stands for an open end.
+  /// Null stands for an open end, and "+inf" or "-inf" for an infinite value.
   Interval open_interval() const {
     const auto end = [&](const char* key, double open) {
+      if (has(key) && value_[key].is_string())
+        return choice(key, {"+inf", "-inf"}) == 0 ? kInfinity : -kInfinity;
       return has(key) && value_[key].is_null() ? open : number(key);
     };
     return {end("lower", -kInfinity), end("upper", kInfinity)};
@@ -46,11 +48,13 @@ class Object {
     return static_cast<std::size_t>(found - choices.begin());
   }
 
+  const json& list(const char* key) const { return get(key, &json::is_array, "a list"); }
+
   /// Calls `visit` for each object of a list.
   template <class Visit>
   void each(const char* key, Visit visit) const {
     std::size_t position = 0;
-    for (const json& item : get(key, &json::is_array, "a list")) {
+    for (const json& item : list(key)) {
       visit(Object(item, fmt::format("{}{}.{}.", place_, key, position++)));
     }
   }
@@ -90,16 +94,54 @@ Claim read_claim(const Object& top) {
   if (claim.kind != Claim::Kind::optimal) claim.name = query.text("name");
   claim.start = top.text("start");
   if (top.count("version") >= 3) {
-    claim.criterion =
-        static_cast<CriterionKind>(top.choice("criterion", {"discounted", "average"}));
+    claim.criterion = static_cast<CriterionKind>(
+        top.choice("criterion", {"discounted", "average", "total", "horizon"}));
     claim.rates = top.flag("rates");
   }
-  if (claim.criterion == CriterionKind::discounted)
+  if (claim.criterion == CriterionKind::total) claim.must_end = top.flag("must_end");
+  if (claim.criterion == CriterionKind::horizon) claim.horizon = top.count("horizon");
+  if (claim.criterion == CriterionKind::discounted || claim.criterion == CriterionKind::horizon)
     (claim.rates ? claim.discount_rate : claim.alpha) =
         top.number(claim.rates ? "discount_rate" : "alpha");
   claim.sense = static_cast<Sense>(top.choice("sense", {"minimize", "maximize"}));
   claim.bounds = top.open_interval();
   return claim;
+}
+
+Mix read_mix(const Object& entry) {
+  Mix mix;
+  entry.each("mix", [&](const Object& part) {
+    mix.push_back({part.number("probability"), part.text("control")});
+  });
+  return mix;
+}
+
+void read_steps(const Object& top, Proof& proof) {
+  std::map<json, std::size_t> places;
+  top.each("steps", [&](const Object& entry) {
+    const std::size_t number = entry.count("step");
+    if (!proof.steps.empty() && number >= proof.steps.back().number)
+      entry.fail("step", "the steps must go from the last to the first");
+    Proof::Step& step = proof.steps.emplace_back(Proof::Step{number, {}});
+    const auto is_end = [](const json& end) { return end.is_null() || end.is_number(); };
+    for (const json& row : entry.list("rows")) {
+      if (!row.is_array() || row.size() != 4 || !row[0].is_number_unsigned() ||
+          row[0] >= proof.members.size() || !is_end(row[1]) || !is_end(row[2]) ||
+          !(row[3].is_null() || row[3].is_string() || row[3].is_object()))
+        entry.fail("rows",
+                   fmt::format("row {} is not [a listed state's position, lower, upper, control]",
+                               step.rows.size()));
+      const auto [place, is_new] = places.try_emplace(row[3], proof.mixes.size());
+      if (is_new)
+        proof.mixes.push_back(row[3].is_null()     ? Mix()
+                              : row[3].is_string() ? Mix{{1, row[3]}}
+                                                   : read_mix(Object(row[3], "steps.rows.")));
+      step.rows.push_back({row[0],
+                           {row[1].is_null() ? -kInfinity : row[1].get<double>(),
+                            row[2].is_null() ? kInfinity : row[2].get<double>()},
+                           place->second});
+    }
+  });
 }
 
 }  // namespace
@@ -117,6 +159,8 @@ Proof read_proof(std::string_view text) {
   proof.state_count = top.count("state_count");
   std::size_t position = 0;
   proof.members = top.by_state("states", [&](const Object& entry) {
+    if (proof.claim.horizon > 0)
+      return Proof::Member{{-kInfinity, kInfinity}, {}, true, position++};
     Proof::Member member{
         entry.open_interval(), {}, entry.has("anything") && entry.flag("anything"), position++};
     if (entry.has("lower_bias"))
@@ -125,9 +169,7 @@ Proof read_proof(std::string_view text) {
       member.upper = {entry.number("upper_bias"), entry.count("upper_rank")};
     if (entry.has("control")) member.mix = {{1, entry.text("control")}};
     if (!entry.has("mix")) return member;
-    entry.each("mix", [&](const Object& part) {
-      member.mix.push_back({part.number("probability"), part.text("control")});
-    });
+    std::ranges::move(read_mix(entry), std::back_inserter(member.mix));
     return member;
   });
   proof.outside = top.object("outside").open_interval();
@@ -144,6 +186,8 @@ Proof read_proof(std::string_view text) {
         "start_chances", [](const Object& entry) { return entry.number("probability"); });
     proof.claim.start_count = proof.start_chances.size();
   }
+  if (proof.claim.horizon > 0) read_steps(top, proof);
+  if (trusted.has("value_range")) proof.value_range = trusted.object("value_range").open_interval();
   if (trusted.has("cost_growth")) {
     const Object growth = trusted.object("cost_growth");
     proof.cost_growth = {growth.number("plus"), growth.number("times")};

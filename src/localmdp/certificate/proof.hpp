@@ -15,7 +15,7 @@ inline constexpr int kCertificateVersion = 3;
 
 /// A certificate's content. States go by name, and values are in the model's own sign.
 struct Proof {
-  /// What goes with one side's gain, under the average.
+  /// What goes with one side's gain under the average, or with an infinite total.
   struct Support {
     double bias;
     std::size_t rank;
@@ -37,16 +37,30 @@ struct Proof {
     Interval difference;
   };
 
+  /// Under a horizon, members have no bounds of their own, but these.
+  struct Step {
+    struct Row {
+      std::size_t member;  ///< Its position.
+      Interval bounds;
+      std::size_t mix;  ///< Among `mixes`. An empty one leaves the control open.
+    };
+    std::size_t number;
+    std::vector<Row> rows;
+  };
+
   Claim claim;
   std::map<std::string, double> start_chances;  ///< Empty unless the start is spread.
   std::size_t state_count = 0;
   std::map<std::string, Member> members;
   Interval cost_range;
   std::optional<CostGrowth> cost_growth;
+  Interval value_range{-HUGE_VAL, HUGE_VAL};
   Interval outside;  ///< Holds at every state.
   std::map<std::string, Interval> trusted_bounds;
   std::set<std::pair<std::string, std::string>> trusted_merges;  ///< A state, and one of its value.
   std::vector<Like> trusted_likes;
+  std::vector<Step> steps;  ///< The last one first.
+  std::vector<Mix> mixes;
 };
 
 /// Throws Error, naming the key, if the text is not a certificate. Checks no claim.

@@ -2,12 +2,21 @@
 
 #include <algorithm>
 
+#include "localmdp/mdp/growth.hpp"
 #include "localmdp/mdp/marginals.hpp"
 #include "localmdp/support/infinity.hpp"
+#include "localmdp/support/intersection.hpp"
 #include "localmdp/support/suggest.hpp"
 
 namespace localmdp {
 namespace {
+
+double size_of(const Survey::State& state) {
+  double size = std::abs(state.terminal_cost);
+  for (const Survey::Control& control : state.controls)
+    size = std::max(size, std::abs(control.cost));
+  return size;
+}
 
 /// What marginals say of J*(to) - J*(from), at least.
 double least_by_marginals(std::span<const Interval> marginals, const Point& from, const Point& to) {
@@ -77,6 +86,53 @@ std::vector<const Survey::Control*> Review::binding_controls(const Survey::State
   return all;
 }
 
+std::vector<const Survey::Control*> Review::parts_of(const Survey::State& state,
+                                                     const Survey::Control* binding) {
+  if (binding != nullptr) return {binding};
+  std::vector<const Survey::Control*> parts;
+  for (const Survey::Control& control : state.controls) {
+    if (control.chance != 0) parts.push_back(&control);
+  }
+  return parts;
+}
+
+std::vector<double> Review::promised(Side side) const {
+  std::vector<double> values(survey.states().size(), side.of(proof.outside));
+  for (const auto& [name, bounds] : proof.trusted_bounds) {
+    const std::size_t i = survey.index_of(name);
+    if (!within(intersection(survey.states()[i].given, proof.outside), bounds))
+      throw Refusal{"state " + quote(name) +
+                    ": the model does not give the bounds that are taken on trust"};
+    values[i] = std::max(values[i], side.of(bounds));
+  }
+  return values;
+}
+
+std::vector<std::optional<Exact>> Review::sizes(CostGrowth growth) const {
+  const std::deque<Survey::State>& states = survey.states();
+  std::vector<std::optional<Exact>> sizes(states.size());
+  const auto lower = [&](std::size_t i, const Exact& size) {
+    if (!sizes[i] || size < *sizes[i]) sizes[i] = size;
+  };
+  for (std::size_t i = 0; i < states.size(); ++i) {
+    if (states[i].member == nullptr) continue;
+    heed_stop();
+    const double size = size_of(states[i]);
+    lower(i, most_for(size));
+    const Exact next_size =
+        (most_for(growth.times) * most_for(size) + most_for(growth.plus)) * (1 + kGrowthSlack);
+    for (const Survey::Control& control : states[i].controls) {
+      for (const Survey::Arc& arc : control.arcs) {
+        lower(arc.target, next_size);
+        const Survey::State& next = states[arc.target];
+        if (!arc.merged && size_of(next) > next_size)
+          throw Error(broken_promise(growth, states[i].name, size, next.name, size_of(next)));
+      }
+    }
+  }
+  return sizes;
+}
+
 std::string Review::name_of(const Survey::State& state, const Survey::Control* control) const {
   const Mix& mix = state.member->mix;
   const std::string name = control != nullptr ? model.control_name(control->id)
@@ -88,11 +144,14 @@ std::string Review::name_of(const Survey::State& state, const Survey::Control* c
 double Review::at_start(const std::function<double(std::size_t)>& value) const {
   double least = value(0);
   Weighted mean;
+  bool is_infinite = false;
   for (std::size_t i = 0; i < problem.start_chances.size(); ++i) {
     least = std::min(least, value(i));
-    if (std::isinf(least)) return least;
-    mean.add(problem.start_chances[i].probability, with_less(value(i)));
+    if (least == -kInfinity) return least;
+    is_infinite = is_infinite || value(i) == kInfinity;
+    if (!is_infinite) mean.add(problem.start_chances[i].probability, with_less(value(i)));
   }
+  if (is_infinite) return kInfinity;
   return mean.total == 0 ? least : std::max(least, double_below(mean.sum / mean.total));
 }
 

@@ -47,6 +47,9 @@ struct Side {
 
   // Each takes what is in the model's own sign.
   double of(double value) const { return is_lower ? value : -value; }
+  Exact least_cost(const Survey::Control& control) const {
+    return least_for(of(control.cost)) - control.cost_error;
+  }
   double of(Interval bounds) const { return is_lower ? bounds.lower : -bounds.upper; }
   const char* name() const { return is_lower ? "lower" : "upper"; }
 };
@@ -66,6 +69,27 @@ class Review {
   /// mix.
   static std::vector<const Survey::Control*> binding_controls(const Survey::State& state,
                                                               Side side);
+  /// Those that one of these stands for.
+  static std::vector<const Survey::Control*> parts_of(const Survey::State& state,
+                                                      const Survey::Control* binding);
+  /// The least mean, over these parts, of `own(control)` plus the sum over its arcs of
+  /// `term(target)`. Only steps are scaled to 1.
+  template <class Own, class Term>
+  Exact mean_over(std::span<const Survey::Control* const> parts, Own own, Term term) const {
+    Weighted mean;
+    for (const Survey::Control* control : parts) {
+      Weighted arcs;
+      for (const Survey::Arc& arc : control->arcs)
+        arcs.add(arc.probability, with_less(term(arc.target)));
+      mean.add(parts.size() > 1 ? control->chance : 1,
+               own(*control) + (problem.rates ? arcs.sum : arcs.sum / arcs.total));
+    }
+    return mean.sum / mean.total;
+  }
+  /// By state: what `outside` and the trusted bounds say of one side.
+  std::vector<double> promised(Side side) const;
+  /// By state: the most that G can be, by the promise of growth. Throws Error if that is broken.
+  std::vector<std::optional<Exact>> sizes(CostGrowth growth) const;
   std::string name_of(const Survey::State& state, const Survey::Control* control) const;
   /// A lower bound on the mean over the start, of lower bounds by state.
   double at_start(const std::function<double(std::size_t)>& value) const;
@@ -83,5 +107,7 @@ class Review {
 // Each returns the bound that is proven at the start, as Side::of gives it, or throws Refusal.
 double check_discounted(const Review& review, Side side);
 double check_average(const Review& review, Side side);
+double check_total(const Review& review, Side side);
+double check_horizon(const Review& review, Side side);
 
 }  // namespace localmdp

@@ -43,7 +43,8 @@ Survey::Survey(Model& model, const Proof& proof, const Policy* policy, const Sto
       State& state = states_[by_key_.at(key)];
       about(state.name, [&] { explore(key, state); });
     }
-    if (policy_) check_policy(keys);
+    if (model.problem().terminal_costs) ask_for_terminal_costs(keys);
+    if (policy_ && proof.claim.horizon == 0) check_policy(keys);
   }
   for (const auto& merge : proof.trusted_merges) {
     require(confirmed_merges_.contains(merge), "the model does not merge {} into {}",
@@ -122,34 +123,59 @@ void Survey::explore(const StateKey& key, State& state) {
   largest_move_ = std::max(largest_move_, transitions_.largest_move());
   std::vector<ControlId> ids;
   list_controls(transitions_, ids);
-  const Mix& mix = state.member->mix;
-  const bool of_policy = proof_.claim.kind == Claim::Kind::policy;
-  const bool fixed = proof_.claim.kind == Claim::Kind::control && key == model_.problem().start;
-  const auto claimed = fixed ? find_control(model_, ids, proof_.claim.name) : std::nullopt;
-  require(!fixed || (claimed && !mix.empty() &&
-                     mix.front().control == model_.control_name(ids[*claimed])),
-          "the listed control is not the one claimed");
-  if (ids.empty())
-    return require(mix.empty() && state.member->bounds.contains(0),
-                   "it has no control, so its value is 0");
-  require(state.member->open == mix.empty(), "it must list a control, a mix or anything");
-  require(of_policy || mix.size() == 1, "only a policy can mix controls, or leave them open");
-  if (const auto fault = mix.empty() ? std::nullopt : mix_fault(mix)) throw Refusal{*fault};
-  state.restricted = !mix.empty() && (fixed || of_policy);
-  std::vector<std::string> names;
   for (const Transitions::Control& control : transitions_.controls()) {
-    names.push_back(model_.control_name(control.id));
     const double error =
         transitions_.cost_error(state.controls.size()).value_or(model_.problem().cost_error);
     Control& noted = state.controls.emplace_back(Control{control.id, control.cost, error, 0, {}});
     for (std::size_t k = control.begin; k < control.end; ++k) noted.arcs.push_back(arc(k));
   }
+  if (proof_.claim.horizon == 0) take_mix(state, ids);
+}
+
+void Survey::take_mix(State& state, const std::vector<ControlId>& ids) const {
+  const Mix& mix = state.member->mix;
+  if (ids.empty())
+    return require(mix.empty() && state.member->bounds.contains(0),
+                   "it has no control, so its value is 0");
+  require(state.member->open == mix.empty(), "it must list a control, a mix or anything");
+  const bool fixed =
+      proof_.claim.kind == Claim::Kind::control && state.key == model_.problem().start;
+  for (const Share& share : listed_shares(model_, proof_.claim, ids, mix, fixed))
+    state.controls[share.position].chance = share.probability;
+  state.restricted = !mix.empty() && (fixed || proof_.claim.kind == Claim::Kind::policy);
+}
+
+Selection listed_shares(const Model& model, const Claim& claim, std::span<const ControlId> controls,
+                        const Mix& mix, bool is_fixed) {
+  const auto claimed = is_fixed ? find_control(model, controls, claim.name) : std::nullopt;
+  require(!is_fixed || (claimed && !mix.empty() &&
+                        mix.front().control == model.control_name(controls[*claimed])),
+          "the listed control is not the one claimed");
+  require(claim.kind == Claim::Kind::policy || mix.size() == 1,
+          "only a policy can mix controls, or leave them open");
+  if (const auto fault = mix.empty() ? std::nullopt : mix_fault(mix)) throw Refusal{*fault};
+  Selection shares;
   for (const auto& [probability, control] : mix) {
-    const auto u = static_cast<std::size_t>(std::ranges::find(names, control) - names.begin());
-    require(u < names.size(), "it has no control {}", quote(control));
-    require(std::exchange(state.controls[u].chance, probability) == 0, "control {} is listed twice",
-            quote(control));
+    const auto found =
+        std::ranges::find(controls, control, [&](ControlId id) { return model.control_name(id); });
+    require(found != controls.end(), "it has no control {}", quote(control));
+    const auto position = static_cast<std::size_t>(found - controls.begin());
+    require(std::ranges::count(shares, position, &Share::position) == 0,
+            "control {} is listed twice", quote(control));
+    if (probability > 0) shares.push_back({position, probability});
   }
+  std::ranges::sort(shares, {}, &Share::position);
+  return shares;
+}
+
+void Survey::ask_for_terminal_costs(std::span<const StateKey> keys) {
+  std::vector<StateView> asked;
+  for (const StateKey& key : keys) {
+    if (!states_[by_key_.at(key)].controls.empty()) asked.emplace_back(key);
+  }
+  const std::vector<double> costs = terminal_costs(model_, asked);
+  for (std::size_t k = 0; k < asked.size(); ++k)
+    states_[by_key_.at(StateKey(asked[k]))].terminal_cost = costs[k];
 }
 
 /// Bounds that hold whichever control is taken need no check.

@@ -39,6 +39,7 @@ class Survey {
     std::map<std::string, Interval> likes;  ///< By anchor, for those that the certificate trusts.
     std::vector<Control> controls;
     bool restricted = false;  ///< Whether the query leaves only the listed mix.
+    double terminal_cost = 0;
   };
 
   /// Walks from the start. Throws Refusal if the listed controls are not the query's, or if a merge
@@ -47,6 +48,8 @@ class Survey {
 
   /// The start comes first, or all the states that it is spread over.
   const std::deque<State>& states() const { return states_; }
+  /// Null unless a policy was given.
+  const Selector* policy() const { return policy_ ? &*policy_ : nullptr; }
   /// The most by which a cost has been moved into its range.
   double largest_move() const { return largest_move_; }
 
@@ -59,6 +62,8 @@ class Survey {
   void note_like(State& state, StateView anchor, Interval difference) const;
   Arc arc(std::size_t successor);
   void explore(const StateKey& key, State& state);
+  void take_mix(State& state, const std::vector<ControlId>& ids) const;
+  void ask_for_terminal_costs(std::span<const StateKey> keys);
   void check_policy(std::span<const StateKey> keys);
 
   Model& model_;
@@ -74,5 +79,10 @@ class Survey {
   Transitions transitions_;
   double largest_move_ = 0;
 };
+
+/// A listed mix, among a state's controls. `is_fixed` says that the claim is about its control
+/// there. Throws Refusal unless the claim allows the mix.
+Selection listed_shares(const Model& model, const Claim& claim, std::span<const ControlId> controls,
+                        const Mix& mix, bool is_fixed);
 
 }  // namespace localmdp

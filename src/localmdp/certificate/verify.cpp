@@ -12,31 +12,43 @@
 namespace localmdp {
 namespace {
 
-/// The least that paying this cost for ever can add up to.
+/// The least that paying this cost for ever can add up to. It is not for the total.
 Exact least_for_ever(const Problem& problem, const Exact& cost) {
   if (is_average(problem)) return cost;
+  if (problem.horizon > 0) return cost * stages_of(problem);
   if (problem.rates) return with_less(cost) / problem.discount_rate;
   return cost / (1 - (cost < 0 ? most_for(problem.alpha) : least_for(problem.alpha)));
 }
 
-/// No value is below that of a state which pays the least cost for ever.
+/// No value is below that of a state which pays the least cost for ever. A horizon's check has a
+/// sum of its own for that.
 void check_outside(const Problem& problem, const Proof& proof, Side side) {
   const double outside = side.of(proof.outside);
+  if (outside <= side.of(proof.value_range) || problem.horizon > 0) return;
   double cost = std::min(side.of(proof.cost_range), side.of(problem.cost_range));
   if (problem.alpha == 0) cost = std::min(cost, 0.0);  // Any state may end the process.
-  require(outside == -kInfinity ||
-              (cost != -kInfinity &&
-               outside <= least_for_ever(problem, least_for(cost) - problem.cost_error)),
-          "the outside bounds do not follow from the cost range");
+  const bool follows =
+      objective_of(problem).is_total()
+          ? outside <= 0 && cost == 0 && problem.cost_error == 0 &&
+                (side.is_lower || !problem.must_end)
+          : cost != -kInfinity &&
+                outside <= least_for_ever(problem, least_for(cost) - problem.cost_error);
+  require(follows, "the outside bounds do not follow from the cost range");
 }
 
 void check_question(const Model& model, const Proof& proof) {
   const Problem& problem = model.problem();
   const Claim& claim = proof.claim;
-  const bool are_alphas = claim.alpha > 0 && problem.alpha > 0;
+  const bool are_alphas = objective_of(claim).is_discounted() &&
+                          objective_of(problem).is_discounted() && claim.alpha > 0 &&
+                          problem.alpha > 0;
   require(objective_of(claim) == objective_of(problem), "it is for {}, but the model has {}",
           to_string(objective_of(claim)),
           are_alphas ? fmt::format("{}", problem.alpha) : to_string(objective_of(problem)));
+  require(claim.must_end == problem.must_end,
+          "it does not agree with the model on whether there is a goal");
+  require(within(problem.value_range, proof.value_range),
+          "the model does not promise the value_range that is taken on trust");
   require(claim.sense == problem.sense,
           "it does not agree with the model on minimising or maximising");
   const std::string start = model.state_name(problem.start);
@@ -77,12 +89,13 @@ void check_claim(const Claim& claim, Interval proven) {
 
 /// The bound at the start, also for the costs as they were before any was moved into its range.
 double check_side(const Review& review, Side side) {
+  constexpr std::array kChecks{check_discounted, check_average, check_total, check_horizon};
   const double listed =
-      is_average(review.problem) ? check_average(review, side) : check_discounted(review, side);
+      kChecks.at(static_cast<std::size_t>(review.problem.criterion))(review, side);
   const bool is_spread = !review.problem.start_chances.empty();
   const double bound = is_spread ? std::max(listed, side.of(review.proof.outside)) : listed;
   const double move = review.survey.largest_move();
-  if (move == 0 || std::isinf(bound)) return bound;
+  if (move == 0 || std::isinf(bound) || objective_of(review.problem).is_total()) return bound;
   return double_below(bound + least_for_ever(review.problem, least_for(-move)));
 }
 
@@ -121,6 +134,7 @@ Verification verify(Model& model, const Proof& proof, const Policy* policy,
                       proof.trusted_likes.size(),
                       proof.cost_range,
                       proof.cost_growth};
+  result.trusted_values = proof.value_range;
   Reliance likes{result.trusted_likes > 0};
   Witness witness(model, policy != nullptr ? Query(*policy) : Optimal{});
   try {

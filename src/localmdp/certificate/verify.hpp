@@ -23,10 +23,12 @@ struct Claim {
   Sense sense = Sense::minimize;
   Interval bounds;
   std::size_t start_count = 1;  ///< If more, the value is a mean over so many states.
-  /// These three are as in Problem.
+  /// These five are as in Problem.
   CriterionKind criterion = CriterionKind::discounted;
   bool rates = false;
   double discount_rate = 0;
+  std::size_t horizon = 0;
+  bool must_end = false;
 
   static constexpr std::tuple kUnpacked{&Claim::kind,       &Claim::name,  &Claim::start,
                                         &Claim::alpha,      &Claim::sense, &Claim::bounds,
@@ -48,7 +50,8 @@ struct Verification {
   /// What it takes on trust of the costs beyond its states.
   Interval trusted_range{};
   std::optional<CostGrowth> trusted_growth{};
-  std::vector<std::string> trusted{};  ///< As Result::trusted.
+  std::vector<std::string> trusted{};            ///< As Result::trusted.
+  Interval trusted_values{-HUGE_VAL, HUGE_VAL};  ///< As Problem::value_range.
 
   static constexpr std::tuple kUnpacked{
       &Verification::claim,          &Verification::fault,          &Verification::states,

@@ -33,7 +33,8 @@ Graph::Graph(Model& model, HintsAt hints_at, std::size_t max_explored)
 std::size_t Graph::bytes() const {
   return states_.bytes() + rows_of_.size() * sizeof(Rows) + rows_.size() * sizeof(Row) +
          (targets_.size() + merged_targets_.size()) * sizeof(StateId) + weights_.bytes() +
-         growth_.size() * sizeof(Growth) + paces_.size() * sizeof(double) + hints_.bytes() +
+         growth_.size() * sizeof(Growth) +
+         (paces_.size() + terminal_costs_.size()) * sizeof(double) + hints_.bytes() +
          marginals_.bytes() + shared_.bytes();
 }
 
@@ -70,11 +71,12 @@ void Graph::store(std::span<const std::span<const Share>> kept) {
                        std::ranges::all_of(kept, &std::span<const Share>::empty);
   numbers_.resize_for_overwrite(batch_.first_arc(batch_.first_row(kept.size())));
   if (at_once) states_.intern(batch_, 0, {numbers_.data(), numbers_.size()});
+  if (model().problem().terminal_costs) ask_for_terminal_costs(kept.size());
   Weights weights;
   for (std::size_t k = 0; k < kept.size(); ++k) {
     const Index first_row = index(rows_.size());
     const Index first = batch_.first_row(k);
-    double size = 0;
+    double size = std::abs(terminal_cost(asked_[k]));
     auto share = kept[k].begin();
     for (Index row = first; row < batch_.end_rows[k]; ++row) {
       size = std::max(size, std::abs(batch_.rows[row].cost));
@@ -89,6 +91,26 @@ void Graph::store(std::span<const std::span<const Share>> kept) {
     rows_of_[asked_[k]] = rows;
     ++explored_;
   }
+}
+
+/// For so many of the states that were asked for.
+void Graph::ask_for_terminal_costs(std::size_t count) {
+  std::vector<StateId> states;
+  keys_.clear();
+  for (std::size_t k = 0; k < count; ++k) {
+    if (!batch_.rows_of(k).empty()) keys_.push_back(key(states.emplace_back(asked_[k])));
+  }
+  const std::vector<double> costs = terminal_costs(model(), keys_);
+  terminal_costs_.resize(states_.size());
+  for (std::size_t k = 0; k < states.size(); ++k)
+    terminal_costs_[states[k]] = as_cost(costs[k], model().problem().sense);
+}
+
+std::optional<Graph::Size> Graph::size_near(StateId state) const {
+  if (state >= growth_.size()) return std::nullopt;
+  if (is_explored(state)) return Size{growth_[state].size, 0};
+  const StateId parent = growth_[state].parent;
+  return parent != kNoState ? std::optional(Size{growth_[parent].size, 1}) : std::nullopt;
 }
 
 /// Those of a row of the batch, with their hints. Returns where they start.
@@ -144,7 +166,7 @@ inline void Graph::add_answered_row(Index row, Index first_arc, Weights& last) {
     for (const double chance : chances) sum += chance;
     // The margins of proof/ cover the rounding.
     const double pace = problem.discount_rate + sum;
-    const double scale = !problem.rates ? (is_average(problem) ? 1 : problem.alpha) / sum
+    const double scale = !problem.rates              ? (problem.alpha > 0 ? problem.alpha : 1) / sum
                          : problem.discount_rate > 0 ? 1 / pace
                                                      : 1;
     const Index first =
@@ -177,6 +199,8 @@ Graph::Index Graph::add_mix(Rows rows, std::span<const Share> selection) {
     const double chance = share.probability * (pace(rows.first + share.position) / total);
     cost += chance * row.cost;
     size += chance * std::abs(row.cost);
+    // A total must not take a cost that has underflowed for none.
+    if (row.cost != 0 && chance * row.cost == 0) error += std::numeric_limits<double>::denorm_min();
     if (const double own = cost_error(static_cast<Index>(rows.first + share.position)); own > 0)
       error += chance * own + std::numeric_limits<double>::denorm_min();
     for (Index arc = row.first_arc; arc < row.end_arc; ++arc) {
@@ -199,7 +223,9 @@ void Graph::add_hint(Index arc, const Hint& hint) {
   if (is_average(model().problem()) &&
       (hint.bounds.lower > -kInfinity || hint.bounds.upper < kInfinity))
     throw Error(bounds_refused(model().state_name(key(state))));
-  const StateId same = hint.same_as ? intern(*hint.same_as) : state;
+  // A cycle through a merge would pass for one that can be kept up for ever.
+  const bool merges = hint.same_as && !objective_of(model().problem()).is_total();
+  const StateId same = merges ? intern(*hint.same_as) : state;
   if (same != state) {
     while (merged_targets_.size() <= arc)
       merged_targets_.push_back(targets_[merged_targets_.size()]);

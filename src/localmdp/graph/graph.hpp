@@ -122,6 +122,17 @@ class Graph {
   /// G(i) of an explored state, in a model with a cost growth.
   double largest_cost_at(StateId state) const { return growth_[state].size; }
 
+  /// G of a state, or else the least of a predecessor, if either is known.
+  struct Size {
+    double size;
+    int steps;  ///< From there to the state.
+  };
+  std::optional<Size> size_near(StateId state) const;
+  /// Of an explored state.
+  double terminal_cost(StateId state) const {
+    return state < terminal_costs_.size() ? terminal_costs_[state] : 0;
+  }
+
   /// The graph of `root`, and of these explored states with their successors. `renamed` gets each
   /// state's number there, or kNoState.
   Graph part(StateId root, std::span<const StateId> explored, std::vector<StateId>& renamed) const;
@@ -140,6 +151,7 @@ class Graph {
     double pace = 0;
   };
 
+  void ask_for_terminal_costs(std::size_t count);
   Index add_arcs(Index row, bool are_numbered);
   void add_row(Row row, double cost_error, double pace);
   void add_answered_row(Index row, Index first_arc, Weights& last);
@@ -166,7 +178,8 @@ class Graph {
 
   // These stay empty unless the model has what they hold.
   LargeVector<double> cost_errors_;
-  LargeVector<double> paces_;  // By row: β + Σq.
+  LargeVector<double> paces_;           // By row: β + Σq.
+  LargeVector<double> terminal_costs_;  // By state.
   MarginalLinks marginals_;
   LargeVector<Growth> growth_;           // By state.
   LargeVector<StateId> merged_targets_;  // By arc.

@@ -6,9 +6,11 @@
 namespace localmdp {
 
 Region::Region(Model& model, const Query& query, Setup setup, std::shared_ptr<Graph> shared)
-    : owns_graph_(!shared),
+    : objective_(objective_of(model.problem())),
+      first_step_(setup.first_step),
+      owns_graph_(!shared),
       takes_all_hints_(std::holds_alternative<Optimal>(query) &&
-                       (!setup.for_table || localmdp::is_average(model.problem()))),
+                       (!setup.for_table || is_undiscounted())),
       graph_(shared
                  ? std::move(shared)
                  : std::make_shared<Graph>(model, takes_all_hints_ ? Graph::HintsAt::representative
@@ -17,7 +19,7 @@ Region::Region(Model& model, const Query& query, Setup setup, std::shared_ptr<Gr
       choices_(model) {
   const Problem& problem = model.problem();
   if (setup.one_start || problem.start_chances.empty()) {
-    set_start(problem.start);
+    set_start(setup.start.value_or(problem.start));
     return;
   }
   double total = 0;
@@ -27,7 +29,8 @@ Region::Region(Model& model, const Query& query, Setup setup, std::shared_ptr<Gr
 }
 
 Region::Region(const Region& whole, Graph graph)
-    : owns_graph_(whole.owns_graph_),
+    : objective_(whole.objective_),
+      owns_graph_(whole.owns_graph_),
       takes_all_hints_(whole.takes_all_hints_),
       graph_(std::make_shared<Graph>(std::move(graph))),
       selector_(whole.selector_),
@@ -58,7 +61,7 @@ std::span<const Region::Member> Region::prepare(std::span<const StateId> states,
     if (!graph_->is_explored(states[count]) && answers-- == 0) break;
   }
   if (count == 0) throw OutOfStates();
-  const bool chooses = !std::holds_alternative<Optimal>(query());
+  const bool chooses = !std::holds_alternative<Optimal>(query()) && !goes_by_step_;
   if (chooses) count = choose(states.first(count), batch, enough);
   const auto taken = [&](std::size_t k) {
     return chooses ? choices_.taken(k) : std::span<const Share>();
@@ -85,11 +88,63 @@ std::size_t Region::choose(std::span<const StateId> states, const Batch& batch,
       for (const Batch::Row& row : batch.rows_of(answer++)) choices_.offer(row.control);
       continue;
     }
-    for (auto [row, end] = graph_->rows_of(state); row < end && control(row); ++row)
-      choices_.offer(rows()[row].control);
+    offer_controls(state);
   }
   selector_.select(choices_);
   return choices_.size();
+}
+
+void Region::offer_controls(StateId state) {
+  for (auto [row, end] = graph_->rows_of(state); row < end && control(row); ++row)
+    choices_.offer(rows()[row].control);
+}
+
+void Region::choose_at(std::size_t step, std::span<const StateId> states, std::span<Index> rows) {
+  choices_.clear();
+  for (const StateId state : states) {
+    choices_.add_state(key(state));
+    offer_controls(state);
+  }
+  selector_.at_step(step).select(choices_);
+  for (std::size_t k = 0; k < states.size(); ++k) {
+    const Graph::Rows all = graph_->rows_of(states[k]);
+    const std::span taken = choices_.taken(k);
+    if (all.first + 1 == all.end || taken.size() == 1) {
+      rows[k] = all.first + (taken.empty() ? 0 : static_cast<Index>(taken.front().position));
+    } else if (taken.empty()) {
+      rows[k] = selector_.rule() != nullptr ? kAnyRow : kBestRow;
+      open_ = open_ || rows[k] == kAnyRow;
+    } else {
+      std::pair mix(states[k], Selection(taken.begin(), taken.end()));
+      if (!rows_of_mixes_.contains(mix)) {
+        const Index row = graph_->add_mix(all, taken);
+        mixes_[row] = mix.second;
+        rows_of_mixes_[mix] = row;
+      }
+      rows[k] = rows_of_mixes_[mix];
+    }
+  }
+}
+
+std::vector<StateId> Region::shorten_ways(StateId added) {
+  std::vector<StateId> woken;
+  std::vector nearer{added};
+  for (std::size_t k = 0; k < nearer.size(); ++k) {
+    for_each_successor(member_at(nearer[k]), [&, step = earliest_[nearer[k]] + 1](StateId next) {
+      if (earliest_[next] <= step) return;
+      const bool has_looked = looks_beyond(next);
+      earliest_[next] = step;
+      if (!contains(next)) return;
+      nearer.push_back(next);
+      if (!has_looked && looks_beyond(next)) woken.push_back(next);
+    });
+  }
+  return woken;
+}
+
+void Region::catch_up() {
+  if (has_horizon()) earliest_.resize(graph_->state_count(), kUnmet);
+  member_of_.resize(graph_->state_count(), kUnmet);
 }
 
 Region::Member Region::selected(StateId state, std::span<const Share> selection) {
@@ -97,9 +152,10 @@ Region::Member Region::selected(StateId state, std::span<const Share> selection)
   if (selection.empty()) return {state, all.first, all.end};
   Index row = all.first + (owns_graph_ ? 0 : static_cast<Index>(selection.front().position));
   if (selection.size() > 1) {
-    Selection& mix = mixes_[state] = Selection(selection.begin(), selection.end());
+    Selection mix(selection.begin(), selection.end());
     for (std::size_t k = 0; k < mix.size() && owns_graph_; ++k) mix[k].position = k;
     row = graph_->add_mix(all, mix);
+    mixes_[row] = std::move(mix);
   }
   return {state, row, row + 1};
 }
@@ -116,6 +172,9 @@ bool Region::is_anchored(StateId state, bool from_above) const {
 
 void Region::meet(StateId state, StateId parent) {
   if (takes_all_hints_) graph_->hear_likes(state, parent);
+  if (has_horizon() && parent == Graph::kNoState) {
+    earliest_[state] = static_cast<Index>(first_step_);
+  }
   met_.push_back(state);
   member_of_[state] = kFrontier;
 }
@@ -123,19 +182,22 @@ void Region::meet(StateId state, StateId parent) {
 void Region::admit(const Member& member) {
   members_.push_back(member);
   member_of_[member.state] = static_cast<Index>(members_.size() - 1);
-  open_ = open_ || (selector_.rule() != nullptr && member.end_row - member.first_row > 1);
+  open_ = open_ ||
+          (selector_.rule() != nullptr && !goes_by_step_ && member.end_row - member.first_row > 1);
 }
 
 Mix Region::mix_at(const Member& member) const {
-  const auto name = [&](std::size_t row) { return model().control_name(rows()[row].control); };
-  const auto mixed = mixes_.find(member.state);
-  if (mixed == mixes_.end()) {
-    const bool one = member.first_row + 1 == member.end_row && control(member.first_row);
-    return one ? Mix{{1, name(member.first_row)}} : Mix();
-  }
+  return member.first_row + 1 == member.end_row ? mix_of(member.state, member.first_row) : Mix();
+}
+
+Mix Region::mix_of(StateId state, Index row) const {
+  if (row >= kAnyRow || !control(row)) return {};
+  const auto name = [&](std::size_t of) { return model().control_name(rows()[of].control); };
+  const auto mixed = mixes_.find(row);
+  if (mixed == mixes_.end()) return {{1, name(row)}};
   Mix mix;
   for (const Share& share : mixed->second)
-    mix.push_back({share.probability, name(graph_->rows_of(member.state).first + share.position)});
+    mix.push_back({share.probability, name(graph_->rows_of(state).first + share.position)});
   return mix;
 }
 
@@ -152,7 +214,7 @@ Region Region::part(std::span<const Index> members, std::vector<StateId>& rename
     const Member& old = members_[i];
     const Index old_first = graph_->rows_of(old.state).first;
     Selection selection;
-    if (const auto mixed = mixes_.find(old.state); mixed != mixes_.end()) {
+    if (const auto mixed = mixes_.find(old.first_row); mixed != mixes_.end()) {
       selection = mixed->second;
     } else if (old.first_row + 1 == old.end_row) {
       selection = {{old.first_row - old_first, 1}};

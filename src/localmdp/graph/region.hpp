@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <map>
 #include <memory>
 #include <optional>
 #include <span>
@@ -17,10 +18,15 @@ namespace localmdp {
 /// Where a region departs from what its model and its query say.
 struct Setup {
   /// J* is bounded with no more hints than a policy may use. Its upper bounds then hold for the
-  /// controls that support them, whatever is done elsewhere. The average needs no such care.
+  /// controls that support them, whatever is done elsewhere. The average and the total need no such
+  /// care.
   bool for_table = false;
   /// i0 is one state, even if the model's start is spread.
   bool one_start = false;
+  /// Under a horizon: the step at which the process is at i0.
+  std::size_t first_step = 0;
+  /// In place of the model's, with `one_start`.
+  std::optional<StateView> start{};
 };
 
 /// For one value: the states Ŝ (the members), their successors (the frontier), and the rows that
@@ -45,7 +51,13 @@ class Region {
   Region(Model& model, const Query& query, Setup setup, std::shared_ptr<Graph> shared = {});
 
   Graph& graph() const { return *graph_; }
-  bool is_average() const { return localmdp::is_average(model().problem()); }
+  const std::shared_ptr<Graph>& shared_graph() const { return graph_; }
+  bool is_average() const { return objective_.is_average(); }
+  bool is_discounted() const { return objective_.is_discounted(); }
+  bool is_total() const { return objective_.is_total(); }
+  bool has_horizon() const { return objective_.has_horizon(); }
+  /// Whether nothing makes late costs fade. Each side then rests on one proof, as a whole.
+  bool is_undiscounted() const { return is_average() || is_total(); }
   Model& model() const { return graph_->model(); }
   const Query& query() const { return selector_.query(); }
   /// Whether its value is J* as the hints speak of it. Only then are merges, `like` hints and
@@ -97,6 +109,8 @@ class Region {
   }
   /// What the query takes at a member, by name. Empty if it leaves a choice, or there is none.
   Mix mix_at(const Member& member) const;
+  /// The same for a row that it takes at this state.
+  Mix mix_of(StateId state, Index row) const;
 
   bool has_links() const { return takes_all_hints_ && graph_->hints().has_likes(); }
   /// A link is a `like` hint whose anchor became a member before its state did. So links alone
@@ -112,6 +126,27 @@ class Region {
   /// average, hints form chains, so any state that has been met will do.
   bool is_anchored(StateId state, bool from_above) const;
 
+  // Under a horizon. Only states that can be reached in time are met.
+
+  /// What `choose_at` gives where all of a member's rows are left: the best counts, or any may.
+  static constexpr Index kBestRow = ~Index{0};
+  static constexpr Index kAnyRow = kBestRow - 1;
+
+  std::size_t first_step() const { return first_step_; }
+  /// Says that these states, which have been met, may be taken up at any step.
+  void add_root(StateId state) { other_roots_.push_back(state); }
+  std::span<const StateId> other_roots() const { return other_roots_; }
+  /// Whether members keep all their rows, as the query's choice depends on the step.
+  bool goes_by_step() const { return goes_by_step_; }
+  /// The row that the query takes at each of these members.
+  void choose_at(std::size_t step, std::span<const StateId> states, std::span<Index> rows);
+  /// Whether the state's successors can be reached in time, as far as is known.
+  bool looks_beyond(StateId state) const {
+    return !has_horizon() || earliest_[state] + std::size_t{1} < stages_of(model().problem());
+  }
+  /// Notes the ways through a new member. Returns the members that only now look beyond themselves.
+  std::vector<StateId> shorten_ways(StateId added);
+
   // Growth, in steps between which the owner of the values can keep up.
 
   /// For how many states the model or the policy likes to be asked at once, or 0.
@@ -121,7 +156,7 @@ class Region {
   std::span<const Member> prepare(std::span<const StateId> states, const Enough& enough,
                                   Threads threads);
   /// Makes room for all states of the graph.
-  void catch_up() { member_of_.resize(graph_->state_count(), kUnmet); }
+  void catch_up();
   /// Puts a state that it has not met on the frontier.
   void meet(StateId state, StateId parent = Graph::kNoState);
   /// Makes a prepared state, whose successors it has met, the last member.
@@ -143,17 +178,24 @@ class Region {
   }
   std::size_t choose(std::span<const StateId> states, const Batch& batch, const Enough& enough);
   Member selected(StateId state, std::span<const Share> selection);
+  void offer_controls(StateId state);
 
+  Objective objective_;
+  std::size_t first_step_ = 0;
   bool owns_graph_;
   bool takes_all_hints_;
   std::shared_ptr<Graph> graph_;
   Selector selector_;
+  bool goes_by_step_ = selector_.goes_by_step();
   bool open_ = false;
   std::vector<Start> starts_;
   LargeVector<StateId> met_;
   LargeVector<Index> member_of_;  // By state.
   LargeVector<Member> members_;
-  std::unordered_map<StateId, Selection> mixes_;
+  std::unordered_map<Index, Selection> mixes_;                    // By row.
+  std::map<std::pair<StateId, Selection>, Index> rows_of_mixes_;  // Of a query that goes by step.
+  LargeVector<Index> earliest_;  // By state: the first step at which it is known to be reached.
+  std::vector<StateId> other_roots_;
 
   Choices choices_;
   std::vector<std::span<const Share>> kept_;

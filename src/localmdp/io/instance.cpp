@@ -28,17 +28,29 @@ StatedObjective objective_in(const ConfigNode& mapping, bool from_settings) {
     }
   };
   read("criterion", [&](const ConfigNode& value) {
-    stated.criterion = criterion_named(value.choice({"discounted", "average"}));
+    stated.criterion = criterion_named(value.choice({"discounted", "average", "total", "horizon"}));
   });
   read("rates", [&](const ConfigNode& value) { stated.rates = value.flag(); });
   read("alpha", [&](const ConfigNode& value) { stated.alpha = value.number(); });
   read("discount_rate", [&](const ConfigNode& value) { stated.discount_rate = value.number(); });
+  read("horizon", [&](const ConfigNode& value) { stated.horizon = value.count(); });
   return stated;
+}
+
+/// The keys `goal` and `reach` count unless the options say what the value is.
+LoadOptions with_own_targets(const ConfigNode& mapping, LoadOptions options) {
+  if (given_objective(options).says_criterion() &&
+      !(given_objective(options).as_it_stands().is_total() && !options.goal && !options.reach))
+    return options;
+  if (const ConfigNode* label = mapping.find("goal")) options.goal = label->text();
+  if (const ConfigNode* label = mapping.find("reach")) options.reach = label->text();
+  return options;
 }
 
 /// An option replaces its key, which is then not read.
 StatedObjective objective_in(const ConfigNode& mapping, const LoadOptions& options) {
-  if (options.alpha && mapping.find("rates") == nullptr) return {};
+  if (options.alpha && mapping.find("rates") == nullptr && mapping.find("horizon") == nullptr)
+    return {};
   return objective_in(mapping, true).over(objective_in(mapping, false));
 }
 
@@ -63,8 +75,8 @@ std::unique_ptr<Model> build_built_in(const BuiltInModel& kind, const ConfigNode
 
 std::unique_ptr<Model> build_from_file(const ConfigNode& node, LoadOptions options,
                                        Spelling spelling) {
-  node.allow_keys({"model", "path", "alpha", "criterion", "rates", "discount_rate", "start",
-                   "sense", "reward_model", "where"});
+  node.allow_keys({"model", "path", "alpha", "criterion", "rates", "discount_rate", "horizon",
+                   "goal", "reach", "start", "sense", "reward_model", "where"});
   const ConfigNode& path = node.at("path");
   if (is_yaml_path(path.path())) path.fail("expected a model file, not another instance");
   if (std::error_code error; !std::filesystem::exists(path.path(), error)) {
@@ -76,6 +88,7 @@ std::unique_ptr<Model> build_from_file(const ConfigNode& node, LoadOptions optio
   options.alpha = stated.alpha;
   options.rates = stated.rates;
   options.discount_rate = stated.discount_rate;
+  options.horizon = stated.horizon;
   if (const ConfigNode* sense = node.find("sense")) {
     const bool minimizes = sense->choice({"minimize", "maximize"}) == "minimize";
     const Sense own = minimizes ? Sense::minimize : Sense::maximize;
@@ -109,8 +122,9 @@ std::unique_ptr<Model> build_from_file(const ConfigNode& node, LoadOptions optio
 
 }  // namespace
 
-std::unique_ptr<Model> build_instance(const ConfigNode& instance, const LoadOptions& options,
+std::unique_ptr<Model> build_instance(const ConfigNode& instance, const LoadOptions& given,
                                       Spelling spelling) {
+  const LoadOptions options = with_own_targets(instance, given);
   if (const auto fault = options.alpha ? alpha_fault(*options.alpha) : std::nullopt) {
     throw Error(*fault);
   }
@@ -122,11 +136,12 @@ std::unique_ptr<Model> build_instance(const ConfigNode& instance, const LoadOpti
   const std::string kind = kind_node.choice(kinds);
   if (kind == "file") return build_from_file(instance, options, spelling);
   refuse_where(options);
-  if (options.sense == Sense::maximize) kind_node.fail("this model has costs, which are minimised");
+  if (options.sense == Sense::maximize && !options.reach)
+    kind_node.fail("this model has costs, which are minimised");
   auto model = build_built_in(*std::ranges::find(kBuiltInModels, kind, &BuiltInModel::name),
                               instance, options, spelling);
   if (options.start) model->set_start(model->parse_state(*options.start));
-  return model;
+  return with_targets(std::move(model), options);
 }
 
 }  // namespace localmdp

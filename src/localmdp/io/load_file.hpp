@@ -6,6 +6,7 @@
 #include "localmdp/io/load_model.hpp"
 #include "localmdp/io/stated_objective.hpp"
 #include "localmdp/solver/option_table.hpp"
+#include "localmdp/support/state_table.hpp"
 #include "localmdp/text/text_file.hpp"
 
 namespace localmdp {
@@ -27,6 +28,12 @@ std::unique_ptr<Model> load_transition_list(const TextFile& file, const LoadOpti
 StatedObjective given_objective(const LoadOptions& options);
 /// The options over what the model says, and that over their defaults.
 StatedObjective stated_objective(const LoadOptions& options, const StatedObjective& own);
+
+/// The model as `goal` or `reach` change it, if either is given. A file may have `labelled` states
+/// for that, and other `labels`.
+std::unique_ptr<Model> with_targets(std::unique_ptr<Model> model, const LoadOptions& options,
+                                    std::span<const StateId> labelled = {},
+                                    const std::vector<std::string>& labels = {});
 
 /// Throws Error if `options` ask for rows of a model that is not a transition list.
 void refuse_where(const LoadOptions& options);

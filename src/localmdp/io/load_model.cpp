@@ -12,6 +12,7 @@
 #include "localmdp/io/load_file.hpp"
 #include "localmdp/mdp/checks.hpp"
 #include "localmdp/mdp/typed_model.hpp"
+#include "localmdp/mdp/until.hpp"
 #include "localmdp/programs/policy_program.hpp"
 #include "localmdp/programs/program.hpp"
 #include "localmdp/support/suggest.hpp"
@@ -69,7 +70,9 @@ ReadOptions reading_for(const LoadOptions& options, Spelling spelling) {
           options.warn,
           StopPoll(options.stop),
           options.start || options.start_from,
-          given_objective(options).rates == true};
+          given_objective(options).rates == true,
+          options.goal ? options.goal : options.reach,
+          !options.reach};
 }
 
 /// Takes from `options` what the file does not say.
@@ -90,7 +93,13 @@ std::unique_ptr<Model> complete(ModelFile file, const std::string& name, const L
     const Objective objective =
         stated_objective(options, {.alpha = file.alpha}).settled(reading.spelling);
     line = 0;
-    const auto sense = settle_sense(file.sense, options);
+    // A chain has no choice, so either direction gives its one value.
+    const bool is_chain =
+        reading.label && std::ranges::all_of(file.table.choices_of, [](Table::Range own) {
+          return own.end - own.first <= 1;
+        });
+    auto sense = options.reach && file.sense ? file.sense : settle_sense(file.sense, options);
+    if (!sense && is_chain) sense = options.reach ? Sense::maximize : Sense::minimize;
     if (!sense)
       throw Error("the file does not say what its values are; give " + reading.option("sense"));
     auto model = make_table_model(std::move(file.table), objective, *sense, file.start);
@@ -100,7 +109,7 @@ std::unique_ptr<Model> complete(ModelFile file, const std::string& name, const L
     for (const auto& [chance, state] : file.start_chances)
       chances.push_back({chance, StateCodec<StateId>::encode(state)});
     if (!chances.empty()) model->spread_start(chances);
-    return model;
+    return with_targets(std::move(model), options, file.labelled, file.labels);
   } catch (const Error& error) {
     throw Error(located(name, line, error.what()));
   }
@@ -109,16 +118,52 @@ std::unique_ptr<Model> complete(ModelFile file, const std::string& name, const L
 }  // namespace
 
 StatedObjective given_objective(const LoadOptions& options) {
-  const StatedObjective given{options.criterion, options.alpha, options.rates,
-                              options.discount_rate};
+  StatedObjective given{options.criterion, options.alpha, options.rates, options.discount_rate,
+                        options.horizon};
+  if (options.goal && options.reach)
+    throw Error("goal and reach contradict each other; give one of them");
+  if (options.goal || options.reach) {
+    if (given.says_criterion() && !given.as_it_stands().is_total())
+      throw Error(fmt::format(
+          "{} contradicts {}, as it asks for the total", options.goal ? "goal" : "reach",
+          given.criterion ? "the criterion " + quote(to_string(*given.criterion))
+          : given.horizon ? "a horizon"
+                          : "a discount"));
+    given.criterion = CriterionKind::total;
+  }
   // An α beyond its range is named where the model is built, with the file.
-  if (given.criterion || given.rates || given.discount_rate) given.check();
+  if (given.criterion || given.rates || given.discount_rate || given.horizon) given.check();
   return given;
 }
 
 StatedObjective stated_objective(const LoadOptions& options, const StatedObjective& own) {
-  return given_objective(options).over(own).over(
-      {options.default_criterion, options.default_alpha, {}, options.default_discount_rate});
+  return given_objective(options).over(own).over({options.default_criterion,
+                                                  options.default_alpha,
+                                                  {},
+                                                  options.default_discount_rate,
+                                                  options.default_horizon});
+}
+
+std::unique_ptr<Model> with_targets(std::unique_ptr<Model> model, const LoadOptions& options,
+                                    std::span<const StateId> labelled,
+                                    const std::vector<std::string>& labels) {
+  const std::optional<std::string>& label = options.goal ? options.goal : options.reach;
+  if (!label) return model;
+  StateTable targets;
+  for (const StateId state : labelled) targets.intern(StateCodec<StateId>::encode(state));
+  try {
+    if (labelled.empty()) targets.intern(model->parse_state(*label));
+  } catch (const Error& error) {
+    throw Error(fmt::format(
+        "{}: {}", options.goal ? "goal" : "reach",
+        labels.empty() ? error.what()
+                       : "no state has the label " + quote(*label) + suggest(*label, labels)));
+  }
+  const Sense sense =
+      options.reach ? options.sense.value_or(options.default_sense.value_or(model->problem().sense))
+                    : model->problem().sense;
+  return stopped_at(std::move(model), std::move(targets), options.goal ? Until::goal : Until::reach,
+                    sense);
 }
 
 void refuse_where(const LoadOptions& options) {
@@ -157,10 +202,13 @@ std::unique_ptr<Model> start_model_program(const std::string& command, const Loa
   refuse_settings(options, Spelling::flag);
   refuse_where(options);
   const auto settle = [&](const protocol::Header& header) {
-    const StatedObjective own{header.criterion, header.alpha, header.rates, header.discount_rate};
-    if (own.criterion || own.rates || own.discount_rate) own.check();
+    const StatedObjective own{header.criterion, header.alpha, header.rates, header.discount_rate,
+                              header.horizon};
+    if (own.criterion || own.rates || own.discount_rate || own.horizon) own.check();
     const Sense sense =
-        header.sense || options.sense ? *settle_sense(header.sense, options) : Sense::minimize;
+        options.reach
+            ? header.sense.value_or(Sense::minimize)
+            : settle_sense(header.sense, {.sense = options.sense}).value_or(Sense::minimize);
     return stated_objective(options, own)
         .settled(Spelling::flag)
         .applied_to({0, sense, header.cost_range, 0, header.start, header.cost_growth});
@@ -169,7 +217,7 @@ std::unique_ptr<Model> start_model_program(const std::string& command, const Loa
       std::make_unique<ChildProcess>(command, "model program", options.stop, options.warn), settle,
       options.warn);
   if (options.start) model->set_start(model->parse_state(*options.start));
-  return with_start_file(std::move(model), options);
+  return with_start_file(with_targets(std::move(model), options), options);
 }
 
 Policy start_policy_program(Model& model, const std::string& command, const Warn& warn,

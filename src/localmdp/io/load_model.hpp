@@ -35,6 +35,14 @@ struct LoadOptions {
   /// As `default_alpha`.
   std::optional<CriterionKind> default_criterion{};
   std::optional<double> default_discount_rate{};
+  std::optional<std::size_t> default_horizon{};
+  /// It overrides the model's criterion, and keeps its α.
+  std::optional<std::size_t> horizon{};
+  /// A label of a .drn file, or a state's name. The value is then the total until such a state is
+  /// entered, which is +∞ if that may never happen.
+  std::optional<std::string> goal{};
+  /// The same, for the chance of ever getting there. The model's own costs play no part.
+  std::optional<std::string> reach{};
 
   static constexpr std::tuple kUnpacked{
       &LoadOptions::alpha,         &LoadOptions::start,         &LoadOptions::sense,

@@ -14,8 +14,11 @@ struct StatedObjective {
   std::optional<double> alpha{};
   std::optional<bool> rates{};
   std::optional<double> discount_rate{};
+  std::optional<std::size_t> horizon{};
 
-  bool says_criterion() const { return criterion || alpha || discount_rate; }
+  bool says_criterion() const { return criterion || alpha || discount_rate || horizon; }
+  /// With nothing for what it leaves open.
+  Objective as_it_stands() const;
   /// Throws Error if it contradicts itself.
   void check() const;
   /// Itself, and what it leaves open from a weaker source, as far as that fits.

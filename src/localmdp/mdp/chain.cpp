@@ -29,6 +29,13 @@ class Chain final : public Rule {
   std::vector<std::shared_ptr<Rule>> links() const override { return links_; }
   bool is_open() const override { return links_.back()->is_open(); }
 
+  bool goes_by_step() const override { return std::ranges::any_of(links_, &Rule::goes_by_step); }
+  std::shared_ptr<Rule> at_step(std::size_t step) override {
+    std::vector<std::shared_ptr<Rule>> links = links_;
+    for (std::shared_ptr<Rule>& link : links) link = rule_at(link, step);
+    return std::make_shared<Chain>(std::move(links));
+  }
+
   std::size_t batch_states() const override {
     return std::ranges::max(links_, {}, &Rule::batch_states)->batch_states();
   }

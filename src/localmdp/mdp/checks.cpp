@@ -40,6 +40,27 @@ Problem with_an_end(Problem problem) {
   return problem;
 }
 
+std::vector<double> terminal_costs(const Model& model, std::span<const StateView> states) {
+  if (states.empty()) return {};
+  const Interval range{std::min(0.0, model.problem().cost_range.lower),
+                       std::max(0.0, model.problem().cost_range.upper)};
+  std::vector<double> costs = model.problem().terminal_costs(states);
+  if (costs.size() != states.size())
+    throw Error("terminal_cost must give one number for each state");
+  for (std::size_t k = 0; k < costs.size(); ++k) {
+    const bool is_number = std::abs(costs[k]) <= kLargestCost;
+    if (is_number && range.contains(costs[k] * (1 - 0x1p-51))) continue;
+    throw Error(fmt::format(
+        "state {}: terminal_cost is {}, {}", quote(model.state_name(states[k])), costs[k],
+        is_number
+            ? fmt::format(
+                  "outside the declared cost_range [{}, {}], for which it counts as one more stage",
+                  range.lower, range.upper)
+            : fmt::format("but must be a number within ±{}", kLargestCost)));
+  }
+  return costs;
+}
+
 void require_one_start(const Model& model, std::string_view question) {
   const std::size_t count = model.problem().start_chances.size();
   if (count == 0) return;
@@ -74,13 +95,14 @@ std::optional<std::string> Contract::enforce(StateView state, Transitions& trans
   }
   // A loop changes no value, at any rate. This one adds no rounding to speak of.
   if (const Problem& problem = model_->problem(); problem.rates)
-    transitions.loop_where_empty(is_average(problem) ? 1 : problem.discount_rate, state);
+    transitions.loop_where_empty(problem.discount_rate > 0 ? problem.discount_rate : 1, state);
   return std::nullopt;
 }
 
 /// Only discounting by α takes the cost range as it is, without widening it to hold 0.
 bool Contract::may_end() const {
-  return model_->problem().alpha == 0 || model_->problem().cost_range.contains(0);
+  const Problem& problem = model_->problem();
+  return problem.alpha == 0 || problem.horizon > 0 || problem.cost_range.contains(0);
 }
 
 void Contract::enforce(StateView state, const Batch& batch, std::size_t answer, Transitions& out) {
@@ -134,7 +156,9 @@ std::optional<std::string> Contract::control_fault(StateView state, Transitions&
       return fmt::format("the cost {} lies outside the declared range [{}, {}]", control.cost,
                          range.lower, range.upper);
     }
-    transitions.move_cost(u, std::clamp(control.cost, range.lower, range.upper));
+    // Of the range, the total uses only the sign.
+    const double end = std::clamp(control.cost, range.lower, range.upper);
+    if (end == 0 || !objective_of(model_->problem()).is_total()) transitions.move_cost(u, end);
   }
   if (std::abs(control.cost) > kLargestCost)
     return fmt::format("the cost {} is beyond ±{}", control.cost, kLargestCost);

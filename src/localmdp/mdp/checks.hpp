@@ -34,9 +34,16 @@ bool nearly_in(Interval range, double cost, double share = kCostRounding);
 /// Costs and rates beyond this size could overflow.
 inline constexpr double kLargestCost = 1e100;
 
+/// The one control of a state at which the library itself says what happens. No policy is asked
+/// there.
+inline constexpr ControlId kForcedControl = ~ControlId{0} - 1;
+
 /// For a model in which any state that is not yet explored may end the process, which then costs 0
 /// for ever: its cost range is widened to hold that.
 Problem with_an_end(Problem problem);
+
+/// For states that have controls. Throws an Error that names the state if a cost is out of range.
+std::vector<double> terminal_costs(const Model& model, std::span<const StateView> states);
 
 /// Throws Error if the model's start is spread over several states.
 void require_one_start(const Model& model, std::string_view question);

@@ -17,7 +17,7 @@ struct Share {
   std::size_t position;
   double probability;
 
-  bool operator==(const Share&) const = default;
+  auto operator<=>(const Share&) const = default;
 };
 
 /// What a query leaves a state, in the order of its controls. If it is empty, all are left.

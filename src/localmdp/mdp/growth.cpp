@@ -35,7 +35,7 @@ std::optional<std::string> growth_fault(const Problem& problem) {
     return fmt::format("cost_growth: plus and times must lie in [0, {}]. {}", kLargestCost,
                        kHowToWorkItOut);
   }
-  if (problem.alpha * times <= kLargestAlpha) return std::nullopt;
+  if (problem.horizon > 0 || problem.alpha * times <= kLargestAlpha) return std::nullopt;
   return fmt::format("cost_growth: alpha * times is {} * {}, which must be below 1. {}",
                      problem.alpha, times, kHowToWorkItOut);
 }

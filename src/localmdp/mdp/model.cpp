@@ -7,17 +7,37 @@
 #include "localmdp/mdp/checks.hpp"
 #include "localmdp/mdp/growth.hpp"
 #include "localmdp/mdp/marginals.hpp"
+#include "localmdp/mdp/origin.hpp"
 #include "localmdp/support/errors.hpp"
 #include "localmdp/support/infinity.hpp"
 #include "localmdp/support/state_table.hpp"
 #include "localmdp/support/suggest.hpp"
 
 namespace localmdp {
+namespace {
+
+constexpr const char* kNeedsHorizon =
+    "terminal_cost is paid after the last step, so it needs a horizon";
+
+void check_value_range(const Problem& problem) {
+  const auto [least, most] = problem.value_range;
+  if (!(least <= most && least <= kLargestCost && most >= -kLargestCost))
+    throw Error(fmt::format("value_range [{}, {}] holds no number", least, most));
+  if (is_average(problem) && (std::isfinite(least) || std::isfinite(most)))
+    throw Error("value_range contradicts the criterion 'average'; there, cost_range says as much");
+}
+
+}  // namespace
 
 Model::Model(Problem problem) : problem_(std::move(problem)) {
-  if (const auto fault = objective_fault(objective_of(problem_))) throw Error(*fault);
+  const Objective objective = objective_of(problem_).in_normal_form();
+  if (const auto fault = objective_fault(objective)) throw Error(*fault);
+  problem_ = objective.applied_to(std::move(problem_));
+  if (problem_.terminal_costs && !objective.has_horizon()) throw Error(kNeedsHorizon);
+  if (problem_.must_end && !objective.is_total()) throw Error("must_end is only for the total");
+  check_value_range(problem_);
   if (const auto fault = marginals_fault(problem_.marginals)) throw Error(*fault);
-  if (is_average(problem_)) problem_.cost_growth.reset();
+  if (objective.is_average() || objective.is_total()) problem_.cost_growth.reset();
   const auto [least, greatest] = problem_.cost_range;
   if (const auto fault = growth_fault(problem_)) throw Error(*fault);
   const auto fits = [](double end, double open) {
@@ -31,6 +51,22 @@ Model::Model(Problem problem) : problem_(std::move(problem)) {
     throw Error(
         fmt::format("the cost error {} must lie in [0, {}]", problem_.cost_error, kLargestCost));
   }
+}
+
+void Model::set_terminal_costs(TerminalCosts costs) {
+  if (problem_.horizon == 0) throw Error(kNeedsHorizon);
+  problem_.terminal_costs = std::move(costs);
+  if (origin_of(*this) == Origin::user) return;
+  problem_.cost_range = {-kInfinity, kInfinity};
+  problem_.cost_growth.reset();
+}
+
+void Model::set_terminal_cost(std::function<double(StateView)> cost) {
+  set_terminal_costs([cost = std::move(cost)](std::span<const StateView> states) {
+    std::vector<double> costs(states.size());
+    std::ranges::transform(states, costs.begin(), cost);
+    return costs;
+  });
 }
 
 void Model::spread_start(const std::vector<StartChance>& chances) {

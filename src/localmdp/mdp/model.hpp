@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -22,9 +23,11 @@ enum class Sense { minimize, maximize };
 enum class CriterionKind {
   discounted,
   average,  ///< The cost of a step, or of a unit of time, in the long run.
+  total,    ///< The sum of all costs, without a discount.
+  horizon,  ///< The sum over Problem::horizon steps.
 };
 
-/// As in the JSON output: "discounted" or "average".
+/// As in the JSON output: "discounted", "average", "total" or "horizon".
 std::string_view to_string(CriterionKind criterion);
 
 /// A promise in place of a bound on the costs. With G(i) the largest |g(i, u)| of state i,
@@ -43,14 +46,18 @@ struct StartChance {
   StateKey state;
 };
 
+using TerminalCosts = std::function<std::vector<double>(std::span<const StateView>)>;
+
 /// What holds for a model as a whole. Values are in the model's own sign: rewards stay rewards.
 struct Problem {
-  double alpha = 0;  ///< The discount factor α. It stays 0 under the average, and under rates.
+  /// The discount factor α. It stays 0 under the average, and under rates. Without a horizon, 1
+  /// asks for the total, and then becomes 0. With one, 0 becomes 1.
+  double alpha = 0;
   Sense sense = Sense::minimize;
   Interval cost_range;  ///< Encloses every stage cost; the paper's [0, G]. An end may be infinite.
   double cost_error = 0;  ///< How far a stage cost may be off because terms cancelled in its sum.
   StateKey start;         ///< i0
-  std::optional<CostGrowth> cost_growth{};  ///< It plays no part under the average.
+  std::optional<CostGrowth> cost_growth{};  ///< It plays no part under the average or the total.
   /// Unless it is empty, values are means over these states, and `start` is the first of them.
   std::vector<StartChance> start_chances{};
   CriterionKind criterion = CriterionKind::discounted;
@@ -60,6 +67,14 @@ struct Problem {
   double discount_rate = 0;  ///< β, for discounting under rates.
   /// What one more in a coordinate adds to J*: a pair for each coordinate, or one for all.
   std::vector<Interval> marginals{};
+  std::size_t horizon = 0;  ///< Unless it is 0, the value is the sum over so many steps.
+  /// What is paid after the horizon, for each of some states that have controls. It may be empty.
+  TerminalCosts terminal_costs{};
+  /// Encloses the value of every policy at every state. Not under the average.
+  Interval value_range{-HUGE_VAL, HUGE_VAL};
+  /// Under the total: whether a path that never ends is worth +∞, for rewards too. A goal is a
+  /// state without controls.
+  bool must_end = false;
 
   static constexpr std::tuple kUnpacked{
       &Problem::alpha, &Problem::sense,       &Problem::cost_range,   &Problem::cost_error,
@@ -88,6 +103,11 @@ class Model {
   }
   /// Spreads the start over states. Throws Error unless the chances sum to 1.
   void spread_start(const std::vector<StartChance>& chances);
+  /// Sets Problem::terminal_costs. A model that was loaded loses its promises, which do not cover
+  /// these. Throws Error unless it has a horizon.
+  void set_terminal_costs(TerminalCosts costs);
+  /// The same from a function of one state.
+  void set_terminal_cost(std::function<double(StateView)> cost);
 
   /// Adds the state's controls to `out`, which is empty. The same state must get the same answer.
   virtual void expand(StateView state, Transitions& out) = 0;

@@ -38,7 +38,9 @@ class ModelView : public CheckedModel {
   Model& base() const { return base_; }
 
  protected:
-  explicit ModelView(Model& base) : CheckedModel(base.problem()), base_(base), answers_(base) {}
+  explicit ModelView(Model& base) : ModelView(base, base.problem()) {}
+  ModelView(Model& base, Problem problem)
+      : CheckedModel(std::move(problem)), base_(base), answers_(base) {}
   /// All that a view passes on must come from here.
   void expand_base(StateView state, Transitions& out) { answers_.expand(state, out); }
   void expand_base(std::span<const StateView> states, Batch& out, const Enough& enough) {

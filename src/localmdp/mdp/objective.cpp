@@ -1,23 +1,45 @@
 #include "localmdp/mdp/objective.hpp"
 
+#include <algorithm>
+#include <array>
+
 #include <fmt/core.h>
 
 #include "localmdp/support/suggest.hpp"
 #include "localmdp/text/strings.hpp"
 
 namespace localmdp {
+namespace {
+
+constexpr std::array<std::string_view, 4> kCriteria{"discounted", "average", "total", "horizon"};
+
+}  // namespace
 
 std::string_view to_string(CriterionKind criterion) {
-  return criterion == CriterionKind::average ? "average" : "discounted";
+  return kCriteria.at(static_cast<std::size_t>(criterion));
 }
 
 CriterionKind criterion_named(std::string_view name) {
-  std::vector<std::string> names;
-  for (const CriterionKind kind : {CriterionKind::discounted, CriterionKind::average}) {
-    if (lower_case(name) == to_string(kind)) return kind;
-    names.emplace_back(to_string(kind));
-  }
-  throw Error("unknown criterion " + quote(name) + suggest(name, names));
+  const auto* found = std::ranges::find(kCriteria, lower_case(name));
+  if (found != kCriteria.end()) return static_cast<CriterionKind>(found - kCriteria.begin());
+  throw Error("unknown criterion " + quote(name) +
+              suggest(name, std::vector<std::string>(kCriteria.begin(), kCriteria.end())));
+}
+
+Objective Objective::in_normal_form() const {
+  Objective normal = *this;
+  if (is_discounted() && horizon > 0) normal.criterion = CriterionKind::horizon;
+  if (normal.is_discounted() && alpha == 1 && !rates) normal.criterion = CriterionKind::total;
+  if (normal.is_total() && alpha == 1) normal.alpha = 0;
+  if (normal.has_horizon() && alpha == 0) normal.alpha = 1;
+  return normal;
+}
+
+std::size_t as_horizon(double steps) {
+  if (steps >= 1 && steps <= kLongestHorizon && steps == std::floor(steps))
+    return static_cast<std::size_t>(steps);
+  throw Error(fmt::format("horizon must be a whole number of steps from 1 to {}, not {}",
+                          kLongestHorizon, steps));
 }
 
 Problem Objective::applied_to(Problem problem) const {
@@ -25,21 +47,18 @@ Problem Objective::applied_to(Problem problem) const {
   problem.alpha = alpha;
   problem.rates = rates;
   problem.discount_rate = discount_rate;
+  problem.horizon = horizon;
   return problem;
 }
 
 std::optional<std::string> alpha_fault(double alpha) {
-  constexpr std::string_view kInstead =
-      "; for the cost of a step in the long run, the criterion is 'average'";
-  if (!(alpha > 0 && alpha < 1)) {
-    return fmt::format("alpha must lie strictly between 0 and 1, not {}{}", alpha,
-                       alpha == 1 ? kInstead : "");
-  }
-  if (alpha > kLargestAlpha) {
-    return fmt::format("alpha must be at most {}, not {}: doubles are too coarse beyond that{}",
-                       kLargestAlpha, alpha, kInstead);
-  }
-  return std::nullopt;
+  if (!(alpha > 0 && alpha <= 1))
+    return fmt::format("alpha must be above 0 and at most 1, not {}", alpha);
+  if (alpha == 1 || alpha <= kLargestAlpha) return std::nullopt;
+  return fmt::format(
+      "alpha must be at most {}, not {}: doubles are too coarse beyond that; for no discount, the "
+      "criterion is 'total' or 'average'",
+      kLargestAlpha, alpha);
 }
 
 // Within this range, values stay so small that Bellman's margin covers all underflow.
@@ -49,11 +68,20 @@ std::optional<std::string> discount_rate_fault(double rate) {
 }
 
 std::optional<std::string> objective_fault(const Objective& objective) {
-  const auto [criterion, alpha, rates, discount_rate] = objective;
-  if (objective.is_average()) {
+  const auto [criterion, alpha, rates, discount_rate, horizon] = objective;
+  if (objective.is_average() || objective.is_total()) {
+    if (horizon > 0)
+      return fmt::format("horizon contradicts the criterion '{}', which has no last step",
+                         to_string(criterion));
     if (alpha == 0 && discount_rate == 0) return std::nullopt;
-    return fmt::format("{} contradicts the criterion 'average', which does not discount",
-                       alpha != 0 ? "alpha" : "discount_rate");
+    return fmt::format("{} contradicts the criterion '{}', which does not discount",
+                       alpha != 0 ? "alpha" : "discount_rate", to_string(criterion));
+  }
+  if (objective.has_horizon()) {
+    if (rates || discount_rate != 0)
+      return "horizon contradicts rates: it counts steps, and a model with rates has none";
+    if (horizon == 0) return "the criterion 'horizon' needs its number of steps, as horizon";
+    as_horizon(static_cast<double>(horizon));
   }
   if (rates && alpha != 0)
     return "alpha contradicts rates, as it discounts by the step; give discount_rate in its place";
@@ -71,7 +99,14 @@ std::string bounds_refused(const std::string& state) {
 }
 
 std::string to_string(const Objective& objective) {
-  if (objective.is_average()) return objective.rates ? "the average under rates" : "the average";
+  if (objective.has_horizon()) {
+    return fmt::format("a horizon of {} step{}{}", objective.horizon,
+                       objective.horizon == 1 ? "" : "s",
+                       objective.alpha < 1 ? fmt::format(" and alpha {}", objective.alpha) : "");
+  }
+  if (!objective.is_discounted())
+    return fmt::format("the {}{}", to_string(objective.criterion),
+                       objective.rates ? " under rates" : "");
   return objective.rates ? fmt::format("discount_rate {}", objective.discount_rate)
                          : fmt::format("alpha {}", objective.alpha);
 }

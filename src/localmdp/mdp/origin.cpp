@@ -20,6 +20,9 @@ std::vector<std::string> trusted_promises(const Model& model, Reliance reliance)
   std::vector<std::string> kinds;
   if (has_end && origin_of(model) != Origin::table) kinds.emplace_back("cost_range");
   if (problem.cost_growth) kinds.emplace_back("cost_growth");
+  if (origin_of(model) != Origin::table &&
+      (std::isfinite(problem.value_range.lower) || std::isfinite(problem.value_range.upper)))
+    kinds.emplace_back("value_range");
   if (reliance.hints) kinds.emplace_back("hints");
   if (reliance.marginals) kinds.emplace_back("marginals");
   return kinds;

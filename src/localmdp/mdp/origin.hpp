@@ -14,6 +14,12 @@ class BuiltIn {
   virtual ~BuiltIn() = default;
 };
 
+/// Whether such a model's hints can hold: they know of no terminal cost, and promise no finite
+/// total.
+inline bool takes_own_hints(const Problem& problem) {
+  return !problem.terminal_costs && problem.criterion != CriterionKind::total;
+}
+
 /// Who answers for a model, and so how much of what it says has to be believed.
 enum class Origin : std::uint8_t {
   user,

@@ -20,6 +20,9 @@ using Mix = std::vector<ControlChance>;
 /// The chances of each mix must sum to 1, and a state must always get the same one.
 Policy mixed_policy(std::string name, std::function<Mix(StateView)> mix);
 
+/// For a model with a horizon: a policy that also sees the step, which counts from 0.
+Policy by_step(std::string name, std::function<Mix(std::size_t, StateView)> mix);
+
 /// Stands for every policy at once: bounds on its value hold whatever is done.
 Policy any_policy();
 

@@ -9,7 +9,8 @@ namespace localmdp {
 
 struct Optimal {};
 
-/// The control of this name at every visit to the start state, and optimal ones elsewhere.
+/// The control of this name at every visit to the start state, and optimal ones elsewhere. Under a
+/// horizon, it is taken at the first step alone.
 struct FixedControl {
   std::string name;
 };

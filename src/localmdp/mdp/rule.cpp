@@ -38,7 +38,41 @@ class FunctionRule final : public Rule {
   bool open_;
 };
 
+class StepRule final : public Rule {
+ public:
+  explicit StepRule(std::function<std::shared_ptr<Rule>(std::size_t)> rules)
+      : rules_(std::move(rules)) {}
+
+  Mix choose(StateView /*state*/) override {
+    throw Error("a policy by step has no one control at a state");
+  }
+  bool goes_by_step() const override { return true; }
+  std::shared_ptr<Rule> at_step(std::size_t step) override { return rule_at(rules_(step), step); }
+
+ private:
+  std::function<std::shared_ptr<Rule>(std::size_t)> rules_;
+};
+
 }  // namespace
+
+std::shared_ptr<Rule> rule_by_step(std::function<std::shared_ptr<Rule>(std::size_t)> at_step) {
+  return std::make_shared<StepRule>(std::move(at_step));
+}
+
+Policy policy_at(const Policy& policy, std::size_t step) {
+  const std::shared_ptr<Rule> rule = rule_of(policy);
+  if (!rule->goes_by_step()) return policy;
+  return policy_of(fmt::format("{} at step {}", policy.name, step), rule->at_step(step));
+}
+
+Policy by_step(std::string name, std::function<Mix(std::size_t, StateView)> mix) {
+  if (!mix) throw Error("policy " + quote(name) + " has no function");
+  const auto shared = std::make_shared<decltype(mix)>(std::move(mix));
+  return policy_of(std::move(name), rule_by_step([shared](std::size_t step) {
+                     return std::make_shared<FunctionRule>(
+                         [shared, step](StateView state) { return (*shared)(step, state); }, false);
+                   }));
+}
 
 void Rule::choose_batch(Choices& choices, std::span<const std::size_t> asked) {
   for (const std::size_t k : asked) {

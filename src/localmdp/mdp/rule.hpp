@@ -36,9 +36,22 @@ class Rule {
   /// For a table that has had a row for none of the states asked about: one of those.
   virtual std::optional<StateKey> missed_all() const { return std::nullopt; }
 
+  /// Whether it depends on the step. Only what `at_step` gives can then choose.
+  virtual bool goes_by_step() const { return false; }
+  virtual std::shared_ptr<Rule> at_step(std::size_t /*step*/) { return nullptr; }
+
   /// The rules of a chain; none for any other.
   virtual std::vector<std::shared_ptr<Rule>> links() const { return {}; }
 };
+
+/// The rule that goes by step, and takes these at each.
+std::shared_ptr<Rule> rule_by_step(std::function<std::shared_ptr<Rule>(std::size_t)> at_step);
+/// What any rule does at one step.
+inline std::shared_ptr<Rule> rule_at(const std::shared_ptr<Rule>& rule, std::size_t step) {
+  return rule->goes_by_step() ? rule->at_step(step) : rule;
+}
+/// The same for a policy, whose name then has the step.
+Policy policy_at(const Policy& policy, std::size_t step);
 
 /// With a `model`, the policy's function can name a state that it does not cover.
 Policy policy_of(std::string name, std::shared_ptr<Rule> rule, Model* model = nullptr);

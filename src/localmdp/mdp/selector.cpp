@@ -13,6 +13,19 @@ namespace localmdp {
 Selector::Selector(Model& model, Query query)
     : model_(&model), query_(std::move(query)), rule_(rule_of(query_)) {
   if (std::holds_alternative<FixedControl>(query_)) require_one_start(model, "a fixed control");
+  if (rule_ && rule_->goes_by_step() && model.problem().horizon == 0)
+    throw Error("policy " + quote(std::get<Policy>(query_).name) +
+                " goes by step, which needs a horizon");
+}
+
+bool Selector::goes_by_step() const {
+  return rule_ ? rule_->goes_by_step()
+               : std::holds_alternative<FixedControl>(query_) && model_->problem().horizon > 0;
+}
+
+Selector Selector::at_step(std::size_t step) const {
+  if (rule_) return {*model_, policy_at(std::get<Policy>(query_), step)};
+  return {*model_, step == 0 ? query_ : Optimal{}};
 }
 
 void Selector::select(Choices& choices) const {
@@ -20,7 +33,8 @@ void Selector::select(Choices& choices) const {
   std::vector<std::size_t> asked;
   for (std::size_t k = 0; k < choices.size(); ++k) {
     if (fixed != nullptr ? choices.state(k) == model_->problem().start
-                         : rule_ && !choices.controls(k).empty())
+                         : rule_ && !choices.controls(k).empty() &&
+                               !std::ranges::equal(choices.controls(k), std::array{kForcedControl}))
       asked.push_back(k);
   }
   if (rule_) rule_->choose_batch(choices, asked);

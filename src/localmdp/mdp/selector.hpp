@@ -17,6 +17,10 @@ class Selector {
   /// Null unless the query is a policy.
   Rule* rule() const { return rule_.get(); }
 
+  /// Whether only what `at_step` gives can select. Under a horizon, a control is fixed at step 0.
+  bool goes_by_step() const;
+  Selector at_step(std::size_t step) const;
+
   /// Makes the query's choice at each state, and none where it leaves all controls. Throws an Error
   /// that names the state if it lacks a control, or the policy has no valid answer.
   void select(Choices& choices) const;

@@ -145,6 +145,10 @@ class Witness::WatchedRule final : public Rule {
   }
 
   std::size_t batch_states() const override { return rule_->batch_states(); }
+  bool goes_by_step() const override { return rule_->goes_by_step(); }
+  std::shared_ptr<Rule> at_step(std::size_t step) override {
+    return std::make_shared<WatchedRule>(rule_->at_step(step), taken_);
+  }
   bool is_open() const override { return rule_->is_open(); }
   bool is_lenient() const override { return rule_->is_lenient(); }
   bool confirm_answers(Then then) override { return rule_->confirm_answers(then); }

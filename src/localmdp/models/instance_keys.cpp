@@ -3,7 +3,8 @@
 namespace localmdp {
 
 void InstanceKeys::allow(std::vector<std::string> keys) const {
-  keys.insert(keys.begin(), {"model", "alpha", "criterion", "rates", "discount_rate"});
+  keys.insert(keys.begin(), {"model", "alpha", "criterion", "rates", "discount_rate", "horizon",
+                             "goal", "reach"});
   mapping_.allow_keys(keys);
 }
 

@@ -121,7 +121,7 @@ class LostSales final : public ArrayModel<std::uint16_t> {
   void list_likes(StateView state, const AddLike& add) override {
     if (!instance_.hints || instance_.holding_cost < 0 || instance_.lost_sale_cost < 0) return;
     // It holds under the average too, but leaves most of a frontier without a link.
-    if (instance_.objective.is_average() || unpack(state, next_).back() == 0) return;
+    if (!instance_.objective.is_discounted() || unpack(state, next_).back() == 0) return;
     --next_.back();
     add(key(next_), {-instance_.lost_sale_cost * (1 + 1e-14), kInfinity});
   }

@@ -49,7 +49,7 @@ class Replacement final : public ArrayModel<std::uint8_t> {
     const double most_step = instance.level_steps.upper;
     const bool wear_never_helps = instance.level_steps.lower == 0 && instance.replacement_cost >= 0;
     const double alpha = instance.objective.alpha;
-    const bool is_discounted = !instance.objective.is_average();
+    const bool is_discounted = instance.objective.is_discounted();
     one_level_more_ = {
         wear_never_helps ? 0 : -kInfinity,
         is_discounted ? most_step / (1 - alpha) * (1 + value_error(alpha)) : kInfinity};
@@ -99,7 +99,7 @@ class Replacement final : public ArrayModel<std::uint8_t> {
   }
 
   void list_likes(StateView state, const AddLike& add) override {
-    if (!instance_.hints) return;
+    if (!instance_.hints || !takes_own_hints(problem())) return;
     for (std::uint8_t& level : unpack(state, levels_)) {
       if (level == 0) continue;
       --level;

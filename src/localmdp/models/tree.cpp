@@ -23,7 +23,8 @@ class Tree final : public TypedModel<Node>, public BuiltIn {
       : TypedModel({.alpha = tree.alpha,
                     .cost_range = {0, tree.cost},
                     .start = {},
-                    .criterion = tree.criterion},
+                    .criterion = tree.criterion,
+                    .horizon = tree.horizon},
                    {}),
         tree_(tree) {}
 
@@ -76,8 +77,12 @@ std::unique_ptr<Model> make_tree(const TreeInstance& instance) {
 std::unique_ptr<Model> read_tree(const InstanceKeys& keys) {
   keys.allow({"controls", "successors", "cost"});
   const Objective objective = keys.objective_in_steps();
-  TreeInstance instance{objective.alpha, keys.at("controls").count(), keys.at("successors").count(),
-                        1, objective.criterion};
+  TreeInstance instance{objective.alpha,
+                        keys.at("controls").count(),
+                        keys.at("successors").count(),
+                        1,
+                        objective.criterion,
+                        objective.horizon};
   if (const ConfigNode* cost = keys.find("cost")) instance.cost = cost->number();
   return make_tree(instance);
 }

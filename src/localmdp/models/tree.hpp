@@ -16,6 +16,7 @@ struct TreeInstance {
   std::size_t successors = 0;  ///< d
   double cost = 1;             ///< G
   CriterionKind criterion = CriterionKind::discounted;
+  std::size_t horizon = 0;
 };
 
 /// Its controls are named from "1", and its one policy, "first", takes that.

@@ -15,14 +15,16 @@ constexpr std::size_t kMostWarnings = 10;
 /// Hints speak of the optimal value, which the program can know only for its own criterion and
 /// sense.
 std::optional<std::string> why_hints_fail(const protocol::Header& header, const Problem& problem) {
-  if (!header.alpha && !header.discount_rate && header.criterion != CriterionKind::average)
-    return fmt::format("its header does not say for which {} they hold",
-                       problem.alpha > 0 ? "alpha" : "criterion");
-  const Objective own{header.criterion.value_or(CriterionKind::discounted),
-                      header.alpha.value_or(0), header.rates.value_or(false),
-                      header.discount_rate.value_or(0)};
+  const Objective own = Objective{header.criterion.value_or(CriterionKind::discounted),
+                                  header.alpha.value_or(0), header.rates.value_or(false),
+                                  header.discount_rate.value_or(0), header.horizon.value_or(0)}
+                            .in_normal_form();
+  if (own.is_discounted() && !header.alpha && !header.discount_rate)
+    return fmt::format(
+        "its header does not say for which {} they hold",
+        objective_of(problem).is_discounted() && problem.alpha > 0 ? "alpha" : "criterion");
   if (own != objective_of(problem)) {
-    if (own.alpha > 0 && problem.alpha > 0)
+    if (own.alpha > 0 && problem.alpha > 0 && own.horizon + problem.horizon == 0)
       return fmt::format("they hold for its own alpha, {}, and not for {}", own.alpha,
                          problem.alpha);
     return fmt::format("they hold for {}, and not for {}", to_string(own),
@@ -48,17 +50,24 @@ class ProgramModel final : public CheckedModel {
         contract_(*this, warn_),
         hints_fail_(why_hints_fail(header, this->problem())),
         hints_(hints_fail_ ? protocol::Hints::dropped : protocol::Hints::kept),
-        states_are_lists_(header.start.starts_with('[')) {}
+        states_are_lists_(header.start.starts_with('[')) {
+    if (!header.has_terminal_cost || this->problem().horizon == 0) return;
+    set_terminal_cost(
+        [this](StateView state) { return terminal_costs_.at(answered_.find(state).value()); });
+  }
 
   void announce(std::span<const StateView> states) override { dialogue_.announce(states); }
 
   void expand(StateView state, Transitions& out) override {
     dialogue_.answer(state, [this, state, &out](std::string_view line) {
-      if (protocol::read_answer(line, controls_, hints_, out) && hints_fail_ && warn_)
+      const protocol::Extras extras = protocol::read_answer(line, controls_, hints_, out);
+      if (problem().horizon > 0 && !out.controls().empty()) note(state, extras.terminal_cost);
+      if (extras.has_hints && hints_fail_ && warn_)
         warn_("ignoring the model program's hints: " + *std::exchange(hints_fail_, {}));
       if (const auto fault = contract_.enforce(state, out)) throw Error(*fault);
     });
-    if (out.controls().empty() && warn_ && ++warnings_ <= kMostWarnings) {
+    if (out.controls().empty() && !objective_of(problem()).is_total() && warn_ &&
+        ++warnings_ <= kMostWarnings) {
       warn_("state " + quote(state) + " has no control; it is absorbing at no cost");
     }
   }
@@ -78,6 +87,14 @@ class ProgramModel final : public CheckedModel {
   bool state_names_are_json() const override { return true; }
 
  private:
+  void note(StateView state, std::optional<double> terminal_cost) {
+    if (terminal_cost.has_value() != static_cast<bool>(problem().terminal_costs))
+      throw Error(
+          R"(each answer has a terminal_cost if the header says "terminal_cost": true, and else none)");
+    if (terminal_cost && answered_.intern(state) == terminal_costs_.size())
+      terminal_costs_.push_back(*terminal_cost);
+  }
+
   Dialogue dialogue_;
   Warn warn_;
   Contract contract_;
@@ -86,6 +103,8 @@ class ProgramModel final : public CheckedModel {
   bool states_are_lists_;
   std::size_t warnings_ = 0;
   StateTable controls_;
+  StateTable answered_;
+  std::vector<double> terminal_costs_;  // By those.
 };
 
 }  // namespace
@@ -100,8 +119,11 @@ std::unique_ptr<Model> make_program_model(
     Problem problem = settle(header);
     if (const auto reason = why_hints_fail(header, problem); !reason) {
       problem.marginals = header.marginals;
-    } else if (!header.marginals.empty() && warn) {
-      warn("ignoring the model program's marginals: " + *reason);
+      problem.value_range = header.value_range;
+    } else if (warn) {
+      if (!header.marginals.empty()) warn("ignoring the model program's marginals: " + *reason);
+      if (std::isfinite(header.value_range.lower) || std::isfinite(header.value_range.upper))
+        warn("ignoring the model program's value_range: " + *reason);
     }
     return std::make_unique<ProgramModel>(header, std::move(problem), program, std::move(warn));
   } catch (const Error& error) {

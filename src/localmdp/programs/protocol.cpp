@@ -7,6 +7,7 @@
 #include <fmt/core.h>
 
 #include "localmdp/mdp/controls.hpp"
+#include "localmdp/mdp/objective.hpp"
 #include "localmdp/mdp/rule.hpp"
 #include "localmdp/programs/json_line.hpp"
 #include "localmdp/support/errors.hpp"
@@ -81,13 +82,13 @@ Hint read_hint(Value object) {
   return hint;
 }
 
-void read_cost_range(Value list, Interval& range) {
-  constexpr std::string_view kShape = "[LEAST, GREATEST] for cost_range";
+void read_range(std::string_view key, Value list, Interval& range) {
+  const std::string shape = "[LEAST, GREATEST] for " + std::string(key);
   if (json_line::is_null(list)) return;
   std::size_t ends = 0;
-  for (const Value end : json_line::list(list, kShape))
-    read_end(end, "cost_range", ends++ == 0 ? range.lower : range.upper);
-  if (ends != 2) fail(kShape, list);
+  for (const Value end : json_line::list(list, shape))
+    read_end(end, key, ends++ == 0 ? range.lower : range.upper);
+  if (ends != 2) fail(shape, list);
 }
 
 std::optional<CostGrowth> read_cost_growth(Value given) {
@@ -129,10 +130,10 @@ CriterionKind read_criterion(Value name) {
   return criterion_named(name.get_string().value());
 }
 
-bool read_rates(Value flag) {
+bool read_flag(std::string_view key, Value flag) {
   const std::string word = key_of(flag);
   if (word != "true" && word != "false")
-    throw Error("expected true or false for rates, found " + quote(word));
+    throw Error("expected true or false for " + std::string(key) + ", found " + quote(word));
   return word == "true";
 }
 
@@ -174,11 +175,14 @@ Sense read_sense(Value sense) {
 void read_header_key(std::string_view key, Value value, Header& header) {
   if (key == "alpha") header.alpha = number(value, "alpha");
   if (key == "criterion") header.criterion = read_criterion(value);
-  if (key == "rates") header.rates = read_rates(value);
+  if (key == "rates") header.rates = read_flag(key, value);
+  if (key == "horizon") header.horizon = as_horizon(number(value, key));
+  if (key == "terminal_cost") header.has_terminal_cost = read_flag(key, value);
+  if (key == "value_range") read_range(key, value, header.value_range);
   if (key == "discount_rate") header.discount_rate = number(value, key);
   if (key == "marginals") header.marginals = read_marginals(value);
   if (key == "sense") header.sense = read_sense(value);
-  if (key == "cost_range") read_cost_range(value, header.cost_range);
+  if (key == "cost_range") read_range(key, value, header.cost_range);
   if (key == "cost_growth") header.cost_growth = read_cost_growth(value);
   if (key == "start") header.start = key_of(value);
 }
@@ -187,16 +191,18 @@ class AnswerReader {
  public:
   AnswerReader(StateTable& controls, Hints hints) : controls_(controls), hints_(hints) {}
 
-  bool met_hints() const { return met_hints_; }
+  Extras extras() const { return extras_; }
 
   void read_control(Value object, Transitions& out) {
     std::optional<ControlId> id;
     std::optional<double> cost;
     std::optional<Transitions> early;  // Successors that came before the name or the cost.
-    read_object<3>(object, "an object with control, cost and next", {"control", "cost", "next"}, 3,
+    read_object<4>(object, "an object with control, cost and next",
+                   {"control", "cost", "next", "terminal_cost"}, 3,
                    [&](std::string_view key, Value value) {
                      if (key == "control") id = read_name(value);
                      if (key == "cost") cost = number(value, "cost");
+                     if (key == "terminal_cost") read_terminal_cost(value);
                      if (key != "next") return;
                      Transitions& to = id && cost ? out : early.emplace();
                      to.add_control(id.value_or(0), cost.value_or(0));
@@ -208,6 +214,13 @@ class AnswerReader {
   }
 
  private:
+  void read_terminal_cost(Value value) {
+    const double cost = number(value, "terminal_cost");
+    if (std::exchange(extras_.terminal_cost, cost).value_or(cost) != cost)
+      throw Error(
+          "terminal_cost belongs to the state, and so must be the same on all its controls");
+  }
+
   ControlId read_name(Value name) {
     if (json_line::first_character(name) == '"') return controls_.intern(name.get_string());
     const std::string text = name_of_control(name);
@@ -228,7 +241,7 @@ class AnswerReader {
         if (++parts > 3) break;
       }
       if (parts < 2 || parts > 3) fail("[PROBABILITY, STATE]", next);
-      met_hints_ = met_hints_ || hint;
+      extras_.has_hints = extras_.has_hints || hint;
       if (hint && hints_ == Hints::kept) {
         out.add_successor(probability, state_, std::move(*hint));
       } else {
@@ -239,7 +252,7 @@ class AnswerReader {
 
   StateTable& controls_;
   Hints hints_;
-  bool met_hints_ = false;
+  Extras extras_;
   StateKey state_;
 };
 
@@ -254,22 +267,22 @@ StateKey read_json_state(std::string_view text) {
 Header read_header(std::string_view line) {
   Header header;
   json_line::read(line, [&](Value object) {
-    read_object<9>(object, R"(a header such as {"alpha": 0.9, "start": 0, "cost_range": [0, 1]})",
-                   {"start", "cost_range", "cost_growth", "alpha", "sense", "criterion", "rates",
-                    "discount_rate", "marginals"},
-                   1,
-                   [&](std::string_view key, Value value) { read_header_key(key, value, header); });
+    read_object<12>(
+        object, R"(a header such as {"alpha": 0.9, "start": 0, "cost_range": [0, 1]})",
+        {"start", "cost_range", "cost_growth", "alpha", "sense", "criterion", "rates",
+         "discount_rate", "marginals", "horizon", "terminal_cost", "value_range"},
+        1, [&](std::string_view key, Value value) { read_header_key(key, value, header); });
   });
   return header;
 }
 
-bool read_answer(std::string_view line, StateTable& controls, Hints hints, Transitions& out) {
+Extras read_answer(std::string_view line, StateTable& controls, Hints hints, Transitions& out) {
   AnswerReader reader(controls, hints);
   json_line::read(line, [&](Value list) {
     for (const Value control : json_line::list(list, "a list of controls"))
       reader.read_control(control, out);
   });
-  return reader.met_hints();
+  return reader.extras();
 }
 
 Mix read_choice(std::string_view line) {

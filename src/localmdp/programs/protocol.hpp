@@ -20,15 +20,23 @@ struct Header {
   std::optional<bool> rates;
   std::optional<double> discount_rate;
   std::vector<Interval> marginals;
+  std::optional<std::size_t> horizon;
+  bool has_terminal_cost = false;
+  Interval value_range{-kInfinity, kInfinity};
 };
 
 Header read_header(std::string_view line);
 
 enum class Hints { kept, dropped };
 
-/// Adds the controls of one answer to `out`, numbering their names in `controls`. Returns whether
-/// the answer has hints.
-bool read_answer(std::string_view line, StateTable& controls, Hints hints, Transitions& out);
+/// What an answer has beside its controls.
+struct Extras {
+  bool has_hints = false;
+  std::optional<double> terminal_cost;
+};
+
+/// Adds the controls of one answer to `out`, numbering their names in `controls`.
+Extras read_answer(std::string_view line, StateTable& controls, Hints hints, Transitions& out);
 
 /// A policy program's answer: a control, a mix, or null for an empty mix.
 Mix read_choice(std::string_view line);

@@ -52,7 +52,7 @@ class Bellman {
         absolute_(underflow_margin(region.model().problem()) * kOutward),
         open_(region.leaves_controls_open()),
         has_links_(region.has_links()) {
-    if (region.is_average()) throw std::logic_error("the average has no Bellman backup");
+    if (!region.is_discounted()) throw std::logic_error("this backup is only for discounting");
   }
 
   /// By how much `of_row` moves a row's value outward, if its terms have this size.

@@ -16,6 +16,8 @@ namespace {
 std::shared_ptr<const Criterion> criterion_of(const Graph& graph) {
   const Problem& problem = graph.model().problem();
   if (is_average(problem)) return long_run_average(problem);
+  if (objective_of(problem).is_total()) return total_cost(problem);
+  if (problem.horizon > 0) return finite_horizon(problem);
   return problem.rates ? discounting_in_time(graph) : discounting_by_steps(problem);
 }
 
@@ -25,12 +27,22 @@ Bounds::Bounds(Region region)
     : region_(std::move(region)),
       criterion_(criterion_of(region_.graph())),
       outside_(criterion_->outside()) {
+  const Problem& problem = region_.model().problem();
+  outside_ = checked(region_.root(),
+                     tighter(outside_, as_pair(as_costs(problem.value_range, problem.sense))));
   for (const Region::Start& start : region_.starts()) meet(start.state);
 }
 
 Region::Index Bounds::supporting_row(Region::Index member) const {
   const Region::Member& own = region_.members()[member];
-  if (!region_.is_average()) return bellman().best_row(own, kUpper);
+  if (region_.is_discounted()) return bellman().best_row(own, kUpper);
+  if (region_.has_horizon()) {
+    const auto best = std::ranges::min_element(
+        first_rows_, {}, [](Pair row) { return std::pair(row[kUpper] + 0, row[kLower] + 0); });
+    return own.first_row + (own.state == region_.root()
+                                ? static_cast<Region::Index>(best - first_rows_.begin())
+                                : 0);
+  }
   const GainProof& proof = gain_proof(kUpper);
   const bool has_row = member < proof.rows.size() && proof.gain[own.state] != outside_[kUpper];
   return has_row ? std::clamp(proof.rows[member], own.first_row, own.end_row - 1) : own.first_row;
@@ -38,8 +50,15 @@ Region::Index Bounds::supporting_row(Region::Index member) const {
 
 // Gains do not tell which control is best where a policy seldom is.
 bool Bounds::is_proven_best(const Region::Member& member, Region::Index row) const {
-  if (region_.is_average()) return row == member.first_row && row + 1 == member.end_row;
-  return bellman().is_proven_best(member, row);
+  if (region_.is_discounted()) return bellman().is_proven_best(member, row);
+  if (!region_.is_total() || row < member.first_row || row >= member.end_row)
+    return row == member.first_row && row + 1 == member.end_row;
+  // Of controls that are tied, one may only go round in a circle.
+  const double own = total_of_row(row)[kUpper];
+  for (Region::Index other = member.first_row; other < member.end_row; ++other) {
+    if (other != row && !(own < total_of_row(other)[kLower])) return false;
+  }
+  return true;
 }
 
 Interval Bounds::in_model_sign(Pair bounds) const {
@@ -55,8 +74,13 @@ Interval Bounds::reported_costs(Pair bounds) const {
 
 std::vector<Interval> Bounds::one_step_values(const Region::Member& member) const {
   std::vector<Interval> values;
-  bellman().of_member(member,
-                      [&](Region::Index, Pair row) { values.push_back(reported_costs(row)); });
+  for (Region::Index row = member.first_row; row < member.end_row; ++row) {
+    const std::size_t k = row - member.first_row;
+    values.push_back(reported_costs(region_.is_discounted()  ? bellman().of_row(row)
+                                    : region_.is_total()     ? total_of_row(row)
+                                    : k < first_rows_.size() ? first_rows_[k]
+                                                             : outside_));
+  }
   return values;
 }
 
@@ -111,11 +135,14 @@ void Bounds::contradiction(StateId state, Pair crossed) const {
   const Interval bounds = in_model_sign(crossed);
   throw Error(fmt::format(
       "state {}: its value would be at least {} and at most {}, so one of the model's own bounds "
-      "or merges is false{}{}{}",
+      "or merges is false{}{}{}{}",
       quote(region_.model().state_name(region_.key(state))), bounds.lower, bounds.upper,
       region_.graph().hints().kinds_of_likes().hints ? ", or one of its like hints" : "",
       region_.graph().hints().kinds_of_likes().marginals ? ", or its marginals" : "",
-      region_.model().problem().cost_growth ? ", or its cost_growth" : ""));
+      region_.model().problem().cost_growth ? ", or its cost_growth" : "",
+      std::ranges::count(trusted_promises(region_.model(), {}), "value_range") > 0
+          ? ", or its value_range"
+          : ""));
 }
 
 }  // namespace localmdp

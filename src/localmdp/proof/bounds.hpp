@@ -9,6 +9,7 @@
 #include "localmdp/proof/bellman.hpp"
 #include "localmdp/proof/criterion.hpp"
 #include "localmdp/proof/gain_proof.hpp"
+#include "localmdp/proof/horizon.hpp"
 #include "localmdp/support/threads.hpp"
 
 namespace localmdp {
@@ -23,7 +24,7 @@ class Bounds {
 
   const Region& region() const { return region_; }
   const Criterion& criterion() const { return *criterion_; }
-  /// By state.
+  /// By state. Under a horizon they hold at every step, and so say no more than the promises.
   std::span<const Pair> values() const { return {values_.data(), values_.size()}; }
   Bellman bellman() const { return {region_, values()}; }
   /// For any state of the graph.
@@ -31,18 +32,24 @@ class Bounds {
   Pair outside() const { return outside_; }
   /// At i0, or for the mean over the starts.
   Pair at_start() const {
-    return mean_at_start([this](StateId state) { return at(state); });
+    return tighter(over_horizon_, mean_at_start([this](StateId state) { return at(state); }));
   }
   Reliance reliance() const;
   /// Whether no promise bounds this frontier state on the given side, but the cost range of an
   /// average.
   bool lacks_promise(StateId state, int side) const;
-  /// Under the average: what shows the bounds of one side.
+  /// Under the total: what the promises alone say of a state that has been met.
+  Pair promised(StateId state) const { return promised_[state]; }
+  /// Under a horizon: the last pass, if there was one.
+  const StagedProof* staged() const { return staged_ ? &*staged_ : nullptr; }
+  /// Under the average or the total: what shows the bounds of one side.
   const GainProof& gain_proof(int side) const {
     return gain_proofs_[static_cast<std::size_t>(side)];
   }
-  /// Under the average: whether the rows of the upper bound lead from the start to no link or
-  /// merge. The bound then holds for following them.
+  /// Then also: whether a member of that proof has its bound from the promises alone.
+  bool is_held(StateId state, int side) const;
+  /// Then also: whether the rows of the upper bound lead from the start to no hint. The bound then
+  /// holds for following them.
   bool upper_needs_no_hint() const;
   /// The row that gives the member its upper bound. If it has none of its own, any.
   Region::Index supporting_row(Region::Index member) const;
@@ -56,6 +63,7 @@ class Bounds {
   Interval reported_costs(Pair bounds) const;
   Interval reported(Pair bounds) const { return in_model_sign(as_pair(reported_costs(bounds))); }
   /// By control of a member, as reported costs: taking it once, and the region's value after that.
+  /// Under a horizon, the member must be the root.
   std::vector<Interval> one_step_values(const Region::Member& member) const;
 
   // Promises: promises.cpp.
@@ -64,6 +72,8 @@ class Bounds {
   void catch_up();
   /// Puts the state on the frontier, unless it has been met.
   void meet(StateId state, StateId parent = Graph::kNoState);
+  /// The same for a state that is to be covered, even if the start does not lead there.
+  void cover(StateView state);
   void move_to(StateView start);
   /// Makes members of the first of these states, as in Region::prepare. Returns their number.
   std::size_t add(std::span<const StateId> states, const Enough& enough, Threads threads = {});
@@ -102,9 +112,18 @@ class Bounds {
   /// Takes what can be proven of a guess at the solutions of (L) and (U), given by member. An
   /// infinite one leaves the member to its links and its old bound. A bad guess only gains nothing.
   void accept(std::span<const Pair> guess, Threads threads);
-  /// The same under the average, for one side. Returns whether the guess has passed. It then
-  /// replaces the old bounds, if it is as good at the start, or `at_any_rate`.
+  /// The same under the average or the total, for one side. Returns whether the guess has passed.
+  /// It then replaces the old bounds, if it is as good at the start, or `at_any_rate`.
   bool accept(int side, GainProof guess, bool at_any_rate, Threads threads);
+  /// Under a horizon: backs up each step, from the last to the first. Unless all states that can be
+  /// reached are members, `notes` gets one for each pair. Throws Stopped at a limit.
+  void back_up_stages(const Limits& limits, Threads threads, LargeVector<Backward::Note>& notes);
+
+  /// Throws Error if these bounds cross.
+  Pair checked(StateId state, Pair bounds) const {
+    if (bounds[kLower] > bounds[kUpper]) contradiction(state, bounds);
+    return bounds;
+  }
 
  private:
   // The mean is like a backup without a cost or a discount, and takes the same margin.
@@ -122,7 +141,8 @@ class Bounds {
       hull = value * kOutward > hull * kOutward ? value : hull;
     }
     const double underflow = underflow_margin(region_.model().problem());
-    return tighter(hull, sum + (relative_margin(starts.size()) * size + underflow) * kOutward);
+    const Pair margin = relative_margin(starts.size()) * size + underflow;
+    return tighter(hull, magnitude(sum) < kInfinity ? sum + margin * kOutward : sum);
   }
 
   /// Keeps the better of the old and the given bounds, and returns how far each has moved.
@@ -132,11 +152,14 @@ class Bounds {
   }
 
   Pair narrowed(StateId state, Pair proven) const {
-    const Pair best = tighter(values_[state], proven);
-    if (best[kLower] > best[kUpper]) contradiction(state, best);
-    return best;
+    return checked(state, tighter(values_[state], proven));
   }
 
+  bool passes_as_average(int side, GainProof& guess, Threads threads) const;
+  bool passes_as_total(int side, GainProof& guess, Threads threads) const;
+  void complete_total(int side, GainProof& guess) const;
+  Pair total_of_row(Region::Index row) const;
+  Pair assume(StateId state, Pair promise);
   void assume_hint(StateId state, Interval costs);
   void bound_successors(const Region::Member& member);
   double most_loss(const Bounds& optimal) const;
@@ -149,6 +172,12 @@ class Bounds {
   LargeVector<Pair> values_;
   Reliance assumed_;
   std::array<GainProof, 2> gain_proofs_;
+  LargeVector<Pair> promised_;  // By state, under the total.
+
+  // Under a horizon.
+  std::optional<StagedProof> staged_;
+  Pair over_horizon_ = kUnbounded;  // At the start.
+  std::vector<Pair> first_rows_;    // Of the root, at the first step.
 };
 
 }  // namespace localmdp

@@ -28,5 +28,7 @@ std::shared_ptr<const Criterion> discounting_by_steps(const Problem& problem);
 /// The graph must outlive it.
 std::shared_ptr<const Criterion> discounting_in_time(const Graph& graph);
 std::shared_ptr<const Criterion> long_run_average(const Problem& problem);
+std::shared_ptr<const Criterion> total_cost(const Problem& problem);
+std::shared_ptr<const Criterion> finite_horizon(const Problem& problem);
 
 }  // namespace localmdp

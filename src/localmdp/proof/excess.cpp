@@ -48,7 +48,8 @@ Interval excess(Interval value, Interval optimal, Sense sense) {
   optimal.upper = std::min(optimal.upper, value.upper);
   const Interval lost = loss_of_costs(value, optimal);
   if (lost.upper == 0) return {0, 0};
-  if (std::isinf(optimal.width())) return {0, std::numeric_limits<double>::infinity()};
+  if (std::isinf(optimal.lower) || std::isinf(optimal.upper))
+    return {0, std::numeric_limits<double>::infinity()};
   if (optimal.contains(0)) {
     const double largest = std::max(-optimal.lower, optimal.upper);
     return past_rounding(

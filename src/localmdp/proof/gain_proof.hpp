@@ -10,7 +10,8 @@
 // What shows a bound on the long-run average. docs/average.md has the argument.
 namespace localmdp {
 
-/// For one side. Its vectors cover the region as it was when it was made.
+/// For one side. Its vectors cover the region as it was when it was made. Under the total, a gain
+/// is the bound itself, and only an infinite one needs a bias and a rank.
 struct GainProof {
   struct Link {
     StateId state;

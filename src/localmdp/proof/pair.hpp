@@ -16,9 +16,9 @@ inline constexpr int kUpper = 1;
 inline constexpr Pair kOutward{-1, 1};
 inline constexpr Pair kUnbounded = std::numeric_limits<double>::infinity() * kOutward;
 
-inline double width(Pair bounds) { return bounds[kUpper] - bounds[kLower]; }
 inline Pair as_pair(Interval bounds) { return Pair{bounds.lower, bounds.upper}; }
 inline Interval as_interval(Pair bounds) { return {bounds[kLower], bounds[kUpper]}; }
+inline double width(Pair bounds) { return as_interval(bounds).width(); }
 
 /// On each side, the tighter one. A NaN that is offered is passed over.
 inline Pair tighter(Pair known, Pair offered) {

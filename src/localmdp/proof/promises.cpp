@@ -11,7 +11,7 @@ namespace localmdp {
 Reliance Bounds::reliance() const {
   const Hints& hints = region_.graph().hints();
   const Reliance others = assumed_ | Reliance{region_.takes_all_hints() && hints.has_merges()};
-  if (region_.is_average())
+  if (region_.is_undiscounted())
     return others | gain_proof(kLower).reliance | gain_proof(kUpper).reliance;
   return region_.has_links() ? others | hints.kinds_of_likes() : others;
 }
@@ -24,11 +24,21 @@ bool Bounds::lacks_promise(StateId state, int side) const {
 /// The values come first, so that they cover the region even if memory runs out.
 void Bounds::catch_up() {
   values_.resize(region_.graph().state_count(), outside_);
+  if (region_.is_total()) promised_.resize(values_.size(), outside_);
   region_.catch_up();
 }
 
+/// Returns how far each bound has moved. A total is infinite only by a proof of its own.
+Pair Bounds::assume(StateId state, Pair promise) {
+  if (!region_.is_total()) return tighten(state, promise);
+  promise = Pair{std::min(promise[kLower], kLargestCost), std::max(promise[kUpper], -kLargestCost)};
+  tighten(state, promise);
+  const Pair old = promised_[state];
+  return (old - (promised_[state] = tighter(old, promise))) * kOutward;
+}
+
 void Bounds::assume_hint(StateId state, Interval costs) {
-  const Pair gain = tighten(state, as_pair(costs));
+  const Pair gain = assume(state, as_pair(costs));
   assumed_.hints = assumed_.hints || gain[kLower] > 0 || gain[kUpper] > 0;
 }
 
@@ -43,6 +53,12 @@ void Bounds::meet(StateId state, StateId parent) {
   assume_hint(state, as_costs(*given, model.problem().sense));
 }
 
+void Bounds::cover(StateView state) {
+  const StateId id = region_.graph().intern(state);
+  meet(id);
+  if (region_.has_horizon()) region_.add_root(id);
+}
+
 void Bounds::move_to(StateView start) {
   meet(region_.graph().intern(start));
   region_.set_start(start);
@@ -51,10 +67,14 @@ void Bounds::move_to(StateView start) {
 std::size_t Bounds::add(std::span<const StateId> states, const Enough& enough, Threads threads) {
   const std::span prepared = region_.prepare(states, enough, threads);
   for (const Region::Member& member : prepared) {
-    bound_successors(member);
+    if (region_.has_horizon()) catch_up();
+    if (region_.looks_beyond(member.state)) bound_successors(member);
     region_.admit(member);
     if (!region_.control(member.first_row) && !region_.is_average())
-      tighten(member.state, Pair{0, 0});
+      assume(member.state, Pair{0, 0});
+    if (!region_.has_horizon()) continue;
+    for (const StateId state : region_.shorten_ways(member.state))
+      bound_successors(region_.member_at(state));
   }
   return prepared.size();
 }
@@ -93,10 +113,13 @@ void Bounds::learn_from(const Bounds& optimal) {
       &optimal.region_.graph() != &region_.graph())
     throw std::logic_error("bounds can learn only from those on J*, on the same graph");
   const Interval excess{0, most_loss(optimal)};
+  if (region_.has_horizon())
+    over_horizon_[kLower] =
+        std::max(over_horizon_[kLower], std::min(optimal.at_start()[kLower], at_start()[kUpper]));
   for (StateId state = 0; state < region_.state_count(); ++state) {
     if (!region_.has_met(state)) continue;
     for (const StateId same : {state, region_.graph().hints().same_as(state)}) {
-      if (optimal.region_.has_met(same)) tighten(state, across(optimal.values_[same], excess));
+      if (optimal.region_.has_met(same)) assume(state, across(optimal.values_[same], excess));
     }
   }
 }
@@ -104,7 +127,7 @@ void Bounds::learn_from(const Bounds& optimal) {
 /// A bound on J_u - J* at the start; infinite for any other value. Each visit to the start loses as
 /// much as taking the control once does.
 double Bounds::most_loss(const Bounds& optimal) const {
-  if (!std::holds_alternative<FixedControl>(region_.query()) || region_.is_average())
+  if (!std::holds_alternative<FixedControl>(region_.query()) || !region_.is_discounted())
     return kInfinity;
   const double known =
       loss(reported_costs(at_start()), optimal.reported_costs(optimal.at_start()), Sense::minimize)
@@ -145,7 +168,10 @@ Bounds Bounds::part(std::span<const Region::Index> members) const {
   part.catch_up();
   part.assumed_ = reliance();
   for (StateId state = 0; state < region_.state_count(); ++state) {
-    if (renamed[state] != Graph::kNoState) part.values_[renamed[state]] = values_[state];
+    if (renamed[state] == Graph::kNoState) continue;
+    // Under the total a member needs a new proof, which also gives it a control.
+    const bool is_kept = !region_.is_total() || !part.region_.contains(renamed[state]);
+    part.assume(renamed[state], is_kept ? values_[state] : promised_[state]);
   }
   return part;
 }

@@ -19,6 +19,13 @@ std::string name_of(const Bounds& bounds, std::array<bool, 2> sides) {
 
 std::string promise_for(const Bounds& bounds, std::array<bool, 2> sides) {
   const Region& region = bounds.region();
+  if (region.is_total()) {
+    return fmt::format("give value_range{}{}",
+                       region.takes_all_hints() ? ", or hints that bound the value of a state" : "",
+                       sides[kLower] && std::isinf(bounds.outside()[kLower])
+                           ? ", or a cost_range whose sign bounds it"
+                           : "");
+  }
   if (!region.is_average()) return "give cost_growth, or both ends of cost_range";
   if (origin_of(region.model()) == Origin::built_in)
     return "make the model finite, as a buffer for every class of a network does, or use a "
@@ -61,6 +68,10 @@ std::string_view remedy_for(Status status) {
 }
 
 std::string advice_on(const Bounds& bounds, Status status, std::optional<double> estimate) {
+  if (status == Status::precision_limit && bounds.region().is_total() &&
+      std::isinf(width(bounds.at_start())))
+    return "A cycle has costs that cancel, or come too near to that for doubles, so there may be "
+           "no total: use the average, a horizon or a discount.";
   if (status == Status::precision_limit)
     return "Rounding keeps both bounds apart, so more states would not help: ask for a wider gap.";
   if (status == Status::policy_incomplete)

@@ -37,6 +37,9 @@ class BlindGrowth {
   /// Whether neither bound moves any more.
   bool is_frozen() const { return has_outgrown(size_at_last_move_); }
 
+  /// Whether neither bound has moved while the region doubled to so many members.
+  bool has_settled(std::size_t members) const { return 2 * size_at_last_move_ <= members; }
+
   /// Starts a leap. With a `quota`, it adds no more than so many states.
   void begin(Takes takes, std::size_t quota = SIZE_MAX);
   /// The next states to add, after those of the last call have been; none at the end.

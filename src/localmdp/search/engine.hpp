@@ -52,13 +52,15 @@ class Engine {
     std::optional<double> cost;
     std::span<const Region::Index> rows;  ///< For the first members.
   };
-  /// Under the average: its best guess, after the last solve. If the lower bound says nothing, it
-  /// solves a model that is cut to at least so many members.
+  /// Under the average or the total: its best guess, after the last solve. If the lower bound says
+  /// nothing, it solves a model that is cut to at least so many members.
   virtual Hunch hunch(std::size_t /*members*/) { return {}; }
 };
 
 std::unique_ptr<Engine> make_native_engine(Bounds& bounds, const SearchTuning& tuning);
 std::unique_ptr<Engine> make_average_engine(Bounds& bounds, const SearchTuning& tuning);
+std::unique_ptr<Engine> make_total_engine(Bounds& bounds, const SearchTuning& tuning);
+std::unique_ptr<Engine> make_horizon_engine(Bounds& bounds, const SearchTuning& tuning);
 /// Not for a region whose policy leaves controls open, as (U) is then no such program. All bounds
 /// must be finite.
 std::unique_ptr<Engine> make_clp_engine(Bounds& bounds);

@@ -93,7 +93,7 @@ void Growth::offer(StateId state, double score) {
 }
 
 /// A cheap round looks only a little ahead, along the control that seems best. A dear one goes so
-/// far that this would mislead, and all controls count alike, as they do under the average.
+/// far that this would mislead, and all controls count alike, as they do under the other criteria.
 void Growth::pass_on(const std::optional<Bellman>& bellman, StateId added) {
   const Region::Member& member = region_.member_at(added);
   const bool takes_best = bellman && !is_dear_;
@@ -108,14 +108,14 @@ void Growth::pass_on(const std::optional<Bellman>& bellman, StateId added) {
                   [&](StateId next, double weight) { (next == added ? stays : moves) += weight; });
     const double leaves = share / std::max(moves, bellman ? 1 - stays : 0);
     arcs.for_each(region_.rows()[r], [&](StateId next, double weight) {
-      if (!region_.contains(next)) offer(next, leaves * weight);
+      if (region_.on_frontier(next)) offer(next, leaves * weight);
     });
   }
 }
 
 std::span<const StateId> Growth::next_wave() {
   scores_.resize(region_.state_count());
-  const auto bellman = region_.is_average() ? std::nullopt : std::optional(bounds_.bellman());
+  const auto bellman = !region_.is_discounted() ? std::nullopt : std::optional(bounds_.bellman());
   for (const StateId added : wave_) {
     if (added_ < most_ && scores_[added] < 0) pass_on(bellman, added);
   }

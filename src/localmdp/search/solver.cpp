@@ -47,7 +47,7 @@ Result Solver::guarded(const Options& options, Status (Solver::*work)(const Opti
 }
 
 Status Solver::generate(const Options& options, Limits& limits) {
-  if ((region().is_average() || has_given_up_) && has_solved_start()) {
+  if ((!region().is_discounted() || has_given_up_) && has_solved_start()) {
     if (const auto goal = goal_met(options.gap, proven_)) return *goal;
     if (has_given_up_) return Status::needs_promise;
   }
@@ -199,11 +199,12 @@ Status Solver::generate_all(const Options& options, Limits& limits) {
     if (effort < least_effort()) continue;
     solve_round({effort, options, limits, Where::everywhere});
     if (all_meet(options.gap, proven_, false) && options.gap.met_by(bounds()))
-      return Status::gap_reached;
+      return goal_met(options.gap, proven_).value_or(Status::gap_reached);
     if (const auto stop = limits.stopped()) return *stop;
   }
   if (!all_meet(options.gap, proven_, true)) return Status::precision_limit;
-  return options.gap.met_by(bounds()) ? Status::gap_reached : Status::near_zero;
+  return options.gap.met_by(bounds()) ? goal_met(options.gap, proven_).value_or(Status::gap_reached)
+                                      : out_of_precision(options.gap, proven_);
 }
 
 Effort Solver::least_effort() const {
@@ -352,10 +353,12 @@ std::vector<StateKey> Solver::region_states() const {
 Engine& Solver::engine(EngineKind kind) {
   const bool may_be_infinite =
       std::isinf(width(proven_.outside())) && !region().model().problem().cost_growth;
-  if (region().leaves_controls_open() || region().is_average() || may_be_infinite)
+  if (region().leaves_controls_open() || !region().is_discounted() || may_be_infinite)
     kind = EngineKind::native;
   if (!engine_ || engine_kind_ != kind) {
     engine_ = region().is_average()     ? make_average_engine(proven_, tuning_)
+              : region().is_total()     ? make_total_engine(proven_, tuning_)
+              : region().has_horizon()  ? make_horizon_engine(proven_, tuning_)
               : kind == EngineKind::clp ? make_clp_engine(proven_)
                                         : make_native_engine(proven_, tuning_);
   }

@@ -30,7 +30,13 @@ Outlook Solver::outlook(Status status) const {
   const Pair start = proven_.at_start();
   const Pair outside = proven_.outside();
   std::optional<double> guess;
-  if (!region().is_average()) {
+  if (region().is_total() || region().has_horizon()) {
+    // Prices follow the lower bound, so that is the nearer one.
+    if (start[kLower] > outside[kLower] && !(start[kUpper] < outside[kUpper]))
+      guess = start[kLower];
+    if (std::isinf(start[kLower])) guess = start[kUpper];
+    if (status == Status::precision_limit || !blind_->has_settled(solved_)) guess.reset();
+  } else if (region().is_discounted()) {
     guess = truncated_value(region(), members, tuning_.linear);
     if (guess && std::isfinite(width(start)) && !as_interval(start).contains(*guess)) guess.reset();
   } else if (engine_) {
@@ -49,13 +55,14 @@ Outlook Solver::outlook(Status status) const {
 
 bool Solver::has_upper_bound(Region::Index member) const {
   const double upper = proven_.at(region().members()[member].state)[kUpper];
-  if (!region().is_average()) return std::isfinite(upper);
+  if (!region().is_undiscounted()) return std::isfinite(upper) || region().has_horizon();
   return upper < proven_.outside()[kUpper] && member < proven_.gain_proof(kUpper).rows.size();
 }
 
 Region::Index Solver::advised_row(Region::Index member) const {
   if (has_upper_bound(member)) return proven_.supporting_row(member);
-  if (!region().is_average()) return proven_.bellman().best_row(region().members()[member], kLower);
+  if (region().is_discounted())
+    return proven_.bellman().best_row(region().members()[member], kLower);
   const std::size_t members =
       std::max<std::size_t>(member + 1, members_for_guess(Status::time_limit));
   const std::span rows = engine_ ? engine_->hunch(members).rows : std::span<const Region::Index>();
@@ -76,7 +83,7 @@ std::vector<Region::Index> Solver::advised_rows(Status status, const Options& op
   std::vector<Region::Index> rows(count);
   const Limits limits(options);
   // Under the average, a row may need a guess, which the threads cannot share.
-  const Threads threads = region().is_average()
+  const Threads threads = region().is_undiscounted()
                               ? Threads()
                               : tuning_.method.threads_for(region().graph().arc_count(), limits);
   threads.for_each_shard(rows.size(), [&](Threads::Shard shard) {

@@ -15,7 +15,7 @@ constexpr std::size_t kCostWidthStates = 200'000;
 
 /// A width counts as rounding up to this many margins at every step.
 constexpr double kRoundingMargins = 200;
-/// Under the average it does up to this share, as the margins go with the bias.
+/// Under the other criteria it does up to this share, as their margins add up in no one way.
 constexpr double kRoundedGain = 1e-8;
 
 double largest_promised_cost(const Bounds& bounds) {
@@ -42,18 +42,23 @@ double typical_cost(const Bounds& bounds) {
   return *median;
 }
 
+/// What so much at every step adds up to. A total has no number of steps, so it counts once.
+double over_all_steps(const Bounds& bounds, double amount) {
+  return bounds.region().is_total() ? amount : bounds.criterion().at_every_step(amount);
+}
+
 double width_of_rounding(const Bounds& bounds, double size, double cost_error) {
   const Region& region = bounds.region();
   const double margin = relative_margin(region.graph().longest_row()) * size + cost_error +
                         underflow_margin(region.model().problem());
-  return bounds.criterion().at_every_step(kRoundingMargins * margin);
+  return over_all_steps(bounds, kRoundingMargins * margin);
 }
 
 /// Bounds that enclose 0, and that rounding keeps apart, count as near it up to this width.
 double width_near_zero(const Bounds& bounds) {
   // The error of the costs excuses a width only if none of them can be told from 0.
   const double error = bounds.region().model().problem().cost_error;
-  return bounds.criterion().at_every_step(kNearZeroShare * typical_cost(bounds)) +
+  return over_all_steps(bounds, kNearZeroShare * typical_cost(bounds)) +
          width_of_rounding(bounds, 0, largest_promised_cost(bounds) <= error ? error : 0);
 }
 
@@ -61,6 +66,7 @@ double width_near_zero(const Bounds& bounds) {
 
 std::optional<Status> goal_met(const Gap& gap, const Bounds& bounds) {
   const Interval start = bounds.reported(bounds.at_start());
+  if (start.lower == kInfinity || start.upper == -kInfinity) return Status::infinite;
   if (gap.met_by(start)) return Status::gap_reached;
   if (gap.absolute || !start.contains(0)) return std::nullopt;
   // Bounds around 0 never meet a relative gap. But the value may only be tiny, so the further a run
@@ -74,6 +80,8 @@ std::optional<Status> goal_met(const Gap& gap, const Bounds& bounds) {
 }
 
 bool all_meet(const Gap& gap, const Bounds& bounds, bool or_zero) {
+  // Without a frontier, a pass over a horizon is as exact as doubles allow.
+  if (bounds.region().has_horizon()) return true;
   const double zero_width = or_zero && !gap.absolute ? width_near_zero(bounds) : -1;
   return std::ranges::all_of(bounds.region().members(), [&](const Region::Member& member) {
     const Interval own = bounds.reported(bounds.values()[member.state]);
@@ -87,6 +95,10 @@ bool is_rounding(const Bounds& bounds) {
   if (std::isinf(width(start))) return false;
   if (bounds.region().is_average())
     return width(start) <= kRoundedGain * std::max(-start[kLower], start[kUpper]);
+  if (!bounds.region().is_discounted())
+    return width(start) <=
+           kRoundedGain * std::max({-start[kLower], start[kUpper],
+                                    start[kLower] * start[kUpper] <= 0 ? typical_cost(bounds) : 0});
   const Bellman bellman = bounds.bellman();
   double error = 0;  // The greatest of a cost that supports a bound.
   for (const Region::Member& member : bounds.region().members()) {

@@ -1,9 +1,16 @@
 #include "localmdp/solver/limits.hpp"
 
+#include <new>
+
 #include "localmdp/support/infinity.hpp"
 #include "localmdp/support/memory.hpp"
 
 namespace localmdp {
+namespace {
+
+constexpr std::size_t kSpareBytes = std::size_t{2} << 20;
+
+}  // namespace
 
 Reserve Rehearsal::for_each_member(
     std::size_t members, const std::function<std::size_t(std::size_t, std::size_t)>& work) {
@@ -35,8 +42,16 @@ std::optional<Status> Limits::stopped_at(double now) const {
   return std::nullopt;
 }
 
+// Looking takes longer than a small solve, so what fits into the spare is not looked at.
+bool Limits::has_room_for(std::size_t bytes) const {
+  return bytes < kSpareBytes / 2 || memory_headroom(max_memory_) >= bytes + kSpareBytes;
+}
+
+void Limits::require_room_for(std::size_t bytes) const {
+  if (!has_room_for(bytes)) throw std::bad_alloc();
+}
+
 std::optional<Status> Limits::reached(std::size_t bytes_in_use) {
-  constexpr std::size_t kSpareBytes = std::size_t{2} << 20;
   const double now = seconds();
   if (!out_of_memory_ && (now >= next_check_seconds_ || bytes_in_use >= next_check_bytes_)) {
     if (epilogue_) reserve_ = epilogue_();

@@ -54,6 +54,11 @@ class Limits {
   /// double. It watches the whole process, as a model may hold far more than the solver does.
   std::optional<Status> reached(std::size_t bytes_in_use);
 
+  /// Whether so many more bytes can be taken.
+  bool has_room_for(std::size_t bytes) const;
+  /// Throws std::bad_alloc if they cannot.
+  void require_room_for(std::size_t bytes) const;
+
  private:
   static constexpr double kSecondsBetweenChecks = 0.004;
 

@@ -51,8 +51,11 @@ constexpr std::array kOptions{
            [](Options& to, double on) { to.log = on != 0 ? log_to_standard_error : nullptr; }},
     // Of the model.
     Option{"alpha", Kind::amount, "A", "The discount factor, in place of the model's"},
-    Option{"criterion", Kind::text, "discounted|average",
+    Option{"criterion", Kind::text, "discounted|average|total",
            "How costs add up, in place of the model's"},
+    Option{"horizon", Kind::count, "N", "Add up the costs of so many steps"},
+    Option{"goal", Kind::text, "LABEL", "Add up the costs until a state of this label or name"},
+    Option{"reach", Kind::text, "LABEL", "Take the chance of ever getting to such a state"},
     Option{"rates", Kind::toggle, "",
            "Time is continuous: successors have rates, and costs are per unit of time"},
     Option{"discount_rate", Kind::amount, "BETA", "The discount rate of a model with rates"},

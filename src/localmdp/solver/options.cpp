@@ -9,7 +9,9 @@ namespace {
 constexpr double kDefaultGap = 0.01;
 
 double least_magnitude(Interval bounds) {
-  return bounds.contains(0) ? 0 : std::min(std::abs(bounds.lower), std::abs(bounds.upper));
+  return bounds.contains(0) || (std::isinf(bounds.lower) && std::isinf(bounds.upper))
+             ? 0
+             : std::min(std::abs(bounds.lower), std::abs(bounds.upper));
 }
 
 }  // namespace
@@ -33,6 +35,8 @@ std::string_view to_string(Status status) {
       return "gap-reached";
     case Status::near_zero:
       return "near-zero";
+    case Status::infinite:
+      return "infinite";
     case Status::precision_limit:
       return "precision-limit";
     case Status::state_limit:

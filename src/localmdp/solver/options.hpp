@@ -38,6 +38,7 @@ enum class Pricing {
 enum class Status {
   gap_reached,      ///< The bounds meet the gap.
   near_zero,        ///< No relative gap applies: the bounds enclose 0, and are close to it.
+  infinite,         ///< The value is proven to be infinite, and both bounds are that.
   precision_limit,  ///< Rounding keeps the bounds apart; more states would not help.
   state_limit,
   time_limit,
@@ -52,9 +53,7 @@ enum class Status {
 std::string_view to_string(Status status);
 
 /// Whether the run gave the answer that was asked for, and did not stop at a limit.
-inline bool is_complete(Status status) {
-  return status == Status::gap_reached || status == Status::near_zero;
-}
+inline bool is_complete(Status status) { return status <= Status::infinite; }
 
 /// True bounds, in the model's own sign, after a round.
 struct Progress {
@@ -94,8 +93,8 @@ struct Result {
   std::size_t states = 0;  ///< |Ŝ|: the states whose transitions were asked of the model.
   Status status = Status::gap_reached;
   double seconds = 0;
-  /// The kinds of promise that the bounds rest on: "cost_range", "cost_growth", "hints" and
-  /// "marginals".
+  /// The kinds of promise that the bounds rest on: "cost_range", "cost_growth", "value_range",
+  /// "hints" and "marginals".
   std::vector<std::string> trusted{};
   /// Unless the run is complete: a guess at the value, which is not proven, if it has one.
   std::optional<double> estimate{};

@@ -41,8 +41,10 @@ std::string decimal(double value, int digits, bool up) {
 }  // namespace
 
 Interval widened(Interval bounds) {
-  return {bounds.lower == 0 ? 0 : std::nextafter(bounds.lower, -kInfinity),
-          bounds.upper == 0 ? 0 : std::nextafter(bounds.upper, kInfinity)};
+  const auto moved = [](double end, double to) {
+    return end == 0 ? 0 : std::isinf(end) ? end : std::nextafter(end, to);
+  };
+  return {moved(bounds.lower, -kInfinity), moved(bounds.upper, kInfinity)};
 }
 
 std::string decimal_below(double value, int digits) { return decimal(value, digits, false); }

@@ -100,9 +100,10 @@ void Crew::help(unsigned seen) {
     std::unique_lock lock(mutex_);
     const std::shared_ptr<Job> job = job_;
     seen = posted_;
-    lock.unlock();
     if (!job) return;
+    lock.unlock();
     job->take_tasks();
+    lock.lock();  // So that whoever frees the job has seen all its uses.
   }
 }
 

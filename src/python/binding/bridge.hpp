@@ -71,15 +71,16 @@ void warn_in_python(const std::string& message);
 inline py::module_ containers() { return py::module_::import("localmdp._containers"); }
 
 /// A `localmdp._criteria.Objective`.
-using GivenObjective = std::tuple<std::optional<std::string>, std::optional<double>,
-                                  std::optional<bool>, std::optional<double>>;
+using GivenObjective =
+    std::tuple<std::optional<std::string>, std::optional<double>, std::optional<bool>,
+               std::optional<double>, std::optional<double>>;
 StatedObjective stated(const GivenObjective& given);
 
-/// A `localmdp._model.Terms`: the objective, whether to maximise, the cost range, its growth and
-/// the marginals.
+/// A `localmdp._model.Terms`: the objective, whether to maximise, the cost range, its growth,
+/// the marginals and the value range.
 using GivenTerms = std::tuple<GivenObjective, bool, std::pair<double, double>,
                               std::optional<std::tuple<double, double, std::optional<double>>>,
-                              std::vector<std::pair<double, double>>>;
+                              std::vector<std::pair<double, double>>, std::pair<double, double>>;
 Problem problem_of(const GivenTerms& terms);
 
 /// States as `Names.states_of` takes them: for an event model their coordinates by row, and else a

@@ -27,13 +27,21 @@ void spread_start(Model& model, const Chances& given) {
   model.spread_start(chances);
 }
 
+/// The Python Model owns the function, which takes states as `handed_over` gives them.
+void set_terminal_costs(Model& model, py::handle function) {
+  model.set_terminal_costs([&model, function](std::span<const StateView> states) {
+    return with_python(
+        [&] { return function(handed_over(model, states)).cast<std::vector<double>>(); });
+  });
+}
+
 /// With the text of a `table`, the path only names it.
 std::unique_ptr<Model> load(const std::filesystem::path& path, std::optional<std::string> table,
                             const GivenObjective& given, std::optional<std::string> start,
                             std::optional<std::filesystem::path> start_from,
                             std::optional<bool> maximize, std::vector<std::string> settings,
-                            std::optional<std::string> reward_model,
-                            std::vector<std::string> where) {
+                            std::optional<std::string> reward_model, std::vector<std::string> where,
+                            std::optional<std::string> goal, std::optional<std::string> reach) {
   StopSignal stop;
   const StatedObjective objective = stated(given);
   LoadOptions options{.alpha = objective.alpha,
@@ -46,7 +54,10 @@ std::unique_ptr<Model> load(const std::filesystem::path& path, std::optional<std
                       .start_from = std::move(start_from),
                       .criterion = objective.criterion,
                       .rates = objective.rates,
-                      .discount_rate = objective.discount_rate};
+                      .discount_rate = objective.discount_rate,
+                      .horizon = objective.horizon,
+                      .goal = std::move(goal),
+                      .reach = std::move(reach)};
   if (maximize) options.sense = *maximize ? Sense::maximize : Sense::minimize;
   return released(stop, [&] {
     return table ? load_transition_list({path.string(), std::move(*table)}, options,
@@ -58,13 +69,13 @@ std::unique_ptr<Model> load(const std::filesystem::path& path, std::optional<std
 }  // namespace
 
 StatedObjective stated(const GivenObjective& given) {
-  const auto& [criterion, alpha, rates, discount_rate] = given;
+  const auto& [criterion, alpha, rates, discount_rate, horizon] = given;
   return {criterion ? std::optional(criterion_named(*criterion)) : std::nullopt, alpha, rates,
-          discount_rate};
+          discount_rate, horizon ? std::optional(as_horizon(*horizon)) : std::nullopt};
 }
 
 Problem problem_of(const GivenTerms& terms) {
-  const auto& [objective, maximize, range, growth, marginals] = terms;
+  const auto& [objective, maximize, range, growth, marginals, values] = terms;
   Problem problem = stated(objective)
                         .settled(Spelling::keyword)
                         .applied_to({0,
@@ -75,6 +86,7 @@ Problem problem_of(const GivenTerms& terms) {
   if (growth)
     problem.cost_growth = {std::get<0>(*growth), std::get<1>(*growth), std::get<2>(*growth)};
   for (const auto& [least, most] : marginals) problem.marginals.push_back({least, most});
+  problem.value_range = {values.first, values.second};
   return problem;
 }
 
@@ -86,14 +98,16 @@ void bind_models(py::module_& module) {
                                const auto unless_zero = [](double value) {
                                  return value != 0 ? std::optional(value) : std::nullopt;
                                };
-                               return GivenObjective(to_string(problem.criterion),
-                                                     unless_zero(problem.alpha), problem.rates,
-                                                     unless_zero(problem.discount_rate));
+                               return GivenObjective(
+                                   to_string(problem.criterion), unless_zero(problem.alpha),
+                                   problem.rates, unless_zero(problem.discount_rate),
+                                   unless_zero(static_cast<double>(problem.horizon)));
                              })
       .def_property_readonly(
           "maximize", [](const Model& model) { return model.problem().sense == Sense::maximize; })
       .def_property_readonly("names_are_json", &Model::state_names_are_json)
       .def_property("start", start_of, spread_start)
+      .def("set_terminal_costs", set_terminal_costs)
       .def("state_name",
            [](const Model& model, const std::string& key) { return model.state_name(key); })
       .def("parse_state", [](Model& model, const std::string& name) {

@@ -250,6 +250,12 @@ void bind_policies(py::module_& module) {
   module.def("batched_policy", [](Model& model, const std::string& name, py::object asker) {
     return policy_of(name, std::make_shared<Batched>(model, std::move(asker), name));
   });
+  module.def("policy_by_step", [](std::string name, py::object at_step) {
+    return policy_of(
+        std::move(name), rule_by_step([function = share(std::move(at_step))](std::size_t step) {
+          return with_python([&] { return rule_of((*function)(step).cast<Policy>()); });
+        }));
+  });
   module.def("any_policy", any_policy);
   module.def("chain", chain);
   module.def(

@@ -168,8 +168,11 @@ py::dict ask_solve(Model& model, Run& run, bool all, StateId listed) {
 struct Improved : Improvement {
   explicit Improved(Improvement result) : Improvement(std::move(result)) {
     const std::shared_ptr<Rule> rule = rule_of(std::exchange(changed, {}));
+    std::shared_ptr<Rule> own = rule;
     for (std::size_t k = 0; k < table.size(); ++k) {
-      Mix mix = rule->choose(table[k].state);
+      if (const auto step = table[k].step; step && (k == 0 || table[k - 1].step != step))
+        own = rule_at(rule, *step);
+      Mix mix = own->choose(table[k].state);
       if (mix.size() != 1 || mix.front().control != table[k].control)
         unlike_table.emplace(k, std::move(mix));
     }
@@ -181,7 +184,8 @@ struct Improved : Improvement {
     for (std::size_t k = 0; k < table.size(); ++k) {
       const auto own = unlike_table.find(k);
       const Mix mix = own != unlike_table.end() ? own->second : Mix{{1, table[k].control}};
-      if (!mix.empty()) all.append(py::make_tuple(py::bytes(table[k].state), from_mix(mix)));
+      if (!mix.empty())
+        all.append(py::make_tuple(py::bytes(table[k].state), from_mix(mix), table[k].step));
     }
     return all;
   }
@@ -197,7 +201,7 @@ py::dict ask_improve(Model& model, Run& run, const Policy& policy,
   py::list changes;
   for (const Change& change : result.changes)
     changes.append(py::make_tuple(py::bytes(change.state), text_of(change.control),
-                                  from_mix(change.was), change.share));
+                                  from_mix(change.was), change.share, change.step));
   answer["changes"] = changes;
   answer["core"] = Improved(std::move(result));
   return answer;
@@ -214,23 +218,25 @@ py::list rows_of(const Solution& solution, std::size_t most) {
   py::list rows;
   for (const TableRow& row : std::span(solution.table).first(std::min(most, solution.table.size())))
     rows.append(py::make_tuple(py::bytes(row.state), text_of(row.control), row.bounds.lower,
-                               row.bounds.upper, row.proven));
+                               row.bounds.upper, row.proven, row.step));
   return rows;
 }
 
-/// The states, the controls' names, and each row's among those.
+/// The states, the controls' names, each row's among those, and the steps.
 py::tuple columns_of(const Solution& solution, const Model& model) {
   std::vector<StateView> states;
   std::string controls;
+  std::string steps;
   StateTable names;
   for (const TableRow& row : solution.table) {
     states.emplace_back(row.state);
+    if (row.step) steps += StateCodec<std::uint32_t>::encode(*row.step);
     controls += StateCodec<StateId>::encode(names.intern(row.control));
   }
   py::list listed;
   for (StateId name = 0; name < names.size(); ++name)
     listed.append(text_of(std::string(names.key(name))));
-  return py::make_tuple(handed_over(model, states), listed, py::bytes(controls));
+  return py::make_tuple(handed_over(model, states), listed, py::bytes(controls), py::bytes(steps));
 }
 
 template <class Table>
@@ -250,8 +256,8 @@ struct Online {
         solver(asked, shared.options(), policy != nullptr ? std::optional(*policy) : std::nullopt) {
   }
 
-  py::dict ask(const std::string& state) {
-    Answer answer = run.ask([&] { return solver.ask(state); });
+  py::dict ask(const std::string& state, std::size_t step) {
+    Answer answer = run.ask([&] { return solver.ask(state, step); });
     return run.answer(report(model, Step{++steps, state, std::move(answer)}));
   }
 

@@ -6,6 +6,7 @@ or `solve` for a table.
 """
 
 from ._asking import Batched, batched
+from ._by_step import ByStep, by_step
 from ._core import Error
 from ._core import version as __version__
 from ._events import EventModel
@@ -29,6 +30,8 @@ from ._results import (
     Solution,
     Standing,
     Step,
+    StepChange,
+    StepRow,
     Verification,
 )
 
@@ -36,6 +39,7 @@ __all__ = [
     "Batched",
     "Bound",
     "Bounds",
+    "ByStep",
     "Change",
     "Comparison",
     "ControlBounds",
@@ -52,10 +56,13 @@ __all__ = [
     "Solution",
     "Standing",
     "Step",
+    "StepChange",
+    "StepRow",
     "Verification",
     "__version__",
     "batched",
     "bound",
+    "by_step",
     "certify",
     "compare",
     "decide",

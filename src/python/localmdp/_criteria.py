@@ -13,18 +13,24 @@ class Objective(NamedTuple):
     alpha: float | None = None
     rates: bool | None = None
     discount_rate: float | None = None
+    horizon: float | None = None
 
     @staticmethod
-    def read(criterion: Any, alpha: Any, rates: Any, discount_rate: Any) -> "Objective":
+    def read(
+        criterion: Any, alpha: Any, rates: Any, discount_rate: Any, horizon: Any
+    ) -> "Objective":
         if criterion is not None and not isinstance(criterion, str):
-            raise FormError(f"criterion must be 'discounted' or 'average', not {criterion!r}")
+            raise FormError(f"criterion must be a name, such as 'average', not {criterion!r}")
         if rates is not None and rates not in (False, True):
             raise FormError(f"rates must be True or False, not {rates!r}")
+        if isinstance(horizon, bool | str):
+            raise FormError(f"horizon must be a whole number of steps, not {horizon!r}")
         return Objective(
             criterion,
             None if alpha is None else _containers.number(alpha, "alpha"),
             None if rates is None else bool(rates),
             None if discount_rate is None else _containers.number(discount_rate, "discount_rate"),
+            None if horizon is None else _containers.number(horizon, "horizon"),
         )
 
     @staticmethod
@@ -35,6 +41,6 @@ class Objective(NamedTuple):
     def or_alpha(self, own: Any) -> "Objective":
         """With a model's own discount factor, unless the keywords set that aside."""
         is_open = self.alpha is None and self.discount_rate is None and not self.rates
-        if own is None or not is_open or (self.criterion or "").lower() == "average":
+        if own is None or not is_open or (self.criterion or "").lower() in ("average", "total"):
             return self
         return self._replace(alpha=_containers.number(own, "alpha"))

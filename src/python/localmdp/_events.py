@@ -4,6 +4,8 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from . import _containers, _core
 from ._containers import Array, FormError, Listed
 from ._coordinates import Coordinates, point_of
@@ -48,7 +50,8 @@ class EventModel(Model):
             cost of ``step`` at each event.
 
     The other keywords are those of `Model`. ``cost_range`` and ``cost_growth`` speak of a control's
-    expected cost, and ``hints`` gets one state at a time.
+    expected cost, ``terminal_cost`` gets arrays too, and
+    ``hints`` gets one state at a time.
     """
 
     def __init__(
@@ -63,10 +66,13 @@ class EventModel(Model):
         cost_rate: Callable[[Any, Any], Any] | None = None,
         alpha: float | None = None,
         criterion: str | None = None,
+        horizon: int | None = None,
+        terminal_cost: Any = None,
         rates: bool = False,
         discount_rate: float | None = None,
         cost_range: Ends | None = None,
         cost_growth: float | Mapping[str, float] | None = None,
+        value_range: Ends | None = None,
         marginals: Ends | Sequence[Ends] | None = None,
         maximize: bool = False,
         hints: Hints | None = None,
@@ -75,17 +81,33 @@ class EventModel(Model):
         for name, function in functions._asdict().items():
             if not callable(function) and (function is not None or name == "step"):
                 raise FormError(f"{name} must be a function of arrays, not {function!r:.100}")
-        objective = Objective.read(criterion, alpha, rates, discount_rate)
+        objective = Objective.read(criterion, alpha, rates, discount_rate, horizon)
         if cost_rate is not None and not rates:
             raise Error("cost_rate is paid per unit of time, so it needs rates=True")
-        terms = Terms.read(objective, maximize, cost_range, cost_growth, marginals)
+        terms = Terms.read(objective, maximize, cost_range, cost_growth, marginals, value_range)
         choices = _containers.listed(controls, "controls")
         outcomes, fixed = _containers.events(events, chances is not None, bool(rates))
         if (pairs := len(choices.values) * len(outcomes.values)) > MOST_PAIRS:
             raise Error(f"controls and events make {pairs:,} pairs; the limit is {MOST_PAIRS:,}")
         pattern = _pattern_of(start)
         self._build(_event_parts, functions, choices, outcomes, fixed, pattern, hints, terms)
+        self._end_with(terminal_cost)
         self._start_at(start)
+
+    def _terminal_costs(self, given: Any) -> Callable[[Any], list[float]]:
+        if not callable(given):
+            return super()._terminal_costs(given)
+        pattern = self._names.pattern if isinstance(self._names, Coordinates) else None
+
+        def costs(points: Array) -> list[float]:
+            state = _containers.like(pattern, list(points.T.reshape(-1, len(points), 1, 1).copy()))
+            shape = len(points), 1, 1
+            found = _containers.returned(
+                _on_arrays("terminal_cost", given, state), shape, "terminal_cost: its answer"
+            )
+            return list(np.broadcast_to(found, shape).ravel().tolist())
+
+        return costs
 
 
 def _pattern_of(start: Any) -> Any:
@@ -102,6 +124,25 @@ def _pattern_of(start: Any) -> Any:
         if is_number
         else _containers.like(state if isinstance(state, tuple) else (), point)
     )
+
+
+def _on_arrays(name: str, function: Callable[..., Any], *arrays: Any) -> Any:
+    try:
+        return function(*arrays)
+    except (TypeError, ValueError) as error:
+        if "non-broadcastable output operand" in str(error):
+            raise FormError(
+                f"{name} changes an array in place, which cannot grow it ({error}). In "
+                "place of `stock -= demand` write `stock = stock - demand`"
+            ) from error
+        if not _FOR_SINGLE_NUMBERS.search(str(error)):
+            raise
+        raise FormError(
+            f"{name} gets whole arrays, but is written for single numbers ({error}). In "
+            "place of `a if test else b` write np.where(test, a, b), for max(a, b) write "
+            "np.maximum(a, b), for `and` and `or` write & and |, and look values up in an "
+            "array"
+        ) from error
 
 
 class _Evaluation:
@@ -131,22 +172,7 @@ class _Evaluation:
         def call(name: str, *event: Any) -> Any:
             state = _containers.like(self.names.pattern, list(states.copy()))
             control = self.controls.shaped((1, -1, 1), slice(first, end))
-            try:
-                return getattr(self.functions, name)(state, control, *event)
-            except (TypeError, ValueError) as error:
-                if "non-broadcastable output operand" in str(error):
-                    raise FormError(
-                        f"{name} changes an array in place, which cannot grow it ({error}). In "
-                        "place of `stock -= demand` write `stock = stock - demand`"
-                    ) from error
-                if not _FOR_SINGLE_NUMBERS.search(str(error)):
-                    raise
-                raise FormError(
-                    f"{name} gets whole arrays, but is written for single numbers ({error}). In "
-                    "place of `a if test else b` write np.where(test, a, b), for max(a, b) write "
-                    "np.maximum(a, b), for `and` and `or` write & and |, and look values up in an "
-                    "array"
-                ) from error
+            return _on_arrays(name, getattr(self.functions, name), state, control, *event)
 
         def events() -> Any:
             return self.events.shaped((1, 1, -1), slice(None))

@@ -26,6 +26,10 @@ def load(
     alpha: float | None = None,
     *,
     criterion: str | None = None,
+    horizon: int | None = None,
+    terminal_cost: Any = None,
+    goal: Any = None,
+    reach: Any = None,
     rates: bool | None = None,
     discount_rate: float | None = None,
     start: Any = None,
@@ -38,7 +42,8 @@ def load(
     """Reads an instance (.yaml), a model file (.csv, .tsv, .mdp, .drn), or a DataFrame with the
     columns of a CSV file.
 
-    The arguments are the command's flags; ``settings`` is ``--set``. A file's states and controls
+    The arguments are the command's flags; ``settings`` is ``--set``, and ``terminal_cost`` is as
+    in `Model`. A file's states and controls
     come back as strings, but whole numbers as ints, and a built-in model's arrays as tuples.
     """
     if start_from is not None:
@@ -55,14 +60,15 @@ def load(
     model = Model._of(
         _file_parts,
         _source_of(path),
-        Objective.read(criterion, alpha, rates, discount_rate),
+        Objective.read(criterion, alpha, rates, discount_rate, horizon),
         name_in_file(chances[0][1]) if chances else None,
         start_from,
         maximize,
         [f"{key}={_as_yaml(value)}" for key, value in _pairs(settings, "settings")],
         reward_model,
         [f"{column}={spell(value)}" for column, value in _pairs(where, "where")],
-    )
+        *(None if label is None else name_in_file(label) for label in (goal, reach)),
+    )._end_with(terminal_cost)
     if start is not None:
         model._core.start = [(chance, model._names.key(state)) for chance, state in chances]
     return model
@@ -138,7 +144,11 @@ def _same_file(path: str, digest: bytes | None) -> _Source:
 
 
 def _file_parts(source: _Source, objective: Objective | float | None, *flags: Any) -> Parts:
-    core = _core.load(source.name, source.table, Objective.pickled(objective), *flags)
+    """The pickles of release 94e9869 have no goal and no reach."""
+    filled: Any = (*flags, None, None)[:8]
+    core = _core.load(
+        source.name, source.table, Objective.pickled(objective), *filled
+    )
     return Parts(core, ByName(core, source.objects))
 
 

@@ -35,6 +35,8 @@ def from_gymnasium(
     alpha: float | None = None,
     *,
     criterion: str | None = None,
+    horizon: int | None = None,
+    terminal_cost: Any = None,
     rates: bool = False,
     discount_rate: float | None = None,
     start: Any = None,
@@ -44,7 +46,8 @@ def from_gymnasium(
     Nothing is paid after a transition that terminates. A time limit is not part of the model, nor
     is any other wrapper around that table; it warns of those that could matter. Without `start`,
     the environment's start distribution counts, or else state 0. The other arguments are those of
-    `Model`. An episode that ends has an average of 0.
+    `Model`. An episode that ends has an average of 0. With ``horizon=env.spec.max_episode_steps``,
+    the value is the expected return of an episode.
     """
     if rates:
         raise Error("an environment goes in steps, and has no rates")
@@ -57,7 +60,8 @@ def from_gymnasium(
     owner = max(k for k, x in enumerate(layers) if k == owner or (_has(x, "P") and x.P is table))
     if getattr(layers[owner], "fickle_passenger", False):
         raise Error("a fickle passenger is not part of the table P; make the environment without")
-    model = _model_of(table, Objective.read(criterion, alpha, rates, discount_rate))
+    model = _model_of(table, Objective.read(criterion, alpha, rates, discount_rate, horizon))
+    model._end_with(terminal_cost)
     for wrapper in layers[:owner]:
         if _may_change(wrapper, "step") or _may_change(wrapper, "reset"):
             warn(

@@ -20,6 +20,8 @@ def from_quantecon(
     alpha: float | None = None,
     *,
     criterion: str | None = None,
+    horizon: int | None = None,
+    terminal_cost: Any = None,
     rates: bool = False,
     discount_rate: float | None = None,
 ) -> Model:
@@ -27,7 +29,7 @@ def from_quantecon(
 
     The other arguments are those of `Model`, and set its ``beta`` aside.
     """
-    objective = Objective.read(criterion, alpha, rates, discount_rate)
+    objective = Objective.read(criterion, alpha, rates, discount_rate, horizon)
     if not all(hasattr(ddp, name) for name in ("R", "Q", "beta", "num_states")):
         raise _containers.refuse("the model", "a DiscreteDP of QuantEcon", ddp)
     rewards, count = _containers.reals(ddp.R, "R"), int(ddp.num_states)
@@ -41,7 +43,9 @@ def from_quantecon(
         states, controls = np.divmod(np.arange(rewards.size), rewards.shape[1])
         actions, chances = list(range(rewards.shape[1])), chances.reshape(-1, count)
     pairs = Pairs(states, controls, Rewards(rewards.ravel()), Rows.of(chances, "Q"))
-    return pair_model(objective.or_alpha(ddp.beta), pairs, Labels(count, None, actions))
+    return pair_model(objective.or_alpha(ddp.beta), pairs, Labels(count, None, actions))._end_with(
+        terminal_cost
+    )
 
 
 def _numbered(actions: Array) -> tuple[list[Any], Array]:
@@ -57,6 +61,8 @@ def from_pymdptoolbox(
     alpha: float | None = None,
     *,
     criterion: str | None = None,
+    horizon: int | None = None,
+    terminal_cost: Any = None,
     rates: bool = False,
     discount_rate: float | None = None,
 ) -> Model:
@@ -66,14 +72,18 @@ def from_pymdptoolbox(
     keys of a dict and the labels of a DataFrame name the actions and the states. All is copied.
     The other arguments are those of `Model`.
     """
-    objective = Objective.read(criterion, alpha, rates, discount_rate)
+    objective = Objective.read(criterion, alpha, rates, discount_rate, horizon)
     by_action = None
     if R is None and all(hasattr(P, name) for name in ("P", "R", "discount")):
         solver = P
         P, R, objective = solver.P, solver.R, objective.or_alpha(solver.discount)
         by_action = isinstance(R, tuple) or None
-        if hasattr(solver, "N"):
-            warn(f"the solver's horizon of {solver.N} steps is left out: the model has none")
+        if hasattr(solver, "N") and horizon is None and criterion is None and objective.alpha == 1:
+            objective = objective._replace(horizon=solver.N)
+        if hasattr(solver, "N") and objective.horizon is None:
+            warn(f"the solver's horizon of {solver.N} steps is left out; to keep it, give horizon")
+        elif hasattr(solver, "N") and terminal_cost is None and solver.V[:, -1].any():
+            terminal_cost = solver.V[:, -1].copy()
     if R is None or objective == Objective(rates=False):
         raise FormError(
             "from_pymdptoolbox takes P, R and alpha or a criterion, or a toolbox's solver alone"
@@ -96,7 +106,9 @@ def from_pymdptoolbox(
         rewards = Rewards(_reward_table(R, states, actions, by_action).T.ravel())
     controls, numbers = np.divmod(np.arange(len(parts) * count), count)
     labels = Labels(count, states.labels, actions.labels or list(range(len(parts))))
-    return pair_model(objective, Pairs(numbers, controls, rewards, rows), labels)
+    return pair_model(objective, Pairs(numbers, controls, rewards, rows), labels)._end_with(
+        terminal_cost
+    )
 
 
 class _Axis:

@@ -9,7 +9,7 @@ from . import _containers, _core
 from ._containers import FormError
 from ._criteria import Objective
 from ._names import Names, OwnObjects
-from ._terms import Ends, Hints, Terms, hints_by_key
+from ._terms import Ends, Hints, Terms, hints_by_key, terminal_costs
 
 Controls = Callable[[Any], Iterable[tuple[Any, float, Iterable[tuple[float, Any]]]]]
 
@@ -29,14 +29,20 @@ class Model:
             States and controls are any hashable values. A state without controls is absorbing
             at no cost. The same state must always get the same answer.
         start: The state to ask about, or a dict or a Series of states and their chances.
-        alpha: The discount factor, between 0 and 1.
-        criterion: "average" asks for the cost of a step in the long run, and takes no alpha.
+        alpha: The discount factor, above 0 and at most 1.
+        criterion: "average" asks for the cost of a step in the long run, and "total" for the sum of
+            all costs, as an alpha of 1 does. Neither takes an alpha below 1.
+        horizon: Asks for the sum over so many steps, discounted if there is an alpha.
+        terminal_cost: What a state pays after those steps, unless it has no controls. It is a
+            function of the state, a dict or an array.
         rates: Whether time is continuous. A probability is then a rate, and a cost is per unit of
-            time. It needs ``discount_rate`` or the average.
+            time. It needs ``discount_rate``, the average or the total.
         cost_range: The least and the greatest cost of any step. An end may be infinite or None.
-        cost_growth: For discounting with an open range. With G the largest absolute cost of a
-            state's controls, no successor's G exceeds ``times * G + plus``. Give ``plus``, or a
-            dict. Under rates it has ``plus`` and ``rate``, the most at which jumps raise G.
+        value_range: The least and the greatest value of any policy at any state.
+        cost_growth: For an open range, under discounting or a horizon. With G the largest absolute
+            cost of a state's controls, no successor's G exceeds ``times * G + plus``. Give
+            ``plus``, or a dict. Under rates it has ``plus`` and ``rate``, the most at which jumps
+            raise G.
         marginals: For states that are whole numbers or tuples of them: the least and the most that
             one more adds to the optimal value, as one pair or a list with one for each coordinate.
         maximize: Whether the costs are rewards.
@@ -51,19 +57,23 @@ class Model:
         start: Any,
         alpha: float | None = None,
         criterion: str | None = None,
+        horizon: int | None = None,
+        terminal_cost: Any = None,
         rates: bool = False,
         discount_rate: float | None = None,
         cost_range: Ends | None = None,
         cost_growth: float | Mapping[str, float] | None = None,
+        value_range: Ends | None = None,
         marginals: Ends | Sequence[Ends] | None = None,
         maximize: bool = False,
         hints: Hints | None = None,
     ) -> None:
         if not callable(controls):
             raise FormError("controls must be a function of a state; for arrays, use an adapter")
-        objective = Objective.read(criterion, alpha, rates, discount_rate)
-        terms = Terms.read(objective, maximize, cost_range, cost_growth, marginals)
+        objective = Objective.read(criterion, alpha, rates, discount_rate, horizon)
+        terms = Terms.read(objective, maximize, cost_range, cost_growth, marginals, value_range)
         self._build(_function_parts, controls, hints, terms)
+        self._end_with(terminal_cost)
         self._start_at(start)
 
     @classmethod
@@ -79,15 +89,26 @@ class Model:
         self._lock = threading.RLock()
         self._after_use: list[Callable[[], None]] = []
 
+    def _end_with(self, terminal_cost: Any) -> Self:
+        self._terminal_cost = terminal_cost
+        if terminal_cost is not None:
+            self._terminal_reader = self._terminal_costs(terminal_cost)
+            self._core.set_terminal_costs(self._terminal_reader)
+        return self
+
+    def _terminal_costs(self, given: Any) -> Callable[[Any], list[float]]:
+        return terminal_costs(given, self._names)
+
     def __getstate__(self) -> dict[str, Any]:
         with self._lock:
             start = {self._names.state(key): chance for chance, key in self._core.start}
-        rebuilt = ("_core", "_names", "_borrowed", "_lock", "_after_use")
+        rebuilt = ("_core", "_names", "_borrowed", "_lock", "_after_use", "_terminal_reader")
         return {key: x for key, x in vars(self).items() if key not in rebuilt} | {"_start": start}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         self._build(*self._recipe)
+        self._end_with(state.get("_terminal_cost"))
         self._start_at(vars(self).pop("_start"))
 
     @property
@@ -97,8 +118,14 @@ class Model:
 
     @property
     def criterion(self) -> str:
-        """How its costs add up: "discounted" or "average"."""
+        """How its costs add up: "discounted", "average", "total" or "horizon"."""
         return self._core.objective[0]
+
+    @property
+    def horizon(self) -> int | None:
+        """The number of steps, if it has one."""
+        steps = self._core.objective[4]
+        return None if steps is None else int(steps)
 
     @property
     def rates(self) -> bool:
@@ -125,8 +152,10 @@ class Model:
         starts = len(self._core.start)
         start = f"{starts} starts" if starts > 1 else f"start {self.start!r}"
         value = f"alpha {self.alpha}" if self.alpha else f"discount_rate {self.discount_rate}"
-        if self.criterion == "average":
-            value = "the average under rates" if self.rates else "the average"
+        if self.criterion in ("average", "total"):
+            value = f"the {self.criterion}{' under rates' if self.rates else ''}"
+        if self.horizon:
+            value = f"horizon {self.horizon}{'' if self.alpha == 1 else ', ' + value}"
         return f"<Model of {'rewards' if self.maximize else 'costs'}, {value}, {start}>"
 
     def _start_at(self, start: Any) -> None:

@@ -132,7 +132,9 @@ def _draw_policy(axes: "Axes", policy: Map, titles: Sequence[str]) -> None:
     axes.margins(0)
     axes.autoscale_view()
     x, y = (*titles, *"xy"[len(titles) :])
-    shown = plane.translate({ord("x"): x, ord("y"): y})
+    shown = plane.removesuffix(" at step y" if y == "step" else "").translate(
+        {ord("x"): x, ord("y"): y}
+    )
     axes.set(title=f"at the states {shown}", xlabel=x, ylabel=y if "y" in plane else "")
     axes.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
     axes.yaxis.set_major_locator(

@@ -10,11 +10,12 @@ from numpy.typing import ArrayLike
 
 from . import _containers, _core
 from ._asking import Asker, Batched, name_of
+from ._by_step import ByStep, by_step
 from ._containers import NO_CHANCES, UNCOVERED, FormError, Lookup
 from ._core import Error
 from ._model import Model
 from ._names import Indices, OwnObjects
-from ._results import Bounds, Improvement, Ranking, Solution, Table
+from ._results import Bounds, Improvement, Ranking, Solution, StepTable, Table
 
 Policy: TypeAlias = (
     Callable[[Any], Any] | Mapping[Any, Any] | ArrayLike | str | os.PathLike[str] | Sequence[Any]
@@ -40,6 +41,10 @@ def compiled(model: Model, policy: Policy) -> _core.Policy:
 
 
 def _link(model: Model, policy: Policy) -> _core.Policy:
+    if isinstance(policy, StepTable) or (model.horizon and _containers.step_table(policy)):
+        return _from_steps(model, by_step(policy))
+    if isinstance(policy, ByStep):
+        return _from_steps(model, policy)
     if isinstance(policy, Batched):
         return policy._compiled(model)
     if isinstance(policy, str) and policy == "anything":
@@ -58,6 +63,11 @@ def _link(model: Model, policy: Policy) -> _core.Policy:
     if callable(policy):
         return _from_function(model, name_of(policy), policy)
     return _from_array(model, _containers.policy_array(policy))
+
+
+def _from_steps(model: Model, policy: ByStep) -> _core.Policy:
+    at_step = policy._by_step()
+    return _core.policy_by_step(policy._name(), lambda step: compiled(model, at_step(step)))
 
 
 def _by_fields(titles: tuple[str, ...], lookup: Lookup) -> Lookup:

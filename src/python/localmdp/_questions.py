@@ -25,9 +25,10 @@ from ._results import (
     Source,
     Standing,
     Step,
-    Table,
+    StepChange,
     Verification,
     choice_of,
+    table_of,
 )
 
 _Fields = dict[str, Any]
@@ -132,7 +133,8 @@ def compare(
 def decide(model: Model, once: bool = False, **options: Unpack[Options]) -> Decision:
     """Finds a best control at the start, and proves it optimal if that comes before the gap.
 
-    Each control is judged by taking it at every visit or, much faster, by taking it `once`.
+    Each control is judged by taking it at every visit or, much faster, by taking it `once`. Under
+    a horizon it is always taken once, at the first step.
     """
     fields = _ask(model, options, lambda run: _core.decide(model._core, run, once))
     fields["control"] = _control(model, fields["control"])
@@ -187,11 +189,18 @@ def improve(
     fields = _ask(
         model, options, lambda run: _core.improve(model._core, run, compiled(model, policy), most)
     )
-    found = fields["changes"] = [
-        Change(model._names.state(key), _control(model, control), choice_of(model, was), share)
-        for key, control, was, share in fields["changes"]
+    found = [
+        (
+            step,
+            Change(model._names.state(key), _control(model, control), choice_of(model, was), share),
+        )
+        for key, control, was, share, step in fields["changes"]
     ]
-    changed = [Table(change[:2] for change in found), *links_of(policy)]
+    fields["changes"] = [each if step is None else StepChange(step, *each) for step, each in found]
+    changed = [
+        table_of((step, each.state, each.control) for step, each in found),
+        *links_of(policy),
+    ]
     return Improvement(_source=Source(model, fields.pop("core")), changed=changed, **fields)
 
 
@@ -212,14 +221,19 @@ class OnlineSolver:
         with model._in_use():
             self._core = _core.Online(model._core, run, _query(model, policy, None)[0])
 
-    def ask(self, state: Any) -> Step:
-        """Bounds the optimal value there, and the policy's if there is one."""
+    def ask(self, state: Any, step: int = 0) -> Step:
+        """Bounds the optimal value there, and the policy's if there is one.
+
+        Under a horizon, that is for the steps from `step` on, which count from 0.
+        """
+        if not (_containers.is_number(step) and 0 <= step < 2**32 and step % 1 == 0):
+            raise Error(f"step must be a whole number from 0 on, not {step!r}")
         with self._model._in_use():
             if self._asking:
                 raise Error("an OnlineSolver cannot be asked while it answers; use a second one")
             self._asking = True
             try:
-                fields = _with_bounds(self._core.ask(self._key(state)))
+                fields = _with_bounds(self._core.ask(self._key(state), int(step)))
             finally:
                 self._asking = False
         del fields["history"]

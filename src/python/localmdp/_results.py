@@ -67,6 +67,31 @@ class Change(NamedTuple):
     share: float
 
 
+class StepRow(NamedTuple):
+    """As `Row`, under a horizon. The bounds are from that step on."""
+
+    step: int
+    state: Any
+    control: Any
+    lower: float
+    upper: float
+    proven: bool
+
+
+class StepChange(NamedTuple):
+    """As `Change`, under a horizon. It is made at that step alone."""
+
+    step: int
+    state: Any
+    control: Any
+    was: Any
+    share: float
+
+
+class StepTable(dict[Any, Any]):
+    """From a step and a state to a control."""
+
+
 class Table(dict[Any, Any]):
     """From states to controls. Here the key "*" is a state like any other."""
 
@@ -80,6 +105,14 @@ class Source:
 
     def __reduce_ex__(self, protocol: object) -> tuple[type[None], tuple[()]]:
         return type(None), ()
+
+
+def table_of(rows: Iterable[tuple[int | None, Any, Any]]) -> dict[Any, Any]:
+    """Each row has a step if there is a horizon, a state, and what is chosen there."""
+    listed = list(rows)
+    if listed and listed[0][0] is not None:
+        return StepTable(((step, state), choice) for step, state, choice in listed)
+    return Table((state, choice) for _, state, choice in listed)
 
 
 def choice_of(model: Model, mix: list[tuple[float, str]]) -> Any:
@@ -124,11 +157,13 @@ def _bounds_table(**values: tuple[float, float]) -> str:
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class _Printed:
     """`trusted` lists the kinds of promise that the bounds rest on, by their keywords. It is None
-    only in a result that was pickled by a release without it."""
+    only in a result that was pickled by a release without it. `infinite` is "+" or "-" if the value
+    is proven to be that."""
 
     text: str
     trusted: list[str] | None = None
     criterion: str = "discounted"
+    infinite: str | None = None
 
     def __repr__(self) -> str:
         return self.text
@@ -253,6 +288,10 @@ class _WithPolicy(_Answer):
                 raise
             cells = None
         fields = getattr(model._names.state(model._core.start[0][1]), "_fields", ())
+        if model.horizon:
+            start = model._names.state(model._core.start[0][1])
+            fields = (*fields, "step") if fields or not np.ndim(start) else ()
+            fields = ("state", "step") if fields == ("step",) else fields
         titles = [fields[axis] for axis in axes or (0, 1) if axis < len(fields)]
         return _plots.figure(self.history, cells, titles)
 
@@ -273,46 +312,55 @@ class Solution(_WithPolicy):
         return {**self.__dict__, "table": self.table, "policy": self.policy}
 
     @cached_property
-    def table(self) -> list[Row]:
-        """The most visited states first."""
+    def table(self) -> list[Any]:
+        """Each is a `Row`, the most visited first. Under a horizon it is a `StepRow`, by step."""
         return self._first(self.rows)
 
     @cached_property
     def policy(self) -> Mapping[Any, Any]:
-        """From states to controls. Unless it is whole, let "anything" or a rule follow it."""
+        """From states to controls. Unless it is whole, let "anything" or a rule follow it.
+
+        Under a horizon, its keys are ``step, state``.
+        """
         assert self._source is not None
         model = self._source.model
         with model._in_use():
-            keys, names, numbers = self._source.compiled.columns(model._core)
+            keys, names, numbers, steps = self._source.compiled.columns(model._core)
             states = model._names.states_of(keys)
         controls = [model._names.control(name) for name in names]
         taken = map(controls.__getitem__, np.frombuffer(numbers, np.uint32).tolist())
+        if model.horizon:
+            pairs = zip(np.frombuffer(steps, np.uint32).tolist(), states, strict=True)
+            return StepTable(zip(pairs, taken, strict=True))
         return Table(zip(states, taken, strict=True))
 
-    def _first(self, count: int) -> list[Row]:
+    def _first(self, count: int) -> list[Any]:
         if self._source is None:
             return self.table[:count]
         names = self._source.model._names
         with self._source.model._in_use():
-            return [
-                Row(names.state(key), names.control(control), lower, upper, proven)
-                for key, control, lower, upper, proven in self._source.compiled.rows(count)
+            rows = [
+                (step, Row(names.state(key), names.control(control), *bounds))
+                for key, control, *bounds, step in self._source.compiled.rows(count)
             ]
+        return [row if step is None else StepRow(step, *row) for step, row in rows]
 
     def _tables(self) -> str:
-        return _html_table(Row._fields, self._first(_ROWS_SHOWN + 1))
+        rows = self._first(_ROWS_SHOWN + 1)
+        return _html_table(rows[0]._fields if rows else (), rows)
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class Improvement(_WithPolicy):
     """Bounds on the old `policy`, the `improved` one and the `optimal` value. `verdict` is
-    "improved", "optimal" or "undecided". `changed` is the new policy, for any question."""
+    "improved", "optimal" or "undecided". `changed` is the new policy, for any question. Each of
+    `changes` is a `Change`, or under a horizon a `StepChange`."""
 
     policy: Bounds
     improved: Bounds
     optimal: Bounds
     verdict: str
-    changes: list[Change]
+    changes: list[Any]
     excess: Bounds
     excess_left: Bounds
     sentence: str
@@ -327,7 +375,9 @@ class Improvement(_WithPolicy):
         model = self._source.model
         with model._in_use():
             choices = self._source.compiled.choices()
-            table = Table((model._names.state(key), choice_of(model, mix)) for key, mix in choices)
+            table = table_of(
+                (step, model._names.state(key), choice_of(model, mix)) for key, mix, step in choices
+            )
         return {**self.__dict__, "changed": [*links[: links.index(None)], table]}
 
     def __copy__(self) -> Self:
@@ -338,7 +388,7 @@ class Improvement(_WithPolicy):
 
     def _tables(self) -> str:
         values = _bounds_table(policy=self.policy, improved=self.improved, optimal=self.optimal)
-        return values + _html_table(Change._fields, self.changes)
+        return values + _html_table(self.changes[0]._fields if self.changes else (), self.changes)
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)

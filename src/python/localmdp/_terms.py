@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from . import _containers
 from ._containers import FormError
 from ._core import Error
@@ -20,10 +22,16 @@ class Terms(NamedTuple):
     cost_range: tuple[float, float]
     growth: tuple[float, float, float | None] | None
     marginals: Sequence[tuple[float, float]]
+    value_range: tuple[float, float] = (-math.inf, math.inf)
 
     @staticmethod
     def read(
-        objective: Objective, maximize: Any, cost_range: Any, growth: Any, marginals: Any
+        objective: Objective,
+        maximize: Any,
+        cost_range: Any,
+        growth: Any,
+        marginals: Any,
+        value_range: Any,
     ) -> "Terms":
         if maximize not in (False, True):
             raise FormError(f"maximize must be True or False, not {maximize!r}")
@@ -33,6 +41,7 @@ class Terms(NamedTuple):
             _pair((None, None) if cost_range is None else cost_range, "cost_range"),
             _read_growth(growth),
             _read_marginals(marginals),
+            _pair((None, None) if value_range is None else value_range, "value_range"),
         )
 
 
@@ -47,6 +56,40 @@ def hints_by_key(hints: Hints | None, names: Names) -> Callable[[bytes], object]
         return _read_hints(hints(state), state, names)
 
     return read
+
+
+def terminal_costs(given: Any, names: Names) -> Callable[[Any], list[float]]:
+    """For a function of one state, a mapping, or an array that is indexed by the state."""
+    given = _containers.known(given)
+    labelled = (
+        None if callable(given) or _containers.is_mapping(given) else _containers.items(given)
+    )
+    table: Any = given if labelled is None else dict(labelled)
+    if not (callable(table) or _containers.is_mapping(table) or np.ndim(table) > 0):
+        raise _containers.refuse(
+            "terminal_cost", "a function of a state, a dict or an array", given
+        )
+
+    def look_up(state: Any) -> Any:
+        if callable(table):
+            return table(state)
+        try:
+            found = (
+                table[state] if _containers.is_mapping(table) else _containers.item_at(table, state)
+            )
+        except KeyError:
+            found = _containers.UNCOVERED
+        if found is _containers.UNCOVERED:
+            raise Error(f"terminal_cost has no entry for state {state!r}")
+        return found
+
+    def cost(state: Any) -> float:
+        found = look_up(state)
+        if type(found) in (int, float):
+            return float(found)
+        return _containers.number(found, f"the terminal_cost of state {state!r}")
+
+    return lambda keys: list(map(cost, names.states_of(keys)))
 
 
 def _ends(given: Mapping[str, Any]) -> tuple[float, float]:

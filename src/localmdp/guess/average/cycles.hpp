@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "localmdp/guess/average/jump_model.hpp"
+#include "localmdp/graph/jump_model.hpp"
 
 namespace localmdp {
 

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "localmdp/guess/average/jump_model.hpp"
+#include "localmdp/graph/jump_model.hpp"
 #include "localmdp/proof/gain_proof.hpp"
 
 namespace localmdp {

@@ -16,16 +16,17 @@ using Index = JumpModel::Index;
 /// Drops the rows that leave their component, and searches it again, until none does.
 class Peeling {
  public:
-  Peeling(const JumpModel& model, Predecessors& predecessors)
+  Peeling(const JumpModel& model, Predecessors& predecessors, std::vector<bool> may_stay)
       : model_(model),
         predecessors_(predecessors),
         cycles_(model),
-        stays_(model.rows.size(), true),
+        stays_(std::move(may_stay)),
         moving_(model.size()),
         leader_(model.size()),
         has_changed_(model.size()) {
+    stays_.resize(model.rows.size(), true);
     for (Index row = 0; row < model.rows.size(); ++row)
-      moving_[model.rows[row].owner] += model.targets_of(row).empty() ? 0U : 1U;
+      moving_[model.rows[row].owner] += !stays_[row] || model.targets_of(row).empty() ? 0U : 1U;
   }
 
   /// Returns, by node, one node that stands for its whole part.
@@ -111,18 +112,22 @@ void add_leaving_row(const JumpModel& model, Index row, Parts& parts) {
   model.for_each_arc(row, [&](Node target, double weight) {
     leaving += parts.part_of[target] != part ? weight : 0;
   });
+  if (leaving == 0) return;
   model.for_each_arc(row, [&](Node target, double weight) {
     if (parts.part_of[target] != part)
       parts.quotient.add_arc(parts.part_of[target], weight / leaving);
   });
-  parts.quotient.end_row({.source = row});
+  parts.quotient.end_row({.cost = model.rows[row].cost / leaving,
+                          .cost_size = model.rows[row].cost_size / leaving,
+                          .source = row});
 }
 
 }  // namespace
 
-Parts find_parts(const JumpModel& model, Predecessors& predecessors, const Limits& limits) {
+Parts find_parts(const JumpModel& model, Predecessors& predecessors, const Limits& limits,
+                 std::vector<bool> may_stay) {
   Parts parts;
-  Peeling peeling(model, predecessors);
+  Peeling peeling(model, predecessors, std::move(may_stay));
   number_parts(peeling.run(limits), parts);
   parts.stays = std::move(peeling.stays());
   parts.is_recurrent.resize(parts.first_node.size() - 1);

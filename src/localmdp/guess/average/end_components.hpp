@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "localmdp/guess/average/jump_model.hpp"
+#include "localmdp/graph/jump_model.hpp"
 #include "localmdp/solver/limits.hpp"
 
 namespace localmdp {
@@ -18,7 +18,8 @@ struct Parts {
   std::vector<Node> nodes;    ///< By part, and in order within each.
   std::vector<std::size_t> first_node;
   std::vector<bool> is_recurrent;  ///< By part: whether it is an end component.
-  /// The model of the parts, with the other rows. Their weights sum to 1. It has no end component.
+  /// The model of the parts, with the other rows. Their weights sum to 1, and their costs are those
+  /// until the part is left.
   JumpModel quotient;
 
   std::span<const Node> nodes_of(Node part) const {
@@ -26,8 +27,10 @@ struct Parts {
   }
 };
 
-/// Throws Stopped at a limit.
-Parts find_parts(const JumpModel& model, Predecessors& predecessors, const Limits& limits);
+/// `may_stay` says, by row, which ones count; if it is empty, all do. Another row that leads only
+/// into its own part is left out of the quotient. Throws Stopped at a limit.
+Parts find_parts(const JumpModel& model, Predecessors& predecessors, const Limits& limits,
+                 std::vector<bool> may_stay = {});
 
 /// Gives each node of an end component a row of it that leads to the `goal` nodes for sure, and
 /// keeps as many as it can. Each gets a `distance` above that of one of its successors; the goal

@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
+#include "localmdp/graph/jump_model.hpp"
 #include "localmdp/graph/region.hpp"
-#include "localmdp/guess/average/jump_model.hpp"
 #include "localmdp/guess/linear_system.hpp"
 
 namespace localmdp {

@@ -1,6 +1,7 @@
 // Storm's explicit format.
 #include <algorithm>
 #include <cmath>
+#include <set>
 #include <vector>
 
 #include <fmt/format.h>
@@ -52,7 +53,9 @@ class DrnReader {
       warn(start.second_line, "a second state is marked init; the first is the start");
     return {.table = builder_.finish(options_.sense),
             .start = start.state.value_or(0),
-            .names_its_start = start.state.has_value()};
+            .names_its_start = start.state.has_value(),
+            .labelled = std::move(labelled_),
+            .labels = {labels_.begin(), labels_.end()}};
   }
 
  private:
@@ -66,6 +69,7 @@ class DrnReader {
   }
 
   void choose_reward_model(const std::vector<std::string>& names) {
+    if (!options_.needs_costs) return;
     if (const auto& wanted = options_.reward_model) {
       reward_model_ = static_cast<std::size_t>(std::ranges::find(names, *wanted) - names.begin());
       if (reward_model_ == names.size())
@@ -114,6 +118,7 @@ class DrnReader {
       lines_.fail(
           fmt::format("{} values in the bracket, but {} reward models", found, reward_count_));
     }
+    if (!options_.needs_costs) return 0;
     for (std::size_t k = 0; k < reward_model_; ++k) entries.remove_prefix(entries.find(',') + 1);
     return numbers_.read_unbounded(resolved(entries.substr(0, entries.find(','))), lines_.number(),
                                    "reward");
@@ -149,11 +154,19 @@ class DrnReader {
     while (!rest.empty()) {
       if (rest.starts_with('[')) lines_.fail("the rewards must come before the labels");
       const std::string_view label = take_word(rest);
+      note_label(label);
       if (lower_case(label) != "init") continue;
       Start& start = label == "init" ? start_ : start_in_other_case_;
       if (!start.state) start.state = state_;
       if (start.state != state_ && start.second_line == 0) start.second_line = state_line_;
     }
+  }
+
+  void note_label(std::string_view label) {
+    constexpr std::size_t kMostNamed = 1000;
+    if (!options_.label) return;
+    if (label == *options_.label) labelled_.push_back(state_.value_or(0));
+    if (labels_.size() < kMostNamed) labels_.emplace(label);
   }
 
   /// Storm's labels need not differ within a state, and each is a choice of its own.
@@ -221,6 +234,8 @@ class DrnReader {
   std::size_t reward_model_ = 0;
   std::vector<bool> listed_;
   std::size_t listed_count_ = 0;
+  std::vector<StateId> labelled_;
+  std::set<std::string> labels_;
   Start start_;
   Start start_in_other_case_;  // Storm's labels are case-sensitive, so this is only a fallback.
 

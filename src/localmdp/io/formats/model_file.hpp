@@ -21,6 +21,8 @@ struct ReadOptions {
   StopPoll stop{};
   bool start_is_given = false;  ///< If so, what the file says of its start does not matter.
   bool rates = false;
+  std::optional<std::string> label{};  ///< Whose states are wanted.
+  bool needs_costs = true;
 
   std::string option(std::string_view name) const { return spelt(name, spelling); }
 };
@@ -36,6 +38,8 @@ struct ModelFile {
   std::size_t several_starts_line =
       0;  ///< If not 0, this line spreads the start over several states.
   std::vector<std::pair<double, StateId>> start_chances{};  ///< Their chances, if it gives any.
+  std::vector<StateId> labelled{};                          ///< With ReadOptions::label.
+  std::vector<std::string> labels{};                        ///< The first ones that it has.
 };
 
 ModelFile read_transition_list(const TextFile& file, const ReadOptions& options = {});

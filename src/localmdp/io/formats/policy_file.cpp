@@ -125,7 +125,8 @@ class PolicyTable final : public Rule {
 }  // namespace
 
 Policy read_policy(Model& model, const TextFile& file, const Warn& warn, StopPoll stop) {
-  enum Column : std::size_t { kState, kControl, kProbability, kProven, kWas };
+  enum Column : std::size_t { kState, kControl, kProbability, kProven, kWas, kStep };
+  const std::size_t horizon = model.problem().horizon;
   CsvReader rows(file,
                  {{{"state", "idstate"}, {"state_index", "state_id"}},
                   {{"control", "action", "idaction"}, {"action_index", "action_id"}},
@@ -133,6 +134,7 @@ Policy read_policy(Model& model, const TextFile& file, const Warn& warn, StopPol
                   // What `solve` and `improve` write beside the controls.
                   {{"proven"}, {}, false},
                   {{"was"}, {}, false},
+                  {{horizon > 0 ? "step" : "(step)"}, {}, false},
                   {{"share"}, {}, false},
                   {{"lower"}, {}, false},
                   {{"upper"}, {}, false}},
@@ -142,7 +144,18 @@ Policy read_policy(Model& model, const TextFile& file, const Warn& warn, StopPol
   const auto text = [&](std::string_view cell) { return ours ? without_guard(cell) : cell; };
   NumberReader numbers(file.name);
   const auto table = std::make_shared<PolicyTable>(model, file.name);
+  const auto by_step = std::make_shared<std::map<std::size_t, std::shared_ptr<PolicyTable>>>();
+  const auto table_for = [&](std::string_view cell) -> PolicyTable& {
+    if (cell.empty() || cell == "*") return *table;
+    const double step = numbers.read(cell, rows.line(), "step");
+    if (!(step >= 0 && step < static_cast<double>(horizon) && step == std::floor(step)))
+      rows.fail(fmt::format("the step {} is not one of 0 to {}", quote(cell), horizon - 1));
+    std::shared_ptr<PolicyTable>& own = (*by_step)[static_cast<std::size_t>(step)];
+    if (!own) own = std::make_shared<PolicyTable>(model, file.name);
+    return *own;
+  };
   while (rows.next_row()) {
+    PolicyTable& own = table_for(rows.cell(kStep));
     const std::string_view state = text(rows.name(kState));
     const std::string_view chance = rows.cell(kProbability);
     const double probability =
@@ -150,13 +163,22 @@ Policy read_policy(Model& model, const TextFile& file, const Warn& warn, StopPol
     if (probability < 0 && !is_no_chance(probability))
       rows.fail(fmt::format("state {}: {} is not a probability", quote(state), probability));
     try {
-      table->add(state, {probability, std::string(text(rows.cell(kControl)))}, rows.line());
+      own.add(state, {probability, std::string(text(rows.cell(kControl)))}, rows.line());
     } catch (const Error& error) {
       rows.fail(error.what());
     }
   }
   table->check_chances(warn);
-  return policy_of(file.name, table, &model);
+  if (!rows.has(kStep)) return policy_of(file.name, table, &model);
+  for (const auto& [step, own] : *by_step) own->check_chances(warn);
+  // Rows without a step hold at each.
+  return policy_of(
+      file.name, rule_by_step([table, by_step](std::size_t step) -> std::shared_ptr<Rule> {
+        const auto own = by_step->find(step);
+        return own == by_step->end()
+                   ? table
+                   : rule_of(chain({policy_of("", own->second), policy_of("", table)}));
+      }));
 }
 
 }  // namespace localmdp

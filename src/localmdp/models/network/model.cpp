@@ -126,14 +126,14 @@ class Network final : public ArrayModel<std::uint32_t> {
   }
 
   std::optional<Interval> any_policy_bounds(StateView state) override {
-    if (is_average(problem())) return std::nullopt;
+    if (!instance_.objective.is_discounted()) return std::nullopt;
     const double cost = cost_of(unpack(state, jobs_));
     return problem().rates ? drift_.value_in_time(cost, problem().discount_rate)
                            : drift_.value_from(cost, problem().alpha);
   }
 
   void list_likes(StateView state, const AddLike& add) override {
-    if (!instance_.hints) return;
+    if (!instance_.hints || !takes_own_hints(problem())) return;
     unpack(state, jobs_);
     for (std::size_t k = 0; k < classes_.size(); ++k) {
       if (jobs_[k] == 0) continue;
@@ -249,6 +249,8 @@ class Network final : public ArrayModel<std::uint32_t> {
   /// served. With buffers, it only never helps.
   void bound_one_more_job() {
     const Objective objective = instance_.objective;
+    for (Class& each : classes_) each.one_more = {0, kInfinity};
+    if (objective.has_horizon() || objective.is_total()) return;
     double fastest = 0;
     for (const Class& each : classes_) fastest = std::max(fastest, each.service);
     // A step discounts by α, and a wait for service at the rate μ by μ/(β + μ).
@@ -257,7 +259,6 @@ class Network final : public ArrayModel<std::uint32_t> {
                         : objective.rates      ? objective.discount_rate
                                                : 1 - kept;
     const double error = (kept < 1 ? value_error(kept) : 0) + 1e-11;
-    for (Class& each : classes_) each.one_more = {0, kInfinity};
     for (std::size_t pass = 0; pass < classes_.size() && !has_buffers_ && lost > 0; ++pass) {
       for (Class& each : classes_) {
         const double waiting = each.holding_cost / lost;

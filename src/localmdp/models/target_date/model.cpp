@@ -24,7 +24,7 @@ class TargetDate final : public Model, public BuiltIn {
         instance_(instance),
         loads_(instance.item_sizes) {
     set_start(pack(instance.start));
-    if (instance.tight_outside_bounds && !objective.is_average())
+    if (instance.tight_outside_bounds && objective.is_discounted())
       outside_.emplace(instance, loads_);
     if (instance.merge_equivalent_states) classes_.emplace(loads_);
   }
@@ -131,7 +131,7 @@ class TargetDate final : public Model, public BuiltIn {
   Hint hint(const PackedState& state) {
     Hint result;
     if (outside_) result.bounds = outside_->at(state);
-    if (classes_) {
+    if (classes_ && takes_own_hints(problem())) {
       const std::size_t items_a_day = instance_.day_ends_after.size();
       PackedState merged = state;
       for (std::size_t day = 0; day < instance_.days; ++day) {

@@ -28,7 +28,9 @@ from .kinds import (
     FormError,
     is_frame,
     is_hashable,
+    is_mapping,
     is_number,
+    is_sequence,
     is_series,
     is_sparse,
     known,
@@ -45,6 +47,7 @@ from .policies import (
     item_at,
     policy_array,
     policy_table,
+    step_table,
 )
 from .starts import start
 from .titles import (
@@ -106,6 +109,8 @@ __all__ = [
     "is_hashable",
     "is_number",
     "is_policy_array",
+    "is_mapping",
+    "is_sequence",
     "is_series",
     "is_sparse",
     "item_at",
@@ -115,6 +120,7 @@ __all__ = [
     "number",
     "policy_array",
     "policy_table",
+    "step_table",
     "probabilities",
     "reals",
     "refuse",

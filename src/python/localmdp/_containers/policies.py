@@ -147,6 +147,18 @@ def _has_states_as_index(frame: Any) -> bool:
     return not any(cells.dtype.kind != "f" and cells.is_unique for cells in others)
 
 
+def step_table(given: Any) -> dict[Any, Any] | None:
+    """By step and state, for a table that has a column `step` beside the state and the control."""
+    if is_series(given) and len(given.index.names) == 2:
+        given = given.rename("control").reset_index()
+    if not is_frame(given) or (steps := titled(given, ("step",))) is None:
+        return None
+    states, controls = titled(given, STATE), titled(given, CONTROL)
+    if states is None or controls is None:
+        return None
+    return _table_of_rows(list(zip(steps, states, strict=True)), controls, titled(given, CHANCE))
+
+
 def _table_of(pairs: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
     table: dict[Any, Any] = {}
     for state, choice in pairs:

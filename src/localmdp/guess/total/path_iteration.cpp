@@ -1,0 +1,205 @@
+#include "localmdp/guess/total/path_iteration.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "localmdp/graph/ways.hpp"
+#include "localmdp/support/infinity.hpp"
+
+namespace localmdp {
+
+PathIteration::PathIteration(const JumpModel& model, std::span<const double> stops,
+                             std::span<double> values, const ShortestPaths::Request& request)
+    : model_(model),
+      stops_(stops),
+      values_(values),
+      request_(request),
+      nodes_(model.size() - 1),
+      rows_(model.size(), JumpModel::kNone),
+      cycles_(model) {
+  std::iota(nodes_.begin(), nodes_.end(), 0);
+}
+
+// While many rows still turn, each solve is damped as by a discount. A policy on the way may take
+// ages to stop, and its values would then defeat the solve.
+std::vector<std::vector<PathIteration::Node>> PathIteration::solve() {
+  constexpr int kMostFailures = 3;
+  constexpr double kLastShrink = 1e-6;
+  double damping = request_.tuning.damping;
+  std::size_t stops = SIZE_MAX;
+  double largest_cost = 0;
+  for (const JumpModel::Row& row : model_.rows)
+    largest_cost = std::max(largest_cost, row.cost_size);
+  for (const double stop : stops_) largest_cost = std::max(largest_cost, -stop);
+  for (int idle = 0, failures = 0; idle < request_.tuning.most_policies && failures < kMostFailures;
+       ++policies_) {
+    if (request_.limits.stopped()) throw Stopped();
+    Changes changes;
+    for (std::size_t k = 0; k < nodes_.size(); ++k)
+      choose(nodes_[policies_ % 3 == 1 ? k : nodes_.size() - 1 - k], changes);
+    if (changes.rows > 0) {
+      if (auto gaining = break_cycles(); !gaining.empty()) return gaining;
+    }
+    if (changes.values + changes.rows == 0) break;
+    const double turned = static_cast<double>(changes.rows) / static_cast<double>(nodes_.size());
+    const auto outcome =
+        evaluate(damping * turned, changes.rows > 0 ? request_.tuning.shrink : kLastShrink);
+    // A policy may gain for longer than doubles can tell from for ever. No bound from below
+    // follows.
+    if (request_.padding.sign < 0 &&
+        pad_of(request_.padding, -std::ranges::min(values_)) > 1e-2 * largest_cost + 1e-270)
+      return {nodes_};
+    damping *= outcome == LinearSystem::Outcome::exact ? 0.1 : 0.8;
+    failures += outcome == LinearSystem::Outcome::failed && changes.rows == 0 ? 1 : 0;
+    // Each policy may move the edge of those that stop by only one node.
+    idle += changes.stops < std::exchange(stops, changes.stops) ? 0 : 1;
+    if (request_.is_rough && changes.rows > 0) {
+      usual_size_ = 0;
+      for (const double value : values_)
+        usual_size_ += std::abs(value) / static_cast<double>(values_.size());
+    }
+  }
+  return {};
+}
+
+inline PathIteration::Offer PathIteration::offer_of(Index row) const {
+  double sum = model_.rows[row].cost;
+  double size = model_.rows[row].cost_size + usual_size_;
+  model_.for_each_arc(row, [&](Node target, double weight) {
+    sum += weight * values_[target];
+    size += weight * std::abs(values_[target]);
+  });
+  const double pad = pad_of(request_.padding, size);
+  return {sum + request_.padding.sign * pad, pad};
+}
+
+/// What is within the noise changes nothing, so the sweeps come to an end.
+inline void PathIteration::choose(Node node, Changes& changes) {
+  Offer best{stops_[node], 0};
+  Offer own = best;
+  Index best_row = JumpModel::kNone;
+  for (const Index row : model_.rows_of(node)) {
+    const Offer offer = offer_of(row);
+    if (row == rows_[node]) own = offer;
+    if (offer.value >= best.value) continue;
+    best = offer;
+    best_row = row;
+  }
+  if (best.value < own.value - std::min(best.pad, own.pad) / 4) {
+    own = best;
+    rows_[node] = best_row;
+    ++changes.rows;
+  }
+  changes.stops += rows_[node] == JumpModel::kNone ? 1U : 0U;
+  if (!(std::abs(own.value - values_[node]) > own.pad / 4)) return;
+  values_[node] = own.value;
+  ++changes.values;
+}
+
+/// Makes the policy stop for sure. Returns the cycles that it keeps to because they gain.
+std::vector<std::vector<PathIteration::Node>> PathIteration::break_cycles() {
+  std::vector<std::vector<Node>> closed;
+  std::vector<bool> ends(model_.size());
+  std::vector<bool> is_done(model_.size());
+  ends.back() = is_done.back() = true;
+  cycles_.find(
+      nodes_, [&](Index row) { return rows_[model_.rows[row].owner] == row; },
+      [&](std::span<const Node> component) {
+        bool has_end = rows_[component.front()] == JumpModel::kNone;
+        bool is_closed = !has_end;
+        for (std::size_t k = 0; k < component.size() && !has_end; ++k) {
+          for (const Node target : model_.targets_of(rows_[component[k]])) {
+            has_end = has_end || ends[target];
+            is_closed = is_closed && !is_done[target];
+          }
+        }
+        for (const Node node : component) {
+          ends[node] = has_end;
+          is_done[node] = true;
+        }
+        if (is_closed) closed.emplace_back(component.begin(), component.end());
+      });
+  keep_those_that_gain(closed);
+  for (const Node node : nodes_) {
+    if (closed.empty() && !ends[node]) rows_[node] = surest_row(node);
+  }
+  return closed;
+}
+
+/// A cycle gains if no row of it offers more than its value. Under a slight discount, the values
+/// come to show that.
+void PathIteration::keep_those_that_gain(std::vector<std::vector<Node>>& cycles) {
+  constexpr double kDiscount = 1e-5;
+  const auto loses = [&](Node node) {
+    const Offer offer = offer_of(rows_[node]);
+    return offer.value > values_[node] + offer.pad / 4;
+  };
+  const auto fails = [&](const std::vector<Node>& cycle) {
+    return std::ranges::any_of(cycle, loses);
+  };
+  const auto may_gain = [&](const std::vector<Node>& cycle) {
+    return std::ranges::any_of(cycle, [&](Node node) { return model_.rows[rows_[node]].cost < 0; });
+  };
+  if (std::ranges::all_of(cycles, fails) && std::ranges::any_of(cycles, may_gain)) {
+    const std::vector<double> before(values_.begin(), values_.end());
+    evaluate(kDiscount, kDiscount * kDiscount);
+    if (std::ranges::all_of(cycles, fails)) {
+      std::ranges::copy(before, values_.begin());
+      return cycles.clear();
+    }
+  }
+  std::erase_if(cycles, fails);
+}
+
+/// Of the rows that may come nearer to a stop, the one that does so most in the mean.
+PathIteration::Index PathIteration::surest_row(Node node) {
+  if (distance_.empty()) {
+    std::vector<bool> may_stop(model_.size());
+    for (Node each = 0; each < model_.size(); ++each) may_stop[each] = stops_[each] < kInfinity;
+    Predecessors predecessors(model_);
+    distance_ = find_sure_ways(model_, predecessors, may_stop).distance;
+  }
+  Index surest = JumpModel::kNone;
+  double least = kInfinity;
+  for (const Index row : model_.rows_of(node)) {
+    double mean = 0;
+    bool comes_nearer = false;
+    model_.for_each_arc(row, [&](Node target, double weight) {
+      mean += weight * distance_[target];
+      comes_nearer = comes_nearer || distance_[target] < distance_[node];
+    });
+    if (!comes_nearer || mean >= least) continue;
+    surest = row;
+    least = mean;
+  }
+  return surest;
+}
+
+LinearSystem::Outcome PathIteration::evaluate(double damping, double shrink) {
+  const double kept = 1 - std::max(damping, 0x1p-50);  // Keeps the matrix regular.
+  LinearSystem& system = request_.system;
+  system.clear();
+  std::vector<double> correction(nodes_.size());
+  for (const Node node : nodes_) {
+    Offer offer{stops_[node], 0};
+    if (const Index row = rows_[node]; row != JumpModel::kNone) {
+      offer = offer_of(row);
+      model_.for_each_arc(row, [&](Node target, double weight) {
+        if (target < nodes_.size()) system.add(target, kept * weight);
+      });
+    }
+    // The noise of large values would hide the residuals of small ones from the solve.
+    if (std::abs(offer.value - values_[node]) > offer.pad / 16)
+      correction[node] = offer.value - values_[node];
+    system.end_row();
+  }
+  const LinearSystem::Outcome outcome =
+      system.solve(LinearSystem::Form::plain, correction, shrink, request_.limits);
+  for (const Node node : nodes_) {
+    if (std::isfinite(correction[node])) values_[node] += correction[node];
+  }
+  return outcome;
+}
+
+}  // namespace localmdp

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "localmdp/guess/total/shortest_paths.hpp"
+
+namespace localmdp {
+
+/// By how much a sum with terms of this size is padded. Its own value counts as one more term.
+inline double pad_of(Padding padding, double size) { return 2 * padding.share * size + 1e-280; }
+
+/// Policy iteration for one component of ShortestPaths, whose last node is the way out.
+class PathIteration {
+ public:
+  using Node = JumpModel::Node;
+  using Index = JumpModel::Index;
+
+  PathIteration(const JumpModel& model, std::span<const double> stops, std::span<double> values,
+                const ShortestPaths::Request& request);
+
+  /// As ShortestPaths::solve.
+  std::vector<std::vector<Node>> solve();
+  Index row(Node node) const { return rows_[node]; }
+  std::size_t policies() const { return policies_; }
+
+ private:
+  struct Offer {
+    double value;
+    double pad;
+  };
+  struct Changes {
+    std::size_t values = 0;
+    std::size_t rows = 0;
+    std::size_t stops = 0;
+  };
+
+  Offer offer_of(Index row) const;
+  void choose(Node node, Changes& changes);
+  std::vector<std::vector<Node>> break_cycles();
+  void keep_those_that_gain(std::vector<std::vector<Node>>& cycles);
+  Index surest_row(Node node);
+  LinearSystem::Outcome evaluate(double damping, double shrink);
+
+  const JumpModel& model_;
+  std::span<const double> stops_;
+  std::span<double> values_;
+  const ShortestPaths::Request& request_;
+  std::vector<Node> nodes_;  // All but the last.
+  std::vector<Index> rows_;
+  std::vector<std::uint32_t> distance_;  // From a stop. It is found when it is first needed.
+  Cycles cycles_;
+  double usual_size_ = 0;
+  std::size_t policies_ = 0;
+};
+
+}  // namespace localmdp

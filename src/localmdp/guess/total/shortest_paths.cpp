@@ -1,0 +1,139 @@
+#include "localmdp/guess/total/shortest_paths.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "localmdp/guess/average/destinies.hpp"
+#include "localmdp/guess/total/path_iteration.hpp"
+#include "localmdp/support/infinity.hpp"
+
+namespace localmdp {
+
+ShortestPaths::ShortestPaths(const JumpModel& model, std::span<const double> stops,
+                             std::span<double> values, std::span<Index> rows,
+                             const Request& request)
+    : model_(model),
+      stops_(stops),
+      values_(values),
+      rows_(rows),
+      request_(request),
+      columns_(model.size(), JumpModel::kNone) {}
+
+std::vector<std::vector<ShortestPaths::Node>> ShortestPaths::solve(std::span<const Node> nodes) {
+  std::vector<Node> sorted;
+  Cycles(model_).find(
+      nodes, [](Index /*row*/) { return true; },
+      [&](std::span<const Node> component) {
+        if (component.size() == 1) return solve_alone(component.front());
+        sorted.assign(component.begin(), component.end());
+        std::ranges::sort(sorted);
+        bool is_free = true;
+        for (Index k = 0; k < sorted.size(); ++k) {
+          columns_[sorted[k]] = k;
+          for (const Index row : model_.rows_of(sorted[k]))
+            is_free = is_free && model_.rows[row].cost_size == 0;
+        }
+        is_free ? solve_free_cycle(sorted) : solve_cycle(sorted);
+        for (const Node node : sorted) columns_[node] = JumpModel::kNone;
+      });
+  return std::move(gaining_);
+}
+
+// A mean lies between its terms, so a row without a cost needs no padding beyond those.
+void ShortestPaths::solve_alone(Node node) {
+  values_[node] = stops_[node];
+  rows_[node] = JumpModel::kNone;
+  for (const Index row : model_.rows_of(node)) {
+    double sum = model_.rows[row].cost;
+    double size = model_.rows[row].cost_size;
+    Interval terms{kInfinity, -kInfinity};
+    model_.for_each_arc(row, [&](Node target, double weight) {
+      sum += weight * values_[target];
+      size += weight * std::abs(values_[target]);
+      terms = {std::min(terms.lower, values_[target]), std::max(terms.upper, values_[target])};
+    });
+    if (!std::isfinite(size)) continue;
+    sum += request_.padding.sign * pad_of(request_.padding, size);
+    if (model_.rows[row].cost_size == 0) sum = std::clamp(sum, terms.lower, terms.upper);
+    if (sum >= values_[node]) continue;
+    values_[node] = sum;
+    rows_[node] = row;
+  }
+}
+
+/// What lies outside becomes part of the costs, and one last node with the value 0.
+void ShortestPaths::solve_cycle(std::span<const Node> nodes) {
+  JumpModel own;
+  std::vector<double> stops;
+  std::vector<double> values;
+  for (const Node node : nodes) {
+    for (const Index row : model_.rows_of(node)) {
+      if (std::ranges::any_of(model_.targets_of(row),
+                              [&](Node target) { return std::isinf(values_[target]); }))
+        continue;
+      JumpModel::Row made{model_.rows[row].cost, model_.rows[row].cost_size, 0, row};
+      double leaving = 0;
+      model_.for_each_arc(row, [&](Node target, double weight) {
+        if (columns_[target] != JumpModel::kNone) return own.add_arc(columns_[target], weight);
+        made.cost += weight * values_[target];
+        made.cost_size += weight * std::abs(values_[target]);
+        leaving += weight;
+      });
+      if (leaving > 0) own.add_arc(static_cast<Node>(nodes.size()), leaving);
+      own.end_row(made);
+    }
+    own.end_node();
+    stops.push_back(stops_[node]);
+    values.push_back(values_[node]);
+  }
+  own.end_node();
+  stops.push_back(0);
+  values.push_back(0);
+  PathIteration iteration(own, stops, values, request_);
+  for (std::vector<Node>& cycle : iteration.solve()) {
+    for (Node& node : cycle) node = nodes[node];
+    gaining_.push_back(std::move(cycle));
+  }
+  policies_ += iteration.policies();
+  for (Node k = 0; k < nodes.size(); ++k) {
+    values_[nodes[k]] = values[k];
+    const Index row = iteration.row(k);
+    rows_[nodes[k]] = row == JumpModel::kNone ? row : own.rows[row].source;
+  }
+}
+
+/// Without costs, all that matters is where it ends. Each node outside becomes a stop.
+void ShortestPaths::solve_free_cycle(std::span<const Node> nodes) {
+  JumpModel own;
+  std::vector<Node> outside;
+  std::vector<double> stops;
+  for (const Node node : nodes) {
+    for (const Index row : model_.rows_of(node)) {
+      model_.for_each_arc(row, [&](Node target, double weight) {
+        if (columns_[target] == JumpModel::kNone) {
+          columns_[target] = static_cast<Node>(nodes.size() + outside.size());
+          outside.push_back(target);
+        }
+        own.add_arc(columns_[target], weight);
+      });
+      own.end_row({.source = row});
+    }
+    own.end_node();
+    stops.push_back(stops_[node]);
+  }
+  for (const Node node : outside) {
+    own.end_node();
+    stops.push_back(values_[node]);
+    columns_[node] = JumpModel::kNone;
+  }
+  Destinies destinies(own);
+  destinies.solve(std::move(stops), {request_.padding.sign, 2 * request_.padding.share},
+                  request_.tuning.most_policies, request_.system, request_.limits);
+  for (Node k = 0; k < nodes.size(); ++k) {
+    values_[nodes[k]] = destinies.value(k);
+    const Index row = destinies.row(k);
+    rows_[nodes[k]] = row == JumpModel::kNone ? row : own.rows[row].source;
+  }
+}
+
+}  // namespace localmdp

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "localmdp/guess/average/cycles.hpp"
+#include "localmdp/guess/average/gain_iteration.hpp"
+
+namespace localmdp {
+
+/// The least expected cost until a stop, one strongly connected component after the other. No cycle
+/// of the model may be free of cost, and from each node some policy must stop for sure.
+class ShortestPaths {
+ public:
+  using Node = JumpModel::Node;
+  using Index = JumpModel::Index;
+
+  struct Request {
+    Padding padding;
+    /// Whether small values are padded as if they had the usual size. That saves solves.
+    bool is_rough;
+    const GainTuning& tuning;
+    LinearSystem& system;
+    const Limits& limits;
+  };
+
+  /// All are by node. A stop is infinite where there is none. `values` holds a first guess, and is
+  /// final for the nodes that are not solved.
+  ShortestPaths(const JumpModel& model, std::span<const double> stops, std::span<double> values,
+                std::span<Index> rows, const Request& request);
+
+  /// Sets the values, and the rows: JumpModel::kNone to stop. Returns the cycles that it has found
+  /// to gain for ever. Their values are then a bias, and all others mean nothing.
+  std::vector<std::vector<Node>> solve(std::span<const Node> nodes);
+  std::size_t policies() const { return policies_; }
+
+ private:
+  void solve_alone(Node node);
+  void solve_cycle(std::span<const Node> nodes);
+  void solve_free_cycle(std::span<const Node> nodes);
+
+  const JumpModel& model_;
+  std::span<const double> stops_;
+  std::span<double> values_;
+  std::span<Index> rows_;
+  Request request_;
+  std::vector<Node> columns_;  // By node: its place in the component at hand, or JumpModel::kNone.
+  std::vector<std::vector<Node>> gaining_;
+  std::size_t policies_ = 0;
+};
+
+}  // namespace localmdp

@@ -1,0 +1,110 @@
+#include "localmdp/mdp/until.hpp"
+
+#include <algorithm>
+
+#include "localmdp/mdp/model_view.hpp"
+
+namespace localmdp {
+namespace {
+
+/// Under `reach`, a target pays 1 and leads here.
+constexpr StateView kEnd = "\xff the target has been reached";
+
+Problem stopped(Problem problem, Until until, Sense sense) {
+  problem.sense = sense;
+  problem.marginals.clear();
+  problem.must_end = until == Until::goal;
+  problem.value_range = {-HUGE_VAL, HUGE_VAL};
+  if (until == Until::goal) return with_an_end(problem);
+  problem.cost_range = problem.value_range = {0, 1};
+  problem.cost_error = 0;
+  return problem;
+}
+
+class Stopping final : public ModelView {
+ public:
+  Stopping(std::unique_ptr<Model> model, StateTable targets, Until until, Sense sense)
+      : ModelView(*model, stopped(model->problem(), until, sense)),
+        owned_(std::move(model)),
+        targets_(std::move(targets)),
+        until_(until) {}
+
+  void expand(StateView state, Transitions& out) override {
+    if (state == kEnd) return;
+    if (targets_.find(state)) {
+      if (until_ == Until::reach) force(out, 1, kEnd);
+      return;
+    }
+    one_.clear();
+    expand_base({&state, 1}, one_, {});
+    strip(one_);
+    one_.copy_answer(0, out);
+    if (out.controls().empty() && until_ == Until::goal) force(out, 0, state);
+  }
+
+  /// Most batches pass as they are.
+  void expand_batch(std::span<const StateView> states, Batch& out, const Enough& enough) override {
+    if (std::ranges::none_of(states, [&](StateView state) { return is_own(state); })) {
+      expand_base(states, out, enough);
+      strip(out);
+      if (until_ == Until::reach ||
+          (out.end_rows.front() > 0 &&
+           std::ranges::adjacent_find(out.end_rows) == out.end_rows.end()))
+        return;
+      out.clear();
+    }
+    CheckedModel::expand_batch(states, out, enough);
+  }
+
+  void announce(std::span<const StateView> states) override {
+    std::vector<StateView> asked(states.begin(), states.end());
+    std::erase_if(asked, [&](StateView state) { return is_own(state); });
+    ModelView::announce(asked);
+  }
+  bool will_answer(StateView state) override {
+    return is_own(state) || ModelView::will_answer(state);
+  }
+  std::string control_name(ControlId id) const override {
+    return id == kForcedControl ? "(none)" : ModelView::control_name(id);
+  }
+  std::string state_name(StateView state) const override {
+    return state != kEnd            ? ModelView::state_name(state)
+           : state_names_are_json() ? "\"(reached)\""
+                                    : "(reached)";
+  }
+  std::optional<Interval> any_policy_bounds(StateView /*state*/) override { return std::nullopt; }
+  void list_likes(StateView /*state*/, const AddLike& /*add*/) override {}
+
+ private:
+  bool is_own(StateView state) const { return state == kEnd || targets_.find(state); }
+
+  static void force(Transitions& out, double cost, StateView next) {
+    out.add_control(kForcedControl, cost);
+    out.set_cost_error(0);
+    out.add_successor(1, next);
+  }
+
+  void strip(Batch& batch) const {
+    batch.hints.clear();
+    if (until_ == Until::goal) return;
+    for (Batch::Row& row : batch.rows) row.cost = row.cost_error = 0;
+  }
+
+  std::unique_ptr<Model> owned_;
+  StateTable targets_;
+  Until until_;
+  Batch one_;
+};
+
+}  // namespace
+
+bool is_a_chance(const Model& model) {
+  return dynamic_cast<const Stopping*>(&model) != nullptr && !model.problem().must_end;
+}
+
+std::unique_ptr<Model> stopped_at(std::unique_ptr<Model> model, StateTable targets, Until until,
+                                  Sense sense) {
+  return std::make_unique<Stopping>(std::move(model), std::move(targets), until, sense);
+}
+
+}  // namespace localmdp

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+
+#include "localmdp/mdp/model.hpp"
+#include "localmdp/support/state_table.hpp"
+
+namespace localmdp {
+
+enum class Until : std::uint8_t {
+  goal,   ///< The total until a target is entered. Never to get there is worth +∞.
+  reach,  ///< The chance of ever entering one.
+};
+
+/// A model under the total, stopped at these states. It has none of the other's hints.
+std::unique_ptr<Model> stopped_at(std::unique_ptr<Model> model, StateTable targets, Until until,
+                                  Sense sense);
+
+/// Whether it was made for Until::reach.
+bool is_a_chance(const Model& model);
+
+}  // namespace localmdp

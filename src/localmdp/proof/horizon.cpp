@@ -1,0 +1,211 @@
+// A finite horizon: the value is the expected sum over its steps, discounted or not.
+#include "localmdp/proof/horizon.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "localmdp/mdp/growth.hpp"
+#include "localmdp/mdp/sign.hpp"
+#include "localmdp/proof/bounds.hpp"
+
+namespace localmdp {
+namespace {
+
+/// More than the roundings of one stage, and the checker's spare.
+constexpr double kStageMargin = 0x1p-45;
+
+class Horizon final : public Criterion {
+ public:
+  explicit Horizon(const Problem& problem)
+      : whole_(problem), stages_(static_cast<double>(stages_of(problem))) {
+    for (std::size_t left = stages_of(problem); left > 0; --left) whole_.add_stage();
+  }
+
+  // Both also hold with fewer steps left.
+  Pair outside() const override { return whole_.outside(); }
+  Pair by_growth(double size, int steps) const override { return whole_.by_growth(size, steps); }
+
+  double for_ever(double cost) const override {
+    return cost > 0 ? cost * stages_ * (1 + kStageMargin) + 0x1p-1070 * stages_ : cost;
+  }
+  double at_every_step(double loss) const override { return for_ever(loss); }
+
+ private:
+  StagePromises whole_;
+  double stages_;
+};
+
+}  // namespace
+
+std::shared_ptr<const Criterion> finite_horizon(const Problem& problem) {
+  return std::make_shared<Horizon>(problem);
+}
+
+// Any state may end the process, and so pay 0 from then on.
+StagePromises::StagePromises(const Problem& problem)
+    : alpha_(problem.alpha + 0x1p-1022),
+      costs_(as_pair(as_costs(with_an_end(problem).cost_range, problem.sense))),
+      values_(as_pair(as_costs(problem.value_range, problem.sense))),
+      error_(2 * problem.cost_error),
+      times_(problem.cost_growth.value_or(CostGrowth()).times * (1 + 2 * kGrowthSlack) + 0x1p-1022),
+      plus_(problem.cost_growth.value_or(CostGrowth()).plus * (1 + 2 * kGrowthSlack) +
+            underflow_margin(problem)) {}
+
+void StagePromises::add_stage() {
+  const Pair size =
+      (magnitude(costs_) + error_ + alpha_ * magnitude(by_range_)) * (1 + kStageMargin);
+  by_range_ = size > 0 ? (size + 1e-310) * kOutward : Pair{0, 0};
+  beside_ = (error_ + alpha_ * (per_size_ * plus_ + beside_)) * (1 + kStageMargin);
+  per_size_ = (1 + alpha_ * times_ * per_size_) * (1 + kStageMargin);
+}
+
+Pair StagePromises::by_growth(double size, int steps) const {
+  constexpr double kLargestValue = 1e110;  // Beyond it, the margin would not cover underflow.
+  const double first = steps == 0 ? size : times_ * size + plus_;
+  const double sum = (per_size_ * (first + 1e-310) + beside_) * (1 + kStageMargin);
+  return sum < kLargestValue ? sum * kOutward : kUnbounded;
+}
+
+Backward::Backward(const Bounds& bounds, const StagedProof& proof, Threads threads,
+                   std::span<Note> notes)
+    : bounds_(bounds),
+      region_(bounds.region()),
+      stages_(proof.stages),
+      threads_(threads),
+      notes_(notes),
+      rows_(region_.rows().data()),
+      cost_errors_(region_.graph().cost_errors()),
+      arcs_(region_.arcs()),
+      margin_(proof.margin * kOutward),
+      underflow_(underflow_margin(region_.model().problem()) * kOutward),
+      promises_(region_.model().problem()),
+      step_(stages_.end()),
+      now_(region_.state_count(), Pair{0, 0}),
+      next_(region_.state_count(), Pair{0, 0}),
+      steps_(region_.state_count(), UINT32_MAX) {}
+
+bool Backward::step_back() {
+  if (step_ == stages_.first()) return false;
+  if (step_ < stages_.end()) {
+    for (const StateId state : stages_.at(step_))
+      next_[state] = now_[state] + magnitude(now_[state]) * margin_;
+  }
+  promises_.add_stage();
+  const std::span layer = stages_.at(--step_);
+  const Threads threads =
+      threads_.for_arcs(layer.size() * region_.graph().arc_count() / region_.graph().explored());
+  if (threads.count() == 1) {
+    back_up(0, layer.size());
+  } else {
+    threads.for_each_shard(layer.size(),
+                           [&](Threads::Shard shard) { back_up(shard.first, shard.end); });
+  }
+  const Pair outside = promises_.outside();
+  for (std::size_t k = 0; k < layer.size(); ++k) {
+    const StateId state = layer[k];
+    steps_[state] = static_cast<std::uint32_t>(step_);
+    if (stages_.has_member(region_, state))
+      now_[state] =
+          bounds_.checked(state, tighter(now_[state], tighter(outside, bounds_.at(state))));
+  }
+  for (std::size_t k = 0; k < layer.size() && !stages_.is_closed(); ++k) {
+    if (stages_.has_member(region_, layer[k])) continue;
+    now_[layer[k]] = bounds_.checked(layer[k], of_outsider(layer[k]));
+    if (!notes_.empty())
+      notes_[stages_.first_pair(step_) + k].gap =
+          static_cast<float>(std::clamp(width(now_[layer[k]]), 0.0, 1e30));
+  }
+  return true;
+}
+
+/// The members among these states of the step.
+void Backward::back_up(std::size_t first, std::size_t end) {
+  const std::span layer = stages_.at(step_);
+  const bool pays_terminal_cost = is_terminal();
+  for (std::size_t k = first, pair = stages_.first_pair(step_) + first; k < end; ++k, ++pair) {
+    const StateId state = layer[k];
+    if (!stages_.has_member(region_, state)) continue;
+    const Graph::Rows rows = stages_.rows_of(region_.member_at(state), pair);
+    if (!notes_.empty()) notes_[pair].row = rows.first;
+    if (rows_[rows.first].first_arc == rows_[rows.first].end_arc) {
+      now_[state] = Pair{0, 0};
+      continue;
+    }
+    if (pays_terminal_cost) {
+      const double cost = region_.graph().terminal_cost(state);
+      now_[state] = cost + std::abs(cost) * margin_ + underflow_;
+      continue;
+    }
+    Pair best = sum_of(rows.first);
+    Pair worst = best;
+    Index critical = rows.first;
+    for (Index row = rows.first + 1; row < rows.end; ++row) {
+      const Pair value = sum_of(row);
+      critical = value[kLower] < best[kLower] ? row : critical;
+      best = value < best ? value : best;
+      worst = value > worst ? value : worst;
+    }
+    if (stages_.taken(pair) == Region::kAnyRow) best[kUpper] = worst[kUpper];
+    if (!notes_.empty()) notes_[pair].row = critical;
+    now_[state] = best + underflow_;
+  }
+}
+
+Pair Backward::of_outsider(StateId state) const {
+  Pair known = tighter(promises_.outside(), bounds_.at(state));
+  if (const auto near = region_.graph().size_near(state))
+    known = tighter(known, promises_.by_growth(near->size, near->steps));
+  if (!region_.has_links()) return known;
+  region_.for_each_link(state, [&](const Hints::Like& link) {
+    if (stages_.has_member(region_, link.anchor) && holds(link.anchor))
+      known = tighter(known, across(now_[link.anchor], link.difference));
+  });
+  return known;
+}
+
+// Where all upper bounds are infinite, the lower ones are the better guide.
+Backward::Index Backward::best_row(Graph::Rows rows) const {
+  Index best = rows.first;
+  std::pair least(kInfinity, kInfinity);
+  for (Index row = rows.first; row < rows.end; ++row) {
+    const Pair sum = sum_of(row);
+    const std::pair own(sum[kUpper], sum[kLower]);
+    best = own < least ? row : best;
+    least = std::min(least, own);
+  }
+  return best;
+}
+
+bool Backward::is_proven_best(Graph::Rows rows, Index row) const {
+  if (row < rows.first || row >= rows.end) return false;
+  const double own = of_row(row)[kUpper];
+  for (Index other = rows.first; other < rows.end; ++other) {
+    if (other != row && !(own <= of_row(other)[kLower])) return false;
+  }
+  return true;
+}
+
+void Bounds::back_up_stages(const Limits& limits, Threads threads,
+                            LargeVector<Backward::Note>& notes) {
+  catch_up();
+  Stages stages(region_, limits);
+  StagedProof proof{std::move(stages), relative_margin(region_.graph().longest_row())};
+  const std::size_t noted = proof.stages.is_closed() ? 0 : proof.stages.pairs();
+  notes = {};
+  limits.require_room_for(noted * sizeof notes[0] + 3 * values_.size() * sizeof(Pair));
+  notes.resize_for_overwrite(noted);
+  Backward pass(*this, proof, threads, {notes.data(), notes.size()});
+  while (pass.step_back()) {
+    if (limits.stopped()) throw Stopped();
+  }
+  first_rows_.clear();
+  if (region_.contains(region_.root())) {
+    for (auto [row, end] = proof.stages.rows_of(region_.member_at(region_.root()), 0); row < end;
+         ++row)
+      first_rows_.push_back(pass.of_row(row));
+  }
+  over_horizon_ = mean_at_start([&](StateId state) { return pass.at(state); });
+  staged_.emplace(std::move(proof));
+}
+
+}  // namespace localmdp
