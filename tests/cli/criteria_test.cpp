@@ -41,6 +41,63 @@ class CriteriaCommand : public testing::Test {
   Scratch scratch;
 };
 
+TEST_F(CriteriaCommand, AHorizonKeepsTheFilesDiscount) {
+  expect_value("m.csv --horizon 3", 1 + 1.5 + 0.25);
+  expect_value("m.csv --horizon 3 --alpha 1", 5);
+  expect_refusal("bound m.csv --horizon 2.5", "whole number");
+  expect_refusal("bound r.csv --rates --horizon 2", "rates");
+  const json endless = ask("bound m.csv --alpha 1");
+  EXPECT_EQ(endless["status"], "infinite");
+  EXPECT_EQ(endless["infinite"], "+");
+  EXPECT_THAT(scratch.run("localmdp bound m.csv --alpha 1").out, HasSubstr("average"));
+}
+
+TEST_F(CriteriaCommand, TablesByStepReadBack) {
+  // To invest pays from the second step after it on.
+  scratch.write("i.csv",
+                "state,control,next,p,reward\npoor,work,poor,1,1\npoor,invest,rich,1,-2\nrich,work,"
+                "rich,1,3\n");
+  scratch.write("work.csv", "state,control\n*,work\n");
+  ask("solve i.csv --horizon 4 --out best.csv");
+  EXPECT_THAT(file_content(scratch.path() / "best.csv"), testing::StartsWith("step,state,control"));
+  expect_value("i.csv --horizon 4 --policy best.csv", 7);
+  EXPECT_EQ(
+      ask("improve i.csv --horizon 4 --policy work.csv --out changes.csv")["changes"][0]["step"],
+      0);
+  expect_value("i.csv --horizon 4 --policy changes.csv --policy work.csv", 7);
+  EXPECT_EQ(ask("decide i.csv --horizon 2")["control"], "work");
+  EXPECT_THAT(scratch.run("localmdp follow i.csv --horizon 4 --steps 2").out,
+              HasSubstr("state rich"));
+  expect_refusal("bound i.csv --alpha 0.5 --policy best.csv", "ignoring the column 'step'");
+}
+
+TEST_F(CriteriaCommand, GoalsAndChancesOfReachingThem) {
+  // The safe way takes 4 steps in the mean. The bold one takes 1, but half end in a pit.
+  scratch.write(
+      "g.drn",
+      "@type: MDP\n@parameters\n\n@reward_models\ntime\n@nr_states\n3\n@model\n"
+      "state 0 [1] init\naction safe [0]\n0 : 0.75\n1 : 0.25\naction bold [0]\n1 : 0.5\n2 : 0.5\n"
+      "state 1 [1] home\naction stay [0]\n1 : 1\nstate 2 [0] pit\naction stay [0]\n2 : 1\n");
+  expect_value("g.drn --goal home --minimize", 4);
+  expect_value("g.drn --reach home --minimize", 0.5);
+  expect_value("g.drn --reach pit --maximize", 0.5);
+  EXPECT_EQ(ask("bound g.drn --goal home --maximize --certificate c.json")["infinite"], "+");
+  EXPECT_EQ(ask("verify g.drn c.json --goal home")["valid"], true);
+  EXPECT_NE(scratch.run("localmdp verify g.drn c.json --goal pit --minimize").exit_code, 0);
+  expect_refusal("bound g.drn --goal hme --minimize",
+                 "no state has the label 'hme'; did you mean 'home'");
+  expect_value("m.csv --goal b", 1);
+}
+
+TEST_F(CriteriaCommand, AProgramHasAHorizonAndATerminalCost) {
+  scratch.write("p.sh", R"(echo '{"start": 0, "horizon": 3, "terminal_cost": true}'
+while read n; do
+  echo '[{"control": "on", "cost": 1, "terminal_cost": '$((10 * n))', "next": [[0.5, '$n'], [0.5, '$((n + 1))']]}]'
+done)");
+  expect_value("--model-command 'sh p.sh'", 3 + 15);
+  expect_value("--model-command 'sh p.sh' --horizon 1", 1 + 5);
+}
+
 TEST_F(CriteriaCommand, AFlagWinsOverTheFile) {
   expect_value("m.csv --criterion average", 2);
   expect_value("r.csv --rates --criterion Average", 2);

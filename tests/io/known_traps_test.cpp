@@ -66,11 +66,11 @@ TEST_F(KnownTraps, TiedControlsAreNotProvenApart) {
 }
 
 TEST_F(KnownTraps, AlphaMustLieBetweenZeroAndOne) {
-  for (const double alpha : {1.0, 0.0, -0.5, 1.5}) {
+  for (const double alpha : {0.0, -0.5, 1.5}) {
     EXPECT_THAT(refusal("m.csv", kCsvHeader + "a,x,a,1,1\n", {.alpha = alpha}),
-                HasSubstr("strictly between 0 and 1"));
+                HasSubstr("above 0 and at most 1"));
   }
-  EXPECT_THAT(refusal("m.mdp", "states: 1 actions: 1\ndiscount: 1\nT: 0 identity"),
+  EXPECT_THAT(refusal("m.mdp", "states: 1 actions: 1\ndiscount: 1.1\nT: 0 identity"),
               HasSubstr("m.mdp:2: alpha must"));
 }
 

@@ -74,9 +74,9 @@ TEST(Program, FaultsNameTheLineAndTheState) {
                 AllOf(HasSubstr("line 2, state '0'"), HasSubstr(cause)));
   }
   EXPECT_THAT(error_of([] {
-                start_model_program(R"(echo '{"alpha": 1, "start": 0, "cost_range": [0, 1]}')");
+                start_model_program(R"(echo '{"alpha": 2, "start": 0, "cost_range": [0, 1]}')");
               }),
-              HasSubstr("line 1 (the header): alpha must lie strictly between 0 and 1"));
+              HasSubstr("line 1 (the header): alpha must be above 0 and at most 1"));
 }
 
 TEST(Program, EqualValuesAreOneState) {

@@ -54,3 +54,14 @@ def test_each_event_model_ends_in_a_proven_sentence(path):
     printed = subprocess.run([sys.executable, "-B", path], capture_output=True, text=True)
     assert (printed.returncode, printed.stderr) == (0, "")
     assert re.search("% more (a step )?than optimal", printed.stdout.splitlines()[-1])
+
+
+@pytest.mark.parametrize(
+    "path", sorted(SOURCE.glob("examples/sums/*.py")), ids=lambda path: path.name
+)
+def test_each_sum_ends_in_a_proven_sentence(path, tmp_path):
+    printed = subprocess.run(
+        [sys.executable, "-B", path], capture_output=True, text=True, cwd=tmp_path
+    )
+    assert (printed.returncode, printed.stderr) == (0, "")
+    assert re.search("% (more|less) than optimal", printed.stdout)

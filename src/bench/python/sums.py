@@ -145,7 +145,8 @@ def write_grid(path: Path, side: int) -> None:
     """A slippery walk to the far corner. A step costs 1 to 4, by its place."""
     with path.open("w") as out:
         count = side * side
-        out.write(f"@type: MDP\n@parameters\n\n@reward_models\ncost\n@nr_states\n{count}\n@model\n")
+        out.write("@type: MDP\n@parameters\n\n@reward_models\ncost\n")
+        out.write(f"@nr_states\n{count}\n@nr_choices\n{2 * count}\n@model\n")
         for x, y in product(range(side), repeat=2):
             own = x * side + y
             label = " init" if own == 0 else " goal" if own == count - 1 else ""
@@ -170,17 +171,21 @@ def against_storm(side: int = 1000) -> None:
         theirs = stormpy.build_model_from_drn(str(path))
     result, seconds = bound(ours), {}
     formula = stormpy.parse_properties('Rmin=? [F "goal"]')[0]
-    for method in ("topological", "optimistic_value_iteration", "sound_value_iteration"):
+    for method in "topological", "optimistic_value_iteration", "sound_value_iteration":
         environment = stormpy.Environment()
-        environment.solver().set_force_sound()
-        environment.solver().min_max().method = getattr(stormpy.environments.MinMaxMethod, method.upper())
+        environment.solver().force_soundness = True
+        environment.solver().min_max().method = getattr(
+            stormpy.environments.MinMaxMethod, method.upper()
+        )
         began = time.perf_counter()
         found = stormpy.model_checking(theirs, formula, environment=environment)[0]
         seconds[method] = time.perf_counter() - began
         assert abs(found / result.lower - 1) < 3 * GAP
     fastest = min(seconds, key=seconds.__getitem__)
     other = f"Storm ({fastest.replace('_', ' ')})"
-    return row("a grid of a million states to a goal", "seconds", result.seconds, other, seconds[fastest])
+    return row(
+        "a grid of a million states to a goal", "seconds", result.seconds, other, seconds[fastest]
+    )
 
 
 if __name__ == "__main__":

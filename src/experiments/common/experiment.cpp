@@ -63,7 +63,9 @@ Experiment::Experiment(ExperimentArguments arguments, std::vector<std::string> k
   config().allow_keys(keys);
   model_ = build_instance(config().at("instance"), {.warn = warn});
   if (model_->problem().alpha == 0 || model_->problem().horizon > 0)
-    config().at("instance").fail("the paper's experiments need a discount factor alpha");
+    config()
+        .at("instance")
+        .fail("the paper's experiments need a discount factor alpha below 1, and no horizon");
   make_writable_folder(arguments_.out);
 }
 

@@ -31,8 +31,8 @@ class Object {
   /// Null stands for an open end, and "+inf" or "-inf" for an infinite value.
   Interval open_interval() const {
     const auto end = [&](const char* key, double open) {
-      if (has(key) && value_[key].is_string())
-        return choice(key, {"+inf", "-inf"}) == 0 ? kInfinity : -kInfinity;
+      if (has(key) && value_[key] == "+inf") return kInfinity;
+      if (has(key) && value_[key] == "-inf") return -kInfinity;
       return has(key) && value_[key].is_null() ? open : number(key);
     };
     return {end("lower", -kInfinity), end("upper", kInfinity)};

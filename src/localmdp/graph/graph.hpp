@@ -67,6 +67,8 @@ class Graph {
 
   Model& model() const { return answers_.model(); }
   std::size_t state_count() const { return states_.size(); }
+  /// Whether the model lies in arrays, so that to explore a state is only to copy it.
+  bool is_of_table() const { return states_.are_given(); }
   /// Valid until the graph grows.
   StateView key(StateId state) const { return states_.key(state); }
   StateId intern(StateView state) { return states_.intern(state); }

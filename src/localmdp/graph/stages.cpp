@@ -6,16 +6,16 @@ namespace localmdp {
 
 class Stages::Builder {
  public:
-  Builder(Stages& stages, Region& region, const Limits& limits)
-      : out_(stages), region_(region), limits_(limits), marks_(region.state_count()) {}
+  Builder(Stages& stages, Region& region, const Checkpoint& checkpoint)
+      : out_(stages), region_(region), checkpoint_(checkpoint), marks_(region.state_count()) {}
 
   void build() {
     const std::size_t end = stages_of(region_.model().problem());
-    limits_.require_room_for((end - out_.first_) * sizeof(Layer));
+    checkpoint_((end - out_.first_) * sizeof(Layer));
     for (const Region::Start& start : region_.starts()) enter(start.state);
     end_layer();
     while (out_.end() < end) {
-      if (limits_.stopped()) throw Stopped();
+      checkpoint_(0);
       if (is_nested_) {
         extend();
       } else {
@@ -75,7 +75,7 @@ class Stages::Builder {
     out_.pairs_ += count;
     if (region_.goes_by_step()) choose(out_.end() - 1);
     if (out_.bytes() < checked_bytes_) return;
-    limits_.require_room_for(out_.bytes() / 2);
+    checkpoint_(out_.bytes() / 2);
     checked_bytes_ = out_.bytes() + out_.bytes() / 2;
   }
 
@@ -95,7 +95,7 @@ class Stages::Builder {
 
   Stages& out_;
   Region& region_;
-  const Limits& limits_;
+  const Checkpoint& checkpoint_;
   LargeVector<std::uint32_t> marks_;  // By state: the mark of the last layer that has it.
   std::uint32_t mark_ = 1;
   std::size_t first_state_ = 0;  // Of the last layer.
@@ -106,11 +106,11 @@ class Stages::Builder {
   std::vector<Index> rows_;
 };
 
-Stages::Stages(Region& region, const Limits& limits)
+Stages::Stages(Region& region, const Checkpoint& checkpoint)
     : first_(region.first_step()),
       members_(region.size()),
       usually_taken_(region.leaves_controls_open() ? Region::kAnyRow : Region::kBestRow) {
-  Builder(*this, region, limits).build();
+  Builder(*this, region, checkpoint).build();
 }
 
 }  // namespace localmdp

@@ -1,12 +1,15 @@
 #pragma once
 
+#include <functional>
 #include <span>
 #include <vector>
 
 #include "localmdp/graph/region.hpp"
-#include "localmdp/solver/limits.hpp"
 
 namespace localmdp {
+
+/// Throws if the work must stop, or has no room for so many more bytes.
+using Checkpoint = std::function<void(std::size_t bytes)>;
 
 /// Under a horizon: for each step, the states at which the process can then be, on its ways through
 /// a region's members. Each step also has the anchors of its frontier states. It describes the
@@ -15,8 +18,8 @@ class Stages {
  public:
   using Index = Region::Index;
 
-  /// It asks a policy that goes by step. Throws Stopped or std::bad_alloc at a limit.
-  Stages(Region& region, const Limits& limits);
+  /// It asks a policy that goes by step.
+  Stages(Region& region, const Checkpoint& checkpoint);
 
   /// The steps are first() to end() - 1. The last one pays the terminal cost, if there is one.
   std::size_t first() const { return first_; }

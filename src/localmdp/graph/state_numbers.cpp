@@ -4,7 +4,7 @@
 #include <atomic>
 #include <cstring>
 
-#include "localmdp/mdp/numbered_states.hpp"
+#include "localmdp/mdp/checks.hpp"
 
 namespace localmdp {
 namespace {
@@ -14,7 +14,7 @@ constexpr StateId kUnseen = ~StateId{0};
 }  // namespace
 
 StateNumbers::StateNumbers(const Model& model) {
-  if (const auto* numbered = dynamic_cast<const NumberedStates*>(&model))
+  if (const auto* numbered = dynamic_cast<const CheckedModel*>(&model))
     by_number_.resize(numbered->state_count(), kUnseen);
 }
 

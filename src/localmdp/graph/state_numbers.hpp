@@ -13,6 +13,7 @@ class StateNumbers {
  public:
   explicit StateNumbers(const Model& model);
 
+  bool are_given() const { return !by_number_.empty(); }
   std::size_t size() const { return table_.size() + numbers_.size(); }
   std::size_t bytes() const {
     return table_.bytes() + (numbers_.size() + by_number_.size()) * sizeof(StateId);

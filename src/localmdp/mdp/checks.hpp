@@ -93,6 +93,8 @@ class CheckedModel : public Model {
 
   /// For how many states it likes to be asked at once, if those are many; else 0.
   virtual std::size_t batch_states() const { return 0; }
+  /// If its keys are the bytes of 32-bit numbers below a known count, that count; else 0.
+  virtual std::size_t state_count() const { return 0; }
   /// What its author should do if it gives two answers for one state.
   virtual std::string_view remedy_for_two_answers() const { return kDoNotDraw; }
 

@@ -10,7 +10,7 @@ namespace localmdp {
 /// hashing. A batch is a copy of slices of those arrays.
 class NumberedStates : public CheckedModel {
  public:
-  virtual std::size_t state_count() const = 0;
+  std::size_t state_count() const override = 0;
 
   void expand(StateView state, Transitions& out) final;
   void expand_batch(std::span<const StateView> states, Batch& out, const Enough& enough) final;

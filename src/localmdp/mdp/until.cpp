@@ -3,12 +3,15 @@
 #include <algorithm>
 
 #include "localmdp/mdp/model_view.hpp"
+#include "localmdp/mdp/typed_model.hpp"
 
 namespace localmdp {
 namespace {
 
-/// Under `reach`, a target pays 1 and leads here.
-constexpr StateView kEnd = "\xff the target has been reached";
+std::size_t count_of(const Model& model) {
+  const auto* checked = dynamic_cast<const CheckedModel*>(&model);
+  return checked != nullptr ? checked->state_count() : 0;
+}
 
 Problem stopped(Problem problem, Until until, Sense sense) {
   problem.sense = sense;
@@ -27,12 +30,17 @@ class Stopping final : public ModelView {
       : ModelView(*model, stopped(model->problem(), until, sense)),
         owned_(std::move(model)),
         targets_(std::move(targets)),
-        until_(until) {}
+        until_(until),
+        count_(count_of(base())),
+        end_(count_ > 0 ? StateCodec<StateId>::encode(static_cast<StateId>(count_))
+                        : StateKey("\xff the target has been reached")) {}
+
+  std::size_t state_count() const override { return count_ > 0 ? count_ + 1 : 0; }
 
   void expand(StateView state, Transitions& out) override {
-    if (state == kEnd) return;
+    if (state == end_) return;
     if (targets_.find(state)) {
-      if (until_ == Until::reach) force(out, 1, kEnd);
+      if (until_ == Until::reach) force(out, 1, end_);
       return;
     }
     one_.clear();
@@ -68,7 +76,7 @@ class Stopping final : public ModelView {
     return id == kForcedControl ? "(none)" : ModelView::control_name(id);
   }
   std::string state_name(StateView state) const override {
-    return state != kEnd            ? ModelView::state_name(state)
+    return state != end_            ? ModelView::state_name(state)
            : state_names_are_json() ? "\"(reached)\""
                                     : "(reached)";
   }
@@ -76,7 +84,7 @@ class Stopping final : public ModelView {
   void list_likes(StateView /*state*/, const AddLike& /*add*/) override {}
 
  private:
-  bool is_own(StateView state) const { return state == kEnd || targets_.find(state); }
+  bool is_own(StateView state) const { return state == end_ || targets_.find(state); }
 
   static void force(Transitions& out, double cost, StateView next) {
     out.add_control(kForcedControl, cost);
@@ -93,6 +101,8 @@ class Stopping final : public ModelView {
   std::unique_ptr<Model> owned_;
   StateTable targets_;
   Until until_;
+  std::size_t count_;
+  StateKey end_;  // Under `reach`, a target pays 1 and leads there.
   Batch one_;
 };
 

@@ -117,7 +117,8 @@ class Bounds {
   bool accept(int side, GainProof guess, bool at_any_rate, Threads threads);
   /// Under a horizon: backs up each step, from the last to the first. Unless all states that can be
   /// reached are members, `notes` gets one for each pair. Throws Stopped at a limit.
-  void back_up_stages(const Limits& limits, Threads threads, LargeVector<Backward::Note>& notes);
+  void back_up_stages(const Checkpoint& checkpoint, Threads threads,
+                      LargeVector<Backward::Note>& notes);
 
   /// Throws Error if these bounds cross.
   Pair checked(StateId state, Pair bounds) const {

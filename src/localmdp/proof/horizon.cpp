@@ -185,19 +185,17 @@ bool Backward::is_proven_best(Graph::Rows rows, Index row) const {
   return true;
 }
 
-void Bounds::back_up_stages(const Limits& limits, Threads threads,
+void Bounds::back_up_stages(const Checkpoint& checkpoint, Threads threads,
                             LargeVector<Backward::Note>& notes) {
   catch_up();
-  Stages stages(region_, limits);
+  Stages stages(region_, checkpoint);
   StagedProof proof{std::move(stages), relative_margin(region_.graph().longest_row())};
   const std::size_t noted = proof.stages.is_closed() ? 0 : proof.stages.pairs();
   notes = {};
-  limits.require_room_for(noted * sizeof notes[0] + 3 * values_.size() * sizeof(Pair));
+  checkpoint(noted * sizeof notes[0] + 3 * values_.size() * sizeof(Pair));
   notes.resize_for_overwrite(noted);
   Backward pass(*this, proof, threads, {notes.data(), notes.size()});
-  while (pass.step_back()) {
-    if (limits.stopped()) throw Stopped();
-  }
+  while (pass.step_back()) checkpoint(0);
   first_rows_.clear();
   if (region_.contains(region_.root())) {
     for (auto [row, end] = proof.stages.rows_of(region_.member_at(region_.root()), 0); row < end;

@@ -39,7 +39,7 @@ struct StagedProof {
 };
 
 /// The Bellman backups from the last step to the first, rounded outward. It holds two steps'
-/// bounds. It is valid until the region grows.
+/// bounds. It is valid until the graph gets another row.
 class Backward {
  public:
   using Index = Region::Index;

@@ -18,7 +18,11 @@ class HorizonEngine final : public Engine {
   Pair solve(const Round& round) override {
     if (solved_ != region_.met().size() + region_.size()) {
       solved_ = 0;
-      bounds_.back_up_stages(round.limits, round.limits.threads(tuning_.method.arcs_a_thread),
+      const auto checkpoint = [&](std::size_t bytes) {
+        if (round.limits.stopped()) throw Stopped();
+        if (bytes > 0) round.limits.require_room_for(bytes);
+      };
+      bounds_.back_up_stages(checkpoint, round.limits.threads(tuning_.method.arcs_a_thread),
                              notes_);
       solved_ = region_.met().size() + region_.size();
       log_line(round.options, "backward induction over {} pairs of a step and a state",

@@ -117,7 +117,7 @@ std::optional<BlindGrowth::Takes> Solver::must_grow_blindly(const Round& round,
   const bool takes_all =
       is_at_a_loss
           ? open[kUpper] || prices.needs_every_state || std::isinf(width(proven_.at_start()))
-          : has_stalled && may_give_up(round.options) &&
+          : has_stalled && (may_give_up(round.options) || region().graph().is_of_table()) &&
                 (open[kUpper] || (region().is_average() && blind_->is_frozen()));
   return takes_all ? std::optional(BlindGrowth::Takes::all) : std::nullopt;
 }

@@ -24,14 +24,13 @@ class TotalEngine final : public Engine {
   Pair solve(const Round& round) override {
     bounds_.catch_up();
     const Threads threads = tuning_.method.threads_for(region_.graph().arc_count(), round.limits);
-    const bool is_rough = round.effort == Effort::rough;
+    const double gap =
+        round.effort == Effort::rough ? std::min(1e-4, round.options.gap.allowed_width({1, 1})) : 0;
     // A policy loses the padding at each step, so a rough one suits up to some 10,000 steps.
-    const double share =
-        std::max(4 * relative_margin(region_.graph().longest_row()),
-                 is_rough ? std::min(1e-9, 1e-5 * round.options.gap.allowed_width({1, 1})) : 0);
+    const double share = std::max(4 * relative_margin(region_.graph().longest_row()), 1e-5 * gap);
     std::array<GainProof, 2> proofs;
     const auto guess = [&](int side, double padding) {
-      proofs[static_cast<std::size_t>(side)] = guesser(side).guess(padding, is_rough, round.limits);
+      proofs[static_cast<std::size_t>(side)] = guesser(side).guess(padding, gap / 8, round.limits);
     };
     // A lower bound chooses its links by the guess before.
     threads.side_by_side(

@@ -146,9 +146,7 @@ def _same_file(path: str, digest: bytes | None) -> _Source:
 def _file_parts(source: _Source, objective: Objective | float | None, *flags: Any) -> Parts:
     """The pickles of release 94e9869 have no goal and no reach."""
     filled: Any = (*flags, None, None)[:8]
-    core = _core.load(
-        source.name, source.table, Objective.pickled(objective), *filled
-    )
+    core = _core.load(source.name, source.table, Objective.pickled(objective), *filled)
     return Parts(core, ByName(core, source.objects))
 
 

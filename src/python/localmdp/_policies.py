@@ -18,7 +18,7 @@ from ._names import Indices, OwnObjects
 from ._results import Bounds, Improvement, Ranking, Solution, StepTable, Table
 
 Policy: TypeAlias = (
-    Callable[[Any], Any] | Mapping[Any, Any] | ArrayLike | str | os.PathLike[str] | Sequence[Any]
+    Callable[..., Any] | Mapping[Any, Any] | ArrayLike | str | os.PathLike[str] | Sequence[Any]
 )
 
 

@@ -32,24 +32,13 @@ class StepSearch {
     limits.require_room_for(stages_.pairs() *
                             (sizeof(Entry) + sizeof(Offer) + 2 * sizeof(TableRow)));
     entries_.resize(stages_.pairs());
-    std::vector<StateId> states;
-    std::vector<Index> rows;
-    for (Backward pass(guide, *guide.staged(), Threads()); pass.step_back(); states.clear()) {
+    for (Backward pass(guide, *guide.staged(), Threads()); pass.step_back();) {
       if (limits.stopped()) throw Stopped();
       std::size_t pair = stages_.first_pair(pass.step());
-      for (const StateId state : stages_.at(pass.step())) {
-        entries_[pair++].bounds = pass.at(state);
-        if (has_choice(pass.step(), state)) states.push_back(state);
-      }
-      rows.resize(states.size());
-      if (!states.empty()) old_.choose_at(pass.step(), states, rows);
-      pair = stages_.first_pair(pass.step());
-      auto row = rows.begin();
-      for (const StateId state : stages_.at(pass.step())) {
-        if (has_choice(pass.step(), state)) entries_[pair].old = *row++;
-        ++pair;
-      }
+      for (const StateId state : stages_.at(pass.step())) entries_[pair++].bounds = pass.at(state);
     }
+    // Only now, as a mix adds a row, which the pass would not outlive.
+    for (std::size_t step = stages_.first(); step < stages_.end(); ++step) ask_old_policy(step);
   }
 
   /// Every change that gains more than this, with the best controls after it.
@@ -136,6 +125,21 @@ class StepSearch {
   bool has_choice(std::size_t step, StateId state) const {
     return step < region_.model().problem().horizon && stages_.has_member(region_, state) &&
            region_.control(region_.member_at(state).first_row);
+  }
+
+  void ask_old_policy(std::size_t step) {
+    if (limits_.stopped()) throw Stopped();
+    std::vector<StateId> states;
+    std::ranges::copy_if(stages_.at(step), std::back_inserter(states),
+                         [&](StateId state) { return has_choice(step, state); });
+    if (states.empty()) return;
+    std::vector<Index> rows(states.size());
+    old_.choose_at(step, states, rows);
+    auto row = rows.begin();
+    for (std::size_t pair = stages_.first_pair(step); const StateId state : stages_.at(step)) {
+      if (has_choice(step, state)) entries_[pair].old = *row++;
+      ++pair;
+    }
   }
 
   double back_up(StateId state, Entry& entry, std::span<const double> next, bool takes_best) const {

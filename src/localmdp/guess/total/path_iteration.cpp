@@ -4,7 +4,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "localmdp/graph/ways.hpp"
 #include "localmdp/support/infinity.hpp"
 
 namespace localmdp {
@@ -19,42 +18,78 @@ PathIteration::PathIteration(const JumpModel& model, std::span<const double> sto
       rows_(model.size(), JumpModel::kNone),
       cycles_(model) {
   std::iota(nodes_.begin(), nodes_.end(), 0);
+  find_sure_rows();
+}
+
+/// It values each row as if a step away from the way out led nowhere. That is also the first guess.
+void PathIteration::find_sure_rows() {
+  std::vector<double> values(stops_.begin(), stops_.end());
+  sure_rows_ = rows_;
+  for (const Node node : nodes_) {
+    for (const Index row : model_.rows_of(node)) {
+      double sum = model_.rows[row].cost;
+      double nearer = 0;
+      model_.for_each_arc(row, [&](Node target, double weight) {
+        if (target > node && target < nodes_.size()) return;
+        sum += weight * values[target];
+        nearer += weight;
+      });
+      if (nearer == 0 || !(sum < nearer * values[node])) continue;
+      values[node] = std::clamp(sum / nearer, -1e150, 1e150);
+      sure_rows_[node] = row;
+    }
+  }
+  if (request_.is_warm) return;
+  rows_ = sure_rows_;
+  for (const Node node : nodes_) values_[node] = std::isfinite(values[node]) ? values[node] : 0;
+}
+
+/// A sweep is cheaper than a solve to carry on many turns, and to settle a few values.
+bool PathIteration::is_for_sweeps(const Changes& changes) const {
+  const std::size_t few = nodes_.size() / 16;
+  return changes.rows > few || (changes.values + changes.rows > 0 && changes.values < few);
+}
+
+PathIteration::Changes PathIteration::sweep(bool backwards) {
+  if (request_.limits.stopped()) throw Stopped();
+  Changes changes;
+  for (std::size_t k = 0; k < nodes_.size(); ++k)
+    choose(nodes_[backwards ? nodes_.size() - 1 - k : k], changes);
+  return changes;
 }
 
 // While many rows still turn, each solve is damped as by a discount. A policy on the way may take
 // ages to stop, and its values would then defeat the solve.
 std::vector<std::vector<PathIteration::Node>> PathIteration::solve() {
   constexpr int kMostFailures = 3;
+  constexpr int kMostSweeps = 10;
   constexpr double kLastShrink = 1e-6;
   double damping = request_.tuning.damping;
   std::size_t stops = SIZE_MAX;
   double largest_cost = 0;
   for (const JumpModel::Row& row : model_.rows)
-    largest_cost = std::max(largest_cost, row.cost_size);
+    largest_cost = std::max(largest_cost, std::abs(row.cost));
   for (const double stop : stops_) largest_cost = std::max(largest_cost, -stop);
   for (int idle = 0, failures = 0; idle < request_.tuning.most_policies && failures < kMostFailures;
        ++policies_) {
-    if (request_.limits.stopped()) throw Stopped();
-    Changes changes;
-    for (std::size_t k = 0; k < nodes_.size(); ++k)
-      choose(nodes_[policies_ % 3 == 1 ? k : nodes_.size() - 1 - k], changes);
-    if (changes.rows > 0) {
-      if (auto gaining = break_cycles(); !gaining.empty()) return gaining;
-    }
+    Changes changes = sweep(policies_ % 3 == 2);
+    const std::size_t rows = changes.rows;
+    for (int more = kMostSweeps; more > 0 && is_for_sweeps(changes); --more) changes = sweep(false);
+    if (auto gaining = break_cycles(changes); !gaining.empty()) return gaining;
     if (changes.values + changes.rows == 0) break;
     const double turned = static_cast<double>(changes.rows) / static_cast<double>(nodes_.size());
     const auto outcome =
-        evaluate(damping * turned, changes.rows > 0 ? request_.tuning.shrink : kLastShrink);
+        evaluate(damping * turned, rows > 0 ? request_.tuning.shrink : kLastShrink);
     // A policy may gain for longer than doubles can tell from for ever. No bound from below
     // follows.
     if (request_.padding.sign < 0 &&
         pad_of(request_.padding, -std::ranges::min(values_)) > 1e-2 * largest_cost + 1e-270)
       return {nodes_};
     damping *= outcome == LinearSystem::Outcome::exact ? 0.1 : 0.8;
-    failures += outcome == LinearSystem::Outcome::failed && changes.rows == 0 ? 1 : 0;
+    failures += outcome == LinearSystem::Outcome::failed && rows == 0 ? 1 : 0;
     // Each policy may move the edge of those that stop by only one node.
     idle += changes.stops < std::exchange(stops, changes.stops) ? 0 : 1;
-    if (request_.is_rough && changes.rows > 0) {
+    if (request_.is_rough && rows > 0) {
       usual_size_ = 0;
       for (const double value : values_)
         usual_size_ += std::abs(value) / static_cast<double>(values_.size());
@@ -97,14 +132,34 @@ inline void PathIteration::choose(Node node, Changes& changes) {
   ++changes.values;
 }
 
-/// Makes the policy stop for sure. Returns the cycles that it keeps to because they gain.
-std::vector<std::vector<PathIteration::Node>> PathIteration::break_cycles() {
-  std::vector<std::vector<Node>> closed;
+/// A few cheap passes show for most nodes that the policy may stop. Returns the others.
+std::vector<PathIteration::Node> PathIteration::those_in_doubt() const {
   std::vector<bool> ends(model_.size());
-  std::vector<bool> is_done(model_.size());
-  ends.back() = is_done.back() = true;
+  ends.back() = true;
+  std::vector<Node> left = nodes_;
+  for (std::size_t before = SIZE_MAX; left.size() < before - before / 16;) {
+    before = left.size();
+    std::size_t kept = 0;
+    for (const Node node : left) {
+      ends[node] = rows_[node] == JumpModel::kNone ||
+                   std::ranges::any_of(model_.targets_of(rows_[node]),
+                                       [&](Node target) { return ends[target]; });
+      if (!ends[node]) left[kept++] = node;
+    }
+    left.resize(kept);
+  }
+  return left;
+}
+
+/// Makes the policy stop for sure. Returns the cycles that it keeps to because they gain.
+std::vector<std::vector<PathIteration::Node>> PathIteration::break_cycles(Changes& changes) {
+  std::vector<std::vector<Node>> closed;
+  const std::vector<Node> doubtful = those_in_doubt();
+  std::vector<bool> ends(model_.size(), true);
+  for (const Node node : doubtful) ends[node] = false;
+  std::vector<bool> is_done = ends;
   cycles_.find(
-      nodes_, [&](Index row) { return rows_[model_.rows[row].owner] == row; },
+      doubtful, [&](Index row) { return rows_[model_.rows[row].owner] == row; },
       [&](std::span<const Node> component) {
         bool has_end = rows_[component.front()] == JumpModel::kNone;
         bool is_closed = !has_end;
@@ -121,8 +176,10 @@ std::vector<std::vector<PathIteration::Node>> PathIteration::break_cycles() {
         if (is_closed) closed.emplace_back(component.begin(), component.end());
       });
   keep_those_that_gain(closed);
-  for (const Node node : nodes_) {
-    if (closed.empty() && !ends[node]) rows_[node] = surest_row(node);
+  for (const Node node : doubtful) {
+    if (!closed.empty() || ends[node]) continue;
+    rows_[node] = sure_rows_[node];
+    ++changes.rows;
   }
   return closed;
 }
@@ -152,35 +209,13 @@ void PathIteration::keep_those_that_gain(std::vector<std::vector<Node>>& cycles)
   std::erase_if(cycles, fails);
 }
 
-/// Of the rows that may come nearer to a stop, the one that does so most in the mean.
-PathIteration::Index PathIteration::surest_row(Node node) {
-  if (distance_.empty()) {
-    std::vector<bool> may_stop(model_.size());
-    for (Node each = 0; each < model_.size(); ++each) may_stop[each] = stops_[each] < kInfinity;
-    Predecessors predecessors(model_);
-    distance_ = find_sure_ways(model_, predecessors, may_stop).distance;
-  }
-  Index surest = JumpModel::kNone;
-  double least = kInfinity;
-  for (const Index row : model_.rows_of(node)) {
-    double mean = 0;
-    bool comes_nearer = false;
-    model_.for_each_arc(row, [&](Node target, double weight) {
-      mean += weight * distance_[target];
-      comes_nearer = comes_nearer || distance_[target] < distance_[node];
-    });
-    if (!comes_nearer || mean >= least) continue;
-    surest = row;
-    least = mean;
-  }
-  return surest;
-}
-
 LinearSystem::Outcome PathIteration::evaluate(double damping, double shrink) {
   const double kept = 1 - std::max(damping, 0x1p-50);  // Keeps the matrix regular.
   LinearSystem& system = request_.system;
   system.clear();
   std::vector<double> correction(nodes_.size());
+  double needed =
+      0.1;  // To shrink the residuals further would only stir what is within the padding.
   for (const Node node : nodes_) {
     Offer offer{stops_[node], 0};
     if (const Index row = rows_[node]; row != JumpModel::kNone) {
@@ -190,12 +225,14 @@ LinearSystem::Outcome PathIteration::evaluate(double damping, double shrink) {
       });
     }
     // The noise of large values would hide the residuals of small ones from the solve.
-    if (std::abs(offer.value - values_[node]) > offer.pad / 16)
-      correction[node] = offer.value - values_[node];
+    if (const double residual = offer.value - values_[node]; std::abs(residual) > offer.pad / 16) {
+      correction[node] = residual;
+      needed = std::min(needed, offer.pad / (32 * std::abs(residual)));
+    }
     system.end_row();
   }
-  const LinearSystem::Outcome outcome =
-      system.solve(LinearSystem::Form::plain, correction, shrink, request_.limits);
+  const LinearSystem::Outcome outcome = system.solve(LinearSystem::Form::plain, correction,
+                                                     std::max(shrink, needed), request_.limits);
   for (const Node node : nodes_) {
     if (std::isfinite(correction[node])) values_[node] += correction[node];
   }

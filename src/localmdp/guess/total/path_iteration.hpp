@@ -10,7 +10,8 @@ namespace localmdp {
 /// By how much a sum with terms of this size is padded. Its own value counts as one more term.
 inline double pad_of(Padding padding, double size) { return 2 * padding.share * size + 1e-280; }
 
-/// Policy iteration for one component of ShortestPaths, whose last node is the way out.
+/// Policy iteration for one component of ShortestPaths, whose last node is the way out. Each other
+/// node can stop, or has a row that may lead to that or to an earlier one.
 class PathIteration {
  public:
   using Node = JumpModel::Node;
@@ -35,11 +36,14 @@ class PathIteration {
     std::size_t stops = 0;
   };
 
+  void find_sure_rows();
   Offer offer_of(Index row) const;
+  Changes sweep(bool backwards);
+  bool is_for_sweeps(const Changes& changes) const;
   void choose(Node node, Changes& changes);
-  std::vector<std::vector<Node>> break_cycles();
+  std::vector<Node> those_in_doubt() const;
+  std::vector<std::vector<Node>> break_cycles(Changes& changes);
   void keep_those_that_gain(std::vector<std::vector<Node>>& cycles);
-  Index surest_row(Node node);
   LinearSystem::Outcome evaluate(double damping, double shrink);
 
   const JumpModel& model_;
@@ -48,7 +52,7 @@ class PathIteration {
   const ShortestPaths::Request& request_;
   std::vector<Node> nodes_;  // All but the last.
   std::vector<Index> rows_;
-  std::vector<std::uint32_t> distance_;  // From a stop. It is found when it is first needed.
+  std::vector<Index> sure_rows_;  // Those of a policy that stops for sure.
   Cycles cycles_;
   double usual_size_ = 0;
   std::size_t policies_ = 0;

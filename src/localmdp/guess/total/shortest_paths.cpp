@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include <boost/sort/spreadsort/integer_sort.hpp>
+
 #include "localmdp/guess/average/destinies.hpp"
 #include "localmdp/guess/total/path_iteration.hpp"
 #include "localmdp/support/infinity.hpp"
@@ -19,14 +21,21 @@ ShortestPaths::ShortestPaths(const JumpModel& model, std::span<const double> sto
       request_(request),
       columns_(model.size(), JumpModel::kNone) {}
 
-std::vector<std::vector<ShortestPaths::Node>> ShortestPaths::solve(std::span<const Node> nodes) {
+std::vector<std::vector<ShortestPaths::Node>> ShortestPaths::solve(
+    std::span<const Node> nodes, std::span<const std::uint32_t> distance) {
+  std::vector<std::uint64_t> keys;
   std::vector<Node> sorted;
   Cycles(model_).find(
       nodes, [](Index /*row*/) { return true; },
       [&](std::span<const Node> component) {
         if (component.size() == 1) return solve_alone(component.front());
-        sorted.assign(component.begin(), component.end());
-        std::ranges::sort(sorted);
+        keys.clear();
+        for (const Node node : component)
+          keys.push_back(std::uint64_t{distance[node]} << 32 | node);
+        boost::sort::spreadsort::integer_sort(keys.begin(), keys.end());
+        sorted.resize(keys.size());
+        std::ranges::transform(keys, sorted.begin(),
+                               [](std::uint64_t key) { return static_cast<Node>(key); });
         bool is_free = true;
         for (Index k = 0; k < sorted.size(); ++k) {
           columns_[sorted[k]] = k;

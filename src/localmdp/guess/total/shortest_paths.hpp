@@ -19,6 +19,8 @@ class ShortestPaths {
     Padding padding;
     /// Whether small values are padded as if they had the usual size. That saves solves.
     bool is_rough;
+    /// Whether the values are those of an earlier solve of this very model.
+    bool is_warm;
     const GainTuning& tuning;
     LinearSystem& system;
     const Limits& limits;
@@ -30,8 +32,10 @@ class ShortestPaths {
                 std::span<Index> rows, const Request& request);
 
   /// Sets the values, and the rows: JumpModel::kNone to stop. Returns the cycles that it has found
-  /// to gain for ever. Their values are then a bias, and all others mean nothing.
-  std::vector<std::vector<Node>> solve(std::span<const Node> nodes);
+  /// to gain for ever. Their values are then a bias, and all others mean nothing. `distance` is
+  /// that of SureWays.
+  std::vector<std::vector<Node>> solve(std::span<const Node> nodes,
+                                       std::span<const std::uint32_t> distance);
   std::size_t policies() const { return policies_; }
 
  private:

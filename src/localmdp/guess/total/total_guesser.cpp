@@ -151,7 +151,7 @@ class TotalGuesser::Attempt {
                    std::span<const Node> nodes) {
     std::vector<Index> rows(model.size());
     ShortestPaths paths(model, stops, values, rows, request_);
-    const std::vector<std::vector<Node>> cycles = paths.solve(nodes);
+    const std::vector<std::vector<Node>> cycles = paths.solve(nodes, ways_.distance);
     policies_ += paths.policies();
     for (const Node part : nodes)
       rows_[part] = &model == &quotient_ || rows[part] == JumpModel::kNone
@@ -220,10 +220,11 @@ class TotalGuesser::Attempt {
   std::size_t policies_ = 0;
 };
 
-GainProof TotalGuesser::guess(double share, bool is_rough, const Limits& limits) {
-  const TotalModel model(bounds_, side_, values_, rows_.size() == bounds_.region().size());
+GainProof TotalGuesser::guess(double share, double slack, const Limits& limits) {
+  const bool is_warm = rows_.size() == bounds_.region().size();
+  const TotalModel model(bounds_, side_, values_, is_warm, 1 + slack / (2 * share));
   const ShortestPaths::Request request{
-      {model.is_universal ? -1.0 : 1.0, share}, is_rough, tuning_, system_, limits};
+      {model.is_universal ? -1.0 : 1.0, share}, slack > 0, is_warm, tuning_, system_, limits};
   Attempt attempt(model, request);
   attempt.solve(values_);
   GainProof proof = attempt.proof(bounds_.region());

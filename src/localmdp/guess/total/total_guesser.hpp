@@ -15,8 +15,9 @@ class TotalGuesser {
   TotalGuesser(const Bounds& bounds, int side, const GainTuning& gains, const LinearTuning& linear)
       : bounds_(bounds), side_(side), tuning_(gains), system_(linear) {}
 
-  /// Each row is padded by this share of its terms. Throws Stopped at a limit.
-  GainProof guess(double share, bool is_rough, const Limits& limits);
+  /// Each row is padded by this share of its terms, and by the share `slack` of its cost. The more
+  /// that is, the sooner a solve may end. Throws Stopped at a limit.
+  GainProof guess(double share, double slack, const Limits& limits);
 
   /// Of the last guess, by member.
   std::span<const Region::Index> rows() const { return rows_; }

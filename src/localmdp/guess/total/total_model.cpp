@@ -6,15 +6,15 @@ namespace localmdp {
 namespace {
 
 void add_member(const Region& region, const Region::Member& member, double outward,
-                TotalModel& model) {
+                double cost_weight, TotalModel& model) {
   for (Region::Index row = member.first_row; row < member.end_row; ++row) {
     const Region::Row& given = region.rows()[row];
     region.arcs().for_each(given, [&](StateId next, double weight) {
       if (next != member.state) model.jumps.add_arc(next, weight);
     });
     const double error = 1.002 * region.graph().cost_error(row);
-    model.jumps.end_row(
-        {model.sign * (given.cost + outward * error), std::abs(given.cost) + error, 0, row});
+    model.jumps.end_row({model.sign * (given.cost + outward * error),
+                         cost_weight * std::abs(given.cost) + error, 0, row});
   }
 }
 
@@ -48,7 +48,7 @@ void add_links(const Region& region, StateId state, int side, std::span<const do
 }  // namespace
 
 TotalModel::TotalModel(const Bounds& bounds, int side, std::span<const double> guesses,
-                       bool are_current)
+                       bool are_current, double cost_weight)
     : is_universal(side == kLower || bounds.region().leaves_controls_open()),
       sign(side == kUpper && is_universal ? -1 : 1),
       never_ending(sign * cost_of_never_ending(bounds.region().model().problem())) {
@@ -56,7 +56,7 @@ TotalModel::TotalModel(const Bounds& bounds, int side, std::span<const double> g
   for (StateId state = 0; state < region.state_count(); ++state, jumps.end_node()) {
     const bool moves = region.contains(state) && region.control(region.member_at(state).first_row);
     stops.push_back(moves ? kInfinity : sign * bounds.promised(state)[side]);
-    if (moves) add_member(region, region.member_at(state), kOutward[side], *this);
+    if (moves) add_member(region, region.member_at(state), kOutward[side], cost_weight, *this);
     if (region.has_links() && region.on_frontier(state) &&
         (side == kUpper || are_current || std::isinf(stops.back())))
       add_links(region, state, side, guesses, *this);

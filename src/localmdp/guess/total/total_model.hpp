@@ -12,8 +12,10 @@ namespace localmdp {
 /// are the states, and those outside are stops. A `like` hint is a row, but has no source.
 struct TotalModel {
   /// `guesses` is by state, and says which links a lower bound should take. Unless they are of this
-  /// very region, it takes none in place of a promise, as that could close a cycle which gains.
-  TotalModel(const Bounds& bounds, int side, std::span<const double> guesses, bool are_current);
+  /// very region, it takes none in place of a promise, as that could close a cycle which gains. A
+  /// cost counts `cost_weight` times in the size of its row.
+  TotalModel(const Bounds& bounds, int side, std::span<const double> guesses, bool are_current,
+             double cost_weight);
 
   /// Whether the bound must hold for all rows, and not only for one of each node.
   bool is_universal;
