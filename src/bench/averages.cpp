@@ -1,6 +1,6 @@
 // The long-run average: locally on infinite and huge models, and on finite ones that are explored
 // whole.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "bench/race.hpp"
 #include "bench/random_file.hpp"

@@ -4,7 +4,7 @@
 
 #include <array>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "localmdp/support/random.hpp"
 #include "output/output_file.hpp"

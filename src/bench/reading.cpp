@@ -1,5 +1,5 @@
 // Whether reading a file grows in step with its size.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "bench/random_file.hpp"
 #include "bench/sheet.hpp"

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "localmdp/support/errors.hpp"
 #include "localmdp/text/csv_writer.hpp"

@@ -1,7 +1,7 @@
 // The solver against the baselines.
 #include <sstream>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "bench/baselines.hpp"
 #include "bench/race.hpp"

@@ -1,5 +1,5 @@
 // Models on which a local method may creep, each against what it should be no slower than.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "bench/baselines.hpp"
 #include "bench/race.hpp"

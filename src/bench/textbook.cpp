@@ -1,5 +1,5 @@
 // The textbook models at α near 1: localmdp alone, and against solvers from PyPI.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "bench/race.hpp"
 #include "bench/script.hpp"

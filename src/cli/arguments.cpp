@@ -1,7 +1,7 @@
 #include "cli/arguments.hpp"
 
 #include <CLI/CLI.hpp>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "localmdp/mdp/objective.hpp"
 #include "localmdp/solver/option_table.hpp"

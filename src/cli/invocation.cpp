@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <csignal>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/policy_plot.hpp"
 #include "localmdp/mdp/rule.hpp"
@@ -165,7 +165,7 @@ bool Invocation::draw_plot() {
   try {
     *plot_ << (ranking_ ? draw_ranking(*ranking_, measure_of(*model_), format)
                : map_
-                   ? draw_policy(*map_, title.empty() ? "The table" : title + ", improved,", format)
+                   ? draw_policy(*map_, title.empty() ? "The table" : title + ", improved", format)
                    : trace.draw(title, format));
   } catch (const Error& error) {
     tell(error.what());

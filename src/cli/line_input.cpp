@@ -9,7 +9,7 @@
 #include <system_error>
 #include <utility>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "localmdp/text/strings.hpp"
 #include "localmdp/text/text_file.hpp"

@@ -14,8 +14,8 @@ std::string draw_policy(const PolicyMap& map, const std::string& subject, std::s
   constexpr std::size_t kMostControls = 18;  // What the legend holds.
   if (map.cells.empty())
     throw Error("there is nothing to draw: the table has no state " + map.plane);
-  std::vector<std::string> labels{subject + " at the states " + map.plane, "x",
-                                  map.plane == "x" ? "" : "y"};
+  std::vector<std::string> labels{subject + (map.plane.empty() ? "" : ", " + map.plane),
+                                  map.axes[0], map.axes[1]};
   // Of too many controls, neighbours share a colour.
   const std::size_t group = (map.controls.size() + kMostControls - 1) / kMostControls;
   for (std::size_t first = 0; first < map.controls.size(); first += group) {

@@ -4,8 +4,9 @@
 #include <cmath>
 #include <limits>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include "localmdp/mdp/notation.hpp"
 #include "localmdp/support/suggest.hpp"
 #include "output/phrases.hpp"
 #include "output/wording.hpp"
@@ -15,8 +16,12 @@ namespace {
 
 std::string conclusion_of(const Model& model, const Query& query, const Comparison& result) {
   const auto* policy = std::get_if<Policy>(&query);
-  const std::string subject = printable(policy != nullptr ? policy->name : title_of(query));
+  const auto* control = std::get_if<FixedControl>(&query);
+  const std::string name =
+      policy != nullptr ? policy->name : "control " + shown_control(model, control->name);
+  const std::string subject = policy != nullptr ? as_subject(name) : "C" + name.substr(1);
   if (result.verdict == Verdict::optimal) return subject + " is optimal here.";
+  if (const auto sentence = nothing_learnt(name, result.excess, result.status)) return *sentence;
   return fmt::format("{} {} here{}.", subject, excess_phrase(model, result.excess, result.loss),
                      result.verdict == Verdict::undecided ? ", and may be optimal" : "");
 }
@@ -29,7 +34,7 @@ std::string conclusion_of(std::optional<bool> within, double share) {
 
 std::string conclusion_of(const Model& model, const Decision& decision) {
   if (decision.controls.empty()) return "The model did not list its controls in time.";
-  const std::string subject = "control " + printable(decision.control);
+  const std::string subject = "Control " + shown_control(model, decision.control);
   if (decision.proven) return subject + " is proven optimal here.";
   if (std::isinf(decision.most_loss))
     return subject + " is the best found, but no bound on its loss is proven.";
@@ -42,21 +47,32 @@ std::string conclusion_of(const Model& model, const Ranking& ranking) {
   const std::string place =
       ranking.proven ? "is proven to be the best of them"
                      : "has the best guarantee, but is not proven to be the best of them";
+  if (const auto sentence = nothing_learnt("it", best.excess, ranking.status))
+    return fmt::format("{} {}. {}", as_subject(best.name), place, *sentence);
   return fmt::format(
-      "{} {}. It {} here.", printable(best.name), place,
+      "{} {}. It {} here.", as_subject(best.name), place,
       best.loss.upper == 0 ? "is optimal" : excess_phrase(model, best.excess, best.loss));
 }
 
-std::string or_none(const std::string& control) {
-  return control.empty() ? "none" : printable(control);
+std::string excess_note(Interval excess) {
+  if (is_telling(excess)) return ", excess " + percent_range(excess);
+  const bool has_least = excess.lower > 0 && is_telling({excess.lower, excess.lower});
+  return has_least ? ", excess " + percent_range({excess.lower, HUGE_VAL}) : "";
+}
+
+std::string or_none(const Model& model, const std::string& control) {
+  return control.empty() ? "none" : shown_control(model, control);
 }
 
 }  // namespace
 
 Report report(const Model& model, const Query& query, const Result& result) {
+  const auto* control = std::get_if<FixedControl>(&query);
+  const std::string title = control != nullptr ? "control " + shown_control(model, control->name)
+                                               : printable(title_of(query));
   const std::string subject = std::holds_alternative<Optimal>(query)
                                   ? "The optimal " + noun_of(model)
-                                  : "The " + noun_of(model) + " of " + printable(title_of(query));
+                                  : "The " + noun_of(model) + " of " + title;
   const std::string status = status_with_gap(result.status, result.bounds);
   Report own{
       {{"lower", result.bounds.lower},
@@ -100,7 +116,7 @@ Report report(const Model& model, const Query& query, const Comparison& result,
   json["optimal_estimate"] = result.optimal_estimate ? Json(*result.optimal_estimate) : Json();
   std::string guess =
       result.value_estimate ? guess_phrase(model, "its", *result.value_estimate) : "";
-  if (result.estimate)
+  if (result.estimate && is_telling({0, *result.estimate}))
     guess += fmt::format(", and so {:.3g} % from optimal", 100 * *result.estimate);
   Report own{json, fmt::format("{}\n  {:<7} {noun} {}\n  optimal {noun} {}\n{}",
                                heading(model, std::string(to_string(result.status)), result.states,
@@ -121,8 +137,9 @@ Report report(const Model& model, const Decision& decision) {
                         {"lower", control.bounds.lower},
                         {"upper", control.bounds.upper},
                         {"ruled_out", control.ruled_out}});
-    lines += fmt::format("  control {}: {} {}{}\n", printable(control.control), measure_of(model),
-                         to_string(control.bounds), control.ruled_out ? ", ruled out" : "");
+    lines += fmt::format("  control {}: {} {}{}\n", shown_control(model, control.control),
+                         measure_of(model), to_string(control.bounds),
+                         control.ruled_out ? ", ruled out" : "");
   }
   const std::string status(decision.proven ? "proven" : to_string(decision.status));
   Report own{{{"control", decision.control},
@@ -152,11 +169,7 @@ Report report(const Model& model, const Ranking& ranking) {
                         {"ruled_out", policy.ruled_out}});
     lines += fmt::format("  {}: {} {}{}{}\n", printable(policy.name), measure_of(model),
                          to_string(policy.bounds),
-                         policy.loss.upper == 0                                      ? ", optimal"
-                         : policy.excess.lower >= std::numeric_limits<double>::max() ? ""
-                         : std::isfinite(policy.excess.upper) || policy.excess.lower > 0
-                             ? ", excess " + percent_range(policy.excess)
-                             : "",
+                         policy.loss.upper == 0 ? ", optimal" : excess_note(policy.excess),
                          policy.ruled_out ? ", ruled out" : "");
   }
   const std::string sentence = conclusion_of(model, ranking) + caveat(model, ranking.trusted);
@@ -185,21 +198,20 @@ Report report(const Model& model, const Step& step) {
             {"upper", answer.bounds.upper}, {"added", answer.added},
             {"held", answer.held},          {"status", to_string(answer.status)}};
   std::string text = fmt::format("step {}: state {}, control {}, optimal {} {}", step.number,
-                                 printable(model.state_name(step.state)), or_none(answer.control),
+                                 shown_state(model, step.state), or_none(model, answer.control),
                                  measure_of(model), to_string(answer.bounds));
   if (answer.policy) {
     json["policy"] = interval_json(answer.policy->bounds);
     json["excess"] = interval_json(answer.policy->excess);
     json["best"] = answer.best;
     text += ", policy " + to_string(answer.policy->bounds);
-    if (std::isfinite(answer.policy->excess.upper))
-      text += ", excess " + percent_range(answer.policy->excess);
+    text += excess_note(answer.policy->excess);
   }
   json["trusted"] = answer.trusted;
   json["seconds"] = answer.seconds;
   text += fmt::format(", {} added, {} held", answer.added, answer.held);
   if (answer.status != Status::gap_reached) text += fmt::format(", {}", to_string(answer.status));
-  if (answer.policy) text += ", best " + or_none(answer.best);
+  if (answer.policy) text += ", best " + or_none(model, answer.best);
   if (trusts_own_hints(model, answer.trusted)) text += ", if the model's hints are true";
   // A step is one line, so only its JSON has the estimate and the advice.
   return {

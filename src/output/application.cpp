@@ -9,7 +9,7 @@
 #include <new>
 #include <system_error>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "localmdp/support/errors.hpp"
 

@@ -1,6 +1,7 @@
 #include "output/markdown.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "localmdp/support/suggest.hpp"
 

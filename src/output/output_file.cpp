@@ -11,7 +11,7 @@
 #include <system_error>
 #include <tuple>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "localmdp/support/descriptor.hpp"
 #include "localmdp/text/text_file.hpp"

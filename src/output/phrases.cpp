@@ -3,11 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include "localmdp/mdp/notation.hpp"
 #include "localmdp/mdp/objective.hpp"
 #include "localmdp/mdp/origin.hpp"
 #include "localmdp/mdp/until.hpp"
+#include "localmdp/solver/limits.hpp"
 #include "localmdp/support/suggest.hpp"
 #include "output/wording.hpp"
 
@@ -18,8 +20,16 @@ std::string kind_of(const Query& query) {
   return std::holds_alternative<FixedControl>(query) ? "control" : "optimal";
 }
 
+std::string policy_title(const std::string& name) {
+  return is_description(name) ? name : "policy " + name;
+}
+
+std::string as_subject(const std::string& name) {
+  return is_description(name) ? "T" + printable(name).substr(1) : printable(name);
+}
+
 std::string title_of(const Query& query) {
-  if (const auto* policy = std::get_if<Policy>(&query)) return "policy " + policy->name;
+  if (const auto* policy = std::get_if<Policy>(&query)) return policy_title(policy->name);
   const auto* control = std::get_if<FixedControl>(&query);
   return control != nullptr ? "control " + control->name : "optimal";
 }
@@ -34,6 +44,17 @@ std::string mix_text(const Mix& mix) {
   Json parts = Json::array();
   for (const auto& [probability, control] : mix) parts.push_back({probability, control});
   return Json{{"mix", parts}}.dump(-1, ' ', false, Json::error_handler_t::replace);
+}
+
+std::string shown_mix(const Model& model, const Mix& mix) {
+  if (mix.size() <= 1) return mix.empty() ? "anything" : shown_control(model, mix.front().control);
+  std::string text = "a mix of ";
+  for (std::size_t k = 0; k < mix.size(); ++k)
+    text += (k == 0               ? ""
+             : k + 1 < mix.size() ? ", "
+                                  : " and ") +
+            shown_control(model, mix[k].control);
+  return printable(text);
 }
 
 std::string noun_of(const Model& model) {
@@ -92,7 +113,7 @@ std::string heading(const Model& model, const std::string& status, std::size_t s
   const std::size_t starts = model.problem().start_chances.size();
   return fmt::format("{}\n{}, {}, {:.3f} s",
                      starts > 0 ? "mean over " + counted(starts, "start")
-                                : "state " + printable(model.state_name(model.problem().start)),
+                                : "state " + shown_state(model, model.problem().start),
                      status, counted(states, "state"), seconds);
 }
 
@@ -110,13 +131,23 @@ std::string caveat(const Model& model, const std::vector<std::string>& trusted) 
                                                                             : "marginals");
 }
 
+bool is_telling(Interval excess) { return excess.upper < 1000; }
+
+std::optional<std::string> nothing_learnt(const std::string& name, Interval excess, Status status) {
+  if (excess.lower > 0 || excess.upper < 0.99 ||
+      !(is_limit(status) || status == Status::needs_promise))
+    return std::nullopt;
+  return fmt::format("The run ended before it could tell how far {} is from optimal.",
+                     printable(name));
+}
+
 std::string excess_phrase(const Model& model, Interval excess, Interval loss) {
   std::string amount = percent_range(excess);
   if (loss.lower >= std::numeric_limits<double>::max()) {
     amount = "infinitely";
   } else if (std::isinf(loss.upper)) {
     amount = loss.lower > 0 ? "at least " + decimal_below(loss.lower, 4) : "an unknown amount";
-  } else if (std::isinf(excess.upper)) {
+  } else if (!is_telling(excess)) {
     amount = (loss.lower > 0 ? decimal_below(loss.lower, 4) + " to " : "at most ") +
              decimal_above(loss.upper, 4);
   }

@@ -7,6 +7,12 @@
 // The parts that several answers share.
 namespace localmdp {
 
+/// "policy first-fit", or "the rule".
+std::string policy_title(const std::string& name);
+/// A policy's name at the start of a sentence.
+std::string as_subject(const std::string& name);
+std::string shown_mix(const Model& model, const Mix& mix);
+
 /// "cost" or "reward".
 std::string noun_of(const Model& model);
 /// "the optimal cost is about 3.49 a step", for `of` = "the optimal".
@@ -47,6 +53,11 @@ bool trusts_own_hints(const Model& model, const std::vector<std::string>& truste
 
 /// The sentence that then follows an answer, with a space before it. Else it is empty.
 std::string caveat(const Model& model, const std::vector<std::string>& trusted);
+
+/// Whether it is small enough to be read as a percentage.
+bool is_telling(Interval excess);
+/// The sentence for a run that has stopped with next to nothing proven of this policy.
+std::optional<std::string> nothing_learnt(const std::string& name, Interval excess, Status status);
 
 /// "costs 6.2 % to 9.3 % more than optimal". Against an optimum that may be 0, it gives the `loss`.
 std::string excess_phrase(const Model& model, Interval excess, Interval loss);

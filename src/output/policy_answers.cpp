@@ -1,8 +1,9 @@
 // The answers that hold a policy: solve and improve.
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include "localmdp/mdp/notation.hpp"
 #include "localmdp/proof/excess.hpp"
 #include "localmdp/solver/limits.hpp"
 #include "localmdp/support/suggest.hpp"
@@ -20,9 +21,9 @@ template <class Row, class Describe>
 std::string first_lines(const Model& model, const std::vector<Row>& rows, Describe describe) {
   std::string lines;
   for (const Row& row : std::span(rows).first(std::min(rows.size(), kRowsShown)))
-    lines +=
-        fmt::format("  at {}{}: {}{}\n", row.step ? fmt::format("step {}, state ", *row.step) : "",
-                    printable(model.state_name(row.state)), printable(row.control), describe(row));
+    lines += fmt::format(
+        "  at {}{}: {}{}\n", row.step ? fmt::format("step {}, state ", *row.step) : "",
+        shown_state(model, row.state), shown_control(model, row.control), describe(row));
   if (rows.size() > kRowsShown) lines += "  and " + grouped(rows.size() - kRowsShown) + " more\n";
   return lines;
 }
@@ -44,18 +45,25 @@ std::string step_cell(std::optional<std::uint32_t> step) {
 }
 
 std::string sentence_on(const Model& model, const Policy& policy, const Improvement& result) {
-  const std::string subject = printable(policy.name);
+  const std::string subject = as_subject(policy.name);
   if (result.verdict == Improvement::Verdict::optimal) return subject + " is optimal here.";
   const auto phrase = [&](Interval excess, Interval value) {
     return excess_phrase(model, excess, loss(value, result.optimal, model.problem().sense));
   };
   const std::string before =
-      fmt::format("{} {} here.", subject, phrase(result.excess, result.policy));
+      nothing_learnt(policy.name, result.excess, result.status)
+          .value_or(fmt::format("{} {} here.", subject, phrase(result.excess, result.policy)));
   if (result.changes.empty()) {
     return before + (is_limit(result.status) ? " No gain was proven before the limit."
                                              : " No change was found that gains.");
   }
   const std::string changes = counted(result.changes.size(), "change");
+  if (nothing_learnt(policy.name, result.excess_left, result.status)) {
+    return fmt::format("{} With {} {}.", before, changes,
+                       result.verdict == Improvement::Verdict::improved
+                           ? "it is proven better"
+                           : "it may be better, but that is not proven");
+  }
   const bool optimal = result.excess_left.upper == 0;
   const std::string after = optimal ? "optimal" : phrase(result.excess_left, result.improved);
   if (result.verdict == Improvement::Verdict::improved)
@@ -128,10 +136,10 @@ Report report(const Model& model, const Policy& policy, const Improvement& resul
                        {"share", change.share}});
     if (change.step) changes.back()["step"] = *change.step;
   }
-  const std::string lines = first_lines(model, result.changes, [](const Change& change) {
-    return fmt::format(", not {} ({:.3g} % of the gain)",
-                       change.was.empty() ? "anything" : printable(mix_text(change.was)),
-                       100 * change.share);
+  const std::string lines = first_lines(model, result.changes, [&](const Change& change) {
+    return fmt::format(
+        ", not {} ({} % of the gain)", shown_mix(model, change.was),
+        change.share < 1e-3 ? "under 0.1" : fmt::format("{:.3g}", 100 * change.share));
   });
   const std::string sentence = sentence_on(model, policy, result) + caveat(model, result.trusted);
   Report own{

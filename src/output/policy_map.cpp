@@ -7,6 +7,7 @@
 
 #include <fmt/format.h>
 
+#include "localmdp/mdp/notation.hpp"
 #include "localmdp/support/errors.hpp"
 #include "localmdp/support/suggest.hpp"
 #include "localmdp/text/number.hpp"
@@ -49,16 +50,28 @@ Coordinates choose_plane(const Model& model, std::span<const TableRow> table,
       ->first;
 }
 
-std::string name_of_plane(const Coordinates& rest, const Plane& plane, bool has_step) {
-  std::vector<std::string> parts;
-  parts.reserve(rest.size());
-  for (std::size_t k = 0; k < rest.size(); ++k)
-    parts.push_back(k == plane.axes[0]   ? "x"
-                    : k == plane.axes[1] ? "y"
-                                         : fmt::format("{}", rest[k]));
-  const std::string step = has_step ? " at step " + parts.back() : "";
-  if (has_step) parts.pop_back();
-  return (parts.size() == 1 ? parts.front() : fmt::format("[{}]", fmt::join(parts, ", "))) + step;
+std::vector<std::string> coordinate_titles(const Model& model, std::size_t count) {
+  const bool has_step = model.problem().horizon > 0;
+  count -= has_step ? 1 : 0;
+  std::vector<std::string> titles = model.problem().coordinates;
+  if (titles.size() != count) {
+    titles.assign(count, "state");
+    for (std::size_t k = 0; k < count && count > 1; ++k) titles[k] += fmt::format("[{}]", k);
+  }
+  if (has_step) titles.emplace_back("step");
+  return titles;
+}
+
+void name_plane(const Model& model, const Coordinates& rest, const Plane& plane, PolicyMap& map) {
+  const std::vector<std::string> titles = coordinate_titles(model, rest.size());
+  for (std::size_t k = 0; k < rest.size(); ++k) {
+    if (k == plane.axes[0] || k == plane.axes[1]) {
+      map.axes[k == plane.axes[0] ? 0 : 1] = titles[k];
+    } else {
+      map.plane +=
+          fmt::format("{}{} = {}", map.plane.empty() ? "where " : ", ", titles[k], rest[k]);
+    }
+  }
 }
 
 /// Numbers go by their value, and come first.
@@ -111,14 +124,15 @@ PolicyMap map_table(const Model& model, std::span<const TableRow> table,
   crop(shown, least_visits);
   std::set<std::string, decltype(&comes_first)> names(comes_first);
   for (const Shown& cell : shown) names.insert(cell.row->control);
-  PolicyMap map{
-      {}, {names.begin(), names.end()}, name_of_plane(rest, plane, model.problem().horizon > 0)};
+  PolicyMap map{{}, {names.begin(), names.end()}, {}, {}};
+  name_plane(model, rest, plane, map);
   for (const Shown& cell : shown) {
     const auto control = std::ranges::lower_bound(map.controls, cell.row->control, comes_first) -
                          map.controls.begin();
     map.cells.push_back(
         {cell.x, cell.y, static_cast<std::size_t>(control), cell.row->proven, cell.changed});
   }
+  for (std::string& control : map.controls) control = shown_control(model, control);
   return map;
 }
 
@@ -141,12 +155,11 @@ std::optional<Coordinates> coordinates_of(std::string_view name) {
 }
 
 void check_plane(const Model& model, const Plane& plane) {
-  const std::string name = model.state_name(model.problem().start);
   const auto start = place_of(model, model.problem().start, 0);
   if (!start)
     throw Error(
         "a policy can be drawn only over states that are numbers or lists of them, unlike " +
-        quote(name));
+        quoted_state(model, model.problem().start));
   const bool fits = start->size() == 1 ? plane.axes == Plane().axes
                                        : std::ranges::max(plane.axes) < start->size();
   if (!fits || plane.axes[0] == plane.axes[1])

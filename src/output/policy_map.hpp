@@ -35,7 +35,8 @@ struct PolicyMap {
 
   std::vector<Cell> cells;
   std::vector<std::string> controls;
-  std::string plane;  ///< As "[x, y, 1]".
+  std::array<std::string, 2> axes;  ///< Their titles. With one coordinate, the second is empty.
+  std::string plane;                ///< As "where b = 1", if there are other coordinates.
 };
 
 /// Throws Error if the start's name has no coordinates, or too few for the plane.

@@ -5,7 +5,7 @@
 #include <cstdio>
 #include <utility>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "localmdp/support/outward.hpp"
 #include "localmdp/support/suggest.hpp"

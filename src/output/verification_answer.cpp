@@ -4,7 +4,9 @@
 #include <vector>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
+#include "localmdp/mdp/notation.hpp"
 #include "localmdp/mdp/objective.hpp"
 #include "localmdp/support/suggest.hpp"
 #include "output/phrases.hpp"
@@ -18,7 +20,7 @@ std::string subject_of(const Verification& result, const std::string& noun, Spel
   if (result.claim.kind == Claim::Kind::optimal) return "the optimal " + noun;
   if (result.claim.kind == Claim::Kind::control)
     return fmt::format("the {} of control {}", noun, name);
-  if (result.policy_checked) return fmt::format("the {} of policy {}", noun, name);
+  if (result.policy_checked) return fmt::format("the {} of {}", noun, policy_title(name));
   return fmt::format("the {} of any policy that takes the listed controls ({} checks one)", noun,
                      spelt("policy", spelling));
 }
@@ -78,7 +80,7 @@ Report report(const Model& model, const Verification& result, Spelling spelling)
               "Taken on trust: {}.",
               counted(result.states, "state"),
               claim.start_count > 1 ? "in the mean over " + counted(claim.start_count, "start")
-                                    : "at state " + printable(claim.start),
+                                    : "at state " + shown_state(model, model.problem().start),
               objective_of(claim).is_average() ? "in the long run"
               : objective_of(claim).is_total() ? "in total"
                                                : "with " + to_string(objective_of(claim)),

@@ -2,13 +2,15 @@
 
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "localmdp/solver/options.hpp"
 #include "localmdp/support/outward.hpp"
 
 namespace localmdp {
 namespace {
+
+constexpr double kWidestGap = 10;
 
 Interval in_percent(Interval share) { return widened({100 * share.lower, 100 * share.upper}); }
 
@@ -39,8 +41,8 @@ std::string percent_range(Interval share) {
 std::string gap_text(Interval bounds) {
   if (std::isinf(bounds.width())) return "an open end";
   const double gap = relative_gap(bounds);
-  return std::isinf(gap) ? "width " + decimal_above(bounds.width(), 2)
-                         : "gap " + percent_above(gap);
+  return gap >= kWidestGap ? "width " + decimal_above(bounds.width(), 2)
+                           : "gap " + percent_above(gap);
 }
 
 }  // namespace localmdp

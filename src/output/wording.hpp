@@ -21,7 +21,7 @@ std::string percent_above(double share, int digits = 2);
 /// "6.2 % to 9.3 %", "at most 0.4 %" or "at least 3 %", for a share that is not negative.
 std::string percent_range(Interval share);
 
-/// "gap 0.93 %", or "width 0.002" for bounds that enclose 0.
+/// "gap 0.93 %", or "width 0.002" for bounds that enclose 0 or nearly do.
 std::string gap_text(Interval bounds);
 
 }  // namespace localmdp

@@ -2,6 +2,7 @@
 // them.
 #include <Eigen/SparseLU>
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <gmock/gmock.h>
 
 #include "harness/instances.hpp"

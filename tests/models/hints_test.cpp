@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "harness/instances.hpp"
 #include "harness/whole_space.hpp"

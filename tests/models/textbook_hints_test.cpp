@@ -2,6 +2,7 @@
 // parameters.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "harness/instances.hpp"
 #include "harness/whole_space.hpp"

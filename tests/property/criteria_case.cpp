@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "localmdp/mdp/objective.hpp"
 #include "localmdp/mdp/rule.hpp"

@@ -1,5 +1,5 @@
 // The built-in queue computes its own costs and chances, from keys that may cancel or underflow.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "harness/instances.hpp"
 #include "property/cases.hpp"

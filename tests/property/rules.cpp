@@ -1,6 +1,7 @@
 #include "property/rules.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace localmdp::test {
 namespace {

@@ -88,7 +88,7 @@ def test_putermans_problem_with_a_barred_action_and_with_pairs_out_of_order():
     pairs = DiscreteDP([-1, 10, 5], [(0, 1), (0, 1), (0.5, 0.5)], 0.95, [1, 0, 0], [0, 1, 0])
     for peer in (square, pairs):
         assert expect_values(localmdp.from_quantecon(peer), values).policy == {0: 0, 1: 0}
-    with pytest.raises(localmdp.Error, match="state '1'"):
+    with pytest.raises(localmdp.Error, match="state 1 "):
         localmdp.bound(localmdp.from_quantecon(square), [1, 1])
 
 
@@ -141,7 +141,7 @@ def test_each_layout_of_the_toolbox_with_as_many_actions_as_states(shape, form):
     [
         (np.full((3, 2, 3), 1 / 3), np.ones((3, 2)), r"\(A, S, S\)"),
         (np.full((2, 3, 3), 1 / 3), np.ones((2, 3)), r"R has the shape \(2, 3\)"),
-        (np.full((1, 2, 2), 0.4), np.ones(2), "state '0'.*0.8"),
+        (np.full((1, 2, 2), 0.4), np.ones(2), "state 0.*0.8"),
         (np.full((1, 2, 2), 0.5), [1, np.nan], "state '1'.*nan"),
         (np.full((1, 2, 2), 0.5), [1, -np.inf], "state '1'.*-inf"),
     ],

@@ -1,3 +1,4 @@
+import re
 import traceback
 
 import numpy as np
@@ -32,7 +33,7 @@ def broken_at_3(answer):
 def test_a_broken_model_names_the_state_and_the_cause(answer, cause):
     with pytest.raises(localmdp.Error, match=cause) as raised:
         localmdp.bound(broken_at_3(answer))
-    assert "'3'" in str(raised.value)
+    assert re.search(r"(state|successor) 3\b", str(raised.value))
 
 
 @pytest.mark.parametrize(
@@ -54,9 +55,9 @@ def test_a_bad_argument_is_named(changes, cause):
 @pytest.mark.parametrize(
     ("policy", "cause"),
     [
-        (lambda n: "admit" if n < 3 else "wait", "'3'.*wait"),
-        ({0: "admit"}, "'1'"),
-        (lambda n: {"admit": 0.5, "reject": 0.4}, "'0'.*0.9"),
+        (lambda n: "admit" if n < 3 else "wait", "^the rule: state 3 .*wait"),
+        ({0: "admit"}, "state 1,"),
+        (lambda n: {"admit": 0.5, "reject": 0.4}, "state 0.*0.9"),
         (lambda n: ["admit"], "state 0.*use a tuple"),
         ("no-such-rule", "no-such-rule"),
     ],

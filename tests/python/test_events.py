@@ -185,9 +185,9 @@ def test_it_can_be_pickled():
     [
         (lambda s, u, e: ((s[0],), 0), {}, "step: the next state has 1 coordinates.*control 0"),
         (lambda s, u, e: (s, np.ones(3)), {}, r"step: the cost has the shape \(3,\).*event 0"),
-        (lambda s, u, e: ((s[0], e / 2), 0), {}, "event '1': coordinate 1 .* not a whole number"),
-        (lambda s, u, e: ((u << 40, 0), 0), {}, "control '1'.*out of the range"),
-        (lambda s, u, e: (s, np.where(e, np.nan, 0)), {}, "step: state .*event '1'.* nan"),
+        (lambda s, u, e: ((s[0], e / 2), 0), {}, "event 1: coordinate 1 .* not a whole number"),
+        (lambda s, u, e: ((u << 40, 0), 0), {}, "control 1.*out of the range"),
+        (lambda s, u, e: (s, np.where(e, np.nan, 0)), {}, "step: state .*event 1.* nan"),
         (lambda s, u, e: (s, max(u, e)), {}, "np.where.*np.maximum"),
         (lambda s, u, e: (s, 1 if u else 0), {}, "np.where.*np.maximum"),
         (lambda s, u, e: s[0], {}, r"must return \(next state, cost\)"),

@@ -99,7 +99,7 @@ def test_the_range_need_not_hold_the_cost_after_the_end():
     assert encloses(
         localmdp.bound(localmdp.Model(controls, start=0, alpha=0.9, cost_range=(1, 1))), 2.71
     )
-    with pytest.raises(localmdp.Error, match=r"state '0'.*'go'.*range \[2, 3\]"):
+    with pytest.raises(localmdp.Error, match=r"state 0.*'go'.*range \[2, 3\]"):
         localmdp.bound(localmdp.Model(controls, start=0, alpha=0.9, cost_range=(2, 3)))
 
 

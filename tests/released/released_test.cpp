@@ -1,7 +1,7 @@
 // Each folder here holds what users stored with the release of that commit. Never edit those files.
 #include <sstream>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 #include <nlohmann/json.hpp>
 

@@ -1,5 +1,7 @@
 #include "localmdp/support/outward.hpp"
 
+#include <cmath>
+
 #include <gtest/gtest.h>
 
 namespace localmdp {
@@ -19,9 +21,13 @@ TEST(Outward, KnowsThatADoubleIsNotItsDecimal) {
   EXPECT_EQ(decimal_above(0.5, 3), "0.5");
 }
 
-TEST(Outward, ShowsEnoughDigitsForANarrowInterval) {
-  EXPECT_EQ(to_string(Interval{0, 10.0 / 3}), "[0, 3.333334]");
-  EXPECT_EQ(to_string(Interval{1 + 0x1p-30, 1 + 0x1p-29}), "[1.0000000009313, 1.0000000018627]");
+TEST(Outward, ShowsTheDigitsThatTheWidthEarns) {
+  EXPECT_EQ(to_string(Interval{0, 10.0 / 3}), "[0, 3.4]");
+  EXPECT_EQ(to_string(Interval{520.3994, 525.5491}), "[520.3, 525.6]");
+  EXPECT_EQ(to_string(Interval{-2.828915, -2.828565}), "[-2.82892, -2.82856]");
+  EXPECT_EQ(to_string(Interval{1 + 0x1p-30, 1 + 0x1p-29}), "[1, 1.0000001]");
+  EXPECT_EQ(to_string(Interval{123456789012.0, 123456789013.0}), "[1.2345678e+11, 1.2345679e+11]");
+  EXPECT_EQ(to_string(Interval{2.828573, HUGE_VAL}), "[2.828, inf]");
 }
 
 TEST(Outward, HoldsAtTheEndsOfTheRange) {

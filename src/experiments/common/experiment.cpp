@@ -4,7 +4,7 @@
 
 #include <sstream>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "localmdp/certificate/verify.hpp"
 #include "localmdp/io/instance.hpp"

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "experiments/report/results.hpp"
 #include "localmdp/analysis/neighborhood.hpp"

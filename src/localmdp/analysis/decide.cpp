@@ -4,6 +4,7 @@
 
 #include "localmdp/analysis/joint_run.hpp"
 #include "localmdp/analysis/tuning.hpp"
+#include "localmdp/mdp/notation.hpp"
 #include "localmdp/mdp/sign.hpp"
 #include "localmdp/mdp/witness.hpp"
 #include "localmdp/proof/excess.hpp"
@@ -119,7 +120,7 @@ class Decider {
   std::string name(std::size_t u) const {
     const auto control = optimal().control(start().first_row + static_cast<Region::Index>(u));
     if (control) return model_.control_name(*control);
-    throw Error("state " + quote(model_.state_name(model_.problem().start)) +
+    throw Error("state " + quoted_state(model_, model_.problem().start) +
                 " has no control, so there is nothing to decide");
   }
 

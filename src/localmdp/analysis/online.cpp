@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "localmdp/analysis/tuning.hpp"
 #include "localmdp/mdp/origin.hpp"

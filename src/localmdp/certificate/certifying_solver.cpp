@@ -6,7 +6,7 @@
 #include <set>
 #include <utility>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "localmdp/certificate/proof.hpp"
 #include "localmdp/mdp/sign.hpp"

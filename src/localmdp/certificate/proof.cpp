@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "localmdp/support/errors.hpp"
 #include "localmdp/support/infinity.hpp"

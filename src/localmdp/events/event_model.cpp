@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "localmdp/mdp/notation.hpp"
 #include "localmdp/mdp/witness.hpp"
 #include "localmdp/support/suggest.hpp"
 
@@ -52,9 +53,10 @@ void EventModel::add_states(std::span<const StateView> states, Batch& out) {
       add_rows(outcomes, states.size(), first, end, out);
     } catch (const EventFault& fault) {
       throw Error(fmt::format(
-          "{}: state {}: control {}: {}{}", fault.argument, quote(state_name(states[fault.state])),
-          quote(shape_.controls[first + fault.control]),
-          fault.event ? "event " + quote(event_name(*fault.event)) + ": " : "", fault.cause));
+          "{}: state {}: control {}: {}{}", fault.argument,
+          quoted_state(*this, states[fault.state]),
+          quoted_control(*this, shape_.controls[first + fault.control]),
+          fault.event ? "event " + printable(event_name(*fault.event)) + ": " : "", fault.cause));
     }
   }
 }

@@ -5,9 +5,10 @@
 #include <new>
 #include <utility>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "localmdp/mdp/growth.hpp"
+#include "localmdp/mdp/notation.hpp"
 #include "localmdp/mdp/sign.hpp"
 #include "localmdp/support/infinity.hpp"
 #include "localmdp/support/suggest.hpp"
@@ -222,7 +223,7 @@ void Graph::add_hint(Index arc, const Hint& hint) {
   const StateId state = targets_[arc];
   if (is_average(model().problem()) &&
       (hint.bounds.lower > -kInfinity || hint.bounds.upper < kInfinity))
-    throw Error(bounds_refused(model().state_name(key(state))));
+    throw Error(bounds_refused(quoted_state(model(), key(state))));
   // A cycle through a merge would pass for one that can be kept up for ever.
   const bool merges = hint.same_as && !objective_of(model().problem()).is_total();
   const StateId same = merges ? intern(*hint.same_as) : state;
@@ -260,8 +261,7 @@ void Graph::add_like(StateId state, StateView anchor, Interval difference, Hints
   if (!(difference.lower <= difference.upper && difference.lower < kInfinity &&
         difference.upper > -kInfinity)) {
     throw Error(fmt::format("state {}: a like hint's bounds [{}, {}] hold no number",
-                            quote(model().state_name(key(state))), difference.lower,
-                            difference.upper));
+                            quoted_state(model(), key(state)), difference.lower, difference.upper));
   }
   hints_.add_like(state, intern(anchor), as_costs(difference, model().problem().sense), source);
 }
@@ -273,8 +273,8 @@ void Graph::check_growth(StateId state, double size, Rows rows) {
   const CostGrowth promise = *model().problem().cost_growth;
   const auto check = [&](StateId from, StateId to) {
     if (keeps_promise(promise, growth_[from].size, growth_[to].size)) return;
-    throw Error(broken_promise(promise, model().state_name(key(from)), growth_[from].size,
-                               model().state_name(key(to)), growth_[to].size));
+    throw Error(broken_promise(promise, quoted_state(model(), key(from)), growth_[from].size,
+                               quoted_state(model(), key(to)), growth_[to].size));
   };
   if (growth_[state].parent != kNoState) check(growth_[state].parent, state);
   for (Index row = rows.first; row < rows.end; ++row) {
@@ -299,7 +299,7 @@ void Graph::check_rate_of_growth() const {
         if (is_explored(next) && raises(growth_[state].size, growth_[next].size)) raising += weight;
       });
       if (const double rate = raising * pace(row); raises(*promise->rate, rate))
-        throw Error(broken_rate(*promise, model().state_name(key(state)), rate));
+        throw Error(broken_rate(*promise, quoted_state(model(), key(state)), rate));
     }
   }
 }

@@ -2,8 +2,9 @@
 
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include "localmdp/mdp/notation.hpp"
 #include "localmdp/mdp/typed_model.hpp"
 #include "localmdp/support/suggest.hpp"
 
@@ -36,7 +37,7 @@ void MarginalLinks::place(const Model& model, StateId state, StateView key) {
   if (points_.size() > 0 && points_.key(0).size() != bytes_of(point).size()) {
     throw Error(
         fmt::format("state {}: marginals need all states to have as many coordinates as the start",
-                    quote(model.state_name(key))));
+                    quoted_state(model, key)));
   }
   if (place_of_.size() <= state) place_of_.resize(state + std::size_t{1}, kNowhere);
   state_at_.resize(points_.size() + 1, state);

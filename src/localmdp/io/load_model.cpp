@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "localmdp/io/config.hpp"
 #include "localmdp/io/formats/model_file.hpp"

@@ -1,6 +1,6 @@
 #include "localmdp/io/stated_objective.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "localmdp/support/errors.hpp"
 

@@ -5,9 +5,10 @@
 #include <numeric>
 #include <utility>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "localmdp/mdp/controls.hpp"
+#include "localmdp/mdp/notation.hpp"
 #include "localmdp/mdp/sign.hpp"
 #include "localmdp/support/errors.hpp"
 #include "localmdp/support/infinity.hpp"
@@ -51,7 +52,7 @@ std::vector<double> terminal_costs(const Model& model, std::span<const StateView
     const bool is_number = std::abs(costs[k]) <= kLargestCost;
     if (is_number && range.contains(costs[k] * (1 - 0x1p-51))) continue;
     throw Error(fmt::format(
-        "state {}: terminal_cost is {}, {}", quote(model.state_name(states[k])), costs[k],
+        "state {}: terminal_cost is {}, {}", quoted_state(model, states[k]), costs[k],
         is_number
             ? fmt::format(
                   "outside the declared cost_range [{}, {}], for which it counts as one more stage",
@@ -89,8 +90,9 @@ std::optional<std::string> Contract::enforce(StateView state, Transitions& trans
   }
   for (std::size_t u = 0; u < transitions.controls().size(); ++u) {
     if (const auto fault = control_fault(state, transitions, u)) {
-      return fmt::format("control {}: {}",
-                         quote(model_->control_name(transitions.controls()[u].id)), *fault);
+      return fmt::format(
+          "control {}: {}",
+          quoted_control(*model_, model_->control_name(transitions.controls()[u].id)), *fault);
     }
   }
   // A loop changes no value, at any rate. This one adds no rounding to speak of.
@@ -108,7 +110,7 @@ bool Contract::may_end() const {
 void Contract::enforce(StateView state, const Batch& batch, std::size_t answer, Transitions& out) {
   batch.copy_answer(answer, out);
   if (const auto fault = enforce(state, out))
-    throw Error(fmt::format("state {}: {}", quote(model_->state_name(state)), *fault));
+    throw Error(fmt::format("state {}: {}", quoted_state(*model_, state), *fault));
 }
 
 void Contract::enforce(std::span<const StateView> states, Batch& batch, bool names_may_repeat) {
@@ -195,7 +197,7 @@ std::optional<std::string> Contract::sum_fault(StateView state, ControlId contro
     warn_(fmt::format(
         "state {}: control {}: the probabilities sum to {:.12g}; rescaled to 1, here and in any "
         "such control",
-        quote(model_->state_name(state)), quote(model_->control_name(control)), sum));
+        quoted_state(*model_, state), quoted_control(*model_, model_->control_name(control)), sum));
   }
   return std::nullopt;
 }
@@ -210,7 +212,8 @@ std::optional<std::string> Contract::repeated_name(const Controls& controls, Id 
     std::size_t*& last = entry_of_[control];
     if (last == nullptr) last = &last_list_[model_->control_name(control)];
     if (std::exchange(*last, lists_) == lists_)
-      return "control " + quote(model_->control_name(control)) + " is listed twice";
+      return "control " + quoted_control(*model_, model_->control_name(control)) +
+             " is listed twice";
     distinct_.push_back(control);
   }
   return std::nullopt;
@@ -244,7 +247,7 @@ void CheckedAnswers::expand(StateView state, Transitions& out) {
   model_->expand(state, out);
   if (checked_ != nullptr) return;
   if (const auto fault = contract_.enforce(state, out)) {
-    throw Error(fmt::format("state {}: {}", quote(model_->state_name(state)), *fault));
+    throw Error(fmt::format("state {}: {}", quoted_state(*model_, state), *fault));
   }
 }
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "localmdp/mdp/checks.hpp"
 #include "localmdp/support/suggest.hpp"
@@ -51,7 +51,7 @@ std::string broken_rate(CostGrowth growth, const std::string& state, double rate
   return fmt::format(
       "cost_growth is broken: at state {}, jumps that raise the largest absolute cost come at a "
       "rate of {:.12g}, which is more than {}",
-      quote(state), rate, growth.rate.value_or(0));
+      state, rate, growth.rate.value_or(0));
 }
 
 std::string broken_promise(CostGrowth growth, const std::string& state, double from,
@@ -59,7 +59,7 @@ std::string broken_promise(CostGrowth growth, const std::string& state, double f
   return fmt::format(
       "cost_growth is broken: state {} has G = {} and its successor {} has G = {}, which is more "
       "than {} * {} + {}. {}",
-      quote(state), from, quote(successor), to, growth.times, from, growth.plus,
+      state, from, successor, to, growth.times, from, growth.plus,
       growth.rate ? "G is the largest absolute cost among a state's controls" : kHowToWorkItOut);
 }
 

@@ -4,9 +4,10 @@
 #include <charconv>
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "localmdp/mdp/checks.hpp"
+#include "localmdp/mdp/notation.hpp"
 #include "localmdp/support/infinity.hpp"
 #include "localmdp/support/suggest.hpp"
 #include "localmdp/text/strings.hpp"
@@ -44,7 +45,7 @@ std::optional<std::string> marginals_fault(std::span<const Interval> marginals) 
 Point point_of(const Model& model, StateView state) {
   constexpr std::int64_t kLargest = 1'000'000'000'000'000;  // Differences are exact as doubles.
   const auto fail = [&](const std::string& cause) {
-    return Error(fmt::format("state {}: {}", quote(model.state_name(state)), cause));
+    return Error(fmt::format("state {}: {}", quoted_state(model, state), cause));
   };
   std::optional<Point> point = model.state_coordinates(state);
   if (!point || point->empty() ||

@@ -2,11 +2,12 @@
 
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "localmdp/mdp/checks.hpp"
 #include "localmdp/mdp/growth.hpp"
 #include "localmdp/mdp/marginals.hpp"
+#include "localmdp/mdp/notation.hpp"
 #include "localmdp/mdp/origin.hpp"
 #include "localmdp/support/errors.hpp"
 #include "localmdp/support/infinity.hpp"
@@ -76,8 +77,8 @@ void Model::spread_start(const std::vector<StartChance>& chances) {
   for (const auto& [probability, state] : chances) {
     if (is_no_chance(probability)) continue;
     if (!(probability > 0)) {
-      throw Error(
-          fmt::format("start {}: {} is not a probability", quote(state_name(state)), probability));
+      throw Error(fmt::format("start {}: {} is not a probability", quoted_state(*this, state),
+                              probability));
     }
     const StateId id = states.intern(state);
     if (id == distinct.size()) distinct.push_back({0, state});

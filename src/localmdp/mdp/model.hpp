@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
@@ -46,6 +47,8 @@ struct StartChance {
   StateKey state;
 };
 
+struct Notation;  // Internal.
+
 using TerminalCosts = std::function<std::vector<double>(std::span<const StateView>)>;
 
 /// What holds for a model as a whole. Values are in the model's own sign: rewards stay rewards.
@@ -75,6 +78,9 @@ struct Problem {
   /// Under the total: whether a path that never ends is worth +∞, for rewards too. A goal is a
   /// state without controls.
   bool must_end = false;
+  /// What the numbers of a state stand for. Plots name their axes so.
+  std::vector<std::string> coordinates{};
+  std::shared_ptr<const Notation> notation{};
 
   static constexpr std::tuple kUnpacked{
       &Problem::alpha, &Problem::sense,       &Problem::cost_range,   &Problem::cost_error,
@@ -108,6 +114,11 @@ class Model {
   void set_terminal_costs(TerminalCosts costs);
   /// The same from a function of one state.
   void set_terminal_cost(std::function<double(StateView)> cost);
+
+  void name_coordinates(std::vector<std::string> names) { problem_.coordinates = std::move(names); }
+  void set_notation(std::shared_ptr<const Notation> notation) {
+    problem_.notation = std::move(notation);
+  }
 
   /// Adds the state's controls to `out`, which is empty. The same state must get the same answer.
   virtual void expand(StateView state, Transitions& out) = 0;

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "localmdp/support/suggest.hpp"
 #include "localmdp/text/strings.hpp"
@@ -95,7 +95,7 @@ std::string bounds_refused(const std::string& state) {
   return fmt::format(
       "state {}: under the average, lower and upper hints are refused, as discounted values grow "
       "without a bound; bound differences, with like or marginals",
-      quote(state));
+      state);
 }
 
 std::string to_string(const Objective& objective) {

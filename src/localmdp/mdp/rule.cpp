@@ -4,8 +4,9 @@
 #include <cmath>
 #include <utility>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include "localmdp/mdp/notation.hpp"
 #include "localmdp/support/suggest.hpp"
 #include "localmdp/text/text_file.hpp"
 
@@ -116,7 +117,7 @@ std::string control_of_final_state(Model& model, const std::string& policy, Stat
   if (stays) return model.control_name(transitions.controls().front().id);
   throw Error(
       located(policy, 0,
-              "the policy reaches state " + quote(model.state_name(state)) +
+              "the policy reaches state " + quoted_state(model, state) +
                   ", but gives no control for it; cover it, or let the policy 'anything' follow"));
 }
 

@@ -3,9 +3,10 @@
 #include <algorithm>
 #include <utility>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "localmdp/mdp/controls.hpp"
+#include "localmdp/mdp/notation.hpp"
 #include "localmdp/support/suggest.hpp"
 
 namespace localmdp {
@@ -14,7 +15,7 @@ Selector::Selector(Model& model, Query query)
     : model_(&model), query_(std::move(query)), rule_(rule_of(query_)) {
   if (std::holds_alternative<FixedControl>(query_)) require_one_start(model, "a fixed control");
   if (rule_ && rule_->goes_by_step() && model.problem().horizon == 0)
-    throw Error("policy " + quote(std::get<Policy>(query_).name) +
+    throw Error(quoted_policy(std::get<Policy>(query_).name) +
                 " goes by step, which needs a horizon");
 }
 
@@ -60,15 +61,15 @@ void Selector::check(Choices& choices, std::size_t k) const {
     names.push_back(model_->control_name(control));
   for (const auto& [chance, control] : *given) {
     if (!is_no_chance(chance) && !find_control(*model_, choices.controls(k), control))
-      fail(state, " has no control " + quote(control) + suggest(control, names));
+      fail(state, " has no control " + quoted_control(*model_, control) + suggest(control, names));
   }
   fail(state, ": the chances of its controls do not sum to 1");
 }
 
 void Selector::fail(StateView state, const std::string& cause) const {
   throw Error(fmt::format("{}state {}{}",
-                          rule_ ? "policy " + quote(std::get<Policy>(query_).name) + ": " : "",
-                          quote(model_->state_name(state)), cause));
+                          rule_ ? quoted_policy(std::get<Policy>(query_).name) + ": " : "",
+                          quoted_state(*model_, state), cause));
 }
 
 }  // namespace localmdp

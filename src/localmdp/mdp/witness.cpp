@@ -5,9 +5,10 @@
 #include <cmath>
 #include <map>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "localmdp/mdp/model_view.hpp"
+#include "localmdp/mdp/notation.hpp"
 #include "localmdp/mdp/origin.hpp"
 #include "localmdp/support/reservoir.hpp"
 #include "localmdp/support/suggest.hpp"
@@ -74,7 +75,7 @@ bool are_alike(const CheckedModel& model, const Transitions& first, const Transi
 
 std::string two_answers(const CheckedModel& model, StateView state) {
   return fmt::format("state {}: the model was asked again, and gave another answer. {}",
-                     quote(model.state_name(state)), model.remedy_for_two_answers());
+                     quoted_state(model, state), model.remedy_for_two_answers());
 }
 
 class Witness::WatchedModel final : public ModelView {
@@ -196,10 +197,10 @@ void Witness::confirm(const StopSignal* stop, double seconds_left) {
       if (same_chances(chances_of(first.mix), chances_of(again.mix(0)))) return true;
       first.rule->confirm_answers(Then::go_on);
       throw Error(fmt::format(
-          "policy {}: state {}: it was asked again, and gave another answer. It must not draw at "
+          "{}: state {}: it was asked again, and gave another answer. It must not draw at "
           "random: give the chances of its controls, as {{control: 0.3, other control: 0.7}} in "
           R"(Python, {{"mix": [[0.3, CONTROL], [0.7, CONTROL]]}} from a program, or by mixed_policy in C++)",
-          quote(std::get<Policy>(query_).name), quote(given_.state_name(first.state))));
+          quoted_policy(std::get<Policy>(query_).name), quoted_state(given_, first.state)));
     });
   } catch (const Stopped&) {
     return;  // A program is not waited for beyond the limit.

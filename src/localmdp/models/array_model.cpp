@@ -1,6 +1,7 @@
 #include "localmdp/models/array_model.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "localmdp/support/suggest.hpp"
 #include "localmdp/text/number.hpp"

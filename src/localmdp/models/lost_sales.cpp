@@ -5,7 +5,7 @@
 #include <limits>
 #include <numeric>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "localmdp/mdp/checks.hpp"
 #include "localmdp/models/accuracy.hpp"
@@ -76,6 +76,10 @@ class LostSales final : public ArrayModel<std::uint16_t> {
       exactly_[k] = narrowed(instance.demand[k]);
       at_least_[k] = narrowed(tail += instance.demand[k]);
     }
+    std::vector<std::string> names{"stock"};
+    while (names.size() < instance.lead_time)
+      names.push_back(fmt::format("order due in {}", names.size()));
+    name_coordinates(std::move(names));
     read_start(keys);
   }
 

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <set>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "localmdp/mdp/checks.hpp"
 #include "localmdp/mdp/origin.hpp"
@@ -95,7 +95,9 @@ class Queue final : public TypedModel<Jobs>, public BuiltIn {
       : TypedModel(queue.objective.applied_to({0, Sense::minimize, cost_range(queue), 0, {}}),
                    queue.start),
         queue_(queue),
-        one_more_(one_more_job(queue)) {}
+        one_more_(one_more_job(queue)) {
+    name_coordinates({"jobs"});
+  }
 
   void list(const Jobs& jobs, Controls& out) override {
     const auto length = static_cast<double>(jobs);

@@ -4,7 +4,7 @@
 #include <numeric>
 #include <utility>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "localmdp/models/accuracy.hpp"
 #include "localmdp/models/array_model.hpp"
@@ -46,6 +46,10 @@ class Replacement final : public ArrayModel<std::uint8_t> {
  public:
   Replacement(const ReplacementInstance& instance, const InstanceKeys& keys)
       : ArrayModel(problem_of(instance), instance.wear.size()), instance_(instance) {
+    std::vector<std::string> names;
+    while (names.size() < instance.wear.size())
+      names.push_back(fmt::format("wear of machine {}", names.size() + 1));
+    name_coordinates(std::move(names));
     const double most_step = instance.level_steps.upper;
     const bool wear_never_helps = instance.level_steps.lower == 0 && instance.replacement_cost >= 0;
     const double alpha = instance.objective.alpha;

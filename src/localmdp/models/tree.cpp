@@ -1,6 +1,6 @@
 #include "localmdp/models/tree.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "localmdp/mdp/checks.hpp"
 #include "localmdp/mdp/origin.hpp"

@@ -7,7 +7,7 @@
 #include <cstdint>
 #include <map>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "localmdp/support/errors.hpp"
 #include "localmdp/support/infinity.hpp"
@@ -154,7 +154,7 @@ void read(std::string_view line, const std::function<void(Value)>& use) {
     simdjson::ondemand::document document =
         parser.iterate(wrapped.data(), wrapped.size(), wrapped.capacity());
     std::size_t values = 0;
-    for (const Value value : document.get_array()) {
+    for (Value value : document.get_array()) {
       if (++values > 1) break;
       use(value);
     }
@@ -209,7 +209,7 @@ void append_canonical(Value value, std::string& text, int depth) {
   if (first == '[') {
     if (depth == 0 && append_plain_list(value.raw_json_token().data(), text)) return;
     text += '[';
-    for (const Value item : value.get_array()) {
+    for (Value item : value.get_array()) {
       if (text.back() != '[') text += ',';
       append_canonical(item, text, depth + 1);
     }

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "localmdp/programs/dialogue.hpp"
 #include "localmdp/support/suggest.hpp"
@@ -117,6 +117,7 @@ std::unique_ptr<Model> make_program_model(
     line = program->receive_line();
     const protocol::Header header = protocol::read_header(line);
     Problem problem = settle(header);
+    problem.coordinates = header.coordinates;
     if (const auto reason = why_hints_fail(header, problem); !reason) {
       problem.marginals = header.marginals;
       problem.value_range = header.value_range;

@@ -4,7 +4,7 @@
 #include <array>
 #include <bitset>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "localmdp/mdp/controls.hpp"
 #include "localmdp/mdp/objective.hpp"
@@ -76,7 +76,7 @@ Hint read_hint(Value object) {
                    if (key == "upper") read_end(value, key, hint.bounds.upper);
                    if (key == "same_as") hint.same_as = key_of(value);
                    if (key != "like" || json_line::is_null(value)) return;
-                   for (const Value like : json_line::list(value, "a list for like"))
+                   for (Value like : json_line::list(value, "a list for like"))
                      hint.like.push_back(read_like(like));
                  });
   return hint;
@@ -86,7 +86,7 @@ void read_range(std::string_view key, Value list, Interval& range) {
   const std::string shape = "[LEAST, GREATEST] for " + std::string(key);
   if (json_line::is_null(list)) return;
   std::size_t ends = 0;
-  for (const Value end : json_line::list(list, shape))
+  for (Value end : json_line::list(list, shape))
     read_end(end, key, ends++ == 0 ? range.lower : range.upper);
   if (ends != 2) fail(shape, list);
 }
@@ -156,7 +156,7 @@ ControlChance read_control_chance(Value pair) {
   constexpr std::string_view kShape = "[PROBABILITY, CONTROL]";
   ControlChance chance{0, ""};
   std::size_t parts = 0;
-  for (const Value part : json_line::list(pair, kShape)) {
+  for (Value part : json_line::list(pair, kShape)) {
     if (parts == 0) chance.probability = number(part, "a probability");
     if (parts == 1) chance.control = name_of_control(part);
     if (++parts > 2) break;
@@ -172,9 +172,21 @@ Sense read_sense(Value sense) {
   return word == R"("minimize")" ? Sense::minimize : Sense::maximize;
 }
 
+std::vector<std::string> read_names(Value list) {
+  constexpr std::string_view kShape = "a list of names for the coordinates";
+  if (json_line::first_character(list) != '[') fail(kShape, list);
+  std::vector<std::string> names;
+  for (Value name : list.get_array()) {
+    if (json_line::first_character(name) != '"') fail(kShape, name);
+    names.emplace_back(name.get_string().value());
+  }
+  return names;
+}
+
 void read_header_key(std::string_view key, Value value, Header& header) {
   if (key == "alpha") header.alpha = number(value, "alpha");
   if (key == "criterion") header.criterion = read_criterion(value);
+  if (key == "coordinates") header.coordinates = read_names(value);
   if (key == "rates") header.rates = read_flag(key, value);
   if (key == "horizon") header.horizon = as_horizon(number(value, key));
   if (key == "terminal_cost") header.has_terminal_cost = read_flag(key, value);
@@ -229,12 +241,12 @@ class AnswerReader {
   }
 
   void read_successors(Value list, Transitions& out) {
-    for (const Value next : json_line::list(list, "a list of [PROBABILITY, STATE] for next")) {
+    for (Value next : json_line::list(list, "a list of [PROBABILITY, STATE] for next")) {
       double probability = 0;
       std::optional<Hint> hint;
       std::size_t parts = 0;
       state_.clear();
-      for (const Value part : json_line::list(next, "[PROBABILITY, STATE]")) {
+      for (Value part : json_line::list(next, "[PROBABILITY, STATE]")) {
         if (parts == 0) probability = number(part, "a probability");
         if (parts == 1) json_line::append_canonical(part, state_);
         if (parts == 2) hint = read_hint(part);
@@ -267,10 +279,10 @@ StateKey read_json_state(std::string_view text) {
 Header read_header(std::string_view line) {
   Header header;
   json_line::read(line, [&](Value object) {
-    read_object<12>(
+    read_object<13>(
         object, R"(a header such as {"alpha": 0.9, "start": 0, "cost_range": [0, 1]})",
         {"start", "cost_range", "cost_growth", "alpha", "sense", "criterion", "rates",
-         "discount_rate", "marginals", "horizon", "terminal_cost", "value_range"},
+         "discount_rate", "marginals", "horizon", "terminal_cost", "value_range", "coordinates"},
         1, [&](std::string_view key, Value value) { read_header_key(key, value, header); });
   });
   return header;
@@ -279,7 +291,7 @@ Header read_header(std::string_view line) {
 Extras read_answer(std::string_view line, StateTable& controls, Hints hints, Transitions& out) {
   AnswerReader reader(controls, hints);
   json_line::read(line, [&](Value list) {
-    for (const Value control : json_line::list(list, "a list of controls"))
+    for (Value control : json_line::list(list, "a list of controls"))
       reader.read_control(control, out);
   });
   return reader.extras();
@@ -295,7 +307,7 @@ Mix read_choice(std::string_view line) {
   Mix mix;
   json_line::read(line, [&](Value object) {
     read_object<1>(object, "an object", {"mix"}, 1, [&](std::string_view /*key*/, Value parts) {
-      for (const Value part : json_line::list(parts, "a list of [PROBABILITY, CONTROL] for mix"))
+      for (Value part : json_line::list(parts, "a list of [PROBABILITY, CONTROL] for mix"))
         mix.push_back(read_control_chance(part));
     });
   });

@@ -22,6 +22,7 @@ struct Header {
   std::vector<Interval> marginals;
   std::optional<std::size_t> horizon;
   bool has_terminal_cost = false;
+  std::vector<std::string> coordinates;
   Interval value_range{-kInfinity, kInfinity};
 };
 

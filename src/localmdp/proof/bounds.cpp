@@ -3,8 +3,9 @@
 #include <array>
 #include <utility>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include "localmdp/mdp/notation.hpp"
 #include "localmdp/mdp/sign.hpp"
 #include "localmdp/support/outward.hpp"
 #include "localmdp/support/suggest.hpp"
@@ -136,7 +137,7 @@ void Bounds::contradiction(StateId state, Pair crossed) const {
   throw Error(fmt::format(
       "state {}: its value would be at least {} and at most {}, so one of the model's own bounds "
       "or merges is false{}{}{}{}",
-      quote(region_.model().state_name(region_.key(state))), bounds.lower, bounds.upper,
+      quoted_state(region_.model(), region_.key(state)), bounds.lower, bounds.upper,
       region_.graph().hints().kinds_of_likes().hints ? ", or one of its like hints" : "",
       region_.graph().hints().kinds_of_likes().marginals ? ", or its marginals" : "",
       region_.model().problem().cost_growth ? ", or its cost_growth" : "",

@@ -2,6 +2,7 @@
 // there is no other place.
 #include <stdexcept>
 
+#include "localmdp/mdp/notation.hpp"
 #include "localmdp/mdp/sign.hpp"
 #include "localmdp/proof/bounds.hpp"
 #include "localmdp/proof/excess.hpp"
@@ -49,7 +50,7 @@ void Bounds::meet(StateId state, StateId parent) {
   Model& model = region_.model();
   const auto given = model.any_policy_bounds(region_.key(state));
   if (!given) return;
-  if (region_.is_average()) throw Error(bounds_refused(model.state_name(region_.key(state))));
+  if (region_.is_average()) throw Error(bounds_refused(quoted_state(model, region_.key(state))));
   assume_hint(state, as_costs(*given, model.problem().sense));
 }
 

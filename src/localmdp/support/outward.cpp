@@ -4,14 +4,14 @@
 #include <charconv>
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "localmdp/support/infinity.hpp"
 
 namespace localmdp {
 namespace {
 
-constexpr int kMostDigits = 15;
+constexpr int kMostShown = 8;
 
 /// A double would lose digits of a subnormal decimal, and not hold one beyond the largest double.
 long double read_back(const std::string& text) {
@@ -35,7 +35,7 @@ std::string decimal(double value, int digits, bool up) {
   if (value == 0) return "0";
   if (!std::isfinite(value)) return fmt::format("{}", value);
   const long double magnitude = round_magnitude(std::abs(value), digits, up == (value > 0));
-  return fmt::format("{:.{}g}", value > 0 ? magnitude : -magnitude, kMostDigits);
+  return fmt::format("{:.{}g}", value > 0 ? magnitude : -magnitude, std::max(digits, kMostShown));
 }
 
 }  // namespace
@@ -51,12 +51,17 @@ std::string decimal_below(double value, int digits) { return decimal(value, digi
 
 std::string decimal_above(double value, int digits) { return decimal(value, digits, true); }
 
-std::string to_string(Interval bounds) {
+std::array<std::string, 2> rounded_ends(Interval bounds) {
   const double size = std::max(std::abs(bounds.lower), std::abs(bounds.upper));
-  int digits = 7;
-  while (digits < kMostDigits && bounds.width() < size * std::pow(10.0, 4 - digits)) ++digits;
-  return fmt::format("[{}, {}]", decimal_below(bounds.lower, digits),
-                     decimal_above(bounds.upper, digits));
+  int digits = std::isfinite(size) ? 2 : 4;
+  const double leading = std::pow(10.0, std::floor(std::log10(size)));
+  while (digits < kMostShown && bounds.width() < leading * std::pow(10.0, 2 - digits)) ++digits;
+  return {decimal_below(bounds.lower, digits), decimal_above(bounds.upper, digits)};
+}
+
+std::string to_string(Interval bounds) {
+  const auto [lower, upper] = rounded_ends(bounds);
+  return fmt::format("[{}, {}]", lower, upper);
 }
 
 }  // namespace localmdp

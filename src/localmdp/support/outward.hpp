@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <string>
 
 #include "localmdp/support/interval.hpp"
@@ -14,7 +15,9 @@ Interval widened(Interval bounds);
 std::string decimal_below(double value, int digits);
 std::string decimal_above(double value, int digits);
 
-/// "[lower, upper]", rounded outward, with enough digits to show the width.
+/// Rounded outward, with the digits that it takes to show two of the width, and at most eight.
+std::array<std::string, 2> rounded_ends(Interval bounds);
+/// The same as "[lower, upper]".
 std::string to_string(Interval bounds);
 
 }  // namespace localmdp

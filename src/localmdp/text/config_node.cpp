@@ -4,6 +4,7 @@
 #include <optional>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "localmdp/support/suggest.hpp"
 #include "localmdp/text/exact_number.hpp"

@@ -4,6 +4,7 @@
 #include <array>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "localmdp/support/suggest.hpp"
 #include "localmdp/text/names.hpp"

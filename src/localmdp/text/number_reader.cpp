@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "localmdp/support/suggest.hpp"
 #include "localmdp/text/number.hpp"

@@ -5,7 +5,7 @@
 
 #include <span>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "localmdp/localmdp.hpp"
 #include "localmdp/mdp/checks.hpp"

@@ -5,10 +5,11 @@
 #include <span>
 #include <vector>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "localmdp/events/event_model.hpp"
 #include "localmdp/mdp/controls.hpp"
+#include "localmdp/mdp/notation.hpp"
 #include "localmdp/mdp/numbered_states.hpp"
 #include "localmdp/support/state_table.hpp"
 #include "localmdp/support/suggest.hpp"
@@ -48,7 +49,7 @@ class Columns {
     throw Error(
         fmt::format("the chance of control {} may be in column {} or {}, as the model lists its "
                     "controls in no one order",
-                    quote(model_.control_name(control)), known, column));
+                    quoted_control(model_, model_.control_name(control)), known, column));
   }
 
   void take_order(std::span<const ControlId> offered) {

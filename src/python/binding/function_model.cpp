@@ -4,10 +4,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "localmdp/localmdp.hpp"
 #include "localmdp/mdp/checks.hpp"
+#include "localmdp/mdp/notation.hpp"
 #include "localmdp/support/state_table.hpp"
 #include "localmdp/support/suggest.hpp"
 #include "python/binding/hints.hpp"
@@ -176,7 +177,7 @@ class FunctionModel final : public CheckedModel {
         add(key, control, out);
       if (const auto fault = contract_.enforce(key, out)) throw Error(*fault);
     } catch (const Error& error) {
-      throw Error(fmt::format("state {}: {}", quote(state_name(key)), error.what()));
+      throw Error(fmt::format("state {}: {}", quoted_state(*this, key), error.what()));
     }
   }
 

@@ -4,6 +4,7 @@
 
 #include "localmdp/io/load_file.hpp"
 #include "localmdp/localmdp.hpp"
+#include "localmdp/mdp/notation.hpp"
 #include "localmdp/text/python_literal.hpp"
 #include "python/binding/bridge.hpp"
 
@@ -90,6 +91,19 @@ Problem problem_of(const GivenTerms& terms) {
   return problem;
 }
 
+/// The caller keeps `writer` alive.
+void write_with(Model& model, py::handle writer) {
+  const auto through = [writer](const char* method, auto as_python) {
+    return [=](std::string_view text) {
+      const py::gil_scoped_acquire gil;
+      return writer.attr(method)(as_python(text)).template cast<std::string>();
+    };
+  };
+  model.set_notation(std::make_shared<Notation>(
+      Notation{through("state", [](std::string_view key) { return py::bytes(key); }),
+               through("control", [](std::string_view name) { return py::bytes(name); })}));
+}
+
 void bind_models(py::module_& module) {
   py::class_<Model>(module, "Model")
       .def_property_readonly("objective",
@@ -108,6 +122,8 @@ void bind_models(py::module_& module) {
       .def_property_readonly("names_are_json", &Model::state_names_are_json)
       .def_property("start", start_of, spread_start)
       .def("set_terminal_costs", set_terminal_costs)
+      .def("name_coordinates", &Model::name_coordinates)
+      .def("write_with", write_with)
       .def("state_name",
            [](const Model& model, const std::string& key) { return model.state_name(key); })
       .def("parse_state", [](Model& model, const std::string& name) {

@@ -4,9 +4,10 @@
 #include <map>
 #include <numeric>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "localmdp/localmdp.hpp"
+#include "localmdp/mdp/notation.hpp"
 #include "localmdp/mdp/rule.hpp"
 #include "localmdp/support/state_table.hpp"
 #include "localmdp/support/suggest.hpp"
@@ -189,8 +190,8 @@ class Batched final : public PythonRule {
   }
 
   [[noreturn]] void refuse(StateView state, const std::string& cause) const {
-    throw Error(fmt::format("policy {}: state {}: {}", quote(name_),
-                            quote(model().state_name(state)), cause));
+    throw Error(
+        fmt::format("{}: state {}: {}", quoted_policy(name_), quoted_state(model(), state), cause));
   }
 
   std::span<const Kept> kept_at(StateId state) const {

@@ -246,7 +246,7 @@ py::tuple map_of(const Table& table, const Model& model, std::array<std::size_t,
   py::list cells;
   for (const PolicyMap::Cell& cell : map.cells)
     cells.append(py::make_tuple(cell.x, cell.y, cell.control, cell.proven, cell.changed));
-  return py::make_tuple(cells, map.controls, map.plane);
+  return py::make_tuple(cells, map.controls, map.axes, map.plane);
 }
 
 struct Online {
@@ -282,6 +282,7 @@ void bind_questions(py::module_& module) {
   py::class_<Online>(module, "Online")
       .def(py::init<Model&, Run&, const Policy*>(), py::keep_alive<1, 2>(), py::keep_alive<1, 3>())
       .def("ask", &Online::ask);
+  module.def("rounded", [](double lower, double upper) { return rounded_ends({lower, upper}); });
   module.def("bound", ask_bound);
   module.def("compare", ask_compare);
   module.def("decide", ask_decide);

@@ -9,25 +9,29 @@ from ._containers import UNCOVERED, Array, FormError
 from ._core import Error
 from ._model import Model
 from ._names import Names
+from ._notation import written
 from ._results import Table, choice_of
 
 
 def name_of(function: object) -> str:
-    name = getattr(function, "__name__", "<")
-    return "the rule" if name.startswith("<") else name
+    """Only a function at the top of its module is known by its name, and only if that tells."""
+    name = getattr(function, "__name__", "")
+    is_known = name == getattr(function, "__qualname__", "") and name.isidentifier()
+    return name if is_known and len(name) > 2 and name not in ("rule", "policy") else "the rule"
 
 
 class Asker:
     """What the compiled part calls."""
 
     def __init__(self, names: Names, name: str, function: Callable[[Any], Any]) -> None:
-        self.names, self.name, self.function = names, name, function
+        self.names, self.function = names, function
+        self.title = name if name.startswith("the ") else f"policy {name!r}"
         self.states_of = names.states_of
         self._has_warned = False
 
     def _warn_once(self, message: str) -> None:
         if not self._has_warned:
-            _containers.warn(f"policy {self.name!r}: {message}, here and in any such state")
+            _containers.warn(f"{self.title}: {message}, here and in any such state")
         self._has_warned = True
 
     def read(self, key: bytes, choice: Any) -> list[tuple[float, str]]:
@@ -38,7 +42,7 @@ class Asker:
             mix = _containers.choice(choice, names.offers, self._warn_once)
             return [(chance, names.control_name(control)) for chance, control in mix]
         except (Error, TypeError, ValueError) as error:
-            place = f"policy {self.name!r}: state {names.state(key)!r}"
+            place = f"{self.title}: state {written(names.state(key))}"
             raise Error(f"{place}: it chose {choice!r}: {error}") from None
 
     def ask_many(self, keys: Any) -> list[Any] | Array:
@@ -54,7 +58,7 @@ class Asker:
                 )
             return found
         except Error as error:
-            raise type(error)(f"policy {self.name!r}: {error}") from None
+            raise type(error)(f"{self.title}: {error}") from None
 
 
 class Batched:

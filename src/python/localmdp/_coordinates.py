@@ -9,6 +9,7 @@ from . import _containers, _core
 from ._containers import Array
 from ._core import Error
 from ._names import Names, name_of_label, spelt
+from ._notation import written
 
 MOST_COORDINATES = 256
 
@@ -86,7 +87,9 @@ class Coordinates(Names):
         found = re.fullmatch(r"\s*(?:[A-Za-z_]\w*(?=\())?[\[(]?(.*?),?\s*[\])]?\s*", plain)
         parts = [part.split("=")[-1].strip() for part in (found[1] if found else "").split(",")]
         if not all(re.fullmatch(r"[+-]?[0-9]{1,18}(\.0*)?", part) for part in parts):
-            raise Error(f"{name!r:.100} is not a state; they are written as {spelt(self.pattern)}")
+            raise Error(
+                f"{name!r:.100} is not a state; they are written as {written(self.pattern)}"
+            )
         return self.key([int(part.split(".")[0]) for part in parts])
 
     def aliases(self, state: Any) -> Sequence[Any]:

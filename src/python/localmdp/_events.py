@@ -12,7 +12,7 @@ from ._coordinates import Coordinates, point_of
 from ._core import Error
 from ._criteria import Objective
 from ._model import Model, Parts
-from ._names import plain_text
+from ._notation import written
 from ._terms import Ends, Hints, Terms, hints_by_key
 
 MOST_PAIRS = 10**9
@@ -161,7 +161,7 @@ class _Evaluation:
         self.parse_state = names.parse_state
 
     def event_name(self, event: int) -> str:
-        return plain_text(self.events.values[event])
+        return written(self.events.values[event])
 
     def __call__(self, flat: Array, first: int, end: int) -> tuple[Any, ...]:
         """The next state by coordinate, the cost, the chances, the mask and the cost rate."""

@@ -9,6 +9,7 @@ from . import _containers, _core
 from ._containers import FormError
 from ._criteria import Objective
 from ._names import Names, OwnObjects
+from ._notation import Writer, written
 from ._terms import Ends, Hints, Terms, hints_by_key, terminal_costs
 
 Controls = Callable[[Any], Iterable[tuple[Any, float, Iterable[tuple[float, Any]]]]]
@@ -86,6 +87,8 @@ class Model:
         """A pickled model is built anew in the same way."""
         self._recipe = make, *arguments
         self._core, self._names, self._borrowed = make(*arguments)
+        self._writer = Writer(self._names)
+        self._core.write_with(self._writer)
         self._lock = threading.RLock()
         self._after_use: list[Callable[[], None]] = []
 
@@ -102,7 +105,15 @@ class Model:
     def __getstate__(self) -> dict[str, Any]:
         with self._lock:
             start = {self._names.state(key): chance for chance, key in self._core.start}
-        rebuilt = ("_core", "_names", "_borrowed", "_lock", "_after_use", "_terminal_reader")
+        rebuilt = (
+            "_core",
+            "_names",
+            "_borrowed",
+            "_writer",
+            "_lock",
+            "_after_use",
+            "_terminal_reader",
+        )
         return {key: x for key, x in vars(self).items() if key not in rebuilt} | {"_start": start}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -150,7 +161,7 @@ class Model:
 
     def __repr__(self) -> str:
         starts = len(self._core.start)
-        start = f"{starts} starts" if starts > 1 else f"start {self.start!r}"
+        start = f"{starts} starts" if starts > 1 else f"start {written(self.start)}"
         value = f"alpha {self.alpha}" if self.alpha else f"discount_rate {self.discount_rate}"
         if self.criterion in ("average", "total"):
             value = f"the {self.criterion}{' under rates' if self.rates else ''}"
@@ -160,6 +171,8 @@ class Model:
 
     def _start_at(self, start: Any) -> None:
         self._core.start = self._chances(start)
+        if fields := getattr(self._names.state(self._core.start[0][1]), "_fields", ()):
+            self._core.name_coordinates(list(fields))
         if isinstance(self._names, OwnObjects):
             for _, key in self._core.start:
                 self._names.states.settle(self._names.state(key))

@@ -111,7 +111,8 @@ class _Bar:
         size = 0 if now.lower <= 0 <= now.upper else min(abs(now.lower), abs(now.upper))
         gap = (now.upper - now.lower) / size if size else math.inf
         done = round(self.CELLS * math.log(min(max(gap, self.target), 1)) / math.log(self.target))
-        line = f"[{'#' * done:<{self.CELLS}}] gap {100 * gap:.2g} %, {now.states:,} states"
+        width = f"gap {100 * gap:.3g} %" if gap < 10 else "a wide gap"
+        line = f"[{'#' * done:<{self.CELLS}}] {width}, {now.states:,} states"
         print(f"\r{line}\x1b[K", end="", file=sys.stderr, flush=True)
 
 

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-Map = tuple[list[tuple[float, float, int, bool, bool]], list[str], str]
+Map = tuple[list[tuple[float, float, int, bool, bool]], list[str], list[str], str]
 
 # Okabe and Ito's, which stay apart under colour blindness.
 _COLOURS = ("#56B4E9", "#D55E00", "#009E73", "#F0E442", "#CC79A7", "#0072B2", "#E69F00")
@@ -47,13 +47,12 @@ def intervals(
     return picture
 
 
-def figure(history: Sequence[Progress], policy: Map | None, titles: Sequence[str] = ()) -> "Figure":
-    """`titles` name the map's axes, if the states name their coordinates."""
+def figure(history: Sequence[Progress], policy: Map | None) -> "Figure":
     panels = 2 if policy and policy[0] else 1
     picture = _new_figure(6 * panels, 4)
     _draw_bounds(picture.add_subplot(1, panels, 1), history)
     if policy and policy[0]:
-        _draw_policy(picture.add_subplot(1, panels, 2), policy, titles)
+        _draw_policy(picture.add_subplot(1, panels, 2), policy)
     return picture
 
 
@@ -91,12 +90,12 @@ def _draw_bounds(axes: "Axes", history: Sequence[Progress]) -> None:
     _legend(axes, entries)
 
 
-def _draw_policy(axes: "Axes", policy: Map, titles: Sequence[str]) -> None:
+def _draw_policy(axes: "Axes", policy: Map) -> None:
     from matplotlib import colormaps, ticker
     from matplotlib.collections import PolyCollection
     from matplotlib.patches import Patch
 
-    cells, controls, plane = policy
+    cells, controls, (x_title, y_title), plane = policy
     colours: Sequence[Any] = _COLOURS
     if len(controls) > len(_COLOURS):
         colours = [
@@ -131,13 +130,14 @@ def _draw_policy(axes: "Axes", policy: Map, titles: Sequence[str]) -> None:
             entries.append((points, label))
     axes.margins(0)
     axes.autoscale_view()
-    x, y = (*titles, *"xy"[len(titles) :])
-    shown = plane.removesuffix(" at step y" if y == "step" else "").translate(
-        {ord("x"): x, ord("y"): y}
-    )
-    axes.set(title=f"at the states {shown}", xlabel=x, ylabel=y if "y" in plane else "")
+    for name, text in (
+        (axes.set_title, plane),
+        (axes.set_xlabel, x_title),
+        (axes.set_ylabel, y_title),
+    ):
+        name(_printable(text), parse_math=False, usetex=False)
     axes.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
     axes.yaxis.set_major_locator(
-        ticker.NullLocator() if plane == "x" else ticker.MaxNLocator(integer=True)
+        ticker.MaxNLocator(integer=True) if y_title else ticker.NullLocator()
     )
     _legend(axes, entries, loc="upper left", bbox_to_anchor=(1, 1))

@@ -13,6 +13,7 @@ import numpy as np
 
 from . import _core, _plots
 from ._model import Model
+from ._notation import written
 from ._options import Progress
 
 if TYPE_CHECKING:
@@ -141,12 +142,25 @@ def _pickled(thing: object) -> _Pickled | None:
     return None
 
 
+def _cells(titles: Sequence[str], row: Iterable[Any]) -> Iterable[object]:
+    cells = dict(zip(titles, row, strict=True))
+    if "lower" in cells:
+        cells["lower"], cells["upper"] = _core.rounded(cells["lower"], cells["upper"])
+    if cells.get("excess"):
+        cells["excess"] = " to ".join(_core.rounded(*cells["excess"]))
+    if "share" in cells:
+        cells["share"] = f"{cells['share']:.3g}"
+    if "state" in cells:
+        cells["state"] = written(cells["state"])
+    return cells.values()
+
+
 def _html_table(titles: Sequence[str], rows: Sequence[Iterable[object]]) -> str:
     def line(tag: str, cells: Iterable[object]) -> str:
         return f"<tr>{''.join(f'<{tag}>{html.escape(str(cell))}</{tag}>' for cell in cells)}</tr>"
 
     more = line("td", ["…"]) if len(rows) > _ROWS_SHOWN else ""
-    body = "".join(line("td", row) for row in rows[:_ROWS_SHOWN])
+    body = "".join(line("td", _cells(titles, row)) for row in rows[:_ROWS_SHOWN])
     return f"<table>{line('th', titles)}{body}{more}</table>" if rows else ""
 
 
@@ -287,13 +301,7 @@ class _WithPolicy(_Answer):
             if axes is not None or slice is not None:
                 raise
             cells = None
-        fields = getattr(model._names.state(model._core.start[0][1]), "_fields", ())
-        if model.horizon:
-            start = model._names.state(model._core.start[0][1])
-            fields = (*fields, "step") if fields or not np.ndim(start) else ()
-            fields = ("state", "step") if fields == ("step",) else fields
-        titles = [fields[axis] for axis in axes or (0, 1) if axis < len(fields)]
-        return _plots.figure(self.history, cells, titles)
+        return _plots.figure(self.history, cells)
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)

@@ -1,7 +1,7 @@
 // Turns the statements of a .mdp file into a table.
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "localmdp/io/formats/cassandra_parser.hpp"
 #include "localmdp/io/formats/model_file.hpp"

@@ -5,7 +5,7 @@
 #include <set>
 #include <utility>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "localmdp/io/formats/cassandra_tokens.hpp"
 #include "localmdp/io/formats/table_builder.hpp"

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <set>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "localmdp/io/formats/table_builder.hpp"
 #include "localmdp/support/suggest.hpp"

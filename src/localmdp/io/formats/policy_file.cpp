@@ -6,7 +6,7 @@
 #include <memory>
 #include <vector>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "localmdp/io/formats/state_cell.hpp"
 #include "localmdp/io/formats/table_builder.hpp"

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "localmdp/io/formats/state_cell.hpp"
 #include "localmdp/io/formats/table_builder.hpp"

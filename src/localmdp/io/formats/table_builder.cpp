@@ -5,7 +5,7 @@
 #include <array>
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "localmdp/mdp/checks.hpp"
 #include "localmdp/support/memory.hpp"

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "localmdp/io/formats/model_file.hpp"
 #include "localmdp/io/formats/table_builder.hpp"

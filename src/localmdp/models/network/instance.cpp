@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "localmdp/models/accuracy.hpp"
 #include "localmdp/models/instance_checks.hpp"

@@ -75,11 +75,14 @@ class Network final : public ArrayModel<std::uint32_t> {
                                                  : std::nullopt),
         has_buffers_(instance_.has_buffers()),
         empty_(instance_.classes.size()) {
+    std::vector<std::string> names;
     for (const Instance::Class& each : instance_.classes) {
+      names.push_back("jobs in " + each.name);
       classes_.push_back({accurate(each.arrival), accurate(each.service),
                           accurate(each.holding_cost), each.next,
                           instance_.change_by_service(each) > 0, each.buffer.value_or(UINT32_MAX)});
     }
+    name_coordinates(std::move(names));
     number_controls();
     bound_one_more_job();
     read_start(keys);
