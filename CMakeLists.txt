@@ -3,7 +3,7 @@ if(SKBUILD)
   include(cmake/pip.cmake)
 endif()
 project(localmdp VERSION 0.1.0 LANGUAGES CXX
-        DESCRIPTION "Proven local bounds for discounted Markov decision problems")
+        DESCRIPTION "Proven local bounds for Markov decision problems")
 
 option(LOCALMDP_TESTS "Build the tests" OFF)
 option(LOCALMDP_PYTHON "Build the Python module" OFF)

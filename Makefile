@@ -4,6 +4,7 @@ BUILD ?= build
 OUT ?= results
 JOBS ?= $(shell nproc 2>/dev/null || echo 2)
 PREFIX ?= /usr/local
+VENV ?= $(BUILD)/env
 SET ?=
 NO_INSTALL ?=
 export SET NO_INSTALL
@@ -26,7 +27,7 @@ IN_PLACE := PYTHONPATH="$(abspath $(BUILD))/python"
 
 MAKEFLAGS += --no-print-directory --no-builtin-rules
 .PHONY: all reproduce classics $(EXPERIMENTS) test lint format sanitize property fuzz bench refresh \
-	refresh-classics refresh-bench install package wheel clean help FORCE
+	refresh-classics refresh-bench docs install python package wheel clean help FORCE
 
 all: ## Build the library and the executables into build/bin
 	@scripts/require-packages build
@@ -111,14 +112,27 @@ refresh: reproduce ## Copy the results to paper/ and tests/reference/
 	cp $(OUT)/report.md $(OUT)/figure?.svg $(OUT)/beyond-*.svg paper/
 	scripts/thin-results $(OUT) tests/reference
 	$(BIN)/localmdp solve configs/instances/criss-cross-heavy.yaml --alpha 0.995 --gap 0.001% \
-		--plot docs/policy.svg >/dev/null
+		--plot docs/pictures/policy.svg >/dev/null
 
 refresh-classics: classics ## Copy the two published tables to paper/
 	cp $(OUT)/classics.md paper/
 
 refresh-bench: bench ## Copy the benchmark's tables and plot to docs/
 	scripts/copy-tables $(OUT)/bench.md docs/benchmarks.md
-	$(if $(ONLY),,cp $(OUT)/bench.svg docs/)
+	$(if $(ONLY),,cp $(OUT)/bench.svg docs/pictures/)
+
+docs: all ## Build the manual as a site in build/site. A broken link fails it
+	@scripts/require-packages python
+	@scripts/require-python-tools $(BUILD) docs
+	@$(BIN)/localmdp --internal-flag-table >$(BUILD)/flags.md
+	@scripts/copy-tables $(BUILD)/flags.md docs/reference/flags.md
+	scripts/build-site $(BUILD)
+
+python: ## Install the Python package into the virtual environment VENV=build/env
+	@scripts/require-packages library python python-headers
+	@[ -x "$(VENV)/bin/pip" ] || python3 -m venv "$(VENV)"
+	"$(VENV)/bin/pip" install --quiet --disable-pip-version-check '.[plot]' scipy
+	@echo "Installed. To use it, run: . $(VENV)/bin/activate"
 
 install: all ## Install below PREFIX=/usr/local
 	cmake --install $(BUILD) --prefix "$(PREFIX)"

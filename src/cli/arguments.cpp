@@ -2,6 +2,7 @@
 
 #include <CLI/CLI.hpp>
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "localmdp/mdp/objective.hpp"
 #include "localmdp/solver/option_table.hpp"
@@ -50,6 +51,16 @@ double amount_for(Text flag, Text typed) {
   const double number = number_for(flag, typed);
   if (number < 0) throw Error(flag + ": must not be negative");
   return number;
+}
+
+Interval range_for(Text flag, Text typed) {
+  const std::size_t comma = typed.find(',');
+  if (comma == std::string::npos || comma != typed.rfind(','))
+    throw Error(flag + ": expected two ends such as 0,100, not " + quote(typed));
+  const auto end = [&](Text text, double open) {
+    return text.empty() || text.ends_with("inf") ? open : number_for(flag, text);
+  };
+  return {end(typed.substr(0, comma), -HUGE_VAL), end(typed.substr(comma + 1), HUGE_VAL)};
 }
 
 double number_for(const Option& option, Text typed) {
@@ -123,6 +134,8 @@ void add_model_flags(Flags flags, Arguments& to) {
   flags.toggle(option_named("rates"), [&to] { to.load.rates = true; });
   flags.text(option_named("discount_rate"),
              [&to](Text typed) { to.load.discount_rate = number_for("--discount-rate", typed); });
+  flags.text(option_named("value_range"),
+             [&to](Text typed) { to.load.value_range = range_for("--value-range", typed); });
   flags.text(option_named("start"), to.load.start);
   flags.text(option_named("start_from"), [&to](Text path) { to.load.start_from = path; })
       ->excludes("--start");
@@ -132,7 +145,7 @@ void add_model_flags(Flags flags, Arguments& to) {
       "The values are costs, if the model does not say");
   flags
       ->add_flag_callback(
-          "--maximize", [&to] { to.load.sense = Sense::maximize; }, "They are rewards")
+          "--maximize", [&to] { to.load.sense = Sense::maximize; }, "The values are rewards, if the model does not say")
       ->excludes(minimize);
   flags.text(option_named("reward_model"), to.load.reward_model);
   flags.list(option_named("where"), to.load.where);
@@ -144,8 +157,8 @@ void add_solver_flags(Flags flags, Arguments& to) {
   for (const Option& option : option_table()) {
     if (option.store != nullptr && option.name != "time_limit") flags.stored(option, to.options);
   }
-  flags.text("--trace", "FILE.csv", "Write the bounds' progress", to.trace);
-  flags.text("--plot", "FILE.svg", "Draw it; also .pdf or .png", to.plot);
+  flags.text("--trace", "FILE.csv", "Write the bounds after each round", to.trace);
+  flags.text("--plot", "FILE.svg", "Draw the bounds, or the policy; also as .pdf or .png", to.plot);
 }
 
 /// Their order counts, so each is taken as it is met.
@@ -210,7 +223,7 @@ void add_commands(CLI::App& app, Arguments& to) {
   Flags follow = command("follow", "Answer at state after state, with warm starts");
   follow.text("--steps", "N", "The length of the sampled path",
               [&to](Text typed) { to.steps = count_for("--steps", typed, 1); });
-  follow.text("--seed", "N", "Of the sampled path (default: 1)",
+  follow.text("--seed", "N", "The seed of the sampled path (default: 1)",
               [&to](Text typed) { to.seed = count_for("--seed", typed, 0); });
   follow.text("--states-from", "FILE", "Read the states, one a line; - is standard input",
               to.states_from);
@@ -269,6 +282,40 @@ void check(Arguments& given) {
   if (given.command != "verify") refuse_overwriting_input(given);
 }
 
+std::string commands_among(const std::vector<std::string>& names, const std::vector<const CLI::App*>& all) {
+  std::vector<std::string> others;
+  for (const CLI::App* command : all) {
+    if (std::ranges::count(names, command->get_name()) == 0) others.push_back(command->get_name());
+  }
+  if (others.empty()) return "all";
+  return others.size() < 3 ? fmt::format("all but {}", fmt::join(others, " and ")) : fmt::format("{}", fmt::join(names, ", "));
+}
+
+/// The manual's table of flags.
+std::string flags_as_markdown(const CLI::App& app) {
+  struct Row {
+    const CLI::Option* flag;
+    std::vector<std::string> commands;
+  };
+  std::vector<Row> rows;
+  const std::vector commands = app.get_subcommands({});
+  for (const CLI::App* command : commands) {
+    for (const CLI::Option* flag : command->get_options()) {
+      if (!flag->nonpositional() || flag == command->get_help_ptr()) continue;
+      auto row = std::ranges::find(rows, flag->get_name(), [](const Row& each) { return each.flag->get_name(); });
+      if (row == rows.end()) row = rows.insert(row, {flag, {}});
+      row->commands.push_back(command->get_name());
+    }
+  }
+  std::string table = "## The flags\n\n| flag | meaning | commands |\n| --- | --- | --- |\n";
+  for (const auto& [flag, names] : rows) {
+    std::string value = flag->get_expected() > 0 ? " " + flag->get_type_name() : "";
+    std::ranges::replace(value, '|', '/');
+    table += fmt::format("| `{}{}` | {} | {} |\n", flag->get_name(), value, flag->get_description(), commands_among(names, commands));
+  }
+  return table;
+}
+
 }  // namespace
 
 Arguments parse_arguments(int count, char** words) {
@@ -277,6 +324,10 @@ Arguments parse_arguments(int count, char** words) {
   app.footer(kFooter)->allow_extras()->require_subcommand(0, 1);
   app.set_version_flag("--version", "localmdp " LOCALMDP_VERSION);
   add_commands(app, arguments);
+  if (count == 2 && std::string_view(words[1]) == "--internal-flag-table") {
+    fmt::print("{}", flags_as_markdown(app));
+    throw EarlyExit{kDone};
+  }
   try {
     app.parse(count, words);
   } catch (const CLI::Success& request) {

@@ -86,7 +86,8 @@ TEST_F(CriteriaCommand, GoalsAndChancesOfReachingThem) {
   EXPECT_NE(scratch.run("localmdp verify g.drn c.json --goal pit --minimize").exit_code, 0);
   expect_refusal("bound g.drn --goal hme --minimize",
                  "no state has the label 'hme'; did you mean 'home'");
-  expect_value("m.csv --goal b", 1);
+  expect_value("m.csv --goal b --value-range 0,", 1);
+  expect_refusal("bound m.csv --goal b --value-range ,0.5", "value_range");
 }
 
 TEST_F(CriteriaCommand, AProgramHasAHorizonAndATerminalCost) {

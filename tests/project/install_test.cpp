@@ -54,7 +54,7 @@ TEST(Packages, AreInstalledOrOnlyNamed) {
     printf '#!/bin/sh\n' > dpkg-query; printf '#!/bin/sh\necho 1000\n' > id
     printf '#!/bin/sh\necho "sudo $*" >&2\n' > sudo; printf '#!/bin/sh\nexit 9\n' > apt-get; chmod +x dpkg-query id sudo apt-get)sh");
   const auto require = [&](const std::string& variables) {
-    return scratch.run(variables +
+    return scratch.run("CONDA_PREFIX= " + variables +
                        R"( PATH="$PWD/mock" "$SOURCE/scripts/require-packages" package)");
   };
   const Outcome installing = require("NO_INSTALL=");
@@ -62,7 +62,16 @@ TEST(Packages, AreInstalledOrOnlyNamed) {
   EXPECT_THAT(installing.err, testing::ContainsRegex("sudo .*apt-get install .* dpkg-dev file"));
   const Outcome refusing = require("NO_INSTALL=1");
   EXPECT_EQ(refusing.exit_code, 2);
-  EXPECT_EQ(refusing.err, "Missing packages. As root, run: apt-get install dpkg-dev file\n");
+  EXPECT_THAT(refusing.err, testing::StartsWith(
+                                "Missing packages. As root, run: apt-get install dpkg-dev file\n"));
+  // In a conda environment with a compiler, its headers count, and Debian's packages are not asked
+  // for.
+  scratch.run("mkdir -p env/bin env/include; cp mock/id env/bin/c++; touch env/include/gmp.h");
+  const Outcome in_conda = scratch.run(
+      R"(CONDA_PREFIX="$PWD/env" NO_INSTALL=1 PATH="$PWD/mock" "$SOURCE/scripts/require-packages" library)");
+  EXPECT_EQ(in_conda.exit_code, 0);
+  EXPECT_THAT(in_conda.err,
+              testing::AllOf(HasSubstr("libfmt-dev"), testing::Not(HasSubstr("libgmp-dev"))));
   scratch.run("rm mock/apt-get");
   EXPECT_THAT(require("").err, HasSubstr("(by their Debian names): dpkg-dev file"));
 }

@@ -1,6 +1,5 @@
 """Runs the Python of the README, docs/ and examples/."""
 
-import doctest
 import re
 import runpy
 import subprocess
@@ -9,34 +8,35 @@ import sys
 import pytest
 from known import SOURCE
 
+import localmdp
 
-def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", (SOURCE / page).read_text(), re.M | re.S)
+
+def examples(page):
+    """Each block of Python, with the block of text after it if there is one."""
+    pattern = r"^```python\n(.*?)^```\n(?:\n```text\n(.*?)^```)?"
+    return re.findall(pattern, page.read_text(), re.M | re.S)
 
 
 def without_times(text):
     return re.sub(r"[0-9.]+ s\b", "TIME", text)
 
 
-class Checker(doctest.OutputChecker):
-    def check_output(self, want, got, optionflags):
-        return without_times(want) == without_times(got)
+PAGES = [SOURCE / "README.md", *sorted(SOURCE.glob("docs/**/*.md"))]
 
 
-def test_the_readme_prints_what_it_shows(capsys):
-    (program,), (output,) = blocks("README.md", "python"), blocks("README.md", "text")
-    exec(program, {})
-    assert without_times(capsys.readouterr().out) == without_times(output)
-
-
-@pytest.mark.parametrize("page", ["python.md", "criteria.md", "events.md"])
-def test_the_page_prints_what_it_shows(page, tmp_path, monkeypatch):
+@pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
+def test_the_page_prints_what_it_shows(page, tmp_path, monkeypatch, capsys):
     (tmp_path / "configs").symlink_to(SOURCE / "configs")
     monkeypatch.chdir(tmp_path)
-    session = "".join(blocks(f"docs/{page}", "pycon"))
-    examples = doctest.DocTestParser().get_doctest(session, {}, page, None, 0)
-    failed, tried = doctest.DocTestRunner(Checker()).run(examples)
-    assert failed == 0 and tried > 3
+    names = {"__name__": "__main__"}
+    for program, output in examples(page):
+        exec(program, names)
+        assert without_times(capsys.readouterr().out) == without_times(output)
+
+
+def test_the_reference_has_every_public_name():
+    listed = re.findall(r"^::: localmdp\.(\w+)", (SOURCE / "docs/reference/api.md").read_text(), re.M)
+    assert sorted([*listed, "__version__"]) == sorted(localmdp.__all__)
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ import gymnasium
 import numpy as np
 import pandas as pd
 import pytest
+from gymnasium.envs.toy_text.frozen_lake import generate_random_map
 from known import admission_controls, below, encloses, instance
 from quantecon.markov import DiscreteDP, backward_induction
 
@@ -191,6 +192,19 @@ def test_the_gambler_has_his_true_chance():
     assert encloses(localmdp.bound(model, solution.policy, gap=1e-9), 0.16, 1e-9)
 
 
+def test_the_total_of_an_event_model_is_certified():
+    def step(money, stake, sign):
+        return money + sign * stake, 1 * (money + sign * stake == 100)
+
+    def allowed(money, stake):
+        return stake <= np.minimum(money, 100 - money)
+
+    odds = {1: 0.4, -1: 0.6}
+    model = localmdp.EventModel(step, range(1, 51), odds, 25, allowed=allowed, alpha=1, maximize=True)
+    assert encloses(proof := localmdp.certify(model, **EXACT), 0.16, 1e-6)
+    assert localmdp.verify(model, proof).valid
+
+
 def grid(slip, side=math.inf):
     ways = [(1, 0), (-1, 0), (0, 1), (0, -1)]
 
@@ -217,6 +231,62 @@ def test_the_total_under_rates_is_the_time_to_empty():
 
     model = localmdp.Model(controls, start=4, criterion="total", rates=True)
     assert encloses(localmdp.bound(model, **EXACT), 4 / (3 - 1), 1e-6)
+
+
+@pytest.mark.parametrize("maximize", [False, True])
+@pytest.mark.parametrize("odds", [{-3: 0.4, 2: 0.6}, {-9: 0.1, 1: 0.9}, {-3: 0.7, 7: 0.3}])
+def test_a_fair_bet_is_not_infinite_by_rounding(odds, maximize):
+    def step(has_left, bets, gain):
+        return 1 - bets, bets * gain
+
+    model = localmdp.EventModel(
+        step, (0, 1), odds, 0, allowed=lambda has_left, _: has_left == 0, alpha=1, maximize=maximize
+    )
+    proof = localmdp.certify(model)
+    assert proof.lower <= 0 <= proof.upper and localmdp.verify(model, proof).valid
+
+
+@pytest.mark.parametrize(("size", "seed"), [(16, 7), (16, 17), (20, 7), (30, 0), (30, 1)])
+def test_lakes_on_which_a_policy_can_linger_for_ages(size, seed):
+    lake = gymnasium.make("FrozenLake-v1", desc=generate_random_map(size, 0.9, seed))
+    proof = localmdp.certify(model := localmdp.from_gymnasium(lake, alpha=1), gap=1e-4)
+    assert proof.status == "gap-reached" and localmdp.verify(model, proof).valid
+    assert localmdp.bound(localmdp.from_gymnasium(lake, horizon=2000)).lower <= proof.upper
+
+
+def test_a_sure_goal_is_seen_however_long_it_takes():
+    rows = [
+        (n, "on", m, p, 0) for n in range(40) for m, p in ((n + 1, 0.25), (max(n - 1, 0), 0.75))
+    ]
+    rows.append((40, "on", 40, 1, 0))
+    frame = pd.DataFrame(rows, columns=["state", "control", "next", "p", "cost"])
+    for maximize in (False, True):
+        assert encloses(localmdp.bound(localmdp.load(frame, reach=40, maximize=maximize)), 1)
+
+
+def test_a_transition_that_is_done_enters_its_goal():
+    frame = pd.DataFrame(
+        [
+            ("a", "on", "g", 0.25, 1, True),
+            ("a", "on", "h", 0.25, 1, True),
+            ("a", "on", "a", 0.5, 1, False),
+        ]
+        + [(state, "on", "a", 1, 1, False) for state in "gh"],
+        columns=["state", "control", "next", "p", "cost", "done"],
+    )
+    assert encloses(localmdp.bound(localmdp.load(frame, reach="g")), 0.5)
+
+
+def test_improve_looks_past_a_hint_that_settles_the_optimum():
+    controls = {0: [("go", -1, [(1, 1)]), ("wait", 0, [(1, 0)])], 1: []}.get
+    model = localmdp.Model(controls, start=0, alpha=1, hints={0: {"lower": -1, "upper": -1}}.get)
+    assert localmdp.improve(model, lambda state: "wait").verdict == "improved"
+
+
+def test_a_loaded_model_takes_a_value_range():
+    model = instance("queue", goal=0, start=3, value_range=(0, 0.01))
+    with pytest.raises(localmdp.Error, match="value_range"):
+        localmdp.bound(pickle.loads(pickle.dumps(model)))
 
 
 def test_costs_that_cancel_leave_the_bounds_open():

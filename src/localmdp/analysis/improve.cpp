@@ -85,7 +85,8 @@ class Improver {
   void search_by_discounting() {
     if (run_.region(old_).size() == 0 || judge(run_, old_).verdict == Verdict::optimal) return;
     // The policy is asked in batches here, and else one state at a time.
-    if (Limits limits(run_.options(), run_.epilogue); !sketch_explored_states(limits))
+    if (Limits limits(run_.options(), run_.epilogue);
+        !look_past_hints(limits) || !sketch_explored_states(limits))
       return stop(limits);
     // The first discount leaves more digits. The second sees what takes longer than 1e7 steps.
     for (const double discount : {1e-7, 1e-11}) {
@@ -97,6 +98,19 @@ class Improver {
         break;
     }
     judge_changes();
+  }
+
+  /// Tight bounds from hints leave too few states to change.
+  bool look_past_hints(Limits& limits) {
+    Solver& optimal = run_.solver(JointRun::kOptimal);
+    const std::size_t most = std::min(tuning_.cheap_states, run_.options().max_states);
+    for (int layer = 0; layer < tuning_.cheap_layers && run_.graph().hints().has_bounds();
+         ++layer) {
+      std::vector<StateId> next = optimal.region().frontier();
+      next.resize(std::min(next.size(), most - std::min(most, run_.states())));
+      if (!optimal.include(next, limits)) return false;
+    }
+    return true;
   }
 
   void search_by_step() {
@@ -160,7 +174,8 @@ class Improver {
       if (!sketch_explored_states(limits) || !sketch_cheap_states(Along::old_policy, limits))
         return stop(limits);
       run_.solver(sketch_).proven().catch_up();  // A change may lead where it has not been.
-      const Tuning& tuning = tuning_of(run_.options());
+      const Options& options = run_.options();
+      const Tuning& tuning = tuning_of(options);
       LinearSystem system(tuning.search.linear);
       const ChangeSearch search{run_.proven(sketch_), tuning, limits, system};
       proposal_ = follow_guide(search, run_.proven(guide));

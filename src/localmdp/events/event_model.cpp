@@ -11,9 +11,20 @@
 #include "localmdp/support/suggest.hpp"
 
 namespace localmdp {
+namespace {
+
+/// Allows for EventRows::doubt_about, where the sign of a cost is open and decides on a total.
+Problem with_doubts(Problem problem) {
+  const bool has_both_signs = problem.cost_range.lower < 0 && problem.cost_range.upper > 0;
+  if (has_both_signs && objective_of(problem).in_normal_form().is_total())
+    problem.cost_error = kLargestCost;
+  return problem;
+}
+
+}  // namespace
 
 EventModel::EventModel(const Problem& problem, Shape shape, Warn warn)
-    : CheckedModel(with_an_end(problem)),
+    : CheckedModel(with_doubts(with_an_end(problem))),
       shape_(std::move(shape)),
       packing_(shape_.coordinates),
       declared_costs_(problem.cost_range),

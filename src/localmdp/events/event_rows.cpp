@@ -47,7 +47,8 @@ void EventRows::add(std::size_t state, ControlId first, std::size_t controls, Ba
     const bool has_new_chances = load_chances(state, control);
     if (has_new_chances || !has_one_cost || !cost) cost = expected_cost(state, control);
     is_merged = is_merged && !has_new_chances;
-    Batch::Row row{*cost, 0, first + static_cast<ControlId>(control)};
+    Batch::Row row{*cost, problem_.cost_error > 0 ? doubt_about(*cost, state, control) : 0,
+                   first + static_cast<ControlId>(control)};
     // The contract takes such a control out, or names it. Where it leads does not matter.
     if (std::isinf(*cost)) {
       out.end_row(row);
@@ -127,6 +128,16 @@ double EventRows::expected_cost(std::size_t state, std::size_t control) {
                                  mean, declared_costs_.lower, declared_costs_.upper)};
   }
   return mean;
+}
+
+/// A fair bet with the chances 0.4 and 0.6 has a mean of 1e-16 in doubles. Under the total, its
+/// sign would decide between two infinite values.
+double EventRows::doubt_about(double mean, std::size_t state, std::size_t control) const {
+  const Strided& costs = outcomes_->cost;
+  double size = 0;
+  for (std::size_t k = 0; k < possible_.size() && mean != 0; ++k)
+    size += chances_[k] * std::abs(costs.real(costs.at(state, control, possible_[k])));
+  return std::abs(mean) < 0x1p-50 * size ? 0x1p-50 * size : 0;
 }
 
 void EventRows::refuse_cost(std::size_t state, std::size_t control) const {

@@ -48,6 +48,7 @@ class EventRows {
   template <class Number>
   double mean_of(const char* first, std::ptrdiff_t by_event) const;
   double expected_cost(std::size_t state, std::size_t control);
+  double doubt_about(double mean, std::size_t state, std::size_t control) const;
   [[noreturn]] void refuse_cost(std::size_t state, std::size_t control) const;
   bool pack(std::span<const std::size_t> coordinates, std::size_t state, std::size_t control,
             std::vector<std::uint64_t>& keys) const;

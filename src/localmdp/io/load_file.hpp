@@ -30,10 +30,11 @@ StatedObjective given_objective(const LoadOptions& options);
 StatedObjective stated_objective(const LoadOptions& options, const StatedObjective& own);
 
 /// The model as `goal` or `reach` change it, if either is given. A file may have `labelled` states
-/// for that, and other `labels`.
+/// for that, other `labels`, and Table::ends.
 std::unique_ptr<Model> with_targets(std::unique_ptr<Model> model, const LoadOptions& options,
                                     std::span<const StateId> labelled = {},
-                                    const std::vector<std::string>& labels = {});
+                                    const std::vector<std::string>& labels = {},
+                                    std::span<const std::pair<StateId, StateId>> ends = {});
 
 /// Throws Error if `options` ask for rows of a model that is not a transition list.
 void refuse_where(const LoadOptions& options);

@@ -53,7 +53,8 @@ void refuse_settings(const LoadOptions& options, Spelling spelling) {
   }
 }
 
-std::unique_ptr<Model> with_start_file(std::unique_ptr<Model> model, const LoadOptions& options) {
+std::unique_ptr<Model> finished(std::unique_ptr<Model> model, const LoadOptions& options) {
+  if (options.value_range) model->promise_values(*options.value_range);
   if (!options.start_from) return model;
   if (options.start) throw Error("give either one start or a file of them");
   const StopPoll stop(options.stop);
@@ -102,6 +103,7 @@ std::unique_ptr<Model> complete(ModelFile file, const std::string& name, const L
     if (!sense && is_chain) sense = options.reach ? Sense::maximize : Sense::minimize;
     if (!sense)
       throw Error("the file does not say what its values are; give " + reading.option("sense"));
+    const std::vector ends = std::move(file.table.ends);
     auto model = make_table_model(std::move(file.table), objective, *sense, file.start);
     if (options.start) model->set_start(model->parse_state(*options.start));
     std::vector<StartChance> chances;
@@ -109,7 +111,7 @@ std::unique_ptr<Model> complete(ModelFile file, const std::string& name, const L
     for (const auto& [chance, state] : file.start_chances)
       chances.push_back({chance, StateCodec<StateId>::encode(state)});
     if (!chances.empty()) model->spread_start(chances);
-    return with_targets(std::move(model), options, file.labelled, file.labels);
+    return with_targets(std::move(model), options, file.labelled, file.labels, ends);
   } catch (const Error& error) {
     throw Error(located(name, line, error.what()));
   }
@@ -146,7 +148,8 @@ StatedObjective stated_objective(const LoadOptions& options, const StatedObjecti
 
 std::unique_ptr<Model> with_targets(std::unique_ptr<Model> model, const LoadOptions& options,
                                     std::span<const StateId> labelled,
-                                    const std::vector<std::string>& labels) {
+                                    const std::vector<std::string>& labels,
+                                    std::span<const std::pair<StateId, StateId>> ends) {
   const std::optional<std::string>& label = options.goal ? options.goal : options.reach;
   if (!label) return model;
   StateTable targets;
@@ -158,6 +161,10 @@ std::unique_ptr<Model> with_targets(std::unique_ptr<Model> model, const LoadOpti
         "{}: {}", options.goal ? "goal" : "reach",
         labels.empty() ? error.what()
                        : "no state has the label " + quote(*label) + suggest(*label, labels)));
+  }
+  for (const auto& [state, end] : ends) {
+    if (targets.find(StateCodec<StateId>::encode(state)))
+      targets.intern(StateCodec<StateId>::encode(end));
   }
   const Sense sense =
       options.reach ? options.sense.value_or(options.default_sense.value_or(model->problem().sense))
@@ -180,8 +187,8 @@ std::unique_ptr<Model> load_transition_list(const TextFile& file, const LoadOpti
                                             Spelling spelling) {
   refuse_settings(options, spelling);
   const ReadOptions reading = reading_for(options, spelling);
-  return with_start_file(complete(read_transition_list(file, reading), file.name, options, reading),
-                         options);
+  return finished(complete(read_transition_list(file, reading), file.name, options, reading),
+                  options);
 }
 
 std::unique_ptr<Model> load_model(const fs::path& path, const LoadOptions& options) {
@@ -191,11 +198,10 @@ std::unique_ptr<Model> load_model(const fs::path& path, const LoadOptions& optio
 std::unique_ptr<Model> load_model(const fs::path& path, const LoadOptions& options,
                                   Spelling spelling) {
   if (!is_yaml_path(path)) refuse_settings(options, spelling);
-  return with_start_file(
-      is_yaml_path(path)
-          ? build_instance(load_config(path, options.settings).root, options, spelling)
-          : load_model_file(path, options, spelling),
-      options);
+  return finished(is_yaml_path(path)
+                      ? build_instance(load_config(path, options.settings).root, options, spelling)
+                      : load_model_file(path, options, spelling),
+                  options);
 }
 
 std::unique_ptr<Model> start_model_program(const std::string& command, const LoadOptions& options) {
@@ -217,7 +223,7 @@ std::unique_ptr<Model> start_model_program(const std::string& command, const Loa
       std::make_unique<ChildProcess>(command, "model program", options.stop, options.warn), settle,
       options.warn);
   if (options.start) model->set_start(model->parse_state(*options.start));
-  return with_start_file(with_targets(std::move(model), options), options);
+  return finished(with_targets(std::move(model), options), options);
 }
 
 Policy start_policy_program(Model& model, const std::string& command, const Warn& warn,

@@ -43,6 +43,7 @@ struct LoadOptions {
   std::optional<std::string> goal{};
   /// The same, for the chance of ever getting there. The model's own costs play no part.
   std::optional<std::string> reach{};
+  std::optional<Interval> value_range{};  ///< As Problem::value_range.
 
   static constexpr std::tuple kUnpacked{
       &LoadOptions::alpha,         &LoadOptions::start,         &LoadOptions::sense,

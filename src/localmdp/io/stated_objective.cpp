@@ -49,11 +49,12 @@ Objective StatedObjective::settled(Spelling spelling) const {
   check();
   const Objective objective = as_it_stands();
   if (objective.is_discounted() && !alpha && !discount_rate) {
-    throw Error(
-        fmt::format("the model has no discount {}; give one with {}, or choose the average with {}",
-                    objective.rates ? "rate" : "factor",
-                    spelt(objective.rates ? "discount_rate" : "alpha", spelling),
-                    spelt("criterion", spelling)));
+    throw Error(fmt::format(
+        "the model has no discount {}; give one with {}, or choose the average or the total with "
+        "{}{}",
+        objective.rates ? "rate" : "factor",
+        spelt(objective.rates ? "discount_rate" : "alpha", spelling), spelt("criterion", spelling),
+        objective.rates ? "" : ", or a horizon with " + spelt("horizon", spelling)));
   }
   if (const auto fault = objective_fault(objective)) throw Error(*fault);
   return objective;

@@ -54,6 +54,14 @@ Model::Model(Problem problem) : problem_(std::move(problem)) {
   }
 }
 
+void Model::promise_values(Interval range) {
+  Problem promised = problem_;
+  promised.value_range = {std::max(range.lower, problem_.value_range.lower),
+                          std::min(range.upper, problem_.value_range.upper)};
+  check_value_range(promised);
+  problem_ = std::move(promised);
+}
+
 void Model::set_terminal_costs(TerminalCosts costs) {
   if (problem_.horizon == 0) throw Error(kNeedsHorizon);
   problem_.terminal_costs = std::move(costs);

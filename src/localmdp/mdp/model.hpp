@@ -115,6 +115,8 @@ class Model {
   /// The same from a function of one state.
   void set_terminal_cost(std::function<double(StateView)> cost);
 
+  /// Narrows Problem::value_range. Throws Error under the average, or if no number is left.
+  void promise_values(Interval range);
   void name_coordinates(std::vector<std::string> names) { problem_.coordinates = std::move(names); }
   void set_notation(std::shared_ptr<const Notation> notation) {
     problem_.notation = std::move(notation);

@@ -67,11 +67,29 @@ std::string_view remedy_for(Status status) {
   }
 }
 
+std::string why_a_total_is_open(const Region& region) {
+  Interval costs;
+  for (Region::Index row = 0; row < region.rows().size(); ++row) {
+    const double cost = region.rows()[row].cost;
+    const double error = region.graph().cost_error(row);
+    costs = {std::min(costs.lower, cost - error), std::max(costs.upper, cost + error)};
+  }
+  const char* cause = "The process may take so long to end that doubles cannot tell it from never";
+  if (costs.lower < 0 && costs.upper > 0) {
+    cause =
+        "Gains and losses may cancel for ever, or come too near to that for doubles, so there may "
+        "be no total";
+  } else if (costs.lower < 0 && cost_of_never_ending(region.model().problem()) > 0) {
+    cause =
+        "A cycle may gain for as long as one likes before the goal, so there may be no best policy";
+  }
+  return fmt::format("{}: use the average, a horizon or a discount.", cause);
+}
+
 std::string advice_on(const Bounds& bounds, Status status, std::optional<double> estimate) {
   if (status == Status::precision_limit && bounds.region().is_total() &&
       std::isinf(width(bounds.at_start())))
-    return "A cycle has costs that cancel, or come too near to that for doubles, so there may be "
-           "no total: use the average, a horizon or a discount.";
+    return why_a_total_is_open(bounds.region());
   if (status == Status::precision_limit)
     return "Rounding keeps both bounds apart, so more states would not help: ask for a wider gap.";
   if (status == Status::policy_incomplete)

@@ -24,6 +24,8 @@ struct Prices {
   std::size_t work = 0;     ///< What the solve has cost, in backups of one member.
   /// Whether the lower bound says nothing while any frontier state lacks a promise for it.
   bool needs_every_state = false;
+  /// Whether a state may matter although it is reached too late for the prices to show that.
+  bool may_miss_states = false;
 
   void add(StateId state, double profit, double gap) {
     const double score = profit * gap;

@@ -114,11 +114,12 @@ std::optional<BlindGrowth::Takes> Solver::must_grow_blindly(const Round& round,
   const std::array open = open_sides(proven_);
   if (open[kLower]) return BlindGrowth::Takes::those_without_lower_promise;
   // Prices lead to the states that close the upper side, if any do. Only the oldest show an end.
-  const bool takes_all =
-      is_at_a_loss
-          ? open[kUpper] || prices.needs_every_state || std::isinf(width(proven_.at_start()))
-          : has_stalled && (may_give_up(round.options) || region().graph().is_of_table()) &&
-                (open[kUpper] || (region().is_average() && blind_->is_frozen()));
+  const bool takes_all = is_at_a_loss
+                             ? open[kUpper] || prices.needs_every_state || prices.may_miss_states ||
+                                   std::isinf(width(proven_.at_start()))
+                             : has_stalled &&
+                                   (may_give_up(round.options) || region().graph().is_of_table()) &&
+                                   (open[kUpper] || (region().is_average() && blind_->is_frozen()));
   return takes_all ? std::optional(BlindGrowth::Takes::all) : std::nullopt;
 }
 

@@ -27,7 +27,8 @@ class TotalEngine final : public Engine {
     const double gap =
         round.effort == Effort::rough ? std::min(1e-4, round.options.gap.allowed_width({1, 1})) : 0;
     // A policy loses the padding at each step, so a rough one suits up to some 10,000 steps.
-    const double share = std::max(4 * relative_margin(region_.graph().longest_row()), 1e-5 * gap);
+    const double share =
+        std::max(4 * relative_margin(region_.graph().longest_row()), std::min(1e-11, 1e-5 * gap));
     std::array<GainProof, 2> proofs;
     const auto guess = [&](int side, double padding) {
       proofs[static_cast<std::size_t>(side)] = guesser(side).guess(padding, gap / 8, round.limits);
@@ -61,7 +62,7 @@ class TotalEngine final : public Engine {
   /// Where controls are open, the two sides go different ways, and the flows of both count.
   Prices price(const Round& round) override {
     Prices prices;
-    prices.is_dear = true;
+    prices.is_dear = prices.may_miss_states = true;
     prices.needs_every_state = std::isinf(bounds_.at_start()[kLower]);
     if (prices.needs_every_state && !open_sides(bounds_)[kLower]) return prices;
     std::vector<double> visits = visits_of(kLower, round);

@@ -122,6 +122,8 @@ void bind_models(py::module_& module) {
       .def_property_readonly("names_are_json", &Model::state_names_are_json)
       .def_property("start", start_of, spread_start)
       .def("set_terminal_costs", set_terminal_costs)
+      .def("promise_values",
+           [](Model& model, double least, double most) { model.promise_values({least, most}); })
       .def("name_coordinates", &Model::name_coordinates)
       .def("write_with", write_with)
       .def("state_name",

@@ -19,6 +19,7 @@ from ._core import Error
 from ._criteria import Objective
 from ._model import Model, Parts
 from ._names import ByName, name_in_file, number_or_text, plain_text
+from ._terms import Ends
 
 
 def load(
@@ -32,6 +33,7 @@ def load(
     reach: Any = None,
     rates: bool | None = None,
     discount_rate: float | None = None,
+    value_range: Ends | None = None,
     start: Any = None,
     start_from: str | PathLike[str] | None = None,
     maximize: bool | None = None,
@@ -68,7 +70,7 @@ def load(
         reward_model,
         [f"{column}={spell(value)}" for column, value in _pairs(where, "where")],
         *(None if label is None else name_in_file(label) for label in (goal, reach)),
-    )._end_with(terminal_cost)
+    )._end_with(terminal_cost, value_range)
     if start is not None:
         model._core.start = [(chance, model._names.key(state)) for chance, state in chances]
     return model

@@ -11,6 +11,7 @@ from ._containers import FormError, warn
 from ._core import Error
 from ._criteria import Objective
 from ._model import Model
+from ._terms import Ends
 
 _FORM = "P[state][action] must be a list of (probability, next state, reward, terminated)"
 
@@ -39,6 +40,7 @@ def from_gymnasium(
     terminal_cost: Any = None,
     rates: bool = False,
     discount_rate: float | None = None,
+    value_range: Ends | None = None,
     start: Any = None,
 ) -> Model:
     """The model in the outermost table ``P`` of the environment and its wrappers. It maximises.
@@ -61,7 +63,7 @@ def from_gymnasium(
     if getattr(layers[owner], "fickle_passenger", False):
         raise Error("a fickle passenger is not part of the table P; make the environment without")
     model = _model_of(table, Objective.read(criterion, alpha, rates, discount_rate, horizon))
-    model._end_with(terminal_cost)
+    model._end_with(terminal_cost, value_range)
     for wrapper in layers[:owner]:
         if _may_change(wrapper, "step") or _may_change(wrapper, "reset"):
             warn(

@@ -11,6 +11,7 @@ from ._core import Error
 from ._criteria import Objective
 from ._model import Model
 from ._names import plain_text
+from ._terms import Ends
 
 _FORM_OF_P = "P must hold one S×S matrix for each action: its shape is (A, S, S)"
 
@@ -24,6 +25,7 @@ def from_quantecon(
     terminal_cost: Any = None,
     rates: bool = False,
     discount_rate: float | None = None,
+    value_range: Ends | None = None,
 ) -> Model:
     """A ``DiscreteDP``, by states and actions or by pairs, dense or sparse. It is copied.
 
@@ -44,7 +46,7 @@ def from_quantecon(
         actions, chances = list(range(rewards.shape[1])), chances.reshape(-1, count)
     pairs = Pairs(states, controls, Rewards(rewards.ravel()), Rows.of(chances, "Q"))
     return pair_model(objective.or_alpha(ddp.beta), pairs, Labels(count, None, actions))._end_with(
-        terminal_cost
+        terminal_cost, value_range
     )
 
 
@@ -65,6 +67,7 @@ def from_pymdptoolbox(
     terminal_cost: Any = None,
     rates: bool = False,
     discount_rate: float | None = None,
+    value_range: Ends | None = None,
 ) -> Model:
     """``P[a]`` is action a's S×S matrix, dense or sparse. Or give a solver of the toolbox.
 
@@ -107,7 +110,7 @@ def from_pymdptoolbox(
     controls, numbers = np.divmod(np.arange(len(parts) * count), count)
     labels = Labels(count, states.labels, actions.labels or list(range(len(parts))))
     return pair_model(objective, Pairs(numbers, controls, rewards, rows), labels)._end_with(
-        terminal_cost
+        terminal_cost, value_range
     )
 
 

@@ -10,7 +10,7 @@ from ._containers import FormError
 from ._criteria import Objective
 from ._names import Names, OwnObjects
 from ._notation import Writer, written
-from ._terms import Ends, Hints, Terms, hints_by_key, terminal_costs
+from ._terms import Ends, Hints, Terms, hints_by_key, read_pair, terminal_costs
 
 Controls = Callable[[Any], Iterable[tuple[Any, float, Iterable[tuple[float, Any]]]]]
 
@@ -92,8 +92,11 @@ class Model:
         self._lock = threading.RLock()
         self._after_use: list[Callable[[], None]] = []
 
-    def _end_with(self, terminal_cost: Any) -> Self:
-        self._terminal_cost = terminal_cost
+    def _end_with(self, terminal_cost: Any, value_range: Ends | None = None) -> Self:
+        """Adds what the parts of a loaded model do not hold."""
+        self._terminal_cost, self._value_range = terminal_cost, value_range
+        if value_range is not None:
+            self._core.promise_values(*read_pair(value_range, "value_range"))
         if terminal_cost is not None:
             self._terminal_reader = self._terminal_costs(terminal_cost)
             self._core.set_terminal_costs(self._terminal_reader)
@@ -119,7 +122,7 @@ class Model:
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         self._build(*self._recipe)
-        self._end_with(state.get("_terminal_cost"))
+        self._end_with(state.get("_terminal_cost"), state.get("_value_range"))
         self._start_at(vars(self).pop("_start"))
 
     @property

@@ -38,10 +38,10 @@ class Terms(NamedTuple):
         return Terms(
             objective,
             bool(maximize),
-            _pair((None, None) if cost_range is None else cost_range, "cost_range"),
+            read_pair((None, None) if cost_range is None else cost_range, "cost_range"),
             _read_growth(growth),
             _read_marginals(marginals),
-            _pair((None, None) if value_range is None else value_range, "value_range"),
+            read_pair((None, None) if value_range is None else value_range, "value_range"),
         )
 
 
@@ -100,7 +100,7 @@ def _ends(given: Mapping[str, Any]) -> tuple[float, float]:
     return end("lower", -math.inf), end("upper", math.inf)
 
 
-def _pair(given: Any, subject: str) -> tuple[float, float]:
+def read_pair(given: Any, subject: str) -> tuple[float, float]:
     least, most = _containers.two_ends(given, subject)
     return _ends({"lower": least, "upper": most})
 
@@ -114,7 +114,7 @@ def _read_marginals(given: Any) -> list[tuple[float, float]]:
             "marginals", "a pair (least, most), or a list of such pairs", given
         )
     is_one = _containers.in_order(parts[0]) is None
-    return [_pair(pair, "marginals") for pair in ([parts] if is_one else parts)]
+    return [read_pair(pair, "marginals") for pair in ([parts] if is_one else parts)]
 
 
 def _read_growth(growth: Any) -> tuple[float, float, float | None] | None:

@@ -16,9 +16,29 @@ PathIteration::PathIteration(const JumpModel& model, std::span<const double> sto
       request_(request),
       nodes_(model.size() - 1),
       rows_(model.size(), JumpModel::kNone),
+      floor_(find_floor()),
+      is_floored_(model.size()),
       cycles_(model) {
   std::iota(nodes_.begin(), nodes_.end(), 0);
   find_sure_rows();
+}
+
+/// If only a row that may leave can gain, no value is below what the best way out pays. That needs
+/// no padding at each step, and so holds however long a policy may linger.
+double PathIteration::find_floor() const {
+  if (request_.padding.sign > 0) return -kInfinity;
+  double floor = std::ranges::min(stops_.first(nodes_.size()));
+  for (Index row = 0; row < model_.rows.size(); ++row) {
+    const JumpModel::Row& own = model_.rows[row];
+    const Index last = model_.first_arc[row + 1] - 1;
+    if (model_.targets[last] == nodes_.size()) {
+      floor = std::min(
+          floor, (own.cost - pad_of(request_.padding, 2 * own.cost_size)) / model_.weights[last]);
+    } else if (own.cost < 0) {
+      return -kInfinity;
+    }
+  }
+  return floor < kInfinity ? floor : -kInfinity;
 }
 
 /// It values each row as if a step away from the way out led nowhere. That is also the first guess.
@@ -65,7 +85,7 @@ std::vector<std::vector<PathIteration::Node>> PathIteration::solve() {
   constexpr int kMostSweeps = 10;
   constexpr double kLastShrink = 1e-6;
   double damping = request_.tuning.damping;
-  std::size_t stops = SIZE_MAX;
+  std::size_t stopping = SIZE_MAX;
   double largest_cost = 0;
   for (const JumpModel::Row& row : model_.rows)
     largest_cost = std::max(largest_cost, std::abs(row.cost));
@@ -76,19 +96,19 @@ std::vector<std::vector<PathIteration::Node>> PathIteration::solve() {
     const std::size_t rows = changes.rows;
     for (int more = kMostSweeps; more > 0 && is_for_sweeps(changes); --more) changes = sweep(false);
     if (auto gaining = break_cycles(changes); !gaining.empty()) return gaining;
-    if (changes.values + changes.rows == 0) break;
+    if (changes.values + changes.rows == 0) return {};
     const double turned = static_cast<double>(changes.rows) / static_cast<double>(nodes_.size());
     const auto outcome =
         evaluate(damping * turned, rows > 0 ? request_.tuning.shrink : kLastShrink);
     // A policy may gain for longer than doubles can tell from for ever. No bound from below
     // follows.
-    if (request_.padding.sign < 0 &&
+    if (request_.padding.sign < 0 && std::isinf(floor_) &&
         pad_of(request_.padding, -std::ranges::min(values_)) > 1e-2 * largest_cost + 1e-270)
       return {nodes_};
     damping *= outcome == LinearSystem::Outcome::exact ? 0.1 : 0.8;
     failures += outcome == LinearSystem::Outcome::failed && rows == 0 ? 1 : 0;
     // Each policy may move the edge of those that stop by only one node.
-    idle += changes.stops < std::exchange(stops, changes.stops) ? 0 : 1;
+    idle += changes.stops < std::exchange(stopping, changes.stops) ? 0 : 1;
     if (request_.is_rough && rows > 0) {
       usual_size_ = 0;
       for (const double value : values_)
@@ -121,12 +141,14 @@ inline void PathIteration::choose(Node node, Changes& changes) {
     best = offer;
     best_row = row;
   }
-  if (best.value < own.value - std::min(best.pad, own.pad) / 4) {
+  if (own.value > floor_ && best.value < own.value - std::min(best.pad, own.pad) / 4) {
     own = best;
     rows_[node] = best_row;
     ++changes.rows;
   }
   changes.stops += rows_[node] == JumpModel::kNone ? 1U : 0U;
+  is_floored_[node] = own.value <= floor_;
+  if (is_floored_[node]) own = {floor_, 0};
   if (!(std::abs(own.value - values_[node]) > own.pad / 4)) return;
   values_[node] = own.value;
   ++changes.values;
@@ -141,9 +163,8 @@ std::vector<PathIteration::Node> PathIteration::those_in_doubt() const {
     before = left.size();
     std::size_t kept = 0;
     for (const Node node : left) {
-      ends[node] = rows_[node] == JumpModel::kNone ||
-                   std::ranges::any_of(model_.targets_of(rows_[node]),
-                                       [&](Node target) { return ends[target]; });
+      ends[node] = stops(node) || std::ranges::any_of(model_.targets_of(rows_[node]),
+                                                      [&](Node target) { return ends[target]; });
       if (!ends[node]) left[kept++] = node;
     }
     left.resize(kept);
@@ -217,8 +238,8 @@ LinearSystem::Outcome PathIteration::evaluate(double damping, double shrink) {
   double needed =
       0.1;  // To shrink the residuals further would only stir what is within the padding.
   for (const Node node : nodes_) {
-    Offer offer{stops_[node], 0};
-    if (const Index row = rows_[node]; row != JumpModel::kNone) {
+    Offer offer{is_floored_[node] ? floor_ : stops_[node], 0};
+    if (const Index row = rows_[node]; !stops(node)) {
       offer = offer_of(row);
       model_.for_each_arc(row, [&](Node target, double weight) {
         if (target < nodes_.size()) system.add(target, kept * weight);
@@ -234,7 +255,8 @@ LinearSystem::Outcome PathIteration::evaluate(double damping, double shrink) {
   const LinearSystem::Outcome outcome = system.solve(LinearSystem::Form::plain, correction,
                                                      std::max(shrink, needed), request_.limits);
   for (const Node node : nodes_) {
-    if (std::isfinite(correction[node])) values_[node] += correction[node];
+    if (std::isfinite(correction[node]))
+      values_[node] = std::max(floor_, values_[node] + correction[node]);
   }
   return outcome;
 }

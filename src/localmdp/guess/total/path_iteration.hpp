@@ -36,7 +36,9 @@ class PathIteration {
     std::size_t stops = 0;
   };
 
+  double find_floor() const;
   void find_sure_rows();
+  bool stops(Node node) const { return rows_[node] == JumpModel::kNone || is_floored_[node]; }
   Offer offer_of(Index row) const;
   Changes sweep(bool backwards);
   bool is_for_sweeps(const Changes& changes) const;
@@ -53,6 +55,8 @@ class PathIteration {
   std::vector<Node> nodes_;  // All but the last.
   std::vector<Index> rows_;
   std::vector<Index> sure_rows_;  // Those of a policy that stops for sure.
+  double floor_;
+  std::vector<bool> is_floored_;
   Cycles cycles_;
   double usual_size_ = 0;
   std::size_t policies_ = 0;

@@ -36,13 +36,9 @@ std::vector<std::vector<ShortestPaths::Node>> ShortestPaths::solve(
         sorted.resize(keys.size());
         std::ranges::transform(keys, sorted.begin(),
                                [](std::uint64_t key) { return static_cast<Node>(key); });
-        bool is_free = true;
-        for (Index k = 0; k < sorted.size(); ++k) {
-          columns_[sorted[k]] = k;
-          for (const Index row : model_.rows_of(sorted[k]))
-            is_free = is_free && model_.rows[row].cost_size == 0;
-        }
-        is_free ? solve_free_cycle(sorted) : solve_cycle(sorted);
+        for (Index k = 0; k < sorted.size(); ++k) columns_[sorted[k]] = k;
+        request_.padding.sign > 0 && pays_only_to_leave(sorted) ? solve_free_cycle(sorted)
+                                                                : solve_cycle(sorted);
         for (const Node node : sorted) columns_[node] = JumpModel::kNone;
       });
   return std::move(gaining_);
@@ -111,30 +107,43 @@ void ShortestPaths::solve_cycle(std::span<const Node> nodes) {
   }
 }
 
-/// Without costs, all that matters is where it ends. Each node outside becomes a stop.
+bool ShortestPaths::pays_only_to_leave(std::span<const Node> nodes) const {
+  const auto is_inside = [&](Node target) { return columns_[target] != JumpModel::kNone; };
+  return std::ranges::all_of(nodes, [&](Node node) {
+    return std::ranges::none_of(model_.rows_of(node), [&](Index row) {
+      return model_.rows[row].cost_size > 0 &&
+             std::ranges::all_of(model_.targets_of(row), is_inside);
+    });
+  });
+}
+
+/// All that matters is then where it ends. Each way out becomes a stop, which also pays the cost of
+/// its row.
 void ShortestPaths::solve_free_cycle(std::span<const Node> nodes) {
   JumpModel own;
-  std::vector<Node> outside;
   std::vector<double> stops;
+  for (const Node node : nodes) stops.push_back(stops_[node]);
   for (const Node node : nodes) {
     for (const Index row : model_.rows_of(node)) {
+      double leaving = 0;
       model_.for_each_arc(row, [&](Node target, double weight) {
-        if (columns_[target] == JumpModel::kNone) {
-          columns_[target] = static_cast<Node>(nodes.size() + outside.size());
-          outside.push_back(target);
+        leaving += columns_[target] == JumpModel::kNone ? weight : 0;
+      });
+      model_.for_each_arc(row, [&](Node target, double weight) {
+        if (columns_[target] != JumpModel::kNone) return own.add_arc(columns_[target], weight);
+        own.add_arc(static_cast<Node>(stops.size()), weight);
+        double& stop = stops.emplace_back(values_[target]);
+        if (const auto& paid = model_.rows[row]; paid.cost_size > 0 && std::isfinite(stop)) {
+          stop += paid.cost / leaving +
+                  request_.padding.sign *
+                      pad_of(request_.padding, paid.cost_size / leaving + std::abs(stop));
         }
-        own.add_arc(columns_[target], weight);
       });
       own.end_row({.source = row});
     }
     own.end_node();
-    stops.push_back(stops_[node]);
   }
-  for (const Node node : outside) {
-    own.end_node();
-    stops.push_back(values_[node]);
-    columns_[node] = JumpModel::kNone;
-  }
+  while (own.size() < stops.size()) own.end_node();
   Destinies destinies(own);
   destinies.solve(std::move(stops), {request_.padding.sign, 2 * request_.padding.share},
                   request_.tuning.most_policies, request_.system, request_.limits);

@@ -41,6 +41,7 @@ class ShortestPaths {
  private:
   void solve_alone(Node node);
   void solve_cycle(std::span<const Node> nodes);
+  bool pays_only_to_leave(std::span<const Node> nodes) const;
   void solve_free_cycle(std::span<const Node> nodes);
 
   const JumpModel& model_;

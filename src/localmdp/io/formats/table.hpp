@@ -29,6 +29,8 @@ struct Table {
   LargeVector<StateId> targets;       ///< By entry.
   LargeVector<double> probabilities;  ///< By entry.
   LargeVector<double> cost_errors;    ///< By choice, unless all are 0.
+  /// If a goal is wanted: some states, each with the one that stands for ending on entering it.
+  std::vector<std::pair<StateId, StateId>> ends;
 };
 
 /// As `suggest`, among the keys of a table of names.

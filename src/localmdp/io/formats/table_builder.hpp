@@ -27,6 +27,7 @@ class TableBuilder {
         warn_(options.warn),
         stop_(options.stop),
         rates_(options.rates),
+        tells_ends_apart_(options.label.has_value()),
         rates_option_(options.option("rates")) {}
 
   StateId state(std::string_view name);
@@ -82,6 +83,7 @@ class TableBuilder {
   std::vector<bool> redirect_endings();
   void check(const Choice& choice, std::optional<Sense> sense, const std::string& advice);
   static double expected_cost(const Choice& choice);
+  StateId add_end(StateId next);
   static double error_of_mean(const Choice& choice);
   void check_states(const std::vector<bool>& meant_to_end);
   void warn(std::size_t line, const std::string& message);
@@ -90,6 +92,7 @@ class TableBuilder {
   Warn warn_;
   StopPoll stop_;
   bool rates_;
+  bool tells_ends_apart_;
   std::string rates_option_;
   std::size_t warnings_ = 0;
   Table table_;

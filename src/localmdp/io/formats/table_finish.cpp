@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <map>
 #include <numeric>
 
 #include <fmt/format.h>
@@ -78,6 +79,16 @@ void TableBuilder::identify_float_names() {
   table_.state_names = std::move(kept);
 }
 
+/// A goal must know where the process was when it ended.
+StateId TableBuilder::add_end(StateId next) {
+  std::string name =
+      tells_ends_apart_ ? fmt::format("(end at {})", table_.state_names.key(next)) : "(end)";
+  while (table_.state_names.find(name)) name += '\'';
+  const StateId end = table_.state_names.intern(name);
+  if (tells_ends_apart_) table_.ends.emplace_back(next, end);
+  return end;
+}
+
 /// Leads each ending to a state that is absorbing at no cost: its own successor if that is one,
 /// else a new one. Returns, by state, which have an ending lead to them.
 std::vector<bool> TableBuilder::redirect_endings() {
@@ -89,11 +100,15 @@ std::vector<bool> TableBuilder::redirect_endings() {
     if (entry.next != choice.state || choice.costs.lower != 0 || choice.costs.upper != 0)
       goes_on[choice.state] = true;
   }
-  std::string end = "(end)";
-  while (table_.state_names.find(end)) end += '\'';
+  std::map<StateId, StateId> ends;
   for (const std::uint32_t ending : endings_) {
     StateId& next = entries_[ending].next;
-    if (goes_on[next]) next = table_.state_names.intern(end);
+    if (goes_on[next]) {
+      const auto [own, is_new] = ends.try_emplace(tells_ends_apart_ ? next : 0);
+      if (is_new) own->second = add_end(next);
+      next = own->second;
+    }
+    meant_to_end.resize(table_.state_names.size());
     meant_to_end[next] = true;
   }
   return meant_to_end;
