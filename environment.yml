@@ -20,6 +20,7 @@ dependencies:
   - fmt
   - gmp
   - libboost-devel
+  - libiconv
   - libutf8proc
   - nlohmann_json
   - simdjson

@@ -1,4 +1,4 @@
-# Past the paper: hints, batches and the removal of states. docs/reproduce.md explains every key.
+# Past the paper: hints, batches and the removal of states. The keys: docs/reference/configs.md
 instance: instances/target-date.yaml
 gap: 5%              # every method runs to here
 final_gap: 0.1%      # and those with batches go on to here

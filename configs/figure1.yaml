@@ -1,4 +1,4 @@
-# Figure 1: the optimal cost, a policy's and its control's. docs/reproduce.md explains every key.
+# Figure 1: the optimal cost, a policy's and its control's. The keys: docs/reference/configs.md
 instance: instances/target-date.yaml
 policy: pack-together   # built in, or a CSV file; the paper does not name its own
 gap: 5%

@@ -1,4 +1,4 @@
-# Figure 2: fixed policy diving. docs/reproduce.md explains every key.
+# Figure 2: fixed policy diving. The keys: docs/reference/configs.md
 instance: instances/target-date.yaml
 policy: [first-fit, pack-together]   # one, or up to five
 dive_states: 2500

@@ -1,4 +1,4 @@
-# Figure 3: warm starts along a sampled path. docs/reproduce.md explains every key.
+# Figure 3: warm starts along a sampled path. The keys: docs/reference/configs.md
 instance: instances/target-date.yaml
 steps: 20
 seed: 1

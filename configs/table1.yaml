@@ -1,4 +1,4 @@
-# Table 1: the H-neighborhood against column generation. docs/reproduce.md explains every key.
+# Table 1: the H-neighborhood against column generation. The keys: docs/reference/configs.md
 instance: instances/target-date.yaml
 max_depth: 10
 gap_kind: relative   # how column generation reads epsilon; the paper's numbers fit only this

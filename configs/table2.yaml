@@ -1,4 +1,4 @@
-# Table 2: the states that a run uses, by layer. docs/reproduce.md explains every key.
+# Table 2: the states that a run uses, by layer. The keys: docs/reference/configs.md
 instance: instances/target-date.yaml
 gap: 5%
 gap_kind: relative   # or absolute

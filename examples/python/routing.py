@@ -1,4 +1,6 @@
-"""Jobs are sent to one of three queues that have no limit. docs/hints.md derives its promises.
+"""Jobs are sent to one of three queues that have no limit.
+
+docs/guides/hints.md derives its promises.
 
 localmdp decide --once --model-command 'python3 examples/python/routing.py' --start '[0,2,1]'
 """

@@ -17,7 +17,7 @@ struct PolicyArgument {
   bool is_command = false;
 };
 
-/// The command line. docs/command.md explains each flag.
+/// The command line. docs/reference/flags.md explains each flag.
 struct Arguments {
   std::string command;
   std::optional<std::string> model_file;

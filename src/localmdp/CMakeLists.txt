@@ -11,7 +11,7 @@ add_library(localmdp_needs INTERFACE)
 target_include_directories(localmdp_needs INTERFACE ${PROJECT_SOURCE_DIR}/src)
 target_link_libraries(localmdp_needs INTERFACE Boost::headers Eigen3::Eigen fmt::fmt
                       nlohmann_json::nlohmann_json PkgConfig::YAML PkgConfig::CLP PkgConfig::GMP
-                      PkgConfig::UTF8PROC simdjson::simdjson Threads::Threads)
+                      PkgConfig::UTF8PROC Iconv::Iconv simdjson::simdjson Threads::Threads)
 
 foreach(part models readers)
   add_library(localmdp_${part} OBJECT ${${part}})

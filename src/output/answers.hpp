@@ -7,7 +7,7 @@
 #include "localmdp/localmdp.hpp"
 #include "localmdp/solver/option_table.hpp"
 
-// Each question's answer as JSON and in words. docs/command.md lists the keys.
+// Each question's answer as JSON and in words. docs/reference/questions.md lists the keys.
 namespace localmdp {
 
 using Json = nlohmann::ordered_json;

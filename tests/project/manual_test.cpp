@@ -24,7 +24,7 @@ std::vector<Example> examples_in(const std::filesystem::path& page) {
       in_block = line == "```console";
     } else if (in_block && line.starts_with("$ ")) {
       examples.push_back({line.substr(2) + "\n", ""});
-      in_file = line.ends_with("<<EOF");
+      in_file = line.ends_with("<<EOF") || line.ends_with("<<'EOF'");
     } else if (in_block) {
       (in_file ? examples.back().command : examples.back().output) += line + "\n";
       in_file = in_file && line != "EOF";

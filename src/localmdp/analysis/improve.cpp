@@ -19,7 +19,7 @@ namespace localmdp {
 namespace {
 
 // To prove a gain below the gap, it explores up to this multiple of the states that the gap took,
-// or up to this many. docs/policies.md promises that.
+// or up to this many.
 constexpr std::size_t kStatesForVerdict = 3;
 constexpr std::size_t kLeastStatesForVerdict = 20'000;
 

@@ -1,4 +1,4 @@
-// The check under the average. docs/average.md has the proof.
+// The check under the average. docs/explanations/average.md has the proof.
 //
 // Each state has a gain G, a bias h and a rank. One that is not listed takes them from a `like`
 // hint, or else has the outside bound as its gain, and the lowest rank. Each control that counts

@@ -1,4 +1,4 @@
-// The check under a horizon. docs/horizon.md has the proof.
+// The check under a horizon. docs/explanations/horizon.md has the proof.
 //
 // From the last step to the first, each listed lower bound must satisfy
 //     L_t(i) ≤ g(i, u) + α Σ p_ij(u) L_(t+1)(j)

@@ -1,4 +1,4 @@
-// The check under the total. docs/total.md has the proof.
+// The check under the total. docs/explanations/total.md has the proof.
 //
 // A control that counts must be level or strict: its cost is 0 and all successors have its state's
 // value L, or else g(i, u) + Σ p_ij(u)·(L(j) - L(i)) > 0. Where L is infinite, it must descend to a

@@ -12,7 +12,7 @@
 
 namespace localmdp {
 
-/// What a certificate says that it proves. docs/certificates.md has the format.
+/// What a certificate says that it proves. docs/reference/certificates.md has the format.
 struct Claim {
   enum class Kind { optimal, policy, control };
 

@@ -4,7 +4,7 @@
 #include "localmdp/text/config_node.hpp"
 
 // A built-in model's costs and probabilities must be within a relative 2^-50 of what its keys say,
-// read as exact decimals (docs/certificates.md). Doubles see to that, unless terms cancel.
+// read as exact decimals (docs/explanations/rounding.md). Doubles see to that, unless terms cancel.
 namespace localmdp {
 
 Exact exact(const ConfigNode& number);

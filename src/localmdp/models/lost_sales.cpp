@@ -1,5 +1,5 @@
 // An inventory whose orders take time to arrive, and whose unmet demand is lost.
-// docs/built-in-hints.md proves the hint.
+// docs/explanations/built-in-hints.md proves the hint.
 #include <algorithm>
 #include <cmath>
 #include <limits>

@@ -78,7 +78,7 @@ Interval cost_range(const QueueInstance& queue) {
   return {cheapest->cost.rounded, std::max(cheapest->cost.rounded, most)};
 }
 
-/// What it adds to J* at any α. docs/built-in-hints.md proves it.
+/// What it adds to J* at any α. docs/explanations/built-in-hints.md proves it.
 Interval one_more_job(const QueueInstance& queue) {
   double fastest = 0;
   for (const QueueInstance::Speed& speed : queue.speeds)

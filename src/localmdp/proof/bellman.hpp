@@ -9,7 +9,7 @@
 #include "localmdp/proof/pair.hpp"
 #include "localmdp/support/infinity.hpp"
 
-// docs/method.md derives the margins.
+// docs/explanations/rounding.md derives the margins.
 namespace localmdp {
 
 /// A sum of a cost and of so many weighted values is moved outward by this share of its terms'

@@ -104,7 +104,7 @@ Pair Bounds::violation(std::span<const Pair> values, Threads threads) const {
   return worst[0];
 }
 
-// Values without a violation are true: docs/method.md has the proof. Moving a guess outward by what
+// Values without a violation are true: docs/explanations/discounted.md has the proof. Moving a guess outward by what
 // its violation adds up to removes that, but for rounding, so it is moved by twice as much. The
 // moves grow, so at the latest they end where the guess says nothing new.
 void Bounds::accept(std::span<const Pair> guess, Threads threads) {

@@ -7,7 +7,7 @@
 #include "localmdp/mdp/origin.hpp"
 #include "localmdp/proof/pair.hpp"
 
-// What shows a bound on the long-run average. docs/average.md has the argument.
+// What shows a bound on the long-run average. docs/explanations/average.md has the argument.
 namespace localmdp {
 
 /// For one side. Its vectors cover the region as it was when it was made. Under the total, a gain

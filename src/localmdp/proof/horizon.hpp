@@ -5,7 +5,7 @@
 #include "localmdp/graph/stages.hpp"
 #include "localmdp/proof/pair.hpp"
 
-// Bounds over a finite horizon. docs/horizon.md has the argument.
+// Bounds over a finite horizon. docs/explanations/horizon.md has the argument.
 namespace localmdp {
 
 class Bounds;

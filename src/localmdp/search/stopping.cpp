@@ -7,7 +7,7 @@
 namespace localmdp {
 namespace {
 
-// These define the status `near-zero`, as docs/command.md states it.
+// These define the status `near-zero`, as docs/reference/questions.md states it.
 constexpr double kNearZeroShare = 1e-4;
 constexpr std::size_t kTinyWidthStates = 1000;
 constexpr double kTinyWidth = 1e-9;

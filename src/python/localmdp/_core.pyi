@@ -29,7 +29,8 @@ _States = Any
 
 LARGEST_COORDINATE: int
 
-class Error(Exception): ...
+class Error(Exception):
+    """Bad input, or a model or a policy that breaks its rules. The message names the cause."""
 
 class Model:
     start: list[tuple[float, bytes]]

@@ -33,6 +33,8 @@ class Options(TypedDict, total=False):
         time_limit: In seconds.
         max_memory: In megabytes, for the whole process.
         threads: The most to use; by default, one for each core. Results do not depend on it.
+        engine: What solves the linear programs under a discount. "clp" is the paper's way.
+        pricing: "batch" adds many states a round, and "single" one, as the paper does.
         verbose: Logs what the solver chooses, and why, to standard error.
         progress: Gets a `Progress` after each round. By default, a long run in a terminal shows a
             bar; False turns that off.

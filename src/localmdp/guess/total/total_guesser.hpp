@@ -8,7 +8,7 @@
 
 namespace localmdp {
 
-/// Guesses one side's proof of a total. Each guess starts from the last. docs/total.md has its
+/// Guesses one side's proof of a total. Each guess starts from the last. docs/explanations/total.md has its
 /// steps.
 class TotalGuesser {
  public:

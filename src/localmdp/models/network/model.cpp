@@ -1,5 +1,5 @@
 // Jobs wait in classes, and each station serves one of its classes.
-// docs/built-in-hints.md proves the bounds.
+// docs/explanations/built-in-hints.md proves the bounds.
 #include <algorithm>
 #include <cmath>
 

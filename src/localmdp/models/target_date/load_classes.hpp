@@ -11,7 +11,7 @@
 namespace localmdp::target_date {
 
 /// Merges loads that no future can tell apart: two are alike for m more items if every sequence of
-/// at most m items costs the same on both, item by item. See docs/built-in-hints.md.
+/// at most m items costs the same on both, item by item. See docs/explanations/built-in-hints.md.
 class LoadClasses {
  public:
   explicit LoadClasses(LoadTable& loads);

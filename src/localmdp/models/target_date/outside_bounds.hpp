@@ -8,7 +8,7 @@
 
 namespace localmdp::target_date {
 
-/// Bounds on J* at any state, from two small problems; docs/built-in-hints.md has the argument.
+/// Bounds on J* at any state, from two small problems; docs/explanations/built-in-hints.md has the argument.
 /// Below: items are poured, like a fluid, into bins that never close.
 /// Above: the best policy that remembers only one bin with room in it.
 class OutsideBounds {
