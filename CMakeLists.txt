@@ -45,7 +45,7 @@ find_package(nlohmann_json REQUIRED)
 find_package(simdjson REQUIRED)
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(CLP REQUIRED IMPORTED_TARGET clp)
+pkg_check_modules(CLP REQUIRED IMPORTED_TARGET clp coinutils)
 pkg_check_modules(GMP REQUIRED IMPORTED_TARGET gmp)
 pkg_check_modules(UTF8PROC REQUIRED IMPORTED_TARGET libutf8proc)
 pkg_check_modules(YAML REQUIRED IMPORTED_TARGET yaml-cpp)  # Its CMake target was renamed in 0.8.

@@ -145,7 +145,8 @@ void add_model_flags(Flags flags, Arguments& to) {
       "The values are costs, if the model does not say");
   flags
       ->add_flag_callback(
-          "--maximize", [&to] { to.load.sense = Sense::maximize; }, "The values are rewards, if the model does not say")
+          "--maximize", [&to] { to.load.sense = Sense::maximize; },
+          "The values are rewards, if the model does not say")
       ->excludes(minimize);
   flags.text(option_named("reward_model"), to.load.reward_model);
   flags.list(option_named("where"), to.load.where);
@@ -282,13 +283,15 @@ void check(Arguments& given) {
   if (given.command != "verify") refuse_overwriting_input(given);
 }
 
-std::string commands_among(const std::vector<std::string>& names, const std::vector<const CLI::App*>& all) {
+std::string commands_among(const std::vector<std::string>& names,
+                           const std::vector<const CLI::App*>& all) {
   std::vector<std::string> others;
   for (const CLI::App* command : all) {
     if (std::ranges::count(names, command->get_name()) == 0) others.push_back(command->get_name());
   }
   if (others.empty()) return "all";
-  return others.size() < 3 ? fmt::format("all but {}", fmt::join(others, " and ")) : fmt::format("{}", fmt::join(names, ", "));
+  return others.size() < 3 ? fmt::format("all but {}", fmt::join(others, " and "))
+                           : fmt::format("{}", fmt::join(names, ", "));
 }
 
 /// The manual's table of flags.
@@ -302,7 +305,8 @@ std::string flags_as_markdown(const CLI::App& app) {
   for (const CLI::App* command : commands) {
     for (const CLI::Option* flag : command->get_options()) {
       if (!flag->nonpositional() || flag == command->get_help_ptr()) continue;
-      auto row = std::ranges::find(rows, flag->get_name(), [](const Row& each) { return each.flag->get_name(); });
+      auto row = std::ranges::find(rows, flag->get_name(),
+                                   [](const Row& each) { return each.flag->get_name(); });
       if (row == rows.end()) row = rows.insert(row, {flag, {}});
       row->commands.push_back(command->get_name());
     }
@@ -311,7 +315,8 @@ std::string flags_as_markdown(const CLI::App& app) {
   for (const auto& [flag, names] : rows) {
     std::string value = flag->get_expected() > 0 ? " " + flag->get_type_name() : "";
     std::ranges::replace(value, '|', '/');
-    table += fmt::format("| `{}{}` | {} | {} |\n", flag->get_name(), value, flag->get_description(), commands_among(names, commands));
+    table += fmt::format("| `{}{}` | {} | {} |\n", flag->get_name(), value, flag->get_description(),
+                         commands_among(names, commands));
   }
   return table;
 }

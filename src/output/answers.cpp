@@ -117,7 +117,9 @@ Report report(const Model& model, const Query& query, const Comparison& result,
   std::string guess =
       result.value_estimate ? guess_phrase(model, "its", *result.value_estimate) : "";
   if (result.estimate && is_telling({0, *result.estimate}))
-    guess += fmt::format(", and so {:.3g} % from optimal", 100 * *result.estimate);
+    guess += *result.estimate < 1e-5
+                 ? ", and so about optimal"
+                 : fmt::format(", and so {:.3g} % from optimal", 100 * *result.estimate);
   Report own{json, fmt::format("{}\n  {:<7} {noun} {}\n  optimal {noun} {}\n{}",
                                heading(model, std::string(to_string(result.status)), result.states,
                                        result.seconds),

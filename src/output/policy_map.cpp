@@ -41,7 +41,9 @@ Coordinates choose_plane(const Model& model, std::span<const TableRow> table,
       weights[off_plane(*point, plane)] += weight;
   };
   weigh(model.problem().start, 0, 0);
-  for (const Change& change : changes) weigh(change.state, change.step, change.share);
+  // The first steps have the likeliest rows, but too few to show anything.
+  for (const Change& change : changes)
+    weigh(change.state, change.step, change.step ? std::sqrt(change.share) : change.share);
   for (const TableRow& row : table) {
     if (changes.empty() && row.choices > 1)
       weigh(row.state, row.step, row.step ? std::sqrt(row.visits) : row.visits);

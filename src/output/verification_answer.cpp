@@ -34,6 +34,9 @@ std::string what_is_trusted(const Verification& result, const std::string& noun)
     parts.push_back(fmt::format(
         "beyond those states, the largest {} grows by at most {} a jump, at a rate of at most {}",
         noun, growth->plus, *growth->rate));
+  } else if (growth && growth->times == 1) {
+    parts.push_back(fmt::format("beyond those states, the largest {} grows by at most {} a step",
+                                noun, growth->plus));
   } else if (growth) {
     parts.push_back(fmt::format(
         "beyond those states, the largest {} grows by at most a factor of {} and then {} a step",

@@ -87,7 +87,18 @@ TEST_F(CriteriaCommand, GoalsAndChancesOfReachingThem) {
   expect_refusal("bound g.drn --goal hme --minimize",
                  "no state has the label 'hme'; did you mean 'home'");
   expect_value("m.csv --goal b --value-range 0,", 1);
+  EXPECT_EQ(ask("bound m.csv --goal b --value-range 0,9")["trusted"], json{"value_range"});
+  EXPECT_EQ(ask("bound m.csv --reach b")["trusted"], json::array());
   expect_refusal("bound m.csv --goal b --value-range ,0.5", "value_range");
+}
+
+TEST_F(CriteriaCommand, AProgramMayEndBeyondWhatIsExplored) {
+  scratch.write("p.sh", R"(echo '{"start": 0, "alpha": 0.9, "cost_range": [1, 1.01]}'
+while read n; do
+  [ $n -lt 5 ] && echo '[{"control": "on", "cost": 1, "next": [[1, '$((n + 1))']]}]' || echo []
+done)");
+  EXPECT_LE(ask("bound --model-command 'sh p.sh' --max-states 2", 3)["lower"], 4.0951);
+  expect_value("--model-command 'sh p.sh'", 4.0951);
 }
 
 TEST_F(CriteriaCommand, AProgramHasAHorizonAndATerminalCost) {

@@ -152,7 +152,8 @@ TEST_F(PolicyCommand, ATableCanBeGivenBack) {
   EXPECT_THAT(scratch.read("t.csv"),
               testing::StartsWith("state,control,lower,upper,proven\n\"[0,0,0]\",idle,"));
   EXPECT_THAT(scratch.read("t.svg"),
-              testing::AllOf(HasSubstr("[x, y, 1]"), HasSubstr("a1+b"), HasSubstr("not proven")));
+              testing::AllOf(HasSubstr("where jobs in a2 = 1"), HasSubstr("jobs in a1"),
+                             HasSubstr("a1+b"), HasSubstr("not proven")));
   const json followed = ask("bound in/criss-cross.yaml --policy t.csv --policy anything");
   EXPECT_LE(followed["lower"], solved["upper"]);
   EXPECT_GE(followed["upper"], 220.047251);

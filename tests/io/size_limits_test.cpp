@@ -48,7 +48,7 @@ TEST(MemoryCap, ARunStopsBeforeItOutgrowsMemory) {
     const Outcome outcome = scratch.run("ulimit -v 300000; localmdp " + command +
                                         R"( "$SOURCE/configs/instances/tree.yaml" --alpha 0.9)");
     EXPECT_EQ(outcome.exit_code, 3) << outcome.err;
-    EXPECT_THAT(outcome.out, testing::AllOf(HasSubstr("memory-limit"), HasSubstr(", 10.00001]")));
+    EXPECT_THAT(outcome.out, testing::AllOf(HasSubstr("memory-limit"), HasSubstr(", 10.1]")));
   }
 }
 

@@ -116,7 +116,7 @@ for line in sys.stdin: say([{"control": "x", "cost": 1, "next": [[1, json.loads(
     EXPECT_TRUE(holds(result.bounds, 10));
   }
   EXPECT_THAT(error_of([&] { with_hint(R"({"upper": 3})"); }),
-              HasSubstr("own bounds or merges is false"));
+              HasSubstr("promises is false: its hints"));
 }
 
 TEST(Program, OneThatHangsIsEndedWithItsChildren) {

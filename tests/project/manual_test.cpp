@@ -40,7 +40,8 @@ std::string without_times(const std::string& text) {
 TEST(Manual, ExamplesPrintWhatTheyShow) {
   std::vector<std::filesystem::path> pages{source_path("README.md")};
   for (const auto& entry : std::filesystem::recursive_directory_iterator(source_path("docs"))) {
-    if (entry.path().extension() == ".md") pages.push_back(entry); }
+    if (entry.path().extension() == ".md") pages.push_back(entry);
+  }
   std::size_t count = 0;
   for (const std::filesystem::path& page : pages) {
     const Scratch scratch;
@@ -59,7 +60,8 @@ TEST(Manual, ExamplesPrintWhatTheyShow) {
 TEST(Manual, ListsTheFlagsOfTheCommand) {
   const std::string table = Scratch().run("localmdp --internal-flag-table").out;
   EXPECT_NE(table.find("| `--gap X` |"), std::string::npos);
-  EXPECT_NE(file_content(source_path("docs/reference/flags.md")).find(table), std::string::npos) << "make docs renews it";
+  EXPECT_NE(file_content(source_path("docs/reference/flags.md")).find(table), std::string::npos)
+      << "make docs renews it";
 }
 
 }  // namespace

@@ -138,7 +138,7 @@ def test_adapters_and_files_take_the_keywords():
         ({"criterion": None, "rates": True, "discount_rate": 1, "cost_growth": 1}, "plus and rate"),
         ({"marginals": (2, 1)}, "in order"),
         ({"marginals": [(0, None)] * 2}, "2 pairs"),
-        ({"marginals": (-2e3, -1e3), "cost_range": (0, None)}, "or its marginals"),
+        ({"marginals": (-2e3, -1e3), "cost_range": (0, None)}, "is false: its marginals"),
         ({"start": "idle"}, "whole numbers"),
         ({"hints": lambda _: {"lower": 0}}, "lower and upper hints are refused"),
     ],

@@ -107,11 +107,12 @@ def test_the_plot_has_the_bounds_and_the_policy(odd):
 
 def test_the_map_has_the_chosen_axes():
     result = localmdp.solve(instance("criss-cross"))
-    shown = result.plot(axes=(2, 0), slice=(0, 1, 0)).axes[1]
+    shown = result.plot(axes=("jobs in a2", 0), slice=(0, 1, 0)).axes[1]
     assert (shown.get_xlabel(), shown.get_ylabel()) == ("jobs in a2", "jobs in a1")
     assert shown.get_title() == "where jobs in b = 1"
-    with pytest.raises(localmdp.Error, match="coordinate"):
-        result.plot(axes=(0, 7))
+    for axes in ((0, 7), (0, "jobs")):
+        with pytest.raises(localmdp.Error, match="coordinate"):
+            result.plot(axes=axes)
 
 
 def test_without_matplotlib_the_plot_says_what_to_install(queue, monkeypatch):

@@ -35,7 +35,9 @@ def test_the_page_prints_what_it_shows(page, tmp_path, monkeypatch, capsys):
 
 
 def test_the_reference_has_every_public_name():
-    listed = re.findall(r"^::: localmdp\.(\w+)", (SOURCE / "docs/reference/api.md").read_text(), re.M)
+    listed = re.findall(
+        r"^::: localmdp\.(\w+)", (SOURCE / "docs/reference/api.md").read_text(), re.M
+    )
     assert sorted([*listed, "__version__"]) == sorted(localmdp.__all__)
 
 

@@ -75,7 +75,7 @@ def test_each_format_gives_the_same_model():
 
 
 def test_advice_on_a_file_names_keywords_in_place_of_flags():
-    with pytest.raises(localmdp.Error, match="give one with alpha=, .* criterion=$"):
+    with pytest.raises(localmdp.Error, match="give one with alpha=, .* criterion=, .* horizon=$"):
         localmdp.load(SOURCE / "examples" / "machine.csv")
     with pytest.raises(localmdp.Error, match="maximize=False or maximize=True"):
         localmdp.load(SOURCE / "examples" / "machine.drn", 0.9)

@@ -200,7 +200,9 @@ def test_the_total_of_an_event_model_is_certified():
         return stake <= np.minimum(money, 100 - money)
 
     odds = {1: 0.4, -1: 0.6}
-    model = localmdp.EventModel(step, range(1, 51), odds, 25, allowed=allowed, alpha=1, maximize=True)
+    model = localmdp.EventModel(
+        step, range(1, 51), odds, 25, allowed=allowed, alpha=1, maximize=True
+    )
     assert encloses(proof := localmdp.certify(model, **EXACT), 0.16, 1e-6)
     assert localmdp.verify(model, proof).valid
 

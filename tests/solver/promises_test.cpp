@@ -98,7 +98,7 @@ TEST(Promises, ACycleOfLikesOnTheFrontierProvesNothing) {
 
 TEST(Promises, ALikeThatContradictsWhatIsProvenIsAnError) {
   Admission model({1}, Interval{-600, -500});
-  EXPECT_THAT(error_of([&] { bound(model); }), testing::HasSubstr("like hints"));
+  EXPECT_THAT(error_of([&] { bound(model); }), testing::HasSubstr("or its hints"));
 }
 
 /// A queue whose length n costs n², so that far states have values that dwarf the start's.

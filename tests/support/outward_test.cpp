@@ -22,7 +22,7 @@ TEST(Outward, KnowsThatADoubleIsNotItsDecimal) {
 }
 
 TEST(Outward, ShowsTheDigitsThatTheWidthEarns) {
-  EXPECT_EQ(to_string(Interval{0, 10.0 / 3}), "[0, 3.4]");
+  EXPECT_EQ(to_string(Interval{0, 10.0 / 3}), "[0, 3.34]");
   EXPECT_EQ(to_string(Interval{520.3994, 525.5491}), "[520.3, 525.6]");
   EXPECT_EQ(to_string(Interval{-2.828915, -2.828565}), "[-2.82892, -2.82856]");
   EXPECT_EQ(to_string(Interval{1 + 0x1p-30, 1 + 0x1p-29}), "[1, 1.0000001]");

@@ -178,7 +178,7 @@ def against_storm(side: int = 1000) -> None:
             stormpy.environments.MinMaxMethod, method.upper()
         )
         began = time.perf_counter()
-        found = stormpy.model_checking(theirs, formula, environment=environment)[0]
+        found = float(stormpy.model_checking(theirs, formula, environment=environment)[0])
         seconds[method] = time.perf_counter() - began
         assert abs(found / result.lower - 1) < 3 * GAP
     fastest = min(seconds, key=seconds.__getitem__)

@@ -11,7 +11,8 @@ ExperimentArguments parse_experiment_arguments(const std::string& name, const st
   ExperimentArguments arguments;
   arguments.name = name;
   CLI::App app(purpose, name);
-  app.add_option("CONFIG", arguments.config, "A YAML file; docs/reference/configs.md lists its keys")
+  app.add_option("CONFIG", arguments.config,
+                 "A YAML file; docs/reference/configs.md lists its keys")
       ->required();
   app.add_option("--set", arguments.settings,
                  "Change a key of the config, as in instance.alpha=0.8")

@@ -2,12 +2,13 @@
 
 #include <algorithm>
 
+#include "localmdp/mdp/origin.hpp"
 #include "localmdp/search/solver.hpp"
 
 namespace localmdp {
 
 Neighborhood::Neighborhood(Model& model)
-    : answers_(model), shape_{model.problem().alpha, model.problem().cost_range.width()} {
+    : answers_(model), shape_{model.problem().alpha, allowing_for_ends(model).cost_range.width()} {
   seen_.intern(model.problem().start);
 }
 

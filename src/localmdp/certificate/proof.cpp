@@ -150,11 +150,10 @@ Proof read_proof(std::string_view text) {
   const json document = parse_json(text);
   const Object top(document, "");
   top.choice("format", {"localmdp-certificate"});
-  if (const std::size_t version = top.count("version");
-      version < 1 || version > kCertificateVersion) {
-    top.fail("version", fmt::format("this release reads versions 1 to {}", kCertificateVersion));
-  }
   Proof proof;
+  proof.version = top.count("version");
+  if (proof.version < 1 || proof.version > kCertificateVersion)
+    top.fail("version", fmt::format("this release reads versions 1 to {}", kCertificateVersion));
   proof.claim = read_claim(top);
   proof.state_count = top.count("state_count");
   std::size_t position = 0;
@@ -180,7 +179,7 @@ Proof read_proof(std::string_view text) {
   trusted.each("merges", [&](const Object& entry) {
     proof.trusted_merges.emplace(entry.text("state"), entry.text("same_as"));
   });
-  if (top.count("version") == 1) return proof;
+  if (proof.version == 1) return proof;
   if (top.has("start_chances")) {
     proof.start_chances = top.by_state(
         "start_chances", [](const Object& entry) { return entry.number("probability"); });

@@ -48,6 +48,7 @@ struct Proof {
     std::vector<Row> rows;
   };
 
+  std::size_t version = 0;
   Claim claim;
   std::map<std::string, double> start_chances;  ///< Empty unless the start is spread.
   std::size_t state_count = 0;

@@ -134,9 +134,10 @@ void Survey::explore(const StateKey& key, State& state) {
 
 void Survey::take_mix(State& state, const std::vector<ControlId>& ids) const {
   const Mix& mix = state.member->mix;
-  if (ids.empty())
-    return require(mix.empty() && state.member->bounds.contains(0),
+  if (ids.empty()) {
+    return require(mix.empty() && state.member->bounds.contains(0) && proof_.outside.contains(0),
                    "it has no control, so its value is 0");
+  }
   require(state.member->open == mix.empty(), "it must list a control, a mix or anything");
   const bool fixed =
       proof_.claim.kind == Claim::Kind::control && state.key == model_.problem().start;

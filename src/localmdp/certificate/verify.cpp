@@ -22,11 +22,15 @@ Exact least_for_ever(const Problem& problem, const Exact& cost) {
 
 /// No value is below that of a state which pays the least cost for ever. A horizon's check has a
 /// sum of its own for that.
-void check_outside(const Problem& problem, const Proof& proof, Side side) {
+void check_outside(const Model& model, const Proof& proof, Side side) {
+  const Problem& problem = model.problem();
   const double outside = side.of(proof.outside);
   if (outside <= side.of(proof.value_range) || problem.horizon > 0) return;
   double cost = std::min(side.of(proof.cost_range), side.of(problem.cost_range));
-  if (problem.alpha == 0) cost = std::min(cost, 0.0);  // Any state may end the process.
+  // Any state may end the process. Before version 3, a cost range without 0 promised that none
+  // does.
+  if (problem.alpha == 0 || (proof.version >= 3 && origin_of(model) == Origin::user))
+    cost = std::min(cost, 0.0);
   const bool follows =
       objective_of(problem).is_total()
           ? outside <= 0 && cost == 0 && problem.cost_error == 0 &&
@@ -104,8 +108,8 @@ Reliance check(Model& model, const Proof& proof, const Policy* policy, const Sto
   const Side lower{has_costs, true};
   const Side upper{!has_costs, false};
   check_question(model, proof);
-  check_outside(model.problem(), proof, lower);
-  check_outside(model.problem(), proof, upper);
+  check_outside(model, proof, lower);
+  check_outside(model, proof, upper);
   const Survey survey(model, proof, policy, stop);
   for (const auto& [name, member] : proof.members) survey.index_of(name);
   require(proof.members.size() == proof.state_count, "it lists {} of {} states",

@@ -8,7 +8,8 @@
 #include <limits>
 #include <vector>
 
-// Sums over events. docs/explanations/rounding.md shows that their errors lie within the spare of every bound.
+// Sums over events. docs/explanations/rounding.md shows that their errors lie within the spare of
+// every bound.
 namespace localmdp {
 
 /// Adds `term` to `sum`, and returns exactly what the rounding has lost.

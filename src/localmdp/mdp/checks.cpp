@@ -71,14 +71,9 @@ void require_one_start(const Model& model, std::string_view question) {
 }
 
 std::optional<std::string> Contract::enforce(StateView state, Transitions& transitions) {
-  const Interval range = model_->problem().cost_range;
   const auto is_barred = [sense = model_->problem().sense](const Transitions::Control& control) {
     return as_cost(control.cost, sense) == kInfinity;
   };
-  if (transitions.controls().empty() && !may_end()) {
-    return fmt::format("without a control it costs 0, outside the declared range [{}, {}]",
-                       range.lower, range.upper);
-  }
   if (auto fault = repeated_name(transitions.controls(), &Transitions::Control::id)) return fault;
   if (std::ranges::any_of(transitions.controls(), is_barred)) {
     std::vector<std::size_t> allowed;
@@ -99,12 +94,6 @@ std::optional<std::string> Contract::enforce(StateView state, Transitions& trans
   if (const Problem& problem = model_->problem(); problem.rates)
     transitions.loop_where_empty(problem.discount_rate > 0 ? problem.discount_rate : 1, state);
   return std::nullopt;
-}
-
-/// Only discounting by α takes the cost range as it is, without widening it to hold 0.
-bool Contract::may_end() const {
-  const Problem& problem = model_->problem();
-  return problem.alpha == 0 || problem.horizon > 0 || problem.cost_range.contains(0);
 }
 
 void Contract::enforce(StateView state, const Batch& batch, std::size_t answer, Transitions& out) {
@@ -141,11 +130,8 @@ bool Contract::accepts(const Batch& batch, bool names_may_repeat) {
            (problem.rates ? sum > 0 && sum <= kLargestCost
                           : std::abs(sum - 1) <= kProbabilityTolerance);
   }
-  for (std::size_t k = 0; k < batch.size() && fine; ++k) {
-    fine = batch.rows_of(k).empty()
-               ? may_end()
-               : !names_may_repeat || !repeated_name(batch.rows_of(k), &Batch::Row::control);
-  }
+  for (std::size_t k = 0; k < batch.size() && fine && names_may_repeat; ++k)
+    fine = !repeated_name(batch.rows_of(k), &Batch::Row::control);
   return fine;
 }
 

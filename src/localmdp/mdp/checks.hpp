@@ -70,7 +70,6 @@ class Contract {
                                            std::size_t u);
 
   std::optional<std::string> sum_fault(StateView state, ControlId control, double sum);
-  bool may_end() const;
 
   const Model* model_;
   Warn warn_;

@@ -29,6 +29,10 @@ enum class Origin : std::uint8_t {
 
 Origin origin_of(const Model& model);
 
+/// The model's problem, with all that a step may cost in its range. A user's model may end at a
+/// state that is never explored, and cost 0 from there on, whatever its range says.
+Problem allowing_for_ends(const Model& model);
+
 /// The promises about single states that some bounds rest on.
 struct Reliance {
   bool hints = false;

@@ -43,8 +43,7 @@ struct Hint {
 inline bool is_no_chance(double probability) { return probability <= 0 && probability >= -1e-12; }
 
 /// One state's controls U(i), their stage costs g(i, u) and their successors with p_ij(u).
-/// Under Problem::rates, a probability is a rate. A state without controls is absorbing at no cost;
-/// with an α, the cost range must then hold 0.
+/// Under Problem::rates, a probability is a rate. A state without controls is absorbing at no cost.
 class Transitions {
  public:
   struct Control {

@@ -109,7 +109,9 @@ class Stopping final : public ModelView {
 }  // namespace
 
 bool is_a_chance(const Model& model) {
-  return dynamic_cast<const Stopping*>(&model) != nullptr && !model.problem().must_end;
+  if (dynamic_cast<const Stopping*>(&model) != nullptr) return !model.problem().must_end;
+  const auto* view = dynamic_cast<const ModelView*>(&model);
+  return view != nullptr && is_a_chance(view->base());
 }
 
 std::unique_ptr<Model> stopped_at(std::unique_ptr<Model> model, StateTable targets, Until until,

@@ -1,4 +1,5 @@
-// Machines wear, and at most one a step is replaced. docs/explanations/built-in-hints.md proves the bounds.
+// Machines wear, and at most one a step is replaced. docs/explanations/built-in-hints.md proves the
+// bounds.
 #include <algorithm>
 #include <cmath>
 #include <numeric>

@@ -7,7 +7,8 @@
 #include "localmdp/support/infinity.hpp"
 #include "localmdp/support/state_table.hpp"
 
-// The lines of docs/reference/protocol.md. Each function throws Error, with the cause alone, for a bad one.
+// The lines of docs/reference/protocol.md. Each function throws Error, with the cause alone, for a
+// bad one.
 namespace localmdp::protocol {
 
 struct Header {

@@ -4,8 +4,10 @@
 #include <utility>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "localmdp/mdp/notation.hpp"
+#include "localmdp/mdp/origin.hpp"
 #include "localmdp/mdp/sign.hpp"
 #include "localmdp/support/outward.hpp"
 #include "localmdp/support/suggest.hpp"
@@ -19,7 +21,8 @@ std::shared_ptr<const Criterion> criterion_of(const Graph& graph) {
   if (is_average(problem)) return long_run_average(problem);
   if (objective_of(problem).is_total()) return total_cost(problem);
   if (problem.horizon > 0) return finite_horizon(problem);
-  return problem.rates ? discounting_in_time(graph) : discounting_by_steps(problem);
+  return problem.rates ? discounting_in_time(graph)
+                       : discounting_by_steps(allowing_for_ends(graph.model()));
 }
 
 }  // namespace
@@ -104,9 +107,9 @@ Pair Bounds::violation(std::span<const Pair> values, Threads threads) const {
   return worst[0];
 }
 
-// Values without a violation are true: docs/explanations/discounted.md has the proof. Moving a guess outward by what
-// its violation adds up to removes that, but for rounding, so it is moved by twice as much. The
-// moves grow, so at the latest they end where the guess says nothing new.
+// Values without a violation are true: docs/explanations/discounted.md has the proof. Moving a
+// guess outward by what its violation adds up to removes that, but for rounding, so it is moved by
+// twice as much. The moves grow, so at the latest they end where the guess says nothing new.
 void Bounds::accept(std::span<const Pair> guess, Threads threads) {
   constexpr double kLargestGuess = 1e250;  // Its sums cannot overflow.
   const std::vector<StateId> frontier =
@@ -134,16 +137,18 @@ void Bounds::accept(std::span<const Pair> guess, Threads threads) {
 
 void Bounds::contradiction(StateId state, Pair crossed) const {
   const Interval bounds = in_model_sign(crossed);
-  throw Error(fmt::format(
-      "state {}: its value would be at least {} and at most {}, so one of the model's own bounds "
-      "or merges is false{}{}{}{}",
-      quoted_state(region_.model(), region_.key(state)), bounds.lower, bounds.upper,
-      region_.graph().hints().kinds_of_likes().hints ? ", or one of its like hints" : "",
-      region_.graph().hints().kinds_of_likes().marginals ? ", or its marginals" : "",
-      region_.model().problem().cost_growth ? ", or its cost_growth" : "",
-      std::ranges::count(trusted_promises(region_.model(), {}), "value_range") > 0
-          ? ", or its value_range"
-          : ""));
+  const Reliance likes = region_.graph().hints().kinds_of_likes();
+  std::vector<std::string> suspects = trusted_promises(
+      region_.model(),
+      {likes.hints || region_.graph().hints().has_bounds() || region_.graph().hints().has_merges(),
+       likes.marginals});
+  if (suspects.size() > 1) std::erase(suspects, "cost_range");
+  const int digits = bounds.lower - bounds.upper > 1e-6 * std::abs(bounds.lower) ? 8 : 17;
+  throw Error(
+      fmt::format("state {0}: its value would be at least {1:.{3}g} and at most {2:.{3}g}, so one "
+                  "of the model's promises is false{4}{5}",
+                  quoted_state(region_.model(), region_.key(state)), bounds.lower, bounds.upper,
+                  digits, suspects.empty() ? "" : ": its ", fmt::join(suspects, ", or its ")));
 }
 
 }  // namespace localmdp

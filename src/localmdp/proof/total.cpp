@@ -1,4 +1,5 @@
-// The total: the value is the expected sum of all costs. docs/explanations/total.md has the argument.
+// The total: the value is the expected sum of all costs. docs/explanations/total.md has the
+// argument.
 #include <algorithm>
 #include <atomic>
 #include <cmath>

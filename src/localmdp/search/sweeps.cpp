@@ -7,7 +7,8 @@ namespace localmdp {
 namespace {
 
 /// The paper's duals are degenerate. Controls within this share of the gap, spread over all steps,
-/// count as tied. A state keeps its control while that is tied with the best, and else takes the earliest that is. The state counts depend on this rule.
+/// count as tied. A state keeps its control while that is tied with the best, and else takes the
+/// earliest that is. The state counts depend on this rule.
 constexpr double kTiedControls = 1e-6;
 
 }  // namespace

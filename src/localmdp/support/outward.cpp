@@ -53,7 +53,7 @@ std::string decimal_above(double value, int digits) { return decimal(value, digi
 
 std::array<std::string, 2> rounded_ends(Interval bounds) {
   const double size = std::max(std::abs(bounds.lower), std::abs(bounds.upper));
-  int digits = std::isfinite(size) ? 2 : 4;
+  int digits = std::isfinite(size) ? 3 : 4;
   const double leading = std::pow(10.0, std::floor(std::log10(size)));
   while (digits < kMostShown && bounds.width() < leading * std::pow(10.0, 2 - digits)) ++digits;
   return {decimal_below(bounds.lower, digits), decimal_above(bounds.upper, digits)};

@@ -124,6 +124,8 @@ void bind_models(py::module_& module) {
       .def("set_terminal_costs", set_terminal_costs)
       .def("promise_values",
            [](Model& model, double least, double most) { model.promise_values({least, most}); })
+      .def_property_readonly("coordinates",
+                             [](const Model& model) { return model.problem().coordinates; })
       .def("name_coordinates", &Model::name_coordinates)
       .def("write_with", write_with)
       .def("state_name",

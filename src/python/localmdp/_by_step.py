@@ -27,6 +27,8 @@ class ByStep:
 
     def _name(self) -> str:
         function = self._policy._function if isinstance(self._policy, Batched) else self._policy
+        if isinstance(function, StepTable):
+            return function.name
         return name_of(function) if callable(function) else "the table"
 
     def _by_step(self) -> Callable[[int], Any]:

@@ -136,8 +136,8 @@ def _draw_policy(axes: "Axes", policy: Map) -> None:
         (axes.set_ylabel, y_title),
     ):
         name(_printable(text), parse_math=False, usetex=False)
-    axes.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
+    axes.xaxis.set_major_locator(ticker.MaxNLocator(integer=True, min_n_ticks=1))
     axes.yaxis.set_major_locator(
-        ticker.MaxNLocator(integer=True) if y_title else ticker.NullLocator()
+        ticker.MaxNLocator(integer=True, min_n_ticks=1) if y_title else ticker.NullLocator()
     )
     _legend(axes, entries, loc="upper left", bbox_to_anchor=(1, 1))

@@ -59,7 +59,9 @@ def _link(model: Model, policy: Policy) -> _core.Policy:
         )
     if (table := _containers.policy_table(policy)) is not None:
         lookup = _by_fields(_containers.axis_titles(policy), _under_any_name(table, model))
-        return _from_function(model, "the table", lookup)
+        return _from_function(
+            model, policy.name if isinstance(policy, Table) else "the table", lookup
+        )
     if callable(policy):
         return _from_function(model, name_of(policy), policy)
     return _from_array(model, _containers.policy_array(policy))

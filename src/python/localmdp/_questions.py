@@ -197,10 +197,9 @@ def improve(
         for key, control, was, share, step in fields["changes"]
     ]
     fields["changes"] = [each if step is None else StepChange(step, *each) for step, each in found]
-    changed = [
-        table_of((step, each.state, each.control) for step, each in found),
-        *links_of(policy),
-    ]
+    table = table_of((step, each.state, each.control) for step, each in found)
+    table.name = "the changes"
+    changed = [table, *links_of(policy)]
     return Improvement(_source=Source(model, fields.pop("core")), changed=changed, **fields)
 
 

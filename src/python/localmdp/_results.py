@@ -92,9 +92,13 @@ class StepChange(NamedTuple):
 class StepTable(dict[Any, Any]):
     """From a step and a state to a control."""
 
+    name = "the table"
+
 
 class Table(dict[Any, Any]):
     """From states to controls. Here the key "*" is a state like any other."""
+
+    name = "the table"
 
 
 @dataclass(frozen=True)
@@ -108,7 +112,7 @@ class Source:
         return type(None), ()
 
 
-def table_of(rows: Iterable[tuple[int | None, Any, Any]]) -> dict[Any, Any]:
+def table_of(rows: Iterable[tuple[int | None, Any, Any]]) -> StepTable | Table:
     """Each row has a step if there is a horizon, a state, and what is chosen there."""
     listed = list(rows)
     if listed and listed[0][0] is not None:
@@ -162,6 +166,18 @@ def _html_table(titles: Sequence[str], rows: Sequence[Iterable[object]]) -> str:
     more = line("td", ["…"]) if len(rows) > _ROWS_SHOWN else ""
     body = "".join(line("td", _cells(titles, row)) for row in rows[:_ROWS_SHOWN])
     return f"<table>{line('th', titles)}{body}{more}</table>" if rows else ""
+
+
+def _places(model: Model, axes: Sequence[int | str] | None) -> list[int]:
+    start = model._names.state(model._core.start[0][1])
+    count = len(start) if isinstance(start, tuple) else 1
+    places = {name: k for k, name in enumerate(model._core.coordinates)}
+    places |= {"step": count} if model.horizon else {}
+    found = [places.get(axis, -1) if isinstance(axis, str) else axis for axis in axes or (0, 1)]
+    if len(found) != 2 or min(found) < 0:
+        names = f", or by the names {', '.join(map(repr, places))}" if places else ""
+        raise _core.Error(f"axes must be two coordinates, by position{names}; not {axes!r}")
+    return found
 
 
 def _bounds_table(**values: tuple[float, float]) -> str:
@@ -285,18 +301,19 @@ class _WithPolicy(_Answer):
     _source: Source | None
 
     def plot(
-        self, axes: tuple[int, int] | None = None, slice: Sequence[float] | None = None
+        self, axes: tuple[int | str, int | str] | None = None, slice: Sequence[float] | None = None
     ) -> "Figure":
         """Draws the bounds, and a map of the policy if states are numbers or tuples of them.
 
-        `axes` are the two coordinates of the map, and `slice` is a state that gives the others.
+        `axes` are the two coordinates of the map, by position or by name. `slice` is a state that
+        gives the others. Under a horizon, "step" is one more coordinate, which comes last.
         """
         if self._source is None:
             return super().plot()
         model = self._source.model
         try:
             with model._in_use():
-                cells = self._source.compiled.map(model._core, axes or (0, 1), slice)
+                cells = self._source.compiled.map(model._core, _places(model, axes), slice)
         except _core.Error:
             if axes is not None or slice is not None:
                 raise

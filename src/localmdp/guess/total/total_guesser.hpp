@@ -8,8 +8,8 @@
 
 namespace localmdp {
 
-/// Guesses one side's proof of a total. Each guess starts from the last. docs/explanations/total.md has its
-/// steps.
+/// Guesses one side's proof of a total. Each guess starts from the last. docs/explanations/total.md
+/// has its steps.
 class TotalGuesser {
  public:
   TotalGuesser(const Bounds& bounds, int side, const GainTuning& gains, const LinearTuning& linear)

@@ -8,7 +8,8 @@
 #include "localmdp/solver/option_table.hpp"
 #include "localmdp/text/text_file.hpp"
 
-// The readers of docs/reference/formats.md. Each throws an Error that names the file, the line and the cause.
+// The readers of docs/reference/formats.md. Each throws an Error that names the file, the line and
+// the cause.
 namespace localmdp {
 
 /// What a reader is told beside the text.

@@ -27,7 +27,7 @@ class TableBuilder {
         warn_(options.warn),
         stop_(options.stop),
         rates_(options.rates),
-        tells_ends_apart_(options.label.has_value()),
+        goal_(options.label),
         rates_option_(options.option("rates")) {}
 
   StateId state(std::string_view name);
@@ -92,7 +92,7 @@ class TableBuilder {
   Warn warn_;
   StopPoll stop_;
   bool rates_;
-  bool tells_ends_apart_;
+  std::optional<std::string> goal_;
   std::string rates_option_;
   std::size_t warnings_ = 0;
   Table table_;

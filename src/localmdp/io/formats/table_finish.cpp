@@ -81,11 +81,10 @@ void TableBuilder::identify_float_names() {
 
 /// A goal must know where the process was when it ended.
 StateId TableBuilder::add_end(StateId next) {
-  std::string name =
-      tells_ends_apart_ ? fmt::format("(end at {})", table_.state_names.key(next)) : "(end)";
+  std::string name = goal_ ? fmt::format("(end at {})", table_.state_names.key(next)) : "(end)";
   while (table_.state_names.find(name)) name += '\'';
   const StateId end = table_.state_names.intern(name);
-  if (tells_ends_apart_) table_.ends.emplace_back(next, end);
+  if (goal_) table_.ends.emplace_back(next, end);
   return end;
 }
 
@@ -104,7 +103,7 @@ std::vector<bool> TableBuilder::redirect_endings() {
   for (const std::uint32_t ending : endings_) {
     StateId& next = entries_[ending].next;
     if (goes_on[next]) {
-      const auto [own, is_new] = ends.try_emplace(tells_ends_apart_ ? next : 0);
+      const auto [own, is_new] = ends.try_emplace(goal_ ? next : 0);
       if (is_new) own->second = add_end(next);
       next = own->second;
     }
@@ -221,7 +220,7 @@ void TableBuilder::check_states(const std::vector<bool>& meant_to_end) {
     const Table::Choice* first = table_.choices.data() + table_.choices_of[state].first;
     const Table::Choice* end = table_.choices.data() + table_.choices_of[state].end;
     if (first == end) {
-      if (meant_to_end[state] || warnings_ > kMostWarnings) continue;
+      if (meant_to_end[state] || names.key(state) == goal_ || warnings_ > kMostWarnings) continue;
       warn(0, fmt::format("state {} has no control; it is absorbing at no cost{}",
                           quote(names.key(state)), other_case(names, state)));
     } else if (std::all_of(first, end,

@@ -8,7 +8,8 @@
 
 #include "localmdp/models/network/instance.hpp"
 
-// What follows from the flow of jobs through the stations. docs/explanations/built-in-hints.md has the proofs.
+// What follows from the flow of jobs through the stations. docs/explanations/built-in-hints.md has
+// the proofs.
 namespace localmdp::network {
 
 /// Why every policy's average is infinite, if a station's load shows that it is.

@@ -8,9 +8,9 @@
 
 namespace localmdp::target_date {
 
-/// Bounds on J* at any state, from two small problems; docs/explanations/built-in-hints.md has the argument.
-/// Below: items are poured, like a fluid, into bins that never close.
-/// Above: the best policy that remembers only one bin with room in it.
+/// Bounds on J* at any state, from two small problems; docs/explanations/built-in-hints.md has the
+/// argument. Below: items are poured, like a fluid, into bins that never close. Above: the best
+/// policy that remembers only one bin with room in it.
 class OutsideBounds {
  public:
   OutsideBounds(const TargetDateInstance& instance, const LoadTable& loads);
