@@ -245,6 +245,10 @@ void refuse_unknown_words(const CLI::App& app) {
   }
   for (Text word : app.remaining(true)) {
     if (word == "--") continue;
+    if (!has_command && word == "certify")
+      throw Error("to make a certificate, run bound with --certificate FILE");
+    if (!has_command && !word.starts_with('-'))
+      throw Error("there is no command " + quote(word) + suggest(word, valid));
     throw Error(fmt::format("{} does not take {}{}", level.get_name(), quote(word),
                             suggest(word.substr(0, word.find('=')), valid)));
   }

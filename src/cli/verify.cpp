@@ -36,8 +36,8 @@ ExitCode run_verify(Invocation& run) {
       proof.claim.start != model.state_name(model.problem().start) ||
       proof.start_chances.size() != model.problem().start_chances.size()) {
     tell(
-        "if bound was given --alpha, --criterion, --horizon, --goal, --reach, --rates, --start, "
-        "--start-from, --set or --where, verify needs the same");
+        "give verify the flags about the model that bound was given, such as --goal, --start or "
+        "--set");
   }
   return kRefused;
 }

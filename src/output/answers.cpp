@@ -28,8 +28,7 @@ std::string conclusion_of(const Model& model, const Query& query, const Comparis
 
 std::string conclusion_of(std::optional<bool> within, double share) {
   if (!within) return fmt::format("Whether that is within {:.12g} % is not proven.", 100 * share);
-  return fmt::format("That is proven {}within {:.12g} %.", *within ? "" : "not to be ",
-                     100 * share);
+  return fmt::format("So it is {}within {:.12g} % of optimal.", *within ? "" : "not ", 100 * share);
 }
 
 std::string conclusion_of(const Model& model, const Decision& decision) {
@@ -116,10 +115,8 @@ Report report(const Model& model, const Query& query, const Comparison& result,
   json["optimal_estimate"] = result.optimal_estimate ? Json(*result.optimal_estimate) : Json();
   std::string guess =
       result.value_estimate ? guess_phrase(model, "its", *result.value_estimate) : "";
-  if (result.estimate && is_telling({0, *result.estimate}))
-    guess += *result.estimate < 1e-5
-                 ? ", and so about optimal"
-                 : fmt::format(", and so {:.3g} % from optimal", 100 * *result.estimate);
+  if (result.value_estimate && result.optimal_estimate)
+    guess += fmt::format(", and the optimum about {:.5g}", *result.optimal_estimate);
   Report own{json, fmt::format("{}\n  {:<7} {noun} {}\n  optimal {noun} {}\n{}",
                                heading(model, std::string(to_string(result.status)), result.states,
                                        result.seconds),
@@ -214,7 +211,7 @@ Report report(const Model& model, const Step& step) {
   text += fmt::format(", {} added, {} held", answer.added, answer.held);
   if (answer.status != Status::gap_reached) text += fmt::format(", {}", to_string(answer.status));
   if (answer.policy) text += ", best " + or_none(model, answer.best);
-  if (trusts_own_hints(model, answer.trusted)) text += ", if the model's hints are true";
+  if (const std::string own = condition(model, answer.trusted); !own.empty()) text += ", " + own;
   // A step is one line, so only its JSON has the estimate and the advice.
   return {
       completed(with_infinity({json, text}, model, answer.bounds, ""), model, answer, "the optimal")

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "localmdp/mdp/notation.hpp"
 #include "localmdp/mdp/objective.hpp"
@@ -117,18 +118,18 @@ std::string heading(const Model& model, const std::string& status, std::size_t s
                      status, counted(states, "state"), seconds);
 }
 
-bool trusts_own_hints(const Model& model, const std::vector<std::string>& trusted) {
-  return origin_of(model) == Origin::user &&
-         std::ranges::count(trusted, "hints") + std::ranges::count(trusted, "marginals") > 0;
+std::string condition(const Model& model, std::vector<std::string> trusted) {
+  // Nearly every model has a cost range, and it is seldom in doubt.
+  std::erase(trusted, "cost_range");
+  if (origin_of(model) != Origin::user || trusted.empty()) return "";
+  const bool is_one = trusted.size() == 1 && !trusted.back().ends_with('s');
+  return fmt::format("if the model's {} {} true", fmt::join(trusted, " and "),
+                     is_one ? "is" : "are");
 }
 
 std::string caveat(const Model& model, const std::vector<std::string>& trusted) {
-  if (!trusts_own_hints(model, trusted)) return "";
-  const bool has_hints = std::ranges::count(trusted, "hints") > 0;
-  const bool has_marginals = std::ranges::count(trusted, "marginals") > 0;
-  return fmt::format(" This holds if the model's {} are true.", !has_marginals ? "hints"
-                                                                : has_hints ? "hints and marginals"
-                                                                            : "marginals");
+  const std::string own = condition(model, trusted);
+  return own.empty() ? "" : " This holds " + own + ".";
 }
 
 bool is_telling(Interval excess) { return excess.upper < 1000; }

@@ -48,8 +48,8 @@ Json start_json(const Model& model);
 std::string heading(const Model& model, const std::string& status, std::size_t states,
                     double seconds);
 
-/// Whether bounds rest on hints that are the user's own, and so may be false.
-bool trusts_own_hints(const Model& model, const std::vector<std::string>& trusted);
+/// "if the model's marginals are true", for promises that are the user's own. Else it is empty.
+std::string condition(const Model& model, std::vector<std::string> trusted);
 
 /// The sentence that then follows an answer, with a space before it. Else it is empty.
 std::string caveat(const Model& model, const std::vector<std::string>& trusted);

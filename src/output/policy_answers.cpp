@@ -32,8 +32,7 @@ std::string writable(std::string name, std::string_view noun) {
   if (reads_back(name)) return name;
   throw Error(
       fmt::format("the {} {} would not read back from a CSV file; give it a name that is text, and "
-                  "is not empty "
-                  "and has no carriage return or zero byte",
+                  "is not empty and has no carriage return or zero byte",
                   noun, quote(name)));
 }
 
@@ -104,11 +103,10 @@ Report report(const Model& model, const Solution& solution) {
                         to_string(solution.bounds), unit_of(model),
                         solution.whole ? "" : ", whatever is done outside it")
           : fmt::format(
-                "The optimal {0} lies in {1}{2}. {3}, so it does not bound the table's own {0}.",
+                "The optimal {0} lies in {1}{2}. The table's own {0} is not bounded, as {3}.",
                 noun_of(model), to_string(solution.bounds), unit_of(model),
-                model.problem().horizon > 0
-                    ? "That rests on later steps, for whose rows there was no memory"
-                    : "That rests on a hint beyond the table");
+                model.problem().horizon > 0 ? "there was no memory for the rows of later steps"
+                                            : "that interval uses a hint about states outside it");
   Report own{{{"lower", solution.bounds.lower},
               {"upper", solution.bounds.upper},
               {"rows", solution.table.size()},

@@ -99,6 +99,7 @@ Tuning random_tuning(Random& random) {
   maybe(search.policies.rough_policies, {1, 2});
   maybe(search.policies.damping, {0, 0.5});
   maybe(search.mixing.sweeps_a_control, {0, 7});
+  maybe(search.mixing.roughest_share, {0, 1});
   maybe(search.mixing.most_policies, {0});
   maybe(search.flow.slow_rate, {0, 0.3});
   maybe(search.linear.elimination_work, {0});

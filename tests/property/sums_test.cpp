@@ -132,6 +132,9 @@ TEST(PropertyOfSums, ATableDoesWhatItsBoundsSay) {
     EXPECT_TRUE(holds(solution.bounds, given.value()));
     if (solution.bounds_table) {
       EXPECT_TRUE(holds(solution.bounds, given.value(lots, true)));
+      const auto worst = given.values(lots, true);
+      for (const TableRow& row : solution.table)
+        EXPECT_TRUE(holds(row.bounds, worst[row.step.value_or(0)][number_of(row.state)]));
     }
     if (solution.whole) {
       EXPECT_TRUE(holds(bound(given, table_policy(solution.table)).bounds, given.value(lots)));

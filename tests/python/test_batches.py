@@ -3,6 +3,7 @@
 import itertools
 
 import numpy as np
+import pandas as pd
 import pytest
 from known import OPTIMAL, RULE, Tensor, admission_values, below, encloses, instance, lost_sales
 
@@ -127,3 +128,25 @@ def test_a_later_state_may_set_the_order_of_the_columns():
 def test_columns_that_can_be_read_in_two_ways_are_refused(model):
     with pytest.raises(localmdp.Error, match="may be"):
         localmdp.bound(model, always(0, 1.0))
+
+
+def coin(**keywords):
+    chances = {1: 0.5, 0: 0.5}
+    return localmdp.EventModel(lambda n, u, e: (e, 1 + n * u), [0, 1], chances, chances, **keywords)
+
+
+def test_labels_that_may_be_places_or_states_are_refused():
+    table = pd.Series([0, 1])
+    with pytest.raises(localmdp.Error, match=r"to_numpy\(\)"):
+        localmdp.bound(coin(alpha=0.5), batched(lambda states: table[states]))
+    policy = batched(lambda states: table[states].to_numpy())
+    assert encloses(localmdp.bound(coin(alpha=0.5), policy), 3, 1e-6)
+
+
+def test_a_batched_policy_by_step_is_certified_by_its_table():
+    model = coin(horizon=2)
+    policy = localmdp.by_step(batched(lambda step, states: states * step))
+    proof = localmdp.certify(model, policy)
+    assert encloses(proof, 2.5, 1e-6)
+    assert policy.table(model) == {(0, 0): 0, (0, 1): 0, (1, 0): 0, (1, 1): 1}
+    assert localmdp.verify(model, proof, policy.table(model)).valid

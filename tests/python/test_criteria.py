@@ -179,3 +179,59 @@ def test_a_rare_trap_is_avoided():
     result = localmdp.improve(model, lambda _: "a")
     assert result.verdict == "improved"
     assert holds(result.improved, 1)
+
+
+def test_classes_that_tie_do_not_hide_a_dearer_one():
+    """From 49 the process ends in 59, at a cost of 8, or gets back to 45, whose best gain is 2."""
+    moves = {49: [(15, [59, 45])], 59: [(8, [59])], 46: [(2, [46])], 48: [(12, [49]), (19, [46])]}
+    moves |= {45: [(2, [48, 43])], 43: [(9, [45, 42])], 42: [(7, [43, 40])], 40: [(13, [42, 24])]}
+    moves |= {24: [(1, [27])], 25: [(2, [27])], 27: [(12, [35]), (2, [25])]}
+    moves |= {35: [(14, [24]), (12, [40])]}
+
+    def controls(state):
+        for name, (cost, targets) in enumerate(moves[state]):
+            yield name, cost, [(1 / len(targets), target) for target in targets]
+
+    result = localmdp.bound(localmdp.Model(controls, start=49, criterion="average"))
+    assert result.status == "gap-reached"
+    assert holds(result, (8 + 2) / 2)
+
+
+@pytest.mark.parametrize("slow", [1e-2, 1e-4, 1e-6])
+def test_rates_may_differ_widely(slow):
+    table = {
+        0: [("back", 2, [(10, 2)])],
+        1: [("back", 5, [(slow, 2)])],
+        2: [("stay", 8, []), ("leave", 3, [(100, 1), (100, 0)])],
+    }
+    result = localmdp.bound(localmdp.Model(table.get, start=0, criterion="average", rates=True))
+    assert result.status == "gap-reached"
+    assert holds(result, (3 + 5 * 100 / slow + 2 * 10) / (1 + 100 / slow + 10))
+
+
+def test_improve_looks_beyond_what_tight_marginals_need():
+    table = {0: [("stay", 4, [(1, 0)]), ("go", 5, [(1, 1)])], 1: [("back", 2, [(1, 0)])]}
+    model = localmdp.Model(table.get, start=0, criterion="average", marginals=(-1.51, -1.49))
+    assert holds(localmdp.improve(model, {0: "stay", 1: "back"}).improved, 3.5)
+
+
+def test_improve_may_end_before_it_has_seen_every_start():
+    model = localmdp.Model(
+        lambda n: [("stay", 1 + 4 * n, [(1, n)])],
+        start={0: 0.5, 1: 0.5},
+        criterion="average",
+        cost_range=(0, 5),
+    )
+    result = localmdp.improve(model, lambda _: "stay", max_states=1)
+    assert result.status == "state-limit"
+    assert holds(result.policy, 3)
+
+
+def test_a_station_is_unstable_even_if_its_jobs_would_later_be_free(tmp_path):
+    (path := tmp_path / "line.yaml").write_text(
+        "model: network\ncriterion: average\nrates: true\nclasses:\n"
+        "  - {name: a, station: A, arrival: 2, service: 1, holding_cost: 1, next: b}\n"
+        "  - {name: b, station: B, service: 5, holding_cost: 0}\n"
+    )
+    with pytest.raises(localmdp.Error, match="station 'A' has a load of 2"):
+        localmdp.load(path)

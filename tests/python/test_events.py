@@ -249,3 +249,43 @@ def test_outcomes_are_not_moved_to_whole_numbers():
     with pytest.raises(localmdp.Error, match="not all whole"):
         localmdp.outcomes(stats.rv_discrete(values=([0, 0.5, 1], [0.2, 0.3, 0.5])))
     assert len(localmdp.outcomes(stats.binom(3, 0.5), at_most=10**7)) == 4
+
+
+@pytest.mark.parametrize(
+    ("keywords", "cause"),
+    [
+        ({"alpha": None, "horizon": 4, "terminal_cost": np.sum}, "terminal_cost: state .* states"),
+        ({"step": lambda state, orders, _: (state, np.sum(orders))}, "among other controls"),
+        ({"allowed": lambda _, orders: np.sum(orders) <= 2}, "among other controls"),
+        ({"step": lambda state, _, event: (state, np.max([event, 0]))}, "np.maximum"),
+    ],
+)
+def test_a_function_that_runs_over_its_batch_is_caught(keywords, cause):
+    given = {"step": lambda state, _, event: ((event, state[0]), 1), "controls": [(0, 1), (2, 1)]}
+    with pytest.raises(localmdp.Error, match=cause):
+        localmdp.bound(walk(**given | keywords))
+
+
+def test_a_function_may_have_an_array_for_all_controls():
+    prices = np.array([3, 2]).reshape(1, 2, 1)
+    assert near(localmdp.bound(walk(lambda state, *_: (state, prices))), 4)
+
+
+def test_a_namedtuple_of_orders_is_read_by_its_fields():
+    other = namedtuple("Other", "y x")
+    model = walk(lambda state, u, _: (state, u.x + 10 * u.y), controls=[Point(1, 0), Point(0, 1)])
+    assert near(localmdp.bound(model, lambda _: other(y=0, x=1)), 2)
+    in_batches = localmdp.batched(lambda states: other(y=0, x=np.ones(len(states), int)))
+    assert near(localmdp.bound(model, in_batches), 2)
+
+
+def test_a_limit_ends_a_run_within_one_large_state():
+    asked = []
+
+    def step(_, control, event):
+        asked.append(control.size)
+        return event, 1 + control
+
+    model = EventModel(step, range(30_000), dict.fromkeys(range(30_000), 1 / 30_000), 0, alpha=0.9)
+    assert localmdp.bound(model, time_limit=0.2).status == "time-limit"
+    assert sum(asked) < 30_000

@@ -319,3 +319,40 @@ def test_bad_keywords_are_named(keywords, message):
 def test_a_policy_by_step_needs_a_horizon(queue):
     with pytest.raises(localmdp.Error, match="horizon"):
         localmdp.bound(queue, localmdp.by_step(lambda step, n: "admit"))
+
+
+def test_a_row_off_the_way_does_not_take_a_hint_for_the_table():
+    table = {
+        0: [("detour", 0, [(0.1, 1), (0.9, 3)]), ("end", 0, [(1, 1)])],
+        1: [],
+        3: [("go", 1, [(1, 5)])],
+        5: [("bad", 5, [(1, 1)]), ("good", 1, [(1, 1)])],
+    }
+    hints = {5: {"lower": 1, "upper": 1}}
+    solution = localmdp.solve(localmdp.Model(table.get, start=0, alpha=1, hints=hints.get))
+    assert solution.whole
+    assert 5 not in solution.policy
+    assert [row.upper >= 6 for row in solution.table if row.state == 3] == [True]
+
+
+def test_improve_looks_beyond_what_a_value_range_needs():
+    table = {0: [("good", 0, [(1, 1)]), ("bad", 0, [(1, 0)])], 1: [("win", 1, [(1, 2)])], 2: []}
+    model = localmdp.Model(table.get, start=0, alpha=1, maximize=True, value_range=(0, 1))
+    assert encloses(localmdp.improve(model, {0: "bad", 1: "win"}).improved, 1, 1e-2)
+
+
+def test_a_walk_that_takes_ages_is_still_bounded_by_its_ends():
+    def controls(n):
+        up = 0.5 - 0.1 * np.sign(n)
+        if abs(n) < 100:
+            yield "walk", 0, [(up, n + 1), (1 - up, n - 1)]
+        elif n == 100:
+            yield "pay", 1, [(1, 101)]
+
+    result = localmdp.bound(localmdp.Model(controls, start=0, criterion="total"))
+    assert -1e-9 < result.lower <= 0.5 <= result.upper < 1 + 1e-9
+
+
+def test_the_promised_range_alone_gives_no_estimate():
+    model = queue_over(10**7, alpha=0.9, cost_range=(0, 1e9))
+    assert localmdp.bound(model, max_memory=1).estimate is None

@@ -112,13 +112,23 @@ def ranking() -> None:
     def base_stock(level: int, state: Any) -> int:
         return int(min(max(level - sum(state), 0), keywords["controls"][-1]))
 
+    def base_stocks(level: int, states: Any) -> Any:
+        return np.clip(level - states.sum(axis=1), 0, keywords["controls"][-1])
+
     model = localmdp.EventModel(**keywords)
-    rules = {str(level): partial(base_stock, level) for level in range(15, 30)}
-    own, other = in_turns(
-        lambda: localmdp.rank(model, rules, gap=GAP, progress=False),
-        lambda: [localmdp.compare(model, rule, gap=GAP, progress=False) for rule in rules.values()],
-    )
-    row("15 base-stock rules", "seconds for `rank`", own, "15 calls of `compare`", other)
+
+    def race(name: str, rule_at: Callable[[int], Any]) -> None:
+        levels = range(15, 30)
+        own, other = in_turns(
+            lambda: localmdp.rank(
+                model, {str(k): rule_at(k) for k in levels}, gap=GAP, progress=False
+            ),
+            lambda: [localmdp.compare(model, rule_at(k), gap=GAP, progress=False) for k in levels],
+        )
+        row(name, "seconds for `rank`", own, "15 calls of `compare`", other)
+
+    race("15 base-stock rules", lambda level: partial(base_stock, level))
+    race("the same, batched", lambda level: localmdp.batched(partial(base_stocks, level)))
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ Prints rows as events.py does.
 import sys
 import tempfile
 import time
+import warnings
 from collections.abc import Iterator
 from functools import partial
 from itertools import product
@@ -72,6 +73,8 @@ def one_leg(seats: int) -> Iterator[Control]:
 def one_leg_against_quantecon() -> None:
     from quantecon.markov import DiscreteDP, backward_induction
     from scipy import sparse
+
+    warnings.filterwarnings("ignore", "infinite horizon solution methods are disabled")
 
     def ours(steps: int) -> localmdp.Bound:
         return bound(localmdp.Model(one_leg, start=100, horizon=steps, maximize=True))

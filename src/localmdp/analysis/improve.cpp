@@ -4,6 +4,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
+#include <utility>
 
 #include "localmdp/analysis/by_step/step_changes.hpp"
 #include "localmdp/analysis/change_search.hpp"
@@ -84,9 +86,20 @@ class Improver {
 
   void search_by_discounting() {
     if (run_.region(old_).size() == 0 || judge(run_, old_).verdict == Verdict::optimal) return;
+    propose_by_discounting();
+    if (!may_go_on() || changes_.size() >= most_changes_ || !falls_short()) return;
+    const std::size_t explored = run_.states();
+    if (Limits limits(run_.options(), run_.epilogue); !look_past_promises(limits))
+      return stop(limits);
+    if (run_.states() == explored) return;
+    auto first = std::pair(std::exchange(changes_, {}), std::exchange(new_, old_));
+    propose_by_discounting();
+    if (costs(first.second).upper < costs(new_).upper) std::tie(changes_, new_) = std::move(first);
+  }
+
+  void propose_by_discounting() {
     // The policy is asked in batches here, and else one state at a time.
-    if (Limits limits(run_.options(), run_.epilogue);
-        !look_past_hints(limits) || !sketch_explored_states(limits))
+    if (Limits limits(run_.options(), run_.epilogue); !sketch_explored_states(limits))
       return stop(limits);
     // The first discount leaves more digits. The second sees what takes longer than 1e7 steps.
     for (const double discount : {1e-7, 1e-11}) {
@@ -100,12 +113,11 @@ class Improver {
     judge_changes();
   }
 
-  /// Tight bounds from hints leave too few states to change.
-  bool look_past_hints(Limits& limits) {
+  /// Tight bounds from promises leave too few states to change.
+  bool look_past_promises(Limits& limits) {
     Solver& optimal = run_.solver(JointRun::kOptimal);
     const std::size_t most = std::min(tuning_.cheap_states, run_.options().max_states);
-    for (int layer = 0; layer < tuning_.cheap_layers && run_.graph().hints().has_bounds();
-         ++layer) {
+    for (int layer = 0; layer < tuning_.cheap_layers; ++layer) {
       std::vector<StateId> next = optimal.region().frontier();
       next.resize(std::min(next.size(), most - std::min(most, run_.states())));
       if (!optimal.include(next, limits)) return false;
@@ -293,6 +305,8 @@ class Improver {
     for (const std::size_t value : {JointRun::kOptimal, new_}) {
       if (!result.advice) result.advice = run_.outlook(value, status_).advice;
     }
+    if (!result.advice && is_limit(status_))
+      result.advice = "The bounds meet the gap, but the limit cut the search for changes short.";
     if (is_better()) result.verdict = Improvement::Verdict::improved;
     if (before.verdict == Verdict::optimal) result.verdict = Improvement::Verdict::optimal;
     return result;

@@ -1,5 +1,6 @@
 #include "localmdp/analysis/solve.hpp"
 
+#include <algorithm>
 #include <limits>
 #include <memory>
 
@@ -48,6 +49,7 @@ class TableRun {
                       solver_.trusted()};
     solution.bounds_table =
         region.is_undiscounted() ? solver_.proven().upper_needs_no_hint() : has_all_steps;
+    if (region.is_undiscounted() && solution.bounds_table) take_out_hints(solution.table);
     solution.whole = solution.whole && solution.bounds_table;
     solver_.outlook(status).add_to(solution);
     solution.seconds = clock_.seconds();
@@ -55,6 +57,17 @@ class TableRun {
   }
 
  private:
+  /// A row that is not reached from the start may still rest on a hint, which speaks of J* alone.
+  void take_out_hints(std::vector<TableRow>& table) const {
+    const Bounds& bounds = solver_.proven();
+    const std::vector<bool> needs_hint = bounds.upper_needs_hint();
+    if (std::ranges::count(needs_hint, true) == 0) return;
+    for (TableRow& row : table) {
+      if (const StateId state = solver_.region().graph().intern(row.state); needs_hint[state])
+        row.bounds = bounds.reported(Pair{bounds.at(state)[kLower], bounds.outside()[kUpper]});
+    }
+  }
+
   StopSignal clock_;
   Options options_;
   Witness witness_;

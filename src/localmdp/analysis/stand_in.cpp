@@ -72,7 +72,7 @@ class StandIn final : public Model, public BuiltIn {
 
   void add_outside(StateId state, Transitions& out) const {
     const double cost = optimal_.at(state)[kUpper] * pace_;
-    if (shuns_outside_ || !(std::abs(cost) < kLargestCost))
+    if (shuns_outside_ || !optimal_.region().is_total() || !(std::abs(cost) < kLargestCost))
       return out.add_control(kOutside, std::min(kLargestCost, dearest_ + 2 * std::abs(surcharge_)));
     out.add_control(kOutside, cost);
     out.add_successor(1, Number::encode(Graph::kNoState));

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include <boost/sort/pdqsort/pdqsort.hpp>
+
 #include "localmdp/analysis/by_step/step_table.hpp"
 #include "localmdp/analysis/tuning.hpp"
 #include "localmdp/guess/average/occupation.hpp"
@@ -88,7 +90,9 @@ Tabulated tabulate(const Region& region, std::span<const Region::Index> rows, co
       order.emplace_back(shares.empty() ? -flow.into(region.members()[i].state, reach) : -shares[i],
                          i);
   }
-  std::ranges::sort(order);
+  boost::sort::pdqsort_branchless(order.begin(), order.end(), [](const auto& a, const auto& b) {
+    return a.first != b.first ? a.first < b.first : a.second < b.second;
+  });
   Tabulated result;
   result.whole = reach.exits().empty();
   result.table.reserve(order.size());

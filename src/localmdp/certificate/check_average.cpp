@@ -56,8 +56,8 @@ class AverageCheck {
     const double gain = side_.of(state.member->bounds);
     const std::optional<Proof::Support>& support = support_of(*state.member);
     require(support ? std::isfinite(gain) : gain <= values.gain,
-            "state {}: its {} gain needs a bias and a rank, and they need it", quote(state.name),
-            side_.name());
+            "state {}: its {} gain needs a bias and a rank, and they need it",
+            review_.survey.quoted(state), side_.name());
     if (support) values = {gain, side_.of(support->bias), support->rank};
   }
 

@@ -97,7 +97,8 @@ class DiscountedCheck {
     for (const Survey::Arc& arc : control.arcs) {
       const std::optional<Exact>& next = terms_[arc.target];
       if (!next)
-        throw Refusal{"state " + quote(states_[arc.target].name) + " has no finite bounds"};
+        throw Refusal{
+            fmt::format("state {} has no finite bounds", review_.survey.quoted(arc.target))};
       after.add(arc.probability, *next);
     }
     const Exact cost = side_.least_cost(control);

@@ -122,7 +122,7 @@ class HorizonCheck {
       for (const Proof::Step::Row& row : rows) {
         require(next_.list(indices_[row.member], side_.of(row.bounds)),
                 "step {}: state {} is listed twice", step,
-                quote(states_[indices_[row.member]].name));
+                review_.survey.quoted(indices_[row.member]));
       }
     }
     require(side_.of(proof_.outside) <= next_.outside(),
@@ -143,15 +143,15 @@ class HorizonCheck {
         for (const Survey::Control& control : state.controls) choices.offer(control.id);
         listed.push_back(std::move(shares));
       } catch (const Refusal& refusal) {
-        throw Refusal{
-            fmt::format("step {}: state {}: {}", step, quote(state.name), refusal.reason)};
+        throw Refusal{fmt::format("step {}: state {}: {}", step, review_.survey.quoted(state),
+                                  refusal.reason)};
       }
     }
     if (!listed.empty()) review_.survey.policy()->at_step(step).select(choices);
     for (std::size_t k = 0; k < listed.size(); ++k) {
       require(std::ranges::equal(choices.taken(k), listed[k]) || choices.controls(k).size() == 1,
               "step {}: state {}: the listed control is not the policy's", step,
-              quote(review_.model.state_name(choices.state(k))));
+              QuotedState{&review_.model, choices.state(k)});
     }
   }
 
@@ -207,8 +207,8 @@ class HorizonCheck {
       for (const Survey::Arc& arc : state.controls[position].arcs) {
         const double next = next_.at(arc.target);
         if (std::isinf(next))
-          throw Refusal{"its successor " + quote(states_[arc.target].name) +
-                        " has no finite bounds"};
+          throw Refusal{fmt::format("its successor {} has no finite bounds",
+                                    review_.survey.quoted(arc.target))};
         after.add(arc.probability, with_less(next) * alpha - std::abs(next) * coarseness(alpha));
       }
       mix.add(chance, side_.least_cost(state.controls[position]) + after.sum / after.total);

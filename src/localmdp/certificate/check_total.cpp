@@ -49,7 +49,7 @@ class TotalCheck {
   void take_listed(std::size_t i) {
     const Proof::Member* member = states_[i].member;
     require(values_[i] < kInfinity, "state {}: a promise cannot make a total infinite",
-            quote(states_[i].name));
+            review_.survey.quoted(i));
     if (member == nullptr) return;
     if (states_[i].controls.empty()) values_[i] = 0;
     is_own_[i] = !states_[i].controls.empty() && side_.of(member->bounds) > values_[i];
@@ -57,7 +57,7 @@ class TotalCheck {
     values_[i] = side_.of(member->bounds);
     const std::optional<Proof::Support>& support = side_.is_lower ? member->lower : member->upper;
     require(support || values_[i] < kInfinity,
-            "state {}: an infinite value needs a bias and a rank", quote(states_[i].name));
+            "state {}: an infinite value needs a bias and a rank", review_.survey.quoted(i));
     supports_[i] = support.value_or(Proof::Support{0, 0});
   }
 
@@ -82,7 +82,7 @@ class TotalCheck {
     bool stays = true;
     for_each_successor(parts, [&](std::size_t next) {
       if (values_[next] == -kInfinity)
-        refuse(fmt::format("its successor {} has no {} bound", quote(states_[next].name),
+        refuse(fmt::format("its successor {} has no {} bound", review_.survey.quoted(next),
                            side_.name()));
       const bool is_infinite = values_[next] == kInfinity;
       meets_infinity = meets_infinity || is_infinite;
@@ -156,7 +156,7 @@ class TotalCheck {
       require(idle_controls_[i] == 0,
               "state {}: the process may go on for ever from here, which its {} value {} does not "
               "allow for",
-              quote(states_[i].name), side_.name(), side_.of(values_[i]));
+              review_.survey.quoted(i), side_.name(), side_.of(values_[i]));
     }
   }
 

@@ -73,8 +73,9 @@ void Review::confirm(const Proof::Like& like) {
                like.difference))
       return;
   }
-  throw Refusal{"state " + quote(like.state) +
-                ": the model does not give the like hint that is taken on trust"};
+  throw Refusal{
+      fmt::format("state {}: the model does not give the like hint that is taken on trust",
+                  survey.quoted(survey.index_of(like.state)))};
 }
 
 std::vector<const Survey::Control*> Review::binding_controls(const Survey::State& state,
@@ -101,8 +102,9 @@ std::vector<double> Review::promised(Side side) const {
   for (const auto& [name, bounds] : proof.trusted_bounds) {
     const std::size_t i = survey.index_of(name);
     if (!within(intersection(survey.states()[i].given, proof.outside), bounds))
-      throw Refusal{"state " + quote(name) +
-                    ": the model does not give the bounds that are taken on trust"};
+      throw Refusal{
+          fmt::format("state {}: the model does not give the bounds that are taken on trust",
+                      survey.quoted(i))};
     values[i] = std::max(values[i], side.of(bounds));
   }
   return values;
@@ -126,7 +128,8 @@ std::vector<std::optional<Exact>> Review::sizes(CostGrowth growth) const {
         lower(arc.target, next_size);
         const Survey::State& next = states[arc.target];
         if (!arc.merged && size_of(next) > next_size)
-          throw Error(broken_promise(growth, states[i].name, size, next.name, size_of(next)));
+          throw Error(broken_promise(growth, quoted_state(model, states[i].key), size,
+                                     quoted_state(model, next.key), size_of(next)));
       }
     }
   }
@@ -138,7 +141,7 @@ std::string Review::name_of(const Survey::State& state, const Survey::Control* c
   const std::string name = control != nullptr ? model.control_name(control->id)
                            : mix.size() == 1  ? mix.front().control
                                               : "(mix)";
-  return fmt::format("state {}: control {}", quote(state.name), quote(name));
+  return fmt::format("state {}: control {}", survey.quoted(state), quoted_control(model, name));
 }
 
 double Review::at_start(const std::function<double(std::size_t)>& value) const {

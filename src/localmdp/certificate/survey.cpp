@@ -15,11 +15,11 @@ constexpr std::size_t kStatesAskedAtOnce = 256;
 constexpr Interval kAnything{-kInfinity, kInfinity};
 
 template <class Check>
-void about(const std::string& state, Check check) {
+void about(QuotedState state, Check check) {
   try {
     check();
   } catch (const Refusal& refusal) {
-    throw Refusal{fmt::format("state {}: {}", quote(state), refusal.reason)};
+    throw Refusal{fmt::format("state {}: {}", state, refusal.reason)};
   }
 }
 
@@ -41,7 +41,7 @@ Survey::Survey(Model& model, const Proof& proof, const Policy* policy, const Sto
     model.announce(std::vector<StateView>(keys.begin(), keys.end()));
     for (const StateKey& key : keys) {
       State& state = states_[by_key_.at(key)];
-      about(state.name, [&] { explore(key, state); });
+      about(quoted(state), [&] { explore(key, state); });
     }
     if (model.problem().terminal_costs) ask_for_terminal_costs(keys);
     if (policy_ && proof.claim.horizon == 0) check_policy(keys);
@@ -198,7 +198,7 @@ void Survey::check_policy(std::span<const StateKey> keys) {
       if (controls[u].chance > 0) listed.push_back({u, controls[u].chance});
     }
     const std::span taken = choices.taken(k);
-    about(asked[k]->name, [&] {
+    about(quoted(*asked[k]), [&] {
       require(std::ranges::equal(taken, listed) || (taken.empty() && controls.size() == 1),
               "the listed control is not the policy's");
     });

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "localmdp/certificate/proof.hpp"
+#include "localmdp/certificate/refusal.hpp"
 #include "localmdp/mdp/selector.hpp"
 #include "localmdp/support/stop_signal.hpp"
 
@@ -52,6 +53,9 @@ class Survey {
   const Selector* policy() const { return policy_ ? &*policy_ : nullptr; }
   /// The most by which a cost has been moved into its range.
   double largest_move() const { return largest_move_; }
+
+  QuotedState quoted(const State& state) const { return {&model_, state.key}; }
+  QuotedState quoted(std::size_t index) const { return quoted(states_[index]); }
 
   /// Throws Refusal if the walk has not met a state of this name.
   std::size_t index_of(const std::string& name) const;

@@ -49,8 +49,8 @@ void check_question(const Model& model, const Proof& proof) {
   require(objective_of(claim) == objective_of(problem), "it is for {}, but the model has {}",
           to_string(objective_of(claim)),
           are_alphas ? fmt::format("{}", problem.alpha) : to_string(objective_of(problem)));
-  require(claim.must_end == problem.must_end,
-          "it does not agree with the model on whether there is a goal");
+  require(claim.must_end == problem.must_end, "it was made {} a goal, but the model has {}",
+          claim.must_end ? "with" : "without", problem.must_end ? "one" : "none");
   require(within(problem.value_range, proof.value_range),
           "the model does not promise the value_range that is taken on trust");
   require(claim.sense == problem.sense,

@@ -8,6 +8,7 @@
 
 #include "localmdp/mdp/notation.hpp"
 #include "localmdp/mdp/witness.hpp"
+#include "localmdp/support/stop_signal.hpp"
 #include "localmdp/support/suggest.hpp"
 
 namespace localmdp {
@@ -45,19 +46,20 @@ void EventModel::expand(StateView state, Transitions& out) {
 void EventModel::expand_batch(std::span<const StateView> states, Batch& out, const Enough& enough) {
   do {
     const std::span left = states.subspan(out.size());
-    add_states(left.first(std::min(left.size(), batch_states())), out);
+    add_states(left.first(std::min(left.size(), batch_states())), out, enough);
   } while (out.size() < states.size() && !out.is_full() && !(enough && enough()));
   contract_.enforce(states, out, false);
 }
 
-/// If the controls must be taken in parts, there is only one state.
-void EventModel::add_states(std::span<const StateView> states, Batch& out) {
+/// If the controls must be taken in parts, there is only one state, and a limit may cut it short.
+void EventModel::add_states(std::span<const StateView> states, Batch& out, const Enough& enough) {
   points_.resize(states.size() * shape_.coordinates);
   for (std::size_t k = 0; k < states.size(); ++k)
     packing_.unpack(states[k], points_.data() + k, states.size());
   note_extremes(states);
   const std::size_t part = std::max<std::size_t>(1, shape_.most_cells / shape_.events);
   for (std::size_t first = 0; first < control_count(); first += part) {
+    if (first > 0 && enough && enough()) throw Stopped();
     const std::size_t end = std::min(control_count(), first + part);
     const Outcomes outcomes = outcomes_of(points_, first, end);
     try {

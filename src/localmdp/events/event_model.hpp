@@ -59,7 +59,7 @@ class EventModel : public CheckedModel {
   };
 
   void note_extremes(std::span<const StateView> states);
-  void add_states(std::span<const StateView> states, Batch& out);
+  void add_states(std::span<const StateView> states, Batch& out, const Enough& enough = {});
   void add_rows(const Outcomes& outcomes, std::size_t states, std::size_t first_control,
                 std::size_t end_control, Batch& out);
 

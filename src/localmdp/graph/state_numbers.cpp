@@ -29,11 +29,22 @@ StateId StateNumbers::intern_number(StateView key) {
   return by_number_[number];
 }
 
-void StateNumbers::intern(const Batch& batch, std::size_t first, std::span<StateId> out) {
-  if (!by_number_.empty()) {
-    for (std::size_t k = 0; k < out.size(); ++k) out[k] = intern_number(batch.successor(first + k));
-    return;
+// The first loop has no branch to mispredict, so that its loads wait for memory together.
+void StateNumbers::intern_numbers(const Batch& batch, std::size_t first, std::span<StateId> out) {
+  if (!out.empty() && batch.key_ends.empty() && batch.key_size == sizeof(StateId)) {
+    std::memcpy(out.data(), batch.successor(first).data(), out.size_bytes());
+    const std::span<const StateId> known(by_number_);
+    for (StateId& state : out) state = state < known.size() ? known[state] : kUnseen;
+  } else {
+    std::ranges::fill(out, kUnseen);
   }
+  for (std::size_t k = 0; k < out.size(); ++k) {
+    if (out[k] == kUnseen) out[k] = intern_number(batch.successor(first + k));
+  }
+}
+
+void StateNumbers::intern(const Batch& batch, std::size_t first, std::span<StateId> out) {
+  if (!by_number_.empty()) return intern_numbers(batch, first, out);
   if (first > 0 || out.size() < batch.successor_count) return look_up<true>(batch, first, out);
   const Threads threads = batch.threads.for_arcs(out.size());
   if (threads.count() == 1) {
@@ -66,16 +77,15 @@ std::size_t StateNumbers::look_up_rows(const Batch& batch, std::size_t first, st
   std::size_t in_runs = 0;
   for (std::size_t row = first; row < end; before = batch.first_arc(row++)) {
     const std::size_t begin = batch.first_arc(row);
-    for (std::size_t arc = begin; arc < batch.rows[row].end_arc; ++arc) {
-      const StateId expected = before + arc - begin < begin ? out[before + arc - begin] + 1 : 0;
-      if (comes_in_runs_) {
-        const StateView key = batch.successor(arc);
-        out[arc] = table_.is_key_of(expected, key) ? expected
-                   : kAdds                         ? table_.intern(key)
-                                                   : table_.find(key).value_or(kUnseen);
-      }
-      in_runs += out[arc] == expected ? 1U : 0U;
+    const std::span own = out.subspan(begin, batch.arcs_in(row));
+    const std::span earlier = out.subspan(before, std::min(begin - before, own.size()));
+    if (comes_in_runs_) {
+      const std::size_t run = batch.key_ends.empty() && !own.empty()
+                                  ? table_.follow(earlier, batch.successor(begin), own.data())
+                                  : 0;
+      if (run < own.size()) look_up<kAdds>(batch, begin + run, own.subspan(run));
     }
+    for (std::size_t k = 0; k < earlier.size(); ++k) in_runs += own[k] == earlier[k] + 1 ? 1U : 0U;
   }
   return in_runs;
 }
@@ -87,11 +97,12 @@ void StateNumbers::look_up(const Batch& batch, std::size_t first, std::span<Stat
   constexpr std::size_t kRing = 4 * kAhead;
   std::array<StateTable::Hash, kRing> hashes;  // NOLINT(*-member-init): each is set before its use.
   const std::size_t count = out.size();
-  for (std::size_t k = 0; k < count + 2 * kAhead; ++k) {
+  const std::size_t ahead = std::min(kAhead, count);
+  for (std::size_t k = 0; k < count + 2 * ahead; ++k) {
     // Before the first arc, the differences wrap around.
     if (k < count) hashes[k % kRing] = table_.prepare(batch.successor(first + k));
-    if (const std::size_t at = k - kAhead; at < count) out[at] = table_.guess(hashes[at % kRing]);
-    if (const std::size_t at = k - 2 * kAhead; at < count) {
+    if (const std::size_t at = k - ahead; at < count) out[at] = table_.guess(hashes[at % kRing]);
+    if (const std::size_t at = k - 2 * ahead; at < count) {
       const StateView key = batch.successor(first + at);
       if (!table_.is_key_of(out[at], key))
         out[at] = kAdds ? table_.intern(key, hashes[at % kRing]) : kUnseen;

@@ -38,6 +38,7 @@ class StateNumbers {
   template <bool kAdds>
   void look_up(const Batch& batch, std::size_t first, std::span<StateId> out);
   StateId intern_number(StateView key);
+  void intern_numbers(const Batch& batch, std::size_t first, std::span<StateId> out);
 
   StateTable table_;
   bool comes_in_runs_ = false;  // Whether most numbers of the last batch could have been guessed.

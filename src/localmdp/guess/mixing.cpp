@@ -16,35 +16,73 @@ namespace {
 class alignas(128) PackedRows {
  public:
   void clear() {
-    arcs_.clear();
-    ends_.resize(1);
+    rows_.clear();
+    targets_.clear();
+    weights_.clear();
+    recent_.fill({});
   }
 
   /// A state without controls stays where it is, so that every row loses the same share to α.
   void add(StateId state, const Graph::Row& row, Graph::Arcs arcs, double alpha) {
-    const auto add_arc = [&](StateId next, double weight) {
-      arcs_.push_back({next, static_cast<float>(weight)});
-    };
-    arcs.for_each(row, add_arc);
-    if (row.first_arc == row.end_arc) add_arc(state, alpha);
-    ends_.push_back(static_cast<Graph::Index>(arcs_.size()));
+    const Index count = row.end_arc - row.first_arc;
+    if (count == 0) {
+      targets_.push_back(state);
+      rows_.push_back({1, add_weights({&alpha, 1})});
+      return;
+    }
+    targets_.insert(targets_.end(), arcs.targets + row.first_arc, arcs.targets + row.end_arc);
+    Shared& shared = recent_[row.first_weight % recent_.size()];
+    if (shared.in_graph != row.first_weight || shared.row.count != count)
+      shared = {row.first_weight, {count, add_weights({arcs.weights + row.first_weight, count})}};
+    rows_.push_back(shared.row);
   }
 
-  /// Calls `visit(j, α·p_ij)` for the row that was added as the k-th.
+  /// Calls `visit(Σ α·p_ij·values[j])` for each row, in the order in which they were added.
   template <class Visit>
-  void for_each(std::size_t k, Visit visit) const {
-    for (std::size_t arc = ends_[k], end = ends_[k + 1]; arc < end; ++arc)
-      visit(arcs_[arc].target, arcs_[arc].weight);
+  void multiply(const float* values, Visit visit) const {
+    const StateId* target = targets_.data();
+    for (const auto [count, first_weight] : rows_) {
+      const float* weight = weights_.data() + first_weight;
+      float sum = 0;
+      for (const StateId* end = target + count; target < end;) sum += *weight++ * values[*target++];
+      visit(sum);
+    }
   }
 
  private:
-  struct Arc {
-    StateId target;
-    float weight;
+  using Index = Graph::Index;
+
+  struct Row {
+    Index count = 0;
+    Index first_weight = 0;
   };
 
-  std::vector<Arc> arcs_;
-  std::vector<Graph::Index> ends_{0};
+  /// Rows that share their weights in the graph mostly do so here too.
+  struct Shared {
+    Index in_graph = 0;
+    Row row;
+  };
+
+  Index add_weights(std::span<const double> weights) {
+    for (const double weight : weights) weights_.push_back(static_cast<float>(weight));
+    return static_cast<Index>(weights_.size() - weights.size());
+  }
+
+  std::vector<Row> rows_;
+  std::vector<StateId> targets_;
+  std::vector<float> weights_;
+  std::array<Shared, 509> recent_{};
+};
+
+/// The least and the greatest of some numbers.
+class Extremes {
+ public:
+  void add(Pair ends) { ends_ = ends * kOutward > ends_ * kOutward ? ends : ends_; }
+  void add(double number) { add(Pair{number, number}); }
+  Pair ends() const { return ends_; }
+
+ private:
+  Pair ends_{kInfinity, -kInfinity};
 };
 
 class ModifiedPolicyIteration {
@@ -65,46 +103,40 @@ class ModifiedPolicyIteration {
   /// Chooses the policy. Returns the least and the greatest change of a value.
   Pair improve() {
     policy_.resize(Threads::shards_of(order_.size()));
-    std::vector<Pair> changes(policy_.size());
-    threads_.for_each_shard(order_.size(), [&](Threads::Shard shard) {
-      Pair change{kInfinity, -kInfinity};
-      policy_[shard.number].clear();
+    const Pair change = in_shards([&](Threads::Shard shard, Extremes& rises) {
+      // Nothing is packed anew before a row turns. From then on, each is while it is in the cache.
+      PackedRows& policy = policy_[shard.number];
+      std::size_t packed = shard.first;
       for (std::size_t i = shard.first; i < shard.end; ++i) {
-        const double rise = back_up(i, policy_[shard.number]) - values_[order_[i].state];
-        change = Pair{std::min(change[kLower], rise), std::max(change[kUpper], rise)};
+        const Region::Index old = chosen_[i];
+        rises.add(back_up(i) - values_[order_[i].state]);
+        if (packed == shard.first && chosen_[i] == old) continue;
+        if (packed == shard.first) policy.clear();
+        for (; packed <= i; ++packed)
+          policy.add(order_[packed].state, rows_[chosen_[packed]], arcs_, alpha_);
       }
-      changes[shard.number] = change;
     });
     std::swap(values_, next_);
-    Pair change = changes.front();
-    for (const Pair each : changes) change = each * kOutward > change * kOutward ? each : change;
-    largest_change_ = std::max(-change[kLower], change[kUpper]);
+    earlier_width_ = width(std::exchange(change_, change));
     return change;
   }
 
-  /// The sweeps sum up only what the values gain, for which single precision is enough.
-  void follow_policy(const MixingTuning& tuning) {
+  /// Sweeps until the changes lie within `enough` of each other, or until another policy is likely
+  /// to gain more. The sweeps sum up only what the values gain, for which single precision will do.
+  void follow_policy(const MixingTuning& tuning, double enough) {
     const double controls =
         static_cast<double>(region_.rows().size()) / static_cast<double>(order_.size());
     const auto sweeps = static_cast<int>(tuning.sweeps_a_control * std::clamp(controls, 3.0, 8.0));
-    if (!std::isnormal(largest_change_)) return;
-    for (StateId state = 0; state < values_.size(); ++state) {
-      sum_[state] = rise_[state] =
-          static_cast<float>((values_[state] - next_[state]) / largest_change_);
-    }
-    for (int sweep = 0; sweep < sweeps; ++sweep) {
-      threads_.for_each_shard(order_.size(), [&](Threads::Shard shard) {
-        for (std::size_t i = shard.first; i < shard.end; ++i) {
-          float sum = rise_[order_[i].state];
-          policy_[shard.number].for_each(
-              i - shard.first, [&](StateId next, float weight) { sum += weight * sum_[next]; });
-          next_sum_[order_[i].state] = sum;
-        }
-      });
-      std::swap(sum_, next_sum_);
-    }
+    const double unit = std::max(-change_[kLower], change_[kUpper]);
+    if (!std::isnormal(unit)) return;
+    // Policy iteration is Newton's method, and this is Eisenstat and Walker's rule for its steps.
+    const double rate = width(change_) / earlier_width_;
+    enough = std::max(enough, std::min(tuning.roughest_share, rate * rate) * width(change_));
     for (StateId state = 0; state < values_.size(); ++state)
-      values_[state] += largest_change_ * (sum_[state] - rise_[state]);
+      sum_[state] = rise_[state] = static_cast<float>((values_[state] - next_[state]) / unit);
+    for (int done = 0; done < sweeps && unit * width(sweep()) > enough;) ++done;
+    for (StateId state = 0; state < values_.size(); ++state)
+      values_[state] += unit * (sum_[state] - rise_[state]);
   }
 
   double value(StateId state) const { return values_[state]; }
@@ -152,6 +184,31 @@ class ModifiedPolicyIteration {
   }
 
  private:
+  template <class Work>
+  Pair in_shards(Work work) const {
+    std::vector<Extremes> found(policy_.size());
+    threads_.for_each_shard(order_.size(), [&](Threads::Shard shard) {
+      Extremes own;
+      work(shard, own);
+      found[shard.number] = own;
+    });
+    for (const Extremes& each : found) found.front().add(each.ends());
+    return found.front().ends();
+  }
+
+  /// Returns the least and the greatest change of a sum.
+  Pair sweep() {
+    const Pair change = in_shards([&](Threads::Shard shard, Extremes& changes) {
+      policy_[shard.number].multiply(sum_.data(), [&, i = shard.first](float later) mutable {
+        const StateId state = order_[i++].state;
+        next_sum_[state] = rise_[state] + later;
+        changes.add(next_sum_[state] - sum_[state]);
+      });
+    });
+    std::swap(sum_, next_sum_);
+    return change;
+  }
+
   /// A state without controls stays where it is, so that every row loses the same share to α.
   double value_of(const Region::Row& row, StateId state) const {
     if (row.first_arc == row.end_arc) return alpha_ * values_[state];
@@ -160,16 +217,19 @@ class ModifiedPolicyIteration {
     return value;
   }
 
-  double back_up(std::size_t i, PackedRows& policy) {
+  double back_up(std::size_t i) {
     const Region::Member& member = order_[i];
     double best = kInfinity;
     Region::Index chosen = member.first_row;
     for (Region::Index row = member.first_row; row < member.end_row; ++row) {
+      // Successors that rows share lie anywhere in memory.
+      __builtin_prefetch(arcs_.targets +
+                         rows_[std::min<std::size_t>(row + 16, last_row_)].first_arc);
       const double value = value_of(rows_[row], member.state);
       chosen = value < best ? row : chosen;
       best = std::min(best, value);
     }
-    policy.add(member.state, rows_[chosen_[i] = chosen], arcs_, alpha_);
+    chosen_[i] = chosen;
     return next_[member.state] = best;
   }
 
@@ -177,18 +237,20 @@ class ModifiedPolicyIteration {
   const Region& region_ = bounds_.region();
   double alpha_ = region_.is_average() ? 1 : region_.model().problem().alpha;
   const Region::Row* rows_ = region_.rows().data();
+  std::size_t last_row_ = region_.rows().size() - 1;
   Graph::Arcs arcs_ = region_.arcs();
   Threads threads_;
   LargeVector<Region::Member> order_;  // By state, so that each thread writes its own memory.
   LargeVector<Region::Index> chosen_ =
-      LargeVector<Region::Index>(region_.size());  // In that order.
-  std::vector<PackedRows> policy_;                 // By shard.
-  LargeVector<double> values_;                     // By state, as are the rest.
+      LargeVector<Region::Index>(region_.size(), Region::kBestRow);  // In that order.
+  std::vector<PackedRows> policy_;                                   // By shard.
+  LargeVector<double> values_;                                       // By state, as are the rest.
   LargeVector<double> next_;
   LargeVector<float> rise_;  // In the last improvement, over its largest change.
   LargeVector<float> sum_;
   LargeVector<float> next_sum_;
-  double largest_change_ = 0;
+  Pair change_{0, 0};         // In the last improvement.
+  double earlier_width_ = 0;  // Of the changes in the one before.
 };
 
 /// Whether the widths so far, one for each policy, fall too slowly. The first few jump about.
@@ -210,7 +272,7 @@ MixingGuess guess_by_mixing(const Bounds& bounds, const Gap& target, Where where
   const double alpha = bounds.region().model().problem().alpha;
   MixingGuess guess;
   std::vector<double> widths;
-  for (;; iteration.follow_policy(tuning)) {
+  for (;;) {
     const Pair lacking = iteration.improve() * (alpha / (1 - alpha));  // MacQueen's bounds.
     ++guess.policies;
     // A tenth more lets the guess pass in spite of rounding.
@@ -220,11 +282,13 @@ MixingGuess guess_by_mixing(const Bounds& bounds, const Gap& target, Where where
     guess.meets_target = target.met_by(bounds.reported(hardest));
     widths.push_back(width(hardest));
     const double allowed = target.allowed_width(bounds.reported(hardest));
-    if (!guess.meets_target && !is_slow(widths, allowed, tuning) && !limits.stopped()) continue;
-    guess.values.reserve(bounds.region().size());
-    for (const Region::Member& member : bounds.region().members())
-      guess.values.push_back(iteration.value(member.state) + lacking + spare);
-    return guess;
+    if (guess.meets_target || is_slow(widths, allowed, tuning) || limits.stopped()) {
+      guess.values.reserve(bounds.region().size());
+      for (const Region::Member& member : bounds.region().members())
+        guess.values.push_back(iteration.value(member.state) + lacking + spare);
+      return guess;
+    }
+    iteration.follow_policy(tuning, allowed * (1 - alpha) / 2);
   }
 }
 
@@ -234,7 +298,7 @@ std::optional<std::array<GainProof, 2>> guess_gain_by_mixing(const Bounds& bound
                                                              Threads threads,
                                                              const Limits& limits) {
   ModifiedPolicyIteration iteration(bounds, threads);
-  for (std::vector<double> widths;; iteration.follow_policy(tuning)) {
+  for (std::vector<double> widths;;) {
     Pair gain = iteration.improve();
     const double allowed = target.allowed_width(bounds.reported(gain));
     gain +=
@@ -246,6 +310,7 @@ std::optional<std::array<GainProof, 2>> guess_gain_by_mixing(const Bounds& bound
                         iteration.proof_of(gain[kUpper], true)};
     }
     if (is_slow(widths, allowed, tuning)) return std::nullopt;
+    iteration.follow_policy(tuning, allowed / 2);
   }
 }
 

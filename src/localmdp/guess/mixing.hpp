@@ -11,8 +11,10 @@
 namespace localmdp {
 
 struct MixingTuning {
-  /// Each policy is followed for this many sweeps for each control that choosing it has looked at.
+  /// Each policy is followed for at most this many sweeps for each control of a state.
   double sweeps_a_control = 2;
+  /// Fewer will do, once the changes have narrowed at least to this share.
+  double roughest_share = 0.1;
   /// It gives up once it would need more policies than this.
   double most_policies = 60;
 };

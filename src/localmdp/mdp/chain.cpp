@@ -59,7 +59,7 @@ Policy chain(const std::vector<Policy>& policies) {
   for (const Policy& policy : policies) {
     if (!links.empty() && links.back()->is_open())
       throw Error("the policy 'anything' covers every state, so it must come last");
-    name.append(links.empty() ? "" : " then ").append(policy.name);
+    name.append(links.empty() ? "" : " on top of ").append(policy.name);
     links.push_back(rule_of(policy));
   }
   return policy_of(std::move(name), std::make_shared<Chain>(std::move(links)));

@@ -90,6 +90,9 @@ class Witness::WatchedModel final : public ModelView {
   void expand_batch(std::span<const StateView> states, Batch& out, const Enough& enough) override {
     expand_base(states, out, enough);
     for (std::size_t k = 0; k < out.size(); ++k) {
+      // A copy of so large an answer could outgrow the limits.
+      if (out.first_arc(out.end_rows[k]) - out.first_arc(out.first_row(k)) > Batch::kLarge / 8)
+        continue;
       sample_.offer([&] {
         std::pair<StateKey, Transitions> answer;
         answer.first = states[k];

@@ -32,26 +32,43 @@ bool Bounds::is_held(StateId state, int side) const {
          kOutward[side] * (region_.is_total() ? promised_[state] : outside_)[side];
 }
 
-bool Bounds::upper_needs_no_hint() const {
-  const GainProof& proof = gain_proof(kUpper);
+std::vector<bool> Bounds::upper_needs_hint() const {
   const StateId* plain = region_.graph().arcs(false).targets;
-  std::vector<bool> is_seen(region_.state_count());
-  std::vector<StateId> open;
-  for (const Region::Start& start : region_.starts()) open.push_back(start.state);
-  while (!open.empty()) {
-    const StateId state = open.back();
-    open.pop_back();
-    if (is_seen[state] || at(state)[kUpper] == outside_[kUpper]) continue;
-    is_seen[state] = true;
-    if (!region_.contains(state) || region_.member_of(state) >= proof.rows.size()) return false;
-    const Region::Index row = supporting_row(region_.member_of(state));
-    if (is_held(state, kUpper) && region_.control(row)) return false;
-    const std::span successors = region_.successors(row);
-    if (!std::equal(successors.begin(), successors.end(), plain + region_.rows()[row].first_arc))
+  const auto row_at = [&](StateId state) { return supporting_row(region_.member_of(state)); };
+  const auto has_own_row = [&](StateId state) {
+    if (!region_.contains(state) || region_.member_of(state) >= gain_proof(kUpper).rows.size())
       return false;
-    open.insert(open.end(), successors.begin(), successors.end());
+    const Region::Index row = row_at(state);
+    const std::span next = region_.successors(row);
+    return !(is_held(state, kUpper) && region_.control(row)) &&
+           std::equal(next.begin(), next.end(), plain + region_.rows()[row].first_arc);
+  };
+  std::vector<StateId> hinted;
+  std::vector<StateId> others;
+  for (const StateId state : region_.met()) {
+    if (at(state)[kUpper] != outside_[kUpper])
+      (has_own_row(state) ? others : hinted).push_back(state);
   }
-  return true;
+  std::vector<bool> needs(region_.state_count());
+  if (hinted.empty()) return needs;
+  std::vector<std::vector<StateId>> leading_to(region_.state_count());
+  for (const StateId state : others) {
+    for (const StateId next : region_.successors(row_at(state))) leading_to[next].push_back(state);
+  }
+  while (!hinted.empty()) {
+    const StateId state = hinted.back();
+    hinted.pop_back();
+    if (!needs[state])
+      hinted.insert(hinted.end(), leading_to[state].begin(), leading_to[state].end());
+    needs[state] = true;
+  }
+  return needs;
+}
+
+bool Bounds::upper_needs_no_hint() const {
+  const std::vector<bool> needs = upper_needs_hint();
+  return std::ranges::none_of(region_.starts(),
+                              [&](const Region::Start& start) { return needs[start.state]; });
 }
 
 }  // namespace localmdp

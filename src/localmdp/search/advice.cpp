@@ -26,12 +26,15 @@ std::string promise_for(const Bounds& bounds, std::array<bool, 2> sides) {
                            ? ", or a cost_range whose sign bounds it"
                            : "");
   }
-  if (!region.is_average()) return "give cost_growth, or both ends of cost_range";
+  if (!region.is_average()) {
+    return fmt::format("give cost_growth, or {} of cost_range",
+                       sides[kLower] == sides[kUpper] ? "both ends" : "that end");
+  }
   if (origin_of(region.model()) == Origin::built_in)
     return "make the model finite, as a buffer for every class of a network does, or use a "
            "discount";
   if (!region.takes_all_hints())
-    return "give the model a buffer, or another cap that makes those states finite";
+    return "cap the model's queues with a buffer, so that those states are finite";
   const char* optimistic = "give marginals or like hints, such as that one more job never helps";
   const char* pessimistic = "a like hint with the cost of a return to the start, or a buffer";
   if (!sides[kUpper]) return optimistic;
@@ -43,9 +46,8 @@ std::string on_promises(const Bounds& bounds, std::array<bool, 2> sides) {
   const Region& region = bounds.region();
   if (region.is_average() && std::holds_alternative<Policy>(region.query())) {
     return fmt::format(
-        "The policy leads to states that show no sign of ending, so it is proven no better than "
-        "the "
-        "optimum, and {} is stuck: {}, or set max_states if they do end.",
+        "The states that the policy reaches show no sign of ending, so only the optimum bounds it, "
+        "and {} is stuck: {}, or set max_states if they do end.",
         name_of(bounds, {false, true}), promise_for(bounds, sides));
   }
   return fmt::format(
@@ -90,6 +92,10 @@ std::string advice_on(const Bounds& bounds, Status status, std::optional<double>
   if (status == Status::precision_limit && bounds.region().is_total() &&
       std::isinf(width(bounds.at_start())))
     return why_a_total_is_open(bounds.region());
+  if (status == Status::precision_limit && bounds.region().is_average() &&
+      bounds.region().frontier_size() > 0)
+    return "More states do not narrow the bounds, for loose hints or for rounding: give tighter "
+           "hints, make the model finite, or ask for a wider gap.";
   if (status == Status::precision_limit)
     return "Rounding keeps both bounds apart, so more states would not help: ask for a wider gap.";
   if (status == Status::policy_incomplete)
@@ -134,7 +140,8 @@ Outlook outlook_for(const Bounds& bounds, Status status, std::optional<double> g
   const Interval costs = bounds.reported_costs(bounds.at_start());
   if (guess && !std::isfinite(*guess)) guess.reset();
   if (guess) guess = std::clamp(*guess, costs.lower, costs.upper);
-  if (!guess && bounds.region().size() > 0 && std::isfinite(costs.width()))
+  const bool has_learnt = width(bounds.at_start()) < width(bounds.outside());
+  if (!guess && has_learnt && bounds.region().size() > 0 && std::isfinite(costs.width()))
     guess = costs.lower + costs.width() / 2;
   if (status == Status::policy_incomplete) guess.reset();
   return {guess ? std::optional(0 + as_cost(*guess, bounds.region().model().problem().sense))

@@ -36,7 +36,7 @@ Result Solver::guarded(const Options& options, Status (Solver::*work)(const Opti
       status = solve_round({Effort::settled, options, limits}).value_or(Status::state_limit);
     }
   } catch (const Stopped&) {
-    status = limits.stopped().value_or(Status::interrupted);
+    status = limits.reached(0).value_or(Status::interrupted);
   } catch (const std::bad_alloc&) {
     status = Status::memory_limit;
   }

@@ -30,8 +30,9 @@ class TotalEngine final : public Engine {
     const double share =
         std::max(4 * relative_margin(region_.graph().longest_row()), std::min(1e-11, 1e-5 * gap));
     std::array<GainProof, 2> proofs;
-    const auto guess = [&](int side, double padding) {
-      proofs[static_cast<std::size_t>(side)] = guesser(side).guess(padding, gap / 8, round.limits);
+    const auto guess = [&](int side, double padding, bool is_cautious = false) {
+      proofs[static_cast<std::size_t>(side)] =
+          guesser(side).guess(padding, gap / 8, is_cautious, round.limits);
     };
     // A lower bound chooses its links by the guess before.
     threads.side_by_side(
@@ -50,6 +51,10 @@ class TotalEngine final : public Engine {
       bool has_passed = passes();
       for (double wider = 1e3 * share; !has_passed && wider < 1e-5; wider *= 1e3) {
         guess(side, wider);
+        has_passed = passes();
+      }
+      if (!has_passed) {
+        guess(side, share, true);
         has_passed = passes();
       }
       log_line(round.options, "policy iteration for the {} bound: {} solves; {}",

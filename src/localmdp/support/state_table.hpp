@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <cstring>
 #include <optional>
+#include <span>
 #include <string_view>
 
 #include "localmdp/support/large_vector.hpp"
@@ -48,6 +49,21 @@ class StateTable {
 
   bool is_key_of(StateId id, std::string_view wanted) const {
     return id < size_ && equal(key(id), wanted);
+  }
+
+  /// Numbers the keys that lie end to end from `first` on, for as long as the k-th has the number
+  /// after `earlier[k]`. Returns how many do.
+  std::size_t follow(std::span<const StateId> earlier, std::string_view first, StateId* out) const {
+    const std::size_t size = first.size();
+    if (size != key_size_ || !ends_.empty()) return 0;
+    const char* keys = keys_.data();
+    std::size_t k = 0;
+    for (; k < earlier.size(); ++k) {
+      const std::size_t id = earlier[k] + std::size_t{1};
+      if (id >= size_ || !equal({keys + id * size, size}, {first.data() + k * size, size})) break;
+      out[k] = static_cast<StateId>(id);
+    }
+    return k;
   }
 
   StateId intern(std::string_view wanted, Hash hash, StateId guessed) {

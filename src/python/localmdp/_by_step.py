@@ -8,6 +8,8 @@ from typing import Any
 from . import _containers
 from ._asking import Batched, name_of
 from ._containers import FormError
+from ._core import Error
+from ._model import Model
 from ._results import StepTable, Table
 
 
@@ -24,6 +26,16 @@ class ByStep:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return ByStep, (self._policy,)
+
+    def table(self, model: Model) -> Mapping[Any, Any]:
+        """What a ``batched`` function has answered so far, by step and state. That is a policy too."""
+        if not isinstance(self._policy, Batched):
+            raise Error("only by_step(batched(f)) keeps a table of its answers")
+        return StepTable(
+            ((step, state), choice)
+            for step, policy in sorted(self._batched.items())
+            for state, choice in policy.table(model).items()
+        )
 
     def _name(self) -> str:
         function = self._policy._function if isinstance(self._policy, Batched) else self._policy

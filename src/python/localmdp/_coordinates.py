@@ -33,6 +33,14 @@ def point_of(state: Any) -> list[int]:
     return list(map(int, point))
 
 
+def _by_fields(pattern: Any, given: Any) -> Any:
+    """A namedtuple with the pattern's fields is read by their names."""
+    fields = getattr(pattern, "_fields", ())
+    if sorted(getattr(given, "_fields", ())) == sorted(fields) != []:
+        return tuple(getattr(given, field) for field in fields)
+    return given
+
+
 class Coordinates(Names):
     """States have the form of `pattern`."""
 
@@ -42,17 +50,14 @@ class Coordinates(Names):
         self.packing = _core.Packing(self.count)
         self.offering_none = set()
         self.width = len(controls)
+        self._first_control = controls[0]
         self.controls = {name_of_label(control): control for control in controls}
         self._names = {control: name for name, control in self.controls.items()}
         if len(self._names) < len(controls):
             raise Error(f"controls: {Counter(controls).most_common(1)[0][0]!r} is listed twice")
 
     def in_own_order(self, state: Any) -> Any:
-        """A namedtuple with the same fields is read by their names."""
-        fields = getattr(self.pattern, "_fields", ())
-        if sorted(getattr(state, "_fields", ())) == sorted(fields) != []:
-            return [getattr(state, field) for field in fields]
-        return state
+        return _by_fields(self.pattern, state)
 
     def key(self, state: Any) -> bytes:
         point = point_of(self.in_own_order(state))
@@ -98,9 +103,11 @@ class Coordinates(Names):
         return str(state), str(plain), spelt(state)
 
     def offers(self, control: Any) -> bool:
+        control = _by_fields(self._first_control, control)
         return _containers.is_hashable(control) and control in self._names
 
     def control_name(self, control: Any) -> str:
+        control = _by_fields(self._first_control, control)
         return self._names[control] if self.offers(control) else name_of_label(control)
 
     def control(self, name: str) -> Any:

@@ -16,11 +16,13 @@ from ._notation import written
 from ._terms import Ends, Hints, Terms, hints_by_key
 
 MOST_PAIRS = 10**9
+_CALLS_WITH_A_CHECK = (1, 4, 16)
 
 # What Python and NumPy say when code for single numbers meets an array.
 _FOR_SINGLE_NUMBERS = re.compile(
     "truth value of an array|can be converted to (a )?(Python )?scalar|unhashable type: 'numpy"
     "|'numpy.ndarray' object cannot be interpreted as an integer|doesn't define __round__"
+    "|inhomogeneous shape"
 )
 
 
@@ -99,13 +101,21 @@ class EventModel(Model):
             return super()._terminal_costs(given)
         pattern = self._names.pattern if isinstance(self._names, Coordinates) else None
 
-        def costs(points: Array) -> list[float]:
+        def ask(points: Array) -> list[float]:
             state = _containers.like(pattern, list(points.T.reshape(-1, len(points), 1, 1).copy()))
             shape = len(points), 1, 1
             found = _containers.returned(
                 _on_arrays("terminal_cost", given, state), shape, "terminal_cost: its answer"
             )
             return list(np.broadcast_to(found, shape).ravel().tolist())
+
+        def costs(points: Array) -> list[float]:
+            found = ask(points)
+            for k in (0, -1) if len(points) > 1 else ():
+                if not _are_alike(found[k], ask(points[[k]])[0]):
+                    state = _containers.like(pattern, points[k].tolist())
+                    raise _mixing("terminal_cost", f"state {state!r}", "states")
+            return found
 
         return costs
 
@@ -123,6 +133,17 @@ def _pattern_of(start: Any) -> Any:
         point[0]
         if is_number
         else _containers.like(state if isinstance(state, tuple) else (), point)
+    )
+
+
+def _are_alike(one: Any, other: Any) -> bool:
+    return bool(np.allclose(one, other, rtol=1e-6, atol=1e-9, equal_nan=True))
+
+
+def _mixing(name: str, place: str, what: str) -> Error:
+    return Error(
+        f"{name}: {place}: asked by itself, it gave another answer than among other {what}. Write "
+        "np.maximum(a, b) and sum(parts), as np.max, np.sum and np.any run over all of them"
     )
 
 
@@ -145,6 +166,16 @@ def _on_arrays(name: str, function: Callable[..., Any], *arrays: Any) -> Any:
         ) from error
 
 
+def _outcomes_of(answers: tuple[Any, ...], control: int) -> Array:
+    """All that counts of the answers for one state, under one of its controls."""
+    after, cost, chances, allowed, cost_rate = answers
+    arrays = [chances, True if allowed is None else allowed, 0 if cost_rate is None else cost_rate]
+    table = np.array(np.broadcast_arrays(*arrays, cost, *after), dtype=float)[:, 0]
+    own = table[:, min(control, table.shape[1] - 1)]
+    counted: Array = own[:, (own[0] > 0) & (own[1] > 0)]
+    return counted
+
+
 class _Evaluation:
     """What the compiled part calls. Each function gets arrays of its own, and may write to them."""
 
@@ -159,6 +190,7 @@ class _Evaluation:
         self.functions, self.controls, self.events, self.names = functions, controls, events, names
         self.fixed = None if fixed is None else fixed.reshape(1, 1, -1)
         self.parse_state = names.parse_state
+        self._calls = 0
 
     def event_name(self, event: int) -> str:
         return written(self.events.values[event])
@@ -166,6 +198,26 @@ class _Evaluation:
     def __call__(self, flat: Array, first: int, end: int) -> tuple[Any, ...]:
         """The next state by coordinate, the cost, the chances, the mask and the cost rate."""
         states = flat.reshape(self.names.count, -1, 1, 1)
+        self._calls += 1
+        if end - first > 1 and self._calls in _CALLS_WITH_A_CHECK:
+            self._check_controls_apart(states[:, -1:], first, end)
+        return self._answers(states, first, end)
+
+    def _check_controls_apart(self, state: Array, first: int, end: int) -> None:
+        """A function that sums or compares over its controls answers otherwise for one alone."""
+        together = self._answers(state, first, end)
+        for control in first, end - 1:
+            try:
+                alone = self._answers(state, control, control + 1)
+            except (Error, ValueError, IndexError):
+                return  # It has arrays of its own for all controls.
+            one, other = _outcomes_of(together, control - first), _outcomes_of(alone, 0)
+            if one.shape != other.shape or not _are_alike(one, other):
+                point = _containers.like(self.names.pattern, state.ravel().tolist())
+                place = f"state {point!r}: control {self.controls.values[control]!r}"
+                raise _mixing("the model's functions", place, "controls")
+
+    def _answers(self, states: Array, first: int, end: int) -> tuple[Any, ...]:
         pairs = states.shape[1], end - first, 1
         shape = *pairs[:2], len(self.events.values)
 

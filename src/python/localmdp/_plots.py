@@ -78,7 +78,10 @@ def _draw_bounds(axes: "Axes", history: Sequence[Progress]) -> None:
         }
         last = by_states[history[-1].states] = list(by_states.values())[-1]
         lower, upper = zip(*by_states.values(), strict=True)
+        # Later lines are thinner, so that they do not hide those with the same bounds.
+        width = max(1, 3.5 - 1.2 * len(entries))
         style: dict[str, Any] = {"marker": ".", "drawstyle": "steps-post"}
+        style |= {"linewidth": width, "markersize": 4 * width}
         (line,) = axes.plot(list(by_states), lower, **style)
         axes.plot(list(by_states), upper, color=line.get_color(), **style)
         entries.append((line, subject or "bounds"))

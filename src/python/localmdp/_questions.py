@@ -1,5 +1,7 @@
 """The questions. Each takes the keywords of `Options`, and is about the model's start."""
 
+from __future__ import annotations
+
 import math
 import os
 from collections.abc import Callable, Mapping

@@ -26,6 +26,7 @@ Destinies::Destinies(const JumpModel& quotient)
       rows_(quotient.size(), JumpModel::kNone),
       columns_(quotient.size(), JumpModel::kNone),
       safe_rows_(quotient.size()),
+      is_held_(quotient.size()),
       is_risky_(quotient.rows.size()) {}
 
 /// Those of the nodes at which no policy is sure to avoid a bad value, in the order in which that
@@ -169,7 +170,7 @@ void Destinies::solve_cycle(std::span<const Node> nodes, int most_policies, Line
   };
   auto before = stops();
   for (int idle = 0; idle < most_policies && !sweep(open, {best, worst}) && !limits.stopped();) {
-    evaluate(open, system, limits);
+    evaluate(open, {best, worst}, system, limits);
     const auto now = stops();
     idle += now < std::exchange(before, now) ? 0 : 1;
   }
@@ -183,20 +184,22 @@ bool Destinies::sweep(std::span<const Node> nodes, Interval range) {
     const double value = std::clamp(offered, range.lower, range.upper);
     const double change = std::abs(value - values_[nodes[k]]);
     is_calm = is_calm && change <= pad / 4;
+    if (value == offered) is_held_[nodes[k]] = false;
     // Along a chain, a sweep would add the noise up.
     if (change > pad / 8 || value != offered) values_[nodes[k]] = value;
   }
   return is_calm;
 }
 
-void Destinies::evaluate(std::span<const Node> nodes, LinearSystem& system, const Limits& limits) {
+void Destinies::evaluate(std::span<const Node> nodes, Interval range, LinearSystem& system,
+                         const Limits& limits) {
   constexpr double kShrink = 1e-6;
   constexpr double kKept = 1 - 0x1p-48;  // Keeps the matrix regular.
   for (Index k = 0; k < nodes.size(); ++k) columns_[nodes[k]] = k;
   system.clear();
   std::vector<double> correction(nodes.size());
   for (const Node node : nodes) {
-    if (const Index row = rows_[node]; row != JumpModel::kNone) {
+    if (const Index row = rows_[node]; row != JumpModel::kNone && !is_held_[node]) {
       model_.for_each_arc(row, [&](Node target, double weight) {
         if (columns_[target] != JumpModel::kNone) system.add(columns_[target], kKept * weight);
       });
@@ -209,6 +212,8 @@ void Destinies::evaluate(std::span<const Node> nodes, LinearSystem& system, cons
   system.solve(LinearSystem::Form::plain, correction, kShrink, limits);
   for (const Node node : nodes) {
     if (std::isfinite(correction[columns_[node]])) values_[node] += correction[columns_[node]];
+    if (!range.contains(values_[node])) is_held_[node] = true;
+    values_[node] = std::clamp(values_[node], range.lower, range.upper);
     columns_[node] = JumpModel::kNone;
   }
 }

@@ -43,7 +43,8 @@ class Destinies {
   void solve_cycle(std::span<const Node> nodes, int most_policies, LinearSystem& system,
                    const Limits& limits);
   bool sweep(std::span<const Node> nodes, Interval range);
-  void evaluate(std::span<const Node> nodes, LinearSystem& system, const Limits& limits);
+  void evaluate(std::span<const Node> nodes, Interval range, LinearSystem& system,
+                const Limits& limits);
 
   const JumpModel& model_;
   Predecessors predecessors_;
@@ -53,6 +54,7 @@ class Destinies {
   std::vector<Index> rows_;
   std::vector<Index> columns_;  // Its place among the nodes at hand, or JumpModel::kNone.
   std::vector<Index> safe_rows_;
+  std::vector<bool> is_held_;   // By node: padding has pushed it to an end of its range.
   std::vector<bool> is_risky_;  // By row.
 };
 

@@ -67,7 +67,7 @@ GainIteration::Outcome GainIteration::solve(std::span<const Node> nodes, double 
     best_error = std::min(best_error, outcome.error);
     if (step > 0) best_gain = std::min(best_gain, gain_);
     if (!(outcome.error > allowed) || step >= tuning_.most_policies + std::ssize(nodes) ||
-        idle > tuning_.idle_policies || limits.stopped())
+        idle > (turned_ > 0 ? 3 : 1) * tuning_.idle_policies || limits.stopped())
       return outcome;
     if (!gains) shrink = std::max(1e-10, shrink / 10);
     const double turning = static_cast<double>(turned_) / static_cast<double>(nodes.size());
@@ -75,8 +75,10 @@ GainIteration::Outcome GainIteration::solve(std::span<const Node> nodes, double 
         std::max(was_exact_ ? kLeastExactDamping : least_damping, damping * turning);
     if (!evaluate(outcome.recurrent.front(), used * pace_, shrink, limits))
       least_damping = std::min(1e-2, 100 * used);
-    damping *= 0.7;
-    sweep(nodes, step % 2 == 0);
+    // Damping that exceeds a slow rate can make two policies take turns for ever.
+    damping *= gains ? 0.7 : 0.1;
+    // So can a sweep, where rates differ widely.
+    if (3 * idle < tuning_.idle_policies) sweep(nodes, step % 2 == 0);
   }
 }
 

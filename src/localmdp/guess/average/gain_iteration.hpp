@@ -17,7 +17,7 @@ struct GainTuning {
   double damping = 1e-3;
   /// A component gets at most this many policies, and one more for each node.
   int most_policies = 200;
-  /// It gets no more after so many that have gained nothing.
+  /// It gets no more after so many that have gained nothing, or thrice as many while controls turn.
   int idle_policies = 10;
 };
 

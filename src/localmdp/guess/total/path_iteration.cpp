@@ -84,6 +84,10 @@ std::vector<std::vector<PathIteration::Node>> PathIteration::solve() {
   constexpr int kMostFailures = 3;
   constexpr int kMostSweeps = 10;
   constexpr double kLastShrink = 1e-6;
+  if (request_.is_cautious && std::isfinite(floor_)) {
+    std::ranges::fill(values_.first(nodes_.size()), floor_);
+    return {};
+  }
   double damping = request_.tuning.damping;
   std::size_t stopping = SIZE_MAX;
   double largest_cost = 0;

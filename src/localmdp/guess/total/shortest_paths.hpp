@@ -21,6 +21,8 @@ class ShortestPaths {
     bool is_rough;
     /// Whether the values are those of an earlier solve of this very model.
     bool is_warm;
+    /// Whether a cycle only gets the most cautious value of its ways out, which needs no solve.
+    bool is_cautious;
     const GainTuning& tuning;
     LinearSystem& system;
     const Limits& limits;

@@ -16,8 +16,9 @@ class TotalGuesser {
       : bounds_(bounds), side_(side), tuning_(gains), system_(linear) {}
 
   /// Each row is padded by this share of its terms, and by the share `slack` of its cost. The more
-  /// that is, the sooner a solve may end. Throws Stopped at a limit.
-  GainProof guess(double share, double slack, const Limits& limits);
+  /// that is, the sooner a solve may end. A cautious guess says little, but does not mind how long
+  /// the process takes. Throws Stopped at a limit.
+  GainProof guess(double share, double slack, bool is_cautious, const Limits& limits);
 
   /// Of the last guess, by member.
   std::span<const Region::Index> rows() const { return rows_; }

@@ -23,13 +23,15 @@ std::vector<std::size_t> route_from(const Instance& instance, std::size_t first)
 /// Nothing stands for a load without a bound.
 using Load = std::optional<Exact>;
 
-/// By station, from the arrivals for whose route `counts` holds.
+/// By station. An arrival counts for as long as `counts(first class, class)` holds on its route.
 template <class Counts>
 std::vector<Load> loads_of(const Instance& instance, Counts counts) {
   std::vector<Load> loads(instance.stations.size(), Exact(0));
   for (std::size_t first = 0; first < instance.classes.size(); ++first) {
-    const std::vector<std::size_t> route = route_from(instance, first);
-    if (instance.classes[first].arrival == 0 || !counts(route)) continue;
+    if (instance.classes[first].arrival == 0) continue;
+    std::vector<std::size_t> route = route_from(instance, first);
+    route.erase(std::ranges::find_if_not(route, [&](std::size_t k) { return counts(first, k); }),
+                route.end());
     for (const std::size_t k : route) {
       Load& load = loads[instance.classes[k].station];
       if (instance.classes[k].service == 0 ||
@@ -43,13 +45,11 @@ std::vector<Load> loads_of(const Instance& instance, Counts counts) {
 
 }  // namespace
 
-// A job may be lost at a buffer, or left for ever where it costs nothing, so such routes do not
-// count.
+// A job may be lost at a buffer, or left for ever where it costs nothing, and does not count from
+// there on.
 std::optional<std::string> instability(const Instance& instance) {
-  const std::vector<Load> loads = loads_of(instance, [&](const std::vector<std::size_t>& route) {
-    return !instance.classes[route.front()].buffer &&
-           std::ranges::all_of(route,
-                               [&](std::size_t k) { return instance.classes[k].holding_cost > 0; });
+  const std::vector<Load> loads = loads_of(instance, [&](std::size_t first, std::size_t k) {
+    return !instance.classes[first].buffer && instance.classes[k].holding_cost > 0;
   });
   for (std::size_t station = 0; station < loads.size(); ++station) {
     const Load& load = loads[station];
@@ -66,7 +66,7 @@ std::optional<std::string> instability(const Instance& instance) {
 
 std::optional<CostOfReturn> CostOfReturn::of(const Instance& instance) {
   const std::vector<Load> loads =
-      loads_of(instance, [](const std::vector<std::size_t>& /*route*/) { return true; });
+      loads_of(instance, [](std::size_t /*first*/, std::size_t /*k*/) { return true; });
   if (instance.has_buffers() ||
       std::ranges::any_of(loads, [](const Load& load) { return !load || *load >= 1; }))
     return std::nullopt;

@@ -37,7 +37,8 @@ def choices(
     given = known(given)
     if isinstance(given, tuple) and any(map(_is_vector, given)):
         parts = (_column(x, count) if _is_vector(x) else [single(x)] * count for x in given)
-        return list(zip(*parts, strict=True))
+        rows = zip(*parts, strict=True)
+        return list(map(given._make, rows) if hasattr(given, "_make") else rows)
     if is_frame(given) and hasattr(given, "iloc") and len(given.columns) > 1:
         rows = _in_order(given).to_numpy().tolist()
         return _column([dict(zip(given.columns, row, strict=True)) for row in rows], count)
@@ -61,8 +62,14 @@ def _is_vector(given: Any) -> bool:
 
 
 def _in_order(table: Any) -> Any:
-    """Rows that are labelled 0, 1, 2 and so on go by those labels."""
-    return table.sort_index() if are_numbers(table.index.tolist()) else table
+    """Labels 0, 1, 2 and so on may be places in the batch, or the keys that were looked up."""
+    if are_numbers(table.index.tolist()) and not table.index.is_monotonic_increasing:
+        raise Error(
+            "its answers are labelled 0, 1, 2 and so on, but in another order. Return "
+            "answers.to_numpy() if they are in the order of the states, and else "
+            "answers.sort_index()"
+        )
+    return table
 
 
 def _column(given: Any, count: int) -> list[Any]:
