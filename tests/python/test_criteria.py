@@ -62,7 +62,7 @@ def test_rates_without_a_bound():
     assert "per unit of time" in str(result)
     table = localmdp.solve(average)
     assert not table.whole
-    assert "does not bound the table's own" in str(table)
+    assert "The table's own cost is not bounded" in str(table)
 
 
 def test_a_side_without_a_promise_ends_by_itself():

@@ -262,6 +262,7 @@ def test_outcomes_are_not_moved_to_whole_numbers():
 )
 def test_a_function_that_runs_over_its_batch_is_caught(keywords, cause):
     given = {"step": lambda state, _, event: ((event, state[0]), 1), "controls": [(0, 1), (2, 1)]}
+    given["events"] = dict.fromkeys(range(16), 1 / 16)  # The first few states are asked alone.
     with pytest.raises(localmdp.Error, match=cause):
         localmdp.bound(walk(**given | keywords))
 

@@ -100,7 +100,7 @@ def test_a_result_says_what_it_trusts():
     assert localmdp.bound(admission()).trusted == ["cost_range", "cost_growth"]
     hinted = localmdp.bound(admission(hints=lambda _: {"lower": 1}))
     assert "hints" in hinted.trusted
-    assert "if the model's hints are true" in str(hinted)
+    assert "if the model's cost_growth and hints are true" in str(hinted)
     assert localmdp.bound(localmdp.from_gymnasium(lake(), 0.5)).trusted == []
 
 
