@@ -28,7 +28,7 @@ class ByStep:
         return ByStep, (self._policy,)
 
     def table(self, model: Model) -> Mapping[Any, Any]:
-        """What a ``batched`` function has answered so far, by step and state. That is a policy too."""
+        """The answers of a ``batched`` function so far, by step and state. They are a policy."""
         if not isinstance(self._policy, Batched):
             raise Error("only by_step(batched(f)) keeps a table of its answers")
         return StepTable(

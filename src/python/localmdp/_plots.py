@@ -70,7 +70,7 @@ def _legend(axes: "Axes", entries: list[tuple[Any, str]], **place: Any) -> None:
 
 
 def _draw_bounds(axes: "Axes", history: Sequence[Progress]) -> None:
-    entries = []
+    entries: list[tuple[Any, str]] = []
     final: list[float] = []
     for subject in dict.fromkeys(now.subject for now in history):
         by_states = {
