@@ -18,25 +18,29 @@ Exact power_of_two(int exponent) {
   return power;
 }
 
-/// One step, in which rates are uniformised and a state without controls stays.
+/// Adds a share of the choice to `made`. Rates are uniformised.
+void add_to(ExactModel::Choice& made, const Exact& share, const Choice& choice, std::size_t state,
+            bool has_rates, const Exact& surcharge) {
+  const Exact pace = has_rates ? 1000 : 1;
+  made.cost += share * (choice.cost / pace + surcharge);
+  Exact total = 0;
+  for (const auto& [chance, next] : choice.next) total += chance;
+  for (const auto& [chance, next] : choice.next)
+    made.next.emplace_back(share * chance / (has_rates ? pace : total), next);
+  if (has_rates) made.next.emplace_back(share * (1 - total / pace), state);
+}
+
+/// One step, in which a state without controls stays.
 ExactModel one_step(const Problem& problem, const Choices& choices,
                     const std::vector<std::vector<double>>& lots, const Exact& surcharge) {
-  const Exact pace = problem.rates ? 1000 : 1;
   ExactModel model{1, problem.sense, {}};
   for (std::size_t i = 0; i < choices.size(); ++i) {
     auto& listed = model.choices.emplace_back();
     const bool mixes = i < lots.size() && !lots[i].empty();
     if (mixes) listed.push_back({0, {}});
-    for (std::size_t u = 0; u < choices[i].size(); ++u) {
-      const Exact share = mixes ? lots[i][u] : 1;
-      ExactModel::Choice& made = mixes ? listed.back() : listed.emplace_back();
-      made.cost += share * (choices[i][u].cost / pace + surcharge);
-      Exact total = 0;
-      for (const auto& [chance, next] : choices[i][u].next) total += chance;
-      for (const auto& [chance, next] : choices[i][u].next)
-        made.next.emplace_back(share * chance / (problem.rates ? pace : total), next);
-      if (problem.rates) made.next.emplace_back(share * (1 - total / pace), i);
-    }
+    for (std::size_t u = 0; u < choices[i].size(); ++u)
+      add_to(mixes ? listed.back() : listed.emplace_back(), mixes ? lots[i][u] : 1, choices[i][u],
+             i, problem.rates, surcharge);
   }
   return model;
 }
@@ -73,6 +77,17 @@ std::vector<Exact> backed_up(const ExactModel& model, Sense sense, double alpha,
   return values;
 }
 
+Problem random_problem(Random& random, bool has_horizon) {
+  Problem problem;
+  problem.sense = random.below(2) == 0 ? Sense::maximize : Sense::minimize;
+  problem.horizon = has_horizon ? 1 + random.below(6) : 0;
+  problem.alpha = has_horizon ? std::array{1.0, 0.5}[random.below(2)] : 0;
+  problem.criterion = has_horizon ? CriterionKind::horizon : CriterionKind::total;
+  problem.rates = !has_horizon && random.below(4) == 0;
+  problem.must_end = !has_horizon && random.below(4) == 0;
+  return problem;
+}
+
 Choice random_choice(Random& random, const Problem& problem, std::size_t first, std::size_t states,
                      double rare) {
   Choice choice{0, {}};
@@ -107,13 +122,7 @@ testing::AssertionResult holds(Interval bounds, const Exact& value) {
 
 SumsCase::Drawn SumsCase::draw(Random& random, bool has_horizon) {
   Drawn drawn;
-  Problem& problem = drawn.problem;
-  problem.sense = random.below(2) == 0 ? Sense::maximize : Sense::minimize;
-  problem.horizon = has_horizon ? 1 + random.below(6) : 0;
-  problem.alpha = has_horizon ? std::array{1.0, 0.5}[random.below(2)] : 0;
-  problem.criterion = has_horizon ? CriterionKind::horizon : CriterionKind::total;
-  problem.rates = !has_horizon && random.below(4) == 0;
-  problem.must_end = !has_horizon && random.below(4) == 0;
+  const Problem& problem = drawn.problem = random_problem(random, has_horizon);
   const bool is_stiff = random.below(4) == 0;
   const double scale = is_stiff ? std::array{1e-250, 1.0, 1e90}[random.below(3)] : 1;
   const double rare = is_stiff ? std::array{1e-9, 1e-17}[random.below(2)] : 0.01;

@@ -116,6 +116,18 @@ Mix read_mix(const Object& entry) {
   return mix;
 }
 
+bool is_row_of_step(const json& row, std::size_t members) {
+  const auto is_end = [](const json& end) { return end.is_null() || end.is_number(); };
+  return row.is_array() && row.size() == 4 && row[0].is_number_unsigned() && row[0] < members &&
+         is_end(row[1]) && is_end(row[2]) &&
+         (row[3].is_null() || row[3].is_string() || row[3].is_object());
+}
+
+Mix mix_of_row(const json& control) {
+  if (control.is_null()) return {};
+  return control.is_string() ? Mix{{1, control}} : read_mix(Object(control, "steps.rows."));
+}
+
 void read_steps(const Object& top, Proof& proof) {
   std::map<json, std::size_t> places;
   top.each("steps", [&](const Object& entry) {
@@ -123,19 +135,13 @@ void read_steps(const Object& top, Proof& proof) {
     if (!proof.steps.empty() && number >= proof.steps.back().number)
       entry.fail("step", "the steps must go from the last to the first");
     Proof::Step& step = proof.steps.emplace_back(Proof::Step{number, {}});
-    const auto is_end = [](const json& end) { return end.is_null() || end.is_number(); };
     for (const json& row : entry.list("rows")) {
-      if (!row.is_array() || row.size() != 4 || !row[0].is_number_unsigned() ||
-          row[0] >= proof.members.size() || !is_end(row[1]) || !is_end(row[2]) ||
-          !(row[3].is_null() || row[3].is_string() || row[3].is_object()))
+      if (!is_row_of_step(row, proof.members.size()))
         entry.fail("rows",
                    fmt::format("row {} is not [a listed state's position, lower, upper, control]",
                                step.rows.size()));
       const auto [place, is_new] = places.try_emplace(row[3], proof.mixes.size());
-      if (is_new)
-        proof.mixes.push_back(row[3].is_null()     ? Mix()
-                              : row[3].is_string() ? Mix{{1, row[3]}}
-                                                   : read_mix(Object(row[3], "steps.rows.")));
+      if (is_new) proof.mixes.push_back(mix_of_row(row[3]));
       step.rows.push_back({row[0],
                            {row[1].is_null() ? -kInfinity : row[1].get<double>(),
                             row[2].is_null() ? kInfinity : row[2].get<double>()},

@@ -41,6 +41,26 @@ class Attrition {
   std::vector<Index> left_;
 };
 
+/// By node: the fewest jumps to a goal by rows that are not risky, or kNone.
+std::vector<std::uint32_t> distances_to(const std::vector<bool>& is_goal, const JumpModel& model,
+                                        Predecessors& predecessors,
+                                        const std::vector<bool>& is_risky) {
+  std::vector<std::uint32_t> distance(model.size(), JumpModel::kNone);
+  std::vector<Node> nodes;
+  for (Node node = 0; node < model.size(); ++node) {
+    if (is_goal[node]) distance[nodes.emplace_back(node)] = 0;
+  }
+  for (std::size_t done = 0; done < nodes.size(); ++done) {
+    for (const Index row : predecessors.of(nodes[done])) {
+      const Node owner = model.rows[row].owner;
+      if (is_risky[row] || distance[owner] != JumpModel::kNone) continue;
+      distance[owner] = distance[nodes[done]] + 1;
+      nodes.push_back(owner);
+    }
+  }
+  return distance;
+}
+
 }  // namespace
 
 bool has_end_component(const JumpModel& model) {
@@ -60,19 +80,7 @@ SureWays find_sure_ways(const JumpModel& model, Predecessors& predecessors,
   Attrition attrition(model, predecessors);
   std::vector<Node> nodes;
   for (std::uint32_t rank = 1;; ++rank, nodes.clear()) {
-    ways.distance.assign(model.size(), JumpModel::kNone);
-    for (Node node = 0; node < model.size(); ++node) {
-      if (is_goal[node]) ways.distance[nodes.emplace_back(node)] = 0;
-    }
-    for (std::size_t done = 0; done < nodes.size(); ++done) {
-      for (const Index row : predecessors.of(nodes[done])) {
-        const Node owner = model.rows[row].owner;
-        if (attrition.is_risky[row] || ways.distance[owner] != JumpModel::kNone) continue;
-        ways.distance[owner] = ways.distance[nodes[done]] + 1;
-        nodes.push_back(owner);
-      }
-    }
-    nodes.clear();
+    ways.distance = distances_to(is_goal, model, predecessors, attrition.is_risky);
     for (Node node = 0; node < model.size(); ++node) {
       if (ways.distance[node] == JumpModel::kNone && ways.holds(node))
         ways.rank[nodes.emplace_back(node)] = rank;

@@ -101,8 +101,7 @@ bool Backward::step_back() {
                            [&](Threads::Shard shard) { back_up(shard.first, shard.end); });
   }
   const Pair outside = promises_.outside();
-  for (std::size_t k = 0; k < layer.size(); ++k) {
-    const StateId state = layer[k];
+  for (const StateId state : layer) {
     steps_[state] = static_cast<std::uint32_t>(step_);
     if (stages_.has_member(region_, state))
       now_[state] =

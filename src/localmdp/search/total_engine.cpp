@@ -49,7 +49,8 @@ class TotalEngine final : public Engine {
                               round.where == Where::everywhere, threads);
       };
       bool has_passed = passes();
-      for (double wider = 1e3 * share; !has_passed && wider < 1e-5; wider *= 1e3) {
+      double wider = share;
+      while (!has_passed && (wider *= 1e3) < 1e-5) {
         guess(side, wider);
         has_passed = passes();
       }

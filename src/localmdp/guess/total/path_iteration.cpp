@@ -7,6 +7,15 @@
 #include "localmdp/support/infinity.hpp"
 
 namespace localmdp {
+namespace {
+
+double mean_size(std::span<const double> values) {
+  double mean = 0;
+  for (const double value : values) mean += std::abs(value) / static_cast<double>(values.size());
+  return mean;
+}
+
+}  // namespace
 
 PathIteration::PathIteration(const JumpModel& model, std::span<const double> stops,
                              std::span<double> values, const ShortestPaths::Request& request)
@@ -39,6 +48,13 @@ double PathIteration::find_floor() const {
     }
   }
   return floor < kInfinity ? floor : -kInfinity;
+}
+
+double PathIteration::find_largest_cost() const {
+  double largest = 0;
+  for (const JumpModel::Row& row : model_.rows) largest = std::max(largest, std::abs(row.cost));
+  for (const double stop : stops_) largest = std::max(largest, -stop);
+  return largest;
 }
 
 /// It values each row as if a step away from the way out led nowhere. That is also the first guess.
@@ -78,6 +94,12 @@ PathIteration::Changes PathIteration::sweep(bool backwards) {
   return changes;
 }
 
+/// A policy may gain for longer than doubles can tell from for ever. No bound from below follows.
+bool PathIteration::may_gain_for_ever(double largest_cost) const {
+  return request_.padding.sign < 0 && std::isinf(floor_) &&
+         pad_of(request_.padding, -std::ranges::min(values_)) > 1e-2 * largest_cost + 1e-270;
+}
+
 // While many rows still turn, each solve is damped as by a discount. A policy on the way may take
 // ages to stop, and its values would then defeat the solve.
 std::vector<std::vector<PathIteration::Node>> PathIteration::solve() {
@@ -90,10 +112,7 @@ std::vector<std::vector<PathIteration::Node>> PathIteration::solve() {
   }
   double damping = request_.tuning.damping;
   std::size_t stopping = SIZE_MAX;
-  double largest_cost = 0;
-  for (const JumpModel::Row& row : model_.rows)
-    largest_cost = std::max(largest_cost, std::abs(row.cost));
-  for (const double stop : stops_) largest_cost = std::max(largest_cost, -stop);
+  const double largest_cost = find_largest_cost();
   for (int idle = 0, failures = 0; idle < request_.tuning.most_policies && failures < kMostFailures;
        ++policies_) {
     Changes changes = sweep(policies_ % 3 == 2);
@@ -104,20 +123,12 @@ std::vector<std::vector<PathIteration::Node>> PathIteration::solve() {
     const double turned = static_cast<double>(changes.rows) / static_cast<double>(nodes_.size());
     const auto outcome =
         evaluate(damping * turned, rows > 0 ? request_.tuning.shrink : kLastShrink);
-    // A policy may gain for longer than doubles can tell from for ever. No bound from below
-    // follows.
-    if (request_.padding.sign < 0 && std::isinf(floor_) &&
-        pad_of(request_.padding, -std::ranges::min(values_)) > 1e-2 * largest_cost + 1e-270)
-      return {nodes_};
+    if (may_gain_for_ever(largest_cost)) return {nodes_};
     damping *= outcome == LinearSystem::Outcome::exact ? 0.1 : 0.8;
     failures += outcome == LinearSystem::Outcome::failed && rows == 0 ? 1 : 0;
     // Each policy may move the edge of those that stop by only one node.
     idle += changes.stops < std::exchange(stopping, changes.stops) ? 0 : 1;
-    if (request_.is_rough && rows > 0) {
-      usual_size_ = 0;
-      for (const double value : values_)
-        usual_size_ += std::abs(value) / static_cast<double>(values_.size());
-    }
+    if (request_.is_rough && rows > 0) usual_size_ = mean_size(values_);
   }
   return {};
 }

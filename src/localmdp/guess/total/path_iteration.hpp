@@ -37,11 +37,13 @@ class PathIteration {
   };
 
   double find_floor() const;
+  double find_largest_cost() const;
   void find_sure_rows();
   bool stops(Node node) const { return rows_[node] == JumpModel::kNone || is_floored_[node]; }
   Offer offer_of(Index row) const;
   Changes sweep(bool backwards);
   bool is_for_sweeps(const Changes& changes) const;
+  bool may_gain_for_ever(double largest_cost) const;
   void choose(Node node, Changes& changes);
   std::vector<Node> those_in_doubt() const;
   std::vector<std::vector<Node>> break_cycles(Changes& changes);
