@@ -117,11 +117,11 @@ Report report(const Model& model, const Query& query, const Comparison& result,
       result.value_estimate ? guess_phrase(model, "its", *result.value_estimate) : "";
   if (result.value_estimate && result.optimal_estimate)
     guess += fmt::format(", and the optimum about {:.5g}", *result.optimal_estimate);
-  Report own{json, fmt::format("{}\n  {:<7} {noun} {}\n  optimal {noun} {}\n{}",
+  Report own{json, fmt::format("{0}\n  {1:<7} {2} {3}\n  optimal {2} {4}\n{5}",
                                heading(model, std::string(to_string(result.status)), result.states,
                                        result.seconds),
-                               kind_of(query), to_string(result.value), to_string(result.optimal),
-                               sentence, fmt::arg("noun", measure_of(model)))};
+                               kind_of(query), measure_of(model), to_string(result.value),
+                               to_string(result.optimal), sentence)};
   return completed(with_infinity(std::move(own), model, result.value, "Its"), model,
                    result.estimate, result.advice, guess);
 }

@@ -140,25 +140,24 @@ Report report(const Model& model, const Policy& policy, const Improvement& resul
         change.share < 1e-3 ? "under 0.1" : fmt::format("{:.3g}", 100 * change.share));
   });
   const std::string sentence = sentence_on(model, policy, result) + caveat(model, result.trusted);
-  Report own{
-      {{"policy", interval_json(result.policy)},
-       {"improved", interval_json(result.improved)},
-       {"optimal", interval_json(result.optimal)},
-       {"verdict", to_string(result.verdict)},
-       {"changes", std::move(changes)},
-       {"excess", interval_json(result.excess)},
-       {"excess_left", interval_json(result.excess_left)},
-       {"states", result.states},
-       {"status", to_string(result.status)},
-       {"state", start_json(model)},
-       {"sentence", sentence},
-       {"trusted", result.trusted},
-       {"seconds", result.seconds}},
-      fmt::format(
-          "{}\n  policy   {noun} {}\n  improved {noun} {}\n  optimal  {noun} {}\n{}{}",
-          heading(model, std::string(to_string(result.status)), result.states, result.seconds),
-          to_string(result.policy), to_string(result.improved), to_string(result.optimal), lines,
-          sentence, fmt::arg("noun", measure_of(model)))};
+  Report own{{{"policy", interval_json(result.policy)},
+              {"improved", interval_json(result.improved)},
+              {"optimal", interval_json(result.optimal)},
+              {"verdict", to_string(result.verdict)},
+              {"changes", std::move(changes)},
+              {"excess", interval_json(result.excess)},
+              {"excess_left", interval_json(result.excess_left)},
+              {"states", result.states},
+              {"status", to_string(result.status)},
+              {"state", start_json(model)},
+              {"sentence", sentence},
+              {"trusted", result.trusted},
+              {"seconds", result.seconds}},
+             fmt::format("{0}\n  policy   {1} {2}\n  improved {1} {3}\n  optimal  {1} {4}\n{5}{6}",
+                         heading(model, std::string(to_string(result.status)), result.states,
+                                 result.seconds),
+                         measure_of(model), to_string(result.policy), to_string(result.improved),
+                         to_string(result.optimal), lines, sentence)};
   return completed(with_infinity(std::move(own), model, result.policy, "The policy's"), model,
                    result, "the policy's");
 }

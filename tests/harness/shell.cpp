@@ -50,10 +50,12 @@ fs::path Scratch::write(std::string_view name, std::string_view content) const {
 }
 
 Outcome Scratch::run(std::string_view command) const {
-  const std::string script =
-      fmt::format("cd {} && export PATH={}:\"$PATH\" SOURCE={} && ({}\n) </dev/null >.out 2>.err",
-                  shell_word(path_.string()), shell_word((build_folder() / "bin").string()),
-                  shell_word(LOCALMDP_SOURCE_DIR), command);
+  // Where CLP links OpenBLAS, each of its threads takes 128 MB, which a test's cap does not allow.
+  const std::string script = fmt::format(
+      "cd {} && export PATH={}:\"$PATH\" SOURCE={} OPENBLAS_NUM_THREADS=1 && ({}\n) </dev/null "
+      ">.out 2>.err",
+      shell_word(path_.string()), shell_word((build_folder() / "bin").string()),
+      shell_word(LOCALMDP_SOURCE_DIR), command);
   const int status = std::system(script.c_str());  // NOLINT(bugprone-command-processor)
   return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, read(".out"), read(".err")};
 }

@@ -10,7 +10,7 @@ using testing::HasSubstr;
 /// Uses what is installed below `prefix` as a user would, with none of the build on the PATH.
 void expect_usable(const Scratch& scratch, const std::string& prefix) {
   const Outcome outcome = scratch.run("prefix=\"$PWD/" + prefix + R"(";
-    set -e; PATH="$prefix/bin:/usr/local/bin:/usr/bin:/bin"; share="$prefix/share/localmdp"; rm -rf work; mkdir work; cd work
+    set -e; PATH="$prefix/bin:${PATH#*:}"; share="$prefix/share/localmdp"; rm -rf work; mkdir work; cd work
     ldd "$prefix/bin/localmdp" | grep -q "liblocalmdp.*$prefix"
     localmdp bound "$share/configs/instances/target-date.yaml" --plot plot.svg
     table1 "$share/configs/table1.yaml" --set max_depth=3
