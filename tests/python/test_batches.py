@@ -135,12 +135,29 @@ def coin(**keywords):
     return localmdp.EventModel(lambda n, u, e: (e, 1 + n * u), [0, 1], chances, chances, **keywords)
 
 
-def test_labels_that_may_be_places_or_states_are_refused():
-    table = pd.Series([0, 1])
-    with pytest.raises(localmdp.Error, match=r"to_numpy\(\)"):
-        localmdp.bound(coin(alpha=0.5), batched(lambda states: table[states]))
-    policy = batched(lambda states: table[states].to_numpy())
+@pytest.mark.parametrize(
+    "look_up",
+    [
+        lambda table, states: table[states],
+        lambda table, states: table[table.index.isin(states)],
+        lambda table, states: pd.Series(states).map(table),
+    ],
+)
+def test_answers_may_be_labelled_by_state_or_by_place(look_up):
+    policy = batched(lambda states: look_up(pd.Series([0, 1]), states))
     assert encloses(localmdp.bound(coin(alpha=0.5), policy), 3, 1e-6)
+
+
+def test_labels_in_another_order_are_refused():
+    with pytest.raises(localmdp.Error, match=r"to_numpy\(\)"):
+        localmdp.bound(coin(alpha=0.5), batched(lambda states: pd.Series(states)[::-1]))
+    model = localmdp.Model(
+        lambda s: [(0, 1, [(1, s)]), (1, 2, [(1, s)])], start={"b": 0.25, "a": 0.75}, alpha=0.5
+    )
+    table = pd.Series({"a": 0, "b": 1})
+    with pytest.raises(localmdp.Error, match=r"loc\[states\]"):
+        localmdp.bound(model, batched(lambda states: table[states[::-1]]))
+    assert encloses(localmdp.bound(model, batched(lambda states: table[states])), 2.5, 1e-6)
 
 
 def test_a_batched_policy_by_step_is_certified_by_its_table():

@@ -1,6 +1,7 @@
 """Event models, against published values, closed forms and the same model as a function."""
 
 import pickle
+import time
 from collections import namedtuple
 from fractions import Fraction
 
@@ -257,6 +258,7 @@ def test_outcomes_are_not_moved_to_whole_numbers():
         ({"alpha": None, "horizon": 4, "terminal_cost": np.sum}, "terminal_cost: state .* states"),
         ({"step": lambda state, orders, _: (state, np.sum(orders))}, "among other controls"),
         ({"allowed": lambda _, orders: np.sum(orders) <= 2}, "among other controls"),
+        ({"step": lambda s, orders, _: ((1, 0), s[0] * np.sum(orders))}, "among other controls"),
         ({"step": lambda state, _, event: (state, np.max([event, 0]))}, "np.maximum"),
     ],
 )
@@ -270,6 +272,8 @@ def test_a_function_that_runs_over_its_batch_is_caught(keywords, cause):
 def test_a_function_may_have_an_array_for_all_controls():
     prices = np.array([3, 2]).reshape(1, 2, 1)
     assert near(localmdp.bound(walk(lambda state, *_: (state, prices))), 4)
+    listed = walk(lambda state, u, _: (state, np.reshape([2 + x for x in u.squeeze()], u.shape)))
+    assert near(localmdp.bound(listed), 4)
 
 
 def test_a_namedtuple_of_orders_is_read_by_its_fields():
@@ -290,3 +294,13 @@ def test_a_limit_ends_a_run_within_one_large_state():
     model = EventModel(step, range(30_000), dict.fromkeys(range(30_000), 1 / 30_000), 0, alpha=0.9)
     assert localmdp.bound(model, time_limit=0.2).status == "time-limit"
     assert sum(asked) < 30_000
+
+
+def test_a_limit_within_one_large_state_ends_improve():
+    def step(state, control, _):
+        time.sleep(0.6 * state.max())
+        return np.where(control == 0, 0, 1 - state), np.where(state == 1, 2, 4 + (control > 0))
+
+    events = dict.fromkeys(range(512), 1 / 512)
+    model = EventModel(step, range(600), events, 0, criterion="average", marginals=(-1.51, -1.49))
+    assert localmdp.improve(model, lambda _: 0, time_limit=0.5).status == "time-limit"

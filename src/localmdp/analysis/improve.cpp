@@ -37,18 +37,25 @@ class Improver {
         run_(witness_.model(), options),
         old_(run_.add(policy_of(name_, rule_), "policy")),
         sketch_(run_.add(policy_of(name_, rule_->extended({})), "policy")),
-        new_(old_) {
+        new_(old_),
+        limits_(run_.options(), [this] { return run_.epilogue(); }) {
     run_.epilogue = [this] { return cost_of_table(run_.proven(old_), rehearsal_); };
   }
 
   Improvement improve() {
     status_ = run_.finish({old_, JointRun::kOptimal});
-    if (may_go_on() && run_.region(old_).is_undiscounted()) {
-      search_by_discounting();
-    } else if (may_go_on() && run_.region(old_).has_horizon()) {
-      search_by_step();
-    } else if (may_go_on()) {
-      search();
+    try {
+      if (may_go_on() && run_.region(old_).is_undiscounted()) {
+        search_by_discounting();
+      } else if (may_go_on() && run_.region(old_).has_horizon()) {
+        search_by_step();
+      } else if (may_go_on()) {
+        search();
+      }
+    } catch (const Stopped&) {
+      stop();
+    } catch (const std::bad_alloc&) {
+      stop();
     }
     // Under wide bounds, the changes may do any harm.
     if ((is_limit(status_) || cut_short_) && !is_better()) drop_changes();
@@ -89,8 +96,7 @@ class Improver {
     propose_by_discounting();
     if (!may_go_on() || changes_.size() >= most_changes_ || !falls_short()) return;
     const std::size_t explored = run_.states();
-    if (Limits limits(run_.options(), run_.epilogue); !look_past_promises(limits))
-      return stop(limits);
+    if (!look_past_promises()) return stop();
     if (run_.states() == explored) return;
     auto first = std::pair(std::exchange(changes_, {}), std::exchange(new_, old_));
     propose_by_discounting();
@@ -99,14 +105,13 @@ class Improver {
 
   void propose_by_discounting() {
     // The policy is asked in batches here, and else one state at a time.
-    if (Limits limits(run_.options(), run_.epilogue); !sketch_explored_states(limits))
-      return stop(limits);
+    if (!sketch_explored_states()) return stop();
     // The first discount leaves more digits. The second sees what takes longer than 1e7 steps.
     for (const double discount : {1e-7, 1e-11}) {
       changes_ = changes_by_discounting(run_.region(old_), run_.proven(JointRun::kOptimal),
                                         policy_of(name_, rule_->extended({})), run_.options(),
                                         most_changes_, discount);
-      if (const auto stop = Limits(run_.options()).stopped()) status_ = *stop;
+      status_ = limits_.stopped().value_or(status_);
       if (!changes_.empty() || !may_go_on() || judge(run_, old_).verdict != Verdict::suboptimal)
         break;
     }
@@ -114,13 +119,13 @@ class Improver {
   }
 
   /// Tight bounds from promises leave too few states to change.
-  bool look_past_promises(Limits& limits) {
+  bool look_past_promises() {
     Solver& optimal = run_.solver(JointRun::kOptimal);
     const std::size_t most = std::min(tuning_.cheap_states, run_.options().max_states);
     for (int layer = 0; layer < tuning_.cheap_layers; ++layer) {
       std::vector<StateId> next = optimal.region().frontier();
       next.resize(std::min(next.size(), most - std::min(most, run_.states())));
-      if (!optimal.include(next, limits)) return false;
+      if (!optimal.include(next, limits_)) return false;
     }
     return true;
   }
@@ -132,21 +137,14 @@ class Improver {
     if (!may_go_on() || !std::isfinite(costs(guide).upper) ||
         judge(run_, old_).verdict == Verdict::optimal)
       return;
-    const Limits limits(run_.options());
     const double negligible =
         tuning_.negligible_gain *
             std::min(costs(guide).width(), run_.options().gap.allowed_width(costs(guide))) +
         kLeastGain * std::abs(costs(guide).upper);
-    try {
-      StepChanges found = find_step_changes(run_.proven(guide), policy_of(name_, rule_),
-                                            most_changes_, negligible, limits);
-      changes_ = std::move(found.changes);
-      step_table_ = std::move(found.table);
-    } catch (const Stopped&) {
-      return stop(limits);
-    } catch (const std::bad_alloc&) {
-      return stop(limits);
-    }
+    StepChanges found = find_step_changes(run_.proven(guide), policy_of(name_, rule_),
+                                          most_changes_, negligible, limits_);
+    changes_ = std::move(found.changes);
+    step_table_ = std::move(found.table);
     judge_changes();
   }
 
@@ -180,28 +178,20 @@ class Improver {
   void propose(std::size_t guide) {
     if (!may_go_on() || !std::isfinite(costs(guide).width()) || !std::isfinite(costs(old_).width()))
       return;
-    Limits limits(run_.options(), run_.epilogue);
-    try {
-      if (!run_.solver(guide).solves_everywhere()) run_.solver(guide).settle(run_.options());
-      if (!sketch_explored_states(limits) || !sketch_cheap_states(Along::old_policy, limits))
-        return stop(limits);
-      run_.solver(sketch_).proven().catch_up();  // A change may lead where it has not been.
-      const Options& options = run_.options();
-      const Tuning& tuning = tuning_of(options);
-      LinearSystem system(tuning.search.linear);
-      const ChangeSearch search{run_.proven(sketch_), tuning, limits, system};
-      proposal_ = follow_guide(search, run_.proven(guide));
-      limited_ = proposal_.changes.size() > most_changes_;
-      if (limited_) {
-        if (!sketch_cheap_states(Along::every_control, limits)) return stop(limits);
-        proposal_ = choose_few(search, proposal_, most_changes_);
-      }
-      proposal_ = without_idle_changes(search, std::move(proposal_));
-    } catch (const Stopped&) {
-      return stop(limits);
-    } catch (const std::bad_alloc&) {
-      return stop(limits);
+    if (!run_.solver(guide).solves_everywhere()) run_.solver(guide).settle(run_.options());
+    if (!sketch_explored_states() || !sketch_cheap_states(Along::old_policy)) return stop();
+    run_.solver(sketch_).proven().catch_up();  // A change may lead where it has not been.
+    const Options& options = run_.options();
+    const Tuning& tuning = tuning_of(options);
+    LinearSystem system(tuning.search.linear);
+    const ChangeSearch search{run_.proven(sketch_), tuning, limits_, system};
+    proposal_ = follow_guide(search, run_.proven(guide));
+    limited_ = proposal_.changes.size() > most_changes_;
+    if (limited_) {
+      if (!sketch_cheap_states(Along::every_control)) return stop();
+      proposal_ = choose_few(search, proposal_, most_changes_);
     }
+    proposal_ = without_idle_changes(search, std::move(proposal_));
     new_ = old_;
     changes_ = proposed_changes();
     if (changes_.empty()) return;
@@ -209,8 +199,8 @@ class Improver {
     status_ = std::max(status_, run_.finish({new_}));
   }
 
-  void stop(const Limits& limits) {
-    status_ = limits.stopped().value_or(Status::memory_limit);
+  void stop() {
+    status_ = limits_.stopped().value_or(Status::memory_limit);
     drop_changes();
   }
 
@@ -222,12 +212,12 @@ class Improver {
   }
 
   /// Each returns false at a limit.
-  bool sketch_explored_states(Limits& limits) {
+  bool sketch_explored_states() {
     std::vector<StateId> explored;
     for (StateId state = 0; state < run_.graph().state_count(); ++state) {
       if (run_.graph().is_explored(state)) explored.push_back(state);
     }
-    return run_.solver(sketch_).include(explored, limits);
+    return run_.solver(sketch_).include(explored, limits_);
   }
 
   enum class Along : std::uint8_t {
@@ -235,7 +225,7 @@ class Improver {
     every_control,  // One change may lead where neither the old policy nor the best one goes.
   };
 
-  bool sketch_cheap_states(Along along, Limits& limits) {
+  bool sketch_cheap_states(Along along) {
     Solver& sketch = run_.solver(sketch_);
     const std::size_t most = std::min(tuning_.cheap_states, run_.options().max_states);
     for (int layer = 0; layer <= tuning_.cheap_layers; ++layer) {
@@ -245,7 +235,7 @@ class Improver {
                       ? std::min(next.size(), most - std::min(most, run_.states()))
                       : 0);
       if (next.empty()) break;
-      if (!sketch.include(next, limits)) return false;
+      if (!sketch.include(next, limits_)) return false;
     }
     return true;
   }
@@ -330,6 +320,7 @@ class Improver {
   std::size_t old_;     // These three are values of the run.
   std::size_t sketch_;  // The old policy on all explored states. It is never solved.
   std::size_t new_;
+  Limits limits_;
   Proposal proposal_;
   std::vector<Change> changes_;
   std::vector<TableRow> step_table_;

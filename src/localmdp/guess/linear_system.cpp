@@ -23,6 +23,18 @@ Eigen::Map<const Vector> as_vector(std::span<const double> entries) {
   return {entries.data(), std::ssize(entries)};
 }
 
+/// Eigen's own adds in an order that depends on its version and the processor, and with it would
+/// the states of a run.
+double dot(const Vector& one, const Vector& other) {
+  Eigen::Array4d sums = Eigen::Array4d::Zero();
+  Eigen::Index i = 0;
+  for (; i + 4 <= one.size(); i += 4)
+    sums += one.segment<4>(i).array() * other.segment<4>(i).array();
+  double sum = (sums[0] + sums[2]) + (sums[1] + sums[3]);
+  for (; i < one.size(); ++i) sum += one[i] * other[i];
+  return sum;
+}
+
 }  // namespace
 
 void LinearSystem::clear() {
@@ -78,23 +90,23 @@ class LinearSystem::Krylov {
     Vector solution = Vector::Zero(right.size());
     Vector along(right.size());
     Vector again(right.size());
-    const double first = residual.squaredNorm();
+    const double first = dot(residual, residual);
     double rho = first;
     double left = first;
     for (int step = 0; step < system_.tuning_.most_steps && left > shrink * shrink * first;
          ++step) {
       if (limits.stopped()) break;
       multiply(direction, along);
-      const double length = rho / shadow.dot(along);
+      const double length = rho / dot(shadow, along);
       if (!std::isfinite(length)) break;
       residual -= length * along;
       multiply(residual, again);
-      const double norm = again.squaredNorm();
-      const double omega = norm > 0 ? again.dot(residual) / norm : 0;
+      const double norm = dot(again, again);
+      const double omega = norm > 0 ? dot(again, residual) / norm : 0;
       solution += length * direction + omega * residual;
       residual -= omega * again;
-      left = residual.squaredNorm();
-      const double next = shadow.dot(residual);
+      left = dot(residual, residual);
+      const double next = dot(shadow, residual);
       const double beta = next / std::exchange(rho, next) * length / omega;
       if (std::isfinite(beta) && std::abs(rho) > kRootOfRounding * left) {
         direction = residual + beta * (direction - omega * along);

@@ -31,8 +31,7 @@ std::string promise_for(const Bounds& bounds, std::array<bool, 2> sides) {
                        sides[kLower] == sides[kUpper] ? "both ends" : "that end");
   }
   if (origin_of(region.model()) == Origin::built_in)
-    return "make the model finite, as a buffer for every class of a network does, or use a "
-           "discount";
+    return "use a discount, or make the model finite; in a network, give every class a buffer";
   if (!region.takes_all_hints())
     return "cap the model's queues with a buffer, so that those states are finite";
   const char* optimistic = "give marginals or like hints, such as that one more job never helps";

@@ -4,6 +4,8 @@ import weakref
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import numpy as np
+
 from . import _containers, _core
 from ._containers import UNCOVERED, Array, FormError
 from ._core import Error
@@ -47,10 +49,20 @@ class Asker:
 
     def ask_many(self, keys: Any) -> list[Any] | Array:
         """A choice for each state, or a matrix of chances."""
-        count = len(keys)
-        answer = self.function(self.names.batch_of(keys))
+        states = self.names.batch_of(keys)
+        if isinstance(states, list):
+            return self._ask(states)
+        # Grouping and pivoting sort by state. With sorted states, that moves no answer.
+        order = np.lexsort(states.reshape(len(states), -1).T[::-1])
+        found = self._ask(states[order])
+        places = np.empty_like(order)
+        places[order] = np.arange(len(order))
+        return [found[k] for k in places.tolist()] if isinstance(found, list) else found[places]
+
+    def _ask(self, states: list[Any] | Array) -> list[Any] | Array:
+        answer = self.function(states.copy())
         try:
-            found = _containers.choices(answer, count, self.names.width, self._warn_once)
+            found = _containers.choices(answer, states, self.names.width, self._warn_once)
             if not isinstance(found, list) and self.names.offers(row := tuple(found[0].tolist())):
                 raise Error(
                     f"its row {row} may be a control or chances. Give controls as a tuple of "

@@ -16,7 +16,7 @@ from ._notation import written
 from ._terms import Ends, Hints, Terms, hints_by_key
 
 MOST_PAIRS = 10**9
-_CALLS_WITH_A_CHECK = (1, 4, 16)
+_CALLS_WITH_A_CHECK = (1, 2, 4, 16)
 
 # What Python and NumPy say when code for single numbers meets an array.
 _FOR_SINGLE_NUMBERS = re.compile(
@@ -143,7 +143,8 @@ def _are_alike(one: Any, other: Any) -> bool:
 def _mixing(name: str, place: str, what: str) -> Error:
     return Error(
         f"{name}: {place}: asked by itself, it gave another answer than among other {what}. Write "
-        "np.maximum(a, b) and sum(parts), as np.max, np.sum and np.any run over all of them"
+        "np.maximum(a, b) and sum(parts), as np.max, np.sum and np.any run over all of them, and "
+        "go by values, not by places in an array"
     )
 
 
@@ -206,11 +207,13 @@ class _Evaluation:
     def _check_controls_apart(self, state: Array, first: int, end: int) -> None:
         """A function that sums or compares over its controls answers otherwise for one alone."""
         together = self._answers(state, first, end)
-        for control in first, end - 1:
+        allowed = True if together[3] is None else together[3]
+        usable = (first + np.flatnonzero(np.broadcast_to(allowed, (1, end - first, 1)))).tolist()
+        for control in sorted({first, end - 1, *usable[:1]}):
             try:
                 alone = self._answers(state, control, control + 1)
-            except (Error, ValueError, IndexError):
-                return  # It has arrays of its own for all controls.
+            except Exception:
+                return  # It counts on getting all controls.
             one, other = _outcomes_of(together, control - first), _outcomes_of(alone, 0)
             if one.shape != other.shape or not _are_alike(one, other):
                 point = _containers.like(self.names.pattern, state.ravel().tolist())

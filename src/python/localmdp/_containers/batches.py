@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from .._core import Error
-from .arrays import are_numbers, array, probabilities, summing_to_one
-from .kinds import Array, FormError, is_frame, is_sequence, is_sparse, known, single
+from .arrays import array, probabilities, summing_to_one, with_tuples
+from .kinds import Array, FormError, is_frame, is_hashable, is_sequence, is_sparse, known, single
 
 _FORMS = (
     "a control for each state, a tuple of arrays for controls that are tuples, or (n, A) chances"
@@ -31,23 +31,23 @@ def as_batch(states: list[Any]) -> Array | list[Any]:
 
 
 def choices(
-    given: Any, count: int, width: int | None, tell: Callable[[str], None]
+    given: Any, states: Array | list[Any], width: int | None, tell: Callable[[str], None]
 ) -> list[Any] | Array:
-    """A list with each of `count` states' choice, or their chances for `width` controls."""
-    given = known(given)
+    """A list with each state's choice, or their chances for `width` controls."""
+    given, count = known(given), len(states)
     if isinstance(given, tuple) and any(map(_is_vector, given)):
-        parts = (_column(x, count) if _is_vector(x) else [single(x)] * count for x in given)
+        parts = (_column(x, states) if _is_vector(x) else [single(x)] * count for x in given)
         rows = zip(*parts, strict=True)
         return list(map(given._make, rows) if hasattr(given, "_make") else rows)
     if is_frame(given) and hasattr(given, "iloc") and len(given.columns) > 1:
-        rows = _in_order(given).to_numpy().tolist()
-        return _column([dict(zip(given.columns, row, strict=True)) for row in rows], count)
+        rows = _in_order(given, states).to_numpy().tolist()
+        return _column([dict(zip(given.columns, row, strict=True)) for row in rows], states)
     if is_sparse(given) or (is_sequence(given) and all(map(_is_vector, given))):
         given = array(given, "its answer")
     if not isinstance(given, np.ndarray) or given.ndim != 2:
-        return _column(given, count)
+        return _column(given, states)
     if given.shape[1] == 1 and not (width == 1 and (given == 1).all()):
-        return _column(given, count)
+        return _column(given, states)
     if given.shape != (count, width or given.shape[1]):
         raise Error(
             f"for {count} states it returned the shape {given.shape}, but chances have the shape "
@@ -61,21 +61,26 @@ def _is_vector(given: Any) -> bool:
     return isinstance(given, list) or getattr(given, "ndim", 0) > 0
 
 
-def _in_order(table: Any) -> Any:
-    """Labels 0, 1, 2 and so on may be places in the batch, or the keys that were looked up."""
-    if are_numbers(table.index.tolist()) and not table.index.is_monotonic_increasing:
-        raise Error(
-            "its answers are labelled 0, 1, 2 and so on, but in another order. Return "
-            "answers.to_numpy() if they are in the order of the states, and else "
-            "answers.sort_index()"
-        )
+def _in_order(table: Any, states: Array | list[Any]) -> Any:
+    """Labels may be states or places in the batch, or else the keys that were looked up."""
+    labels = table.index.tolist()
+    listed = with_tuples(states if isinstance(states, list) else states.tolist())
+    for order, what, remedy in (
+        (list(listed), "by the states", "answers.loc[states]"),
+        (list(range(len(states))), "0, 1, 2 and so on", "answers.sort_index()"),
+    ):
+        if labels != order and is_hashable(tuple(order)) and set(labels) == set(order):
+            raise Error(
+                f"its answers are labelled {what}, but in another order. Return "
+                f"answers.to_numpy() if they are in the order of the states, and else {remedy}"
+            )
     return table
 
 
-def _column(given: Any, count: int) -> list[Any]:
-    given = known(given)
+def _column(given: Any, states: Array | list[Any]) -> list[Any]:
+    given, count = known(given), len(states)
     if hasattr(given, "iloc"):
-        given = _in_order(given).to_numpy()
+        given = _in_order(given, states).to_numpy()
     if isinstance(given, np.ndarray) and given.shape in ((count,), (count, 1)):
         return list(given.ravel().tolist())
     if is_sequence(given) and len(given) == count:
