@@ -12,6 +12,17 @@ def test_bound_encloses_the_optimum_a_policy_and_a_control(queue):
     assert encloses(localmdp.bound(queue, engine="clp", pricing="single"), OPTIMAL[0])
 
 
+@pytest.mark.parametrize("value_range", [None, (-1e30, 1e30)])
+def test_clp_closes_the_gap_beside_states_without_bounds_and_under_a_loose_range(value_range):
+    def controls(n):  # The rule never meets the states that "leap" leads to.
+        yield "step", n, [(1, n + 1)]
+        yield "leap", n, [(1, n + 0.5)]
+
+    model = localmdp.Model(controls, start=0, alpha=0.5, cost_growth=1, value_range=value_range)
+    result = localmdp.compare(model, lambda n: "step", engine="clp")
+    assert encloses(result.value, 2) and encloses(result.optimal, 1)  # The sum of t/2^t, and half of it.
+
+
 def test_compare_encloses_the_excess(queue):
     result = localmdp.compare(queue, below(5), gap=1e-6)
     assert encloses(result, RULE[0] / OPTIMAL[0] - 1, 1e-4)

@@ -86,14 +86,17 @@ class LinearPrograms::Programs {
   }
 
  private:
+  /// By the range of the costs, or if that is open, by the bounds of the states that have any.
   double largest_bound() const {
-    const Pair outside = magnitude(bounds_.outside());
-    const bool is_open = std::isinf(width(bounds_.outside()));
-    double largest = std::max(1e-305, is_open ? 0 : std::max(outside[kLower], outside[kUpper]));
-    for (StateId state = 0; state < region_.state_count() && is_open; ++state) {
-      const Pair size = magnitude(bounds_.values()[state]);
-      if (std::isfinite(width(size))) largest = std::max({largest, size[kLower], size[kUpper]});
-    }
+    double largest = 1e-305;
+    const auto allow_for = [&](Pair bounds) {
+      const bool is_closed = std::isfinite(width(bounds));
+      if (is_closed) largest = std::max({largest, -bounds[kLower], bounds[kUpper]});
+      return is_closed;
+    };
+    if (allow_for(bounds_.criterion().outside())) return largest;
+    for (StateId state = 0; state < region_.state_count(); ++state)
+      allow_for(bounds_.values()[state]);
     return largest;
   }
 
