@@ -86,7 +86,7 @@ class LinearPrograms::Programs {
   }
 
  private:
-  /// By the range of the costs, or if that is open, by the bounds of the states that have any.
+  /// By the range of the costs, or if that is open, by the bounds of the members and the frontier.
   double largest_bound() const {
     double largest = 1e-305;
     const auto allow_for = [&](Pair bounds) {
@@ -95,8 +95,7 @@ class LinearPrograms::Programs {
       return is_closed;
     };
     if (allow_for(bounds_.criterion().outside())) return largest;
-    for (StateId state = 0; state < region_.state_count(); ++state)
-      allow_for(bounds_.values()[state]);
+    for (const StateId state : region_.met()) allow_for(bounds_.values()[state]);
     return largest;
   }
 
