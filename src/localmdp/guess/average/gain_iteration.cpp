@@ -61,15 +61,17 @@ GainIteration::Outcome GainIteration::solve(std::span<const Node> nodes, double 
     outcome.error = std::max(0.0, most - least);
     outcome.gain = gain_ = most > least ? std::clamp(gain_, least, most) : (least + most) / 2;
     const double allowed = tolerance(gain_);
-    const bool gains = outcome.error < 0.9 * best_error ||
-                       (step > 0 && gain_ < best_gain - allowed - 1e-9 * std::abs(gain_));
+    const bool narrows = outcome.error < 0.9 * best_error;
+    const bool gains =
+        narrows || (step > 0 && gain_ < best_gain - allowed - 1e-9 * std::abs(gain_));
     idle = gains ? 0 : idle + 1;
     best_error = std::min(best_error, outcome.error);
     if (step > 0) best_gain = std::min(best_gain, gain_);
     if (!(outcome.error > allowed) || step >= tuning_.most_policies + std::ssize(nodes) ||
         idle > (turned_ > 0 ? 3 : 1) * tuning_.idle_policies || limits.stopped())
       return outcome;
-    if (!gains) shrink = std::max(1e-10, shrink / 10);
+    // If no control turns, only a rough solve keeps the error from falling.
+    if (!(turned_ > 0 ? gains : narrows)) shrink = std::max(1e-10, shrink / 10);
     const double turning = static_cast<double>(turned_) / static_cast<double>(nodes.size());
     const double used =
         std::max(was_exact_ ? kLeastExactDamping : least_damping, damping * turning);
