@@ -20,7 +20,8 @@ def test_clp_closes_the_gap_beside_states_without_bounds_and_under_a_loose_range
 
     model = localmdp.Model(controls, start=0, alpha=0.5, cost_growth=1, value_range=value_range)
     result = localmdp.compare(model, lambda n: "step", engine="clp")
-    assert encloses(result.value, 2) and encloses(result.optimal, 1)  # The sum of t/2^t, and half of it.
+    assert encloses(result.value, 2)  # The sum of t/2^t.
+    assert encloses(result.optimal, 1)  # Leaps halve each term.
 
 
 def test_compare_encloses_the_excess(queue):
