@@ -71,7 +71,7 @@ GainIteration::Outcome GainIteration::solve(std::span<const Node> nodes, double 
         idle > (turned_ > 0 ? 3 : 1) * tuning_.idle_policies || limits.stopped())
       return outcome;
     // If no control turns, only a rough solve keeps the error from falling.
-    if (!(turned_ > 0 ? gains : narrows)) shrink = std::max(1e-10, shrink / 10);
+    if (!gains || (!narrows && turned_ == 0)) shrink = std::max(1e-10, shrink / 10);
     const double turning = static_cast<double>(turned_) / static_cast<double>(nodes.size());
     const double used =
         std::max(was_exact_ ? kLeastExactDamping : least_damping, damping * turning);
