@@ -13,6 +13,29 @@ namespace {
 constexpr double kLeastDamping = 1e-9;
 constexpr double kLeastExactDamping = 1e-14;
 
+/// The least error and the least gain of the steps so far.
+class Records {
+ public:
+  struct Step {
+    bool narrows;  ///< The error.
+    bool gains;    ///< It narrows the error, or lowers the gain by more than is allowed for.
+  };
+
+  Step add(double error, double gain, double allowed) {
+    const bool narrows = error < 0.9 * error_;
+    const bool falls = !is_first_ && gain < gain_ - allowed - 1e-9 * std::abs(gain);
+    error_ = std::min(error_, error);
+    // The first gain is the caller's guess, and no policy's.
+    if (!std::exchange(is_first_, false)) gain_ = std::min(gain_, gain);
+    return {narrows, narrows || falls};
+  }
+
+ private:
+  double error_ = kInfinity;
+  double gain_ = kInfinity;
+  bool is_first_ = true;
+};
+
 }  // namespace
 
 GainIteration::GainIteration(const JumpModel& model, const Parts& parts, Policy policy,
@@ -53,20 +76,15 @@ GainIteration::Outcome GainIteration::solve(std::span<const Node> nodes, double 
   double damping = tuning_.damping;
   double least_damping = kLeastDamping;
   double shrink = tuning_.shrink;
-  double best_error = kInfinity;
-  double best_gain = kInfinity;
+  Records records;
   for (int step = 0, idle = 0;; ++step) {
     const double least = choose_rows(nodes);
     const double most = best_recurrent_class(nodes, outcome.recurrent);
     outcome.error = std::max(0.0, most - least);
     outcome.gain = gain_ = most > least ? std::clamp(gain_, least, most) : (least + most) / 2;
     const double allowed = tolerance(gain_);
-    const bool narrows = outcome.error < 0.9 * best_error;
-    const bool gains =
-        narrows || (step > 0 && gain_ < best_gain - allowed - 1e-9 * std::abs(gain_));
+    const auto [narrows, gains] = records.add(outcome.error, gain_, allowed);
     idle = gains ? 0 : idle + 1;
-    best_error = std::min(best_error, outcome.error);
-    if (step > 0) best_gain = std::min(best_gain, gain_);
     if (!(outcome.error > allowed) || step >= tuning_.most_policies + std::ssize(nodes) ||
         idle > (turned_ > 0 ? 3 : 1) * tuning_.idle_policies || limits.stopped())
       return outcome;
