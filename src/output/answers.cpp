@@ -98,18 +98,13 @@ Report report(const Model& model, const Query& query, const Comparison& result,
   if (within) sentence.append(" ").append(conclusion_of(result.within, *within));
   sentence += caveat(model, result.trusted);
   const bool overflows = result.excess.lower == std::numeric_limits<double>::max();
-  Json json{{"lower", overflows ? Json() : Json(result.excess.lower)},
-            {"upper", result.excess.upper},
-            {"verdict", to_string(result.verdict)},
-            {"loss", interval_json(result.loss)},
-            {"value", interval_json(result.value)},
-            {"optimal", interval_json(result.optimal)},
-            {"states", result.states},
-            {"status", to_string(result.status)},
-            {"state", start_json(model)},
-            {"sentence", sentence},
-            {"trusted", result.trusted},
-            {"seconds", result.seconds}};
+  Json json = with_run({{"lower", overflows ? Json() : Json(result.excess.lower)},
+                        {"upper", result.excess.upper},
+                        {"verdict", to_string(result.verdict)},
+                        {"loss", interval_json(result.loss)},
+                        {"value", interval_json(result.value)},
+                        {"optimal", interval_json(result.optimal)}},
+                       model, result, sentence);
   if (within) json["within"] = result.within ? Json(*result.within) : Json();
   json["value_estimate"] = result.value_estimate ? Json(*result.value_estimate) : Json();
   json["optimal_estimate"] = result.optimal_estimate ? Json(*result.optimal_estimate) : Json();
@@ -141,15 +136,11 @@ Report report(const Model& model, const Decision& decision) {
                          control.ruled_out ? ", ruled out" : "");
   }
   const std::string status(decision.proven ? "proven" : to_string(decision.status));
-  Report own{{{"control", decision.control},
-              {"proven", decision.proven},
-              {"most_loss", decision.most_loss},
-              {"controls", controls},
-              {"states", decision.states},
-              {"status", to_string(decision.status)},
-              {"state", start_json(model)},
-              {"trusted", decision.trusted},
-              {"seconds", decision.seconds}},
+  Report own{with_run({{"control", decision.control},
+                       {"proven", decision.proven},
+                       {"most_loss", decision.most_loss},
+                       {"controls", controls}},
+                      model, decision),
              fmt::format("{}\n{}{}", heading(model, status, decision.states, decision.seconds),
                          lines, conclusion_of(model, decision) + caveat(model, decision.trusted))};
   return completed(with_infinity(std::move(own), model, best, "Its"), model, decision,
@@ -172,16 +163,11 @@ Report report(const Model& model, const Ranking& ranking) {
                          policy.ruled_out ? ", ruled out" : "");
   }
   const std::string sentence = conclusion_of(model, ranking) + caveat(model, ranking.trusted);
-  Report own{{{"best", ranking.best},
-              {"proven", ranking.proven},
-              {"optimal", interval_json(ranking.optimal)},
-              {"policies", policies},
-              {"states", ranking.states},
-              {"status", to_string(ranking.status)},
-              {"state", start_json(model)},
-              {"sentence", sentence},
-              {"trusted", ranking.trusted},
-              {"seconds", ranking.seconds}},
+  Report own{with_run({{"best", ranking.best},
+                       {"proven", ranking.proven},
+                       {"optimal", interval_json(ranking.optimal)},
+                       {"policies", policies}},
+                      model, ranking, sentence),
              fmt::format("{}\n{}{}",
                          heading(model, std::string(to_string(ranking.status)), ranking.states,
                                  ranking.seconds),

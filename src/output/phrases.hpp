@@ -44,6 +44,18 @@ Json interval_json(Interval bounds);
 /// Null if the start is spread.
 Json start_json(const Model& model);
 
+/// Adds the keys about the run after an answer's own. Only some answers have a sentence in JSON.
+template <class Answer>
+Json with_run(Json json, const Model& model, const Answer& answer, std::string_view sentence = {}) {
+  json["states"] = answer.states;
+  json["status"] = to_string(answer.status);
+  json["state"] = start_json(model);
+  if (!sentence.empty()) json["sentence"] = sentence;
+  json["trusted"] = answer.trusted;
+  json["seconds"] = answer.seconds;
+  return json;
+}
+
 /// "state 0", and below it "gap-reached, 3,957 states, 0.012 s".
 std::string heading(const Model& model, const std::string& status, std::size_t states,
                     double seconds);
