@@ -96,7 +96,8 @@ class Decider {
     const Interval best = proven.reported_costs(proven.at_start());
     Costs costs(start().end_row - start().first_row,
                 {best.lower, proven.reported_costs(proven.outside()).upper});
-    if (costs.size() == 1 || proven.upper_needs_no_hint()) costs[advised()].upper = best.upper;
+    if (costs.size() == 1 || !proven.upper_needs_hint().at_start)
+      costs[advised()].upper = best.upper;
     return costs;
   }
 
@@ -107,7 +108,7 @@ class Decider {
     const bool is_optimal =
         proven.is_proven_best(start(), start().first_row + static_cast<Region::Index>(advised()));
     for (std::size_t u = 0; u < costs.size(); ++u) {
-      const bool is_bounded = u == advised() && (is_optimal || proven.upper_needs_no_hint());
+      const bool is_bounded = u == advised() && (is_optimal || !proven.upper_needs_hint().at_start);
       costs[u].upper =
           proven.reported_costs(is_bounded ? proven.at_start() : proven.outside()).upper;
     }

@@ -47,9 +47,12 @@ class TableRun {
     if (!has_all_steps) status = std::max(status, Status::memory_limit);
     Solution solution{solver_.bounds(), std::move(table), whole, region.size(), status, 0,
                       solver_.trusted()};
-    solution.bounds_table =
-        region.is_undiscounted() ? solver_.proven().upper_needs_no_hint() : has_all_steps;
-    if (region.is_undiscounted() && solution.bounds_table) take_out_hints(solution.table);
+    solution.bounds_table = has_all_steps;
+    if (region.is_undiscounted()) {
+      const auto [by_state, at_start] = solver_.proven().upper_needs_hint();
+      solution.bounds_table = !at_start;
+      if (solution.bounds_table) take_out_hints(solution.table, by_state);
+    }
     solution.whole = solution.whole && solution.bounds_table;
     solver_.outlook(status).add_to(solution);
     solution.seconds = clock_.seconds();
@@ -58,9 +61,8 @@ class TableRun {
 
  private:
   /// A row that is not reached from the start may still rest on a hint, which speaks of J* alone.
-  void take_out_hints(std::vector<TableRow>& table) const {
+  void take_out_hints(std::vector<TableRow>& table, const std::vector<bool>& needs_hint) const {
     const Bounds& bounds = solver_.proven();
-    const std::vector<bool> needs_hint = bounds.upper_needs_hint();
     if (std::ranges::count(needs_hint, true) == 0) return;
     for (TableRow& row : table) {
       if (const StateId state = solver_.region().graph().intern(row.state); needs_hint[state])

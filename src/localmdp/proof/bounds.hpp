@@ -48,11 +48,13 @@ class Bounds {
   }
   /// Then also: whether a member of that proof has its bound from the promises alone.
   bool is_held(StateId state, int side) const;
-  /// Then also, by state: whether the rows of the upper bound lead from there to a hint. Elsewhere
-  /// the bound holds for following them.
-  std::vector<bool> upper_needs_hint() const;
-  /// Whether it so holds from the start.
-  bool upper_needs_no_hint() const;
+  /// Then also: from where the rows of the upper bound lead to a hint. Elsewhere the bound holds
+  /// for following them.
+  struct NeedsHint {
+    std::vector<bool> by_state;
+    bool at_start;
+  };
+  NeedsHint upper_needs_hint() const;
   /// The row that gives the member its upper bound. If it has none of its own, any.
   Region::Index supporting_row(Region::Index member) const;
   /// Whether some optimal policy is proven to take this row at the member.

@@ -32,7 +32,7 @@ bool Bounds::is_held(StateId state, int side) const {
          kOutward[side] * (region_.is_total() ? promised_[state] : outside_)[side];
 }
 
-std::vector<bool> Bounds::upper_needs_hint() const {
+Bounds::NeedsHint Bounds::upper_needs_hint() const {
   const StateId* plain = region_.graph().arcs(false).targets;
   const auto row_at = [&](StateId state) { return supporting_row(region_.member_of(state)); };
   const auto has_own_row = [&](StateId state) {
@@ -50,7 +50,7 @@ std::vector<bool> Bounds::upper_needs_hint() const {
       (has_own_row(state) ? others : hinted).push_back(state);
   }
   std::vector<bool> needs(region_.state_count());
-  if (hinted.empty()) return needs;
+  if (hinted.empty()) return {std::move(needs), false};
   std::vector<std::vector<StateId>> leading_to(region_.state_count());
   for (const StateId state : others) {
     for (const StateId next : region_.successors(row_at(state))) leading_to[next].push_back(state);
@@ -62,13 +62,9 @@ std::vector<bool> Bounds::upper_needs_hint() const {
       hinted.insert(hinted.end(), leading_to[state].begin(), leading_to[state].end());
     needs[state] = true;
   }
-  return needs;
-}
-
-bool Bounds::upper_needs_no_hint() const {
-  const std::vector<bool> needs = upper_needs_hint();
-  return std::ranges::none_of(region_.starts(),
-                              [&](const Region::Start& start) { return needs[start.state]; });
+  const bool at_start = std::ranges::any_of(
+      region_.starts(), [&](const Region::Start& start) { return needs[start.state]; });
+  return {std::move(needs), at_start};
 }
 
 }  // namespace localmdp

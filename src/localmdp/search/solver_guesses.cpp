@@ -44,7 +44,7 @@ Outlook Solver::outlook(Status status) const {
     if (guess && !costs_met(region()).contains(*guess)) guess.reset();
     // A policy that keeps to the region is as likely to be near the optimum as the lower bound is.
     if (is_limit(status) && start[kLower] > outside[kLower] && start[kUpper] < outside[kUpper] &&
-        proven_.upper_needs_no_hint())
+        !proven_.upper_needs_hint().at_start)
       guess.reset();
   }
   // A cut that leaves only the dearest controls says nothing.
