@@ -36,7 +36,7 @@ def point_of(state: Any) -> list[int]:
 def _by_fields(pattern: Any, given: Any) -> Any:
     """A namedtuple with the pattern's fields is read by their names."""
     fields = getattr(pattern, "_fields", ())
-    if sorted(getattr(given, "_fields", ())) == sorted(fields) != []:
+    if fields and sorted(getattr(given, "_fields", ())) == sorted(fields):
         return tuple(getattr(given, field) for field in fields)
     return given
 
@@ -108,7 +108,8 @@ class Coordinates(Names):
 
     def control_name(self, control: Any) -> str:
         control = _by_fields(self._first_control, control)
-        return self._names[control] if self.offers(control) else name_of_label(control)
+        name = self._names.get(control) if _containers.is_hashable(control) else None
+        return name_of_label(control) if name is None else name
 
     def control(self, name: str) -> Any:
         return self.controls.get(name, name)

@@ -40,7 +40,8 @@ def choices(
         rows = zip(*parts, strict=True)
         return list(map(given._make, rows) if hasattr(given, "_make") else rows)
     if is_frame(given) and hasattr(given, "iloc") and len(given.columns) > 1:
-        rows = _in_order(given, states).to_numpy().tolist()
+        _require_order(given, states)
+        rows = given.to_numpy().tolist()
         return _column([dict(zip(given.columns, row, strict=True)) for row in rows], states)
     if is_sparse(given) or (is_sequence(given) and all(map(_is_vector, given))):
         given = array(given, "its answer")
@@ -61,7 +62,7 @@ def _is_vector(given: Any) -> bool:
     return isinstance(given, list) or getattr(given, "ndim", 0) > 0
 
 
-def _in_order(table: Any, states: Array | list[Any]) -> Any:
+def _require_order(table: Any, states: Array | list[Any]) -> None:
     """Labels may be states or places in the batch, or else the keys that were looked up."""
     labels = table.index.tolist()
     listed = with_tuples(states if isinstance(states, list) else states.tolist())
@@ -74,13 +75,13 @@ def _in_order(table: Any, states: Array | list[Any]) -> Any:
                 f"its answers are labelled {what}, but in another order. Return "
                 f"answers.to_numpy() if they are in the order of the states, and else {remedy}"
             )
-    return table
 
 
 def _column(given: Any, states: Array | list[Any]) -> list[Any]:
     given, count = known(given), len(states)
     if hasattr(given, "iloc"):
-        given = _in_order(given, states).to_numpy()
+        _require_order(given, states)
+        given = given.to_numpy()
     if isinstance(given, np.ndarray) and given.shape in ((count,), (count, 1)):
         return list(given.ravel().tolist())
     if is_sequence(given) and len(given) == count:
