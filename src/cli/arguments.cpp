@@ -106,7 +106,8 @@ class Flags {
   }
 
   void stored(const Option& option, Options& to) {
-    if (option.kind == Option::Kind::toggle) return toggle(option, [&] { option.store(to, 1); });
+    if (option.kind == Option::Kind::toggle)
+      return toggle(option, [&] { option.store(to, option.flag.starts_with("--no-") ? 0 : 1); });
     text(option, [&](Text typed) {
       if (option.kind == Option::Kind::choice) return set_choice(to, option, typed, Spelling::flag);
       set_number(to, option, number_for(option, typed), Spelling::flag);

@@ -88,6 +88,7 @@ Options Invocation::options(bool traced) {
     const std::string subject =
         progress.subject.empty() ? kind_of(query_) : std::string(progress.subject);
     progress_.show(traced ? subject : "step", progress);
+    if (traced && progress.starts_anew) trace.forget();
     if (traced) trace.record(subject, progress.states, progress.bounds, progress.seconds);
   };
   return options;
@@ -107,6 +108,10 @@ void Invocation::answer(const Report& report) {
 bool Invocation::show(const Report& report) {
   progress_.clear();
   files.flush_direct();
+  // Along a path, one warning serves many steps.
+  if (const Json warning = report.json.value("warning", Json());
+      warning.is_string() && warning != warned_)
+    warn(warned_ = warning);
   unread_ = !print(arguments.json ? report.json.dump(-1, ' ', false, Json::error_handler_t::replace)
                                   : report.text);
   return !unread_;
@@ -137,9 +142,9 @@ std::string_view Invocation::advice_on(Status status) const {
                  : "doubles cannot deliver this gap; ask for a wider --gap or --abs-gap";
     case Status::state_limit:
       if (arguments.all && !model_->is_finite()) return "if it has not, raise --max-states";
-      return "the gap needs more states; raise --max-states";
+      return "the limit on states was met; if more can help, raise --max-states";
     case Status::time_limit:
-      return "the time limit was met; raise it, or widen --gap";
+      return "the time limit was met; if more time can help, raise it, or widen --gap";
     case Status::memory_limit:
       return "stopped before memory ran out; raise --max-memory, or widen --gap";
     case Status::policy_incomplete:

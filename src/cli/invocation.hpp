@@ -63,7 +63,8 @@ class Invocation {
   std::optional<PolicyMap> map_;
   std::ostream* plot_ = nullptr;
   bool confirmed_ = true;  // That the programs' answers were in step.
-  bool unread_ = false;    // Whether standard output has lost its reader.
+  std::string warned_;
+  bool unread_ = false;  // Whether standard output has lost its reader.
 };
 
 ExitCode run_bound(Invocation& run);

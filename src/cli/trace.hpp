@@ -16,6 +16,8 @@ class Trace {
 
   /// `position` is the number of states, or the step of a path.
   void record(std::string_view subject, std::size_t position, Interval bounds, double seconds);
+  /// Leaves all that is recorded so far out of the picture.
+  void forget() { series_.clear(); }
   /// The picture's bytes. Throws Error if gnuplot fails.
   std::string draw(const std::string& title, std::string_view format) const;
 

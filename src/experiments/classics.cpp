@@ -8,6 +8,7 @@
 #include "localmdp/io/config.hpp"
 #include "localmdp/io/instance.hpp"
 #include "localmdp/support/outward.hpp"
+#include "localmdp/text/number.hpp"
 #include "output/application.hpp"
 #include "output/markdown.hpp"
 #include "output/output_file.hpp"
@@ -29,6 +30,18 @@ std::string verdict_on(Interval proven, Interval meant) {
   if (proven.upper < meant.lower) return "MISMATCH: the figure is too high";
   if (proven.lower > meant.upper) return "MISMATCH: the figure is too low";
   return meant.contains(proven.lower) && meant.contains(proven.upper) ? "confirmed" : "consistent";
+}
+
+/// With so many digits that what is printed earns the same verdict.
+std::string shown_against(Interval proven, Interval meant) {
+  constexpr int kMostDigits = 15;
+  for (int digits = 3;; ++digits) {
+    const auto [lower, upper] = rounded_ends(proven, digits);
+    const Interval shown{parse_number(lower).value_or(proven.lower),
+                         parse_number(upper).value_or(proven.upper)};
+    if (digits == kMostDigits || verdict_on(shown, meant) == verdict_on(proven, meant))
+      return fmt::format("[{}, {}]", lower, upper);
+  }
 }
 
 /// Goes through the built-in policies whose names start so, until one is proven worse than the best
@@ -72,7 +85,7 @@ Cells run_case(const std::filesystem::path& path, const ConfigNode& row, const C
   if (!is_complete(result.status)) verdict += fmt::format(" ({})", to_string(result.status));
   return {plain(row.at("name").text() + (policy.empty() ? "" : " (" + policy + ")")),
           plain(column.at("name").text()),
-          to_string(result.bounds),
+          is_new ? to_string(result.bounds) : shown_against(result.bounds, meant_by(figure)),
           is_new ? "" : plain(figure.text()),
           verdict,
           grouped(result.states)};

@@ -37,11 +37,15 @@ std::string conclusion_of(const Model& model, const Decision& decision) {
   if (decision.proven) return subject + " is proven optimal here.";
   if (std::isinf(decision.most_loss))
     return subject + " is the best found, but no bound on its loss is proven.";
+  if (const auto zero = as_zero({0, decision.most_loss}))
+    return fmt::format("{} is the best found, and its loss here is {}.", subject, *zero);
   return fmt::format("{} is the best found, but not proven optimal; it loses at most {}{} here.",
                      subject, decimal_above(decision.most_loss, 3), unit_of(model));
 }
 
 std::string conclusion_of(const Model& model, const Ranking& ranking) {
+  if (ranking.best.empty())
+    return "None of the policies has a guarantee yet, so none can be called the best.";
   const Standing& best = ranking.policies.front();
   const std::string place =
       ranking.proven ? "is proven to be the best of them"
@@ -70,24 +74,26 @@ Report report(const Model& model, const Query& query, const Result& result) {
   const std::string title = control != nullptr ? "control " + shown_control(model, control->name)
                                                : printable(title_of(query));
   const std::string subject = std::holds_alternative<Optimal>(query)
-                                  ? "The optimal " + noun_of(model)
+                                  ? "The " + best_of(model) + " " + noun_of(model)
                                   : "The " + noun_of(model) + " of " + title;
   const std::string status = status_with_gap(result.status, result.bounds);
-  Report own{
-      {{"lower", result.bounds.lower},
-       {"upper", result.bounds.upper},
-       {"states", result.states},
-       {"status", to_string(result.status)},
-       {"query", kind_of(query)},
-       {"state", start_json(model)},
-       {"hint_work", model.hint_work()},
-       {"trusted", result.trusted},
-       {"seconds", result.seconds}},
-      fmt::format(
-          "{}{}\n{} lies in {}{}.{}", heading(model, status, result.states, result.seconds),
-          model.hint_work() > 0 ? ", " + grouped(model.hint_work()) + " table entries for hints"
-                                : "",
-          subject, to_string(result.bounds), unit_of(model), caveat(model, result.trusted))};
+  const std::string sentence = fmt::format("{} {}.{}", subject, lies_in(model, result.bounds),
+                                           caveat(model, result.trusted));
+  Report own{{{"lower", result.bounds.lower},
+              {"upper", result.bounds.upper},
+              {"states", result.states},
+              {"status", to_string(result.status)},
+              {"query", kind_of(query)},
+              {"state", start_json(model)},
+              {"hint_work", model.hint_work()},
+              {"trusted", result.trusted},
+              {"seconds", result.seconds},
+              {"sentence", sentence}},
+             fmt::format("{}{}\n{}", heading(model, status, result),
+                         model.hint_work() > 0
+                             ? ", " + grouped(model.hint_work()) + " table entries for hints"
+                             : "",
+                         sentence)};
   return completed(with_infinity(std::move(own), model, result.bounds, "That"), model, result,
                    "the");
 }
@@ -105,20 +111,19 @@ Report report(const Model& model, const Query& query, const Comparison& result,
                         {"value", interval_json(result.value)},
                         {"optimal", interval_json(result.optimal)}},
                        model, result, sentence);
-  if (within) json["within"] = result.within ? Json(*result.within) : Json();
-  json["value_estimate"] = result.value_estimate ? Json(*result.value_estimate) : Json();
-  json["optimal_estimate"] = result.optimal_estimate ? Json(*result.optimal_estimate) : Json();
+  if (within) json["within"] = or_null(result.within);
+  json["value_estimate"] = or_null(result.value_estimate);
+  json["optimal_estimate"] = or_null(result.optimal_estimate);
   std::string guess =
       result.value_estimate ? guess_phrase(model, "its", *result.value_estimate) : "";
   if (result.value_estimate && result.optimal_estimate)
     guess += fmt::format(", and the optimum about {:.5g}", *result.optimal_estimate);
   Report own{json, fmt::format("{0}\n  {1:<7} {2} {3}\n  optimal {2} {4}\n{5}",
-                               heading(model, std::string(to_string(result.status)), result.states,
-                                       result.seconds),
-                               kind_of(query), measure_of(model), to_string(result.value),
-                               to_string(result.optimal), sentence)};
-  return completed(with_infinity(std::move(own), model, result.value, "Its"), model,
-                   result.estimate, result.advice, guess);
+                               heading(model, to_string(result.status), result), kind_of(query),
+                               measure_of(model), shown_bounds(result.value),
+                               shown_bounds(result.optimal), sentence)};
+  return completed_with(with_infinity(std::move(own), model, result.value, "Its"), model, result,
+                        guess);
 }
 
 Report report(const Model& model, const Decision& decision) {
@@ -132,25 +137,25 @@ Report report(const Model& model, const Decision& decision) {
                         {"upper", control.bounds.upper},
                         {"ruled_out", control.ruled_out}});
     lines += fmt::format("  control {}: {} {}{}\n", shown_control(model, control.control),
-                         measure_of(model), to_string(control.bounds),
+                         measure_of(model), shown_bounds(control.bounds),
                          control.ruled_out ? ", ruled out" : "");
   }
   const std::string status(decision.proven ? "proven" : to_string(decision.status));
+  const std::string sentence = conclusion_of(model, decision) + caveat(model, decision.trusted);
   Report own{with_run({{"control", decision.control},
                        {"proven", decision.proven},
                        {"most_loss", decision.most_loss},
                        {"controls", controls}},
-                      model, decision),
-             fmt::format("{}\n{}{}", heading(model, status, decision.states, decision.seconds),
-                         lines, conclusion_of(model, decision) + caveat(model, decision.trusted))};
+                      model, decision, sentence),
+             fmt::format("{}\n{}{}", heading(model, status, decision), lines, sentence)};
   return completed(with_infinity(std::move(own), model, best, "Its"), model, decision,
-                   "the optimal");
+                   "the " + best_of(model));
 }
 
 Report report(const Model& model, const Ranking& ranking) {
   Json policies = Json::array();
   std::string lines =
-      fmt::format("  optimal: {} {}\n", measure_of(model), to_string(ranking.optimal));
+      fmt::format("  optimal: {} {}\n", measure_of(model), shown_bounds(ranking.optimal));
   for (const Standing& policy : ranking.policies) {
     policies.push_back({{"name", policy.name},
                         {"lower", policy.bounds.lower},
@@ -158,22 +163,20 @@ Report report(const Model& model, const Ranking& ranking) {
                         {"excess", interval_json(policy.excess)},
                         {"ruled_out", policy.ruled_out}});
     lines += fmt::format("  {}: {} {}{}{}\n", printable(policy.name), measure_of(model),
-                         to_string(policy.bounds),
+                         shown_bounds(policy.bounds),
                          policy.loss.upper == 0 ? ", optimal" : excess_note(policy.excess),
                          policy.ruled_out ? ", ruled out" : "");
   }
   const std::string sentence = conclusion_of(model, ranking) + caveat(model, ranking.trusted);
-  Report own{with_run({{"best", ranking.best},
-                       {"proven", ranking.proven},
-                       {"optimal", interval_json(ranking.optimal)},
-                       {"policies", policies}},
-                      model, ranking, sentence),
-             fmt::format("{}\n{}{}",
-                         heading(model, std::string(to_string(ranking.status)), ranking.states,
-                                 ranking.seconds),
-                         lines, sentence)};
+  Report own{
+      with_run({{"best", ranking.best.empty() ? Json() : Json(ranking.best)},
+                {"proven", ranking.proven},
+                {"optimal", interval_json(ranking.optimal)},
+                {"policies", policies}},
+               model, ranking, sentence),
+      fmt::format("{}\n{}{}", heading(model, to_string(ranking.status), ranking), lines, sentence)};
   return completed(with_infinity(std::move(own), model, ranking.optimal, "The optimal"), model,
-                   ranking, "the optimal");
+                   ranking, "the " + best_of(model));
 }
 
 Report report(const Model& model, const Step& step) {
@@ -184,25 +187,28 @@ Report report(const Model& model, const Step& step) {
             {"held", answer.held},          {"status", to_string(answer.status)}};
   std::string text = fmt::format("step {}: state {}, control {}, optimal {} {}", step.number,
                                  shown_state(model, step.state), or_none(model, answer.control),
-                                 measure_of(model), to_string(answer.bounds));
+                                 measure_of(model), shown_bounds(answer.bounds));
   if (answer.policy) {
     json["policy"] = interval_json(answer.policy->bounds);
     json["excess"] = interval_json(answer.policy->excess);
     json["best"] = answer.best;
-    text += ", policy " + to_string(answer.policy->bounds);
+    text += ", policy " + shown_bounds(answer.policy->bounds);
     text += excess_note(answer.policy->excess);
   }
   json["trusted"] = answer.trusted;
   json["seconds"] = answer.seconds;
+  json["sentence"] =
+      fmt::format("At state {}, the {} {} {}.{}", shown_state(model, step.state), best_of(model),
+                  noun_of(model), lies_in(model, answer.bounds), caveat(model, answer.trusted));
   text += fmt::format(", {} added, {} held", answer.added, answer.held);
   if (answer.status != Status::gap_reached) text += fmt::format(", {}", to_string(answer.status));
   if (answer.policy) text += ", best " + or_none(model, answer.best);
   if (const std::string own = condition(model, answer.trusted); !own.empty()) text += ", " + own;
   // A step is one line, so only its JSON has the estimate and the advice.
-  return {
-      completed(with_infinity({json, text}, model, answer.bounds, ""), model, answer, "the optimal")
-          .json,
-      text};
+  return {completed(with_infinity({json, text}, model, answer.bounds, ""), model, answer,
+                    "the " + best_of(model))
+              .json,
+          text};
 }
 
 }  // namespace localmdp

@@ -63,6 +63,16 @@ std::string noun_of(const Model& model) {
   return model.problem().sense == Sense::minimize ? "cost" : "reward";
 }
 
+std::string best_of(const Model& model) {
+  if (!is_a_chance(model)) return "optimal";
+  return model.problem().sense == Sense::minimize ? "least" : "greatest";
+}
+
+std::string lies_in(const Model& model, Interval bounds) {
+  const auto zero = as_zero(bounds);
+  return zero ? "is " + *zero : "lies in " + to_string(bounds) + unit_of(model);
+}
+
 std::string unit_of(const Model& model) {
   if (!is_average(model.problem())) return "";
   return model.problem().rates ? " per unit of time" : " a step";
@@ -72,17 +82,6 @@ std::string measure_of(const Model& model) { return noun_of(model) + unit_of(mod
 
 std::string guess_phrase(const Model& model, std::string_view of, double estimate) {
   return fmt::format("{} {} is about {:.5g}{}", of, noun_of(model), estimate, unit_of(model));
-}
-
-Report completed(Report report, const Model& model, std::optional<double> estimate,
-                 const std::optional<std::string>& advice, const std::string& guess) {
-  report.json["criterion"] = to_string(model.problem().criterion);
-  report.json["estimate"] = estimate ? Json(*estimate) : Json();
-  report.json["advice"] = advice ? Json(*advice) : Json();
-  if (!guess.empty())
-    report.text += fmt::format("\nAs an estimate, which is not proven, {}.", guess);
-  if (advice) report.text += "\n" + *advice;
-  return report;
 }
 
 Report with_infinity(Report report, const Model& model, Interval bounds, std::string_view subject) {
@@ -100,7 +99,7 @@ Report with_infinity(Report report, const Model& model, Interval bounds, std::st
 
 std::string status_with_gap(Status status, Interval bounds) {
   return std::string(to_string(status)) +
-         (status == Status::infinite ? "" : ", " + gap_text(bounds));
+         (status == Status::infinite || as_zero(bounds) ? "" : ", " + gap_text(bounds));
 }
 
 Json interval_json(Interval bounds) { return {{"lower", bounds.lower}, {"upper", bounds.upper}}; }
@@ -143,7 +142,11 @@ std::optional<std::string> nothing_learnt(const std::string& name, Interval exce
 }
 
 std::string excess_phrase(const Model& model, Interval excess, Interval loss) {
+  const bool costs = model.problem().sense == Sense::minimize;
+  const std::string best = is_a_chance(model) ? "the " + best_of(model) : "optimal";
   std::string amount = percent_range(excess);
+  if (const auto zero = as_zero(loss); zero && !is_telling(excess))
+    return fmt::format("differs from {} by {}", best, *zero);
   if (loss.lower >= std::numeric_limits<double>::max()) {
     amount = "infinitely";
   } else if (std::isinf(loss.upper)) {
@@ -152,9 +155,8 @@ std::string excess_phrase(const Model& model, Interval excess, Interval loss) {
     amount = (loss.lower > 0 ? decimal_below(loss.lower, 4) + " to " : "at most ") +
              decimal_above(loss.upper, 4);
   }
-  const bool costs = model.problem().sense == Sense::minimize;
   if (is_a_chance(model))
-    return fmt::format("has a chance that is {} {} than optimal", amount, costs ? "more" : "less");
+    return fmt::format("has a chance that is {} {} than {}", amount, costs ? "more" : "less", best);
   return fmt::format("{} {} {}{} than optimal", costs ? "costs" : "earns", amount,
                      costs ? "more" : "less", unit_of(model));
 }

@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "localmdp/mdp/origin.hpp"
 #include "output/answers.hpp"
 
 // The parts that several answers share.
@@ -15,8 +16,13 @@ std::string shown_mix(const Model& model, const Mix& mix);
 
 /// "cost" or "reward".
 std::string noun_of(const Model& model);
+/// "optimal", or for a chance "least" or "greatest".
+std::string best_of(const Model& model);
 /// "the optimal cost is about 3.49 a step", for `of` = "the optimal".
 std::string guess_phrase(const Model& model, std::string_view of, double estimate);
+
+/// "lies in [3.1, 3.2] a step", or "is 0 to at least 12 decimal places".
+std::string lies_in(const Model& model, Interval bounds);
 
 /// "cost", "cost a step" or "cost per unit of time", and the same for rewards.
 std::string measure_of(const Model& model);
@@ -28,29 +34,44 @@ Report with_infinity(Report report, const Model& model, Interval bounds, std::st
 /// "gap-reached, gap 0.5 %"
 std::string status_with_gap(Status status, Interval bounds);
 
+template <class Value>
+Json or_null(const std::optional<Value>& value) {
+  return value ? Json(*value) : Json();
+}
+
 /// Adds the keys that all answers have, and for a run that has not met its gap, a line of words.
 /// `guess` names what the estimate is of.
-Report completed(Report report, const Model& model, std::optional<double> estimate,
-                 const std::optional<std::string>& advice, const std::string& guess);
+template <class Answer>
+Report completed_with(Report report, const Model& model, const Answer& answer,
+                      const std::string& guess) {
+  report.json["criterion"] = to_string(model.problem().criterion);
+  report.json["estimate"] = or_null(answer.estimate);
+  report.json["advice"] = or_null(answer.advice);
+  report.json["probed"] = answer.probed;
+  report.json["warning"] = or_null(answer.warning);
+  if (!guess.empty()) report.text += "\nAs an estimate, which is not proven, " + guess + ".";
+  if (answer.advice) report.text += "\n" + *answer.advice;
+  return report;
+}
 
 /// The same, with an estimate that is a value.
 template <class Answer>
 Report completed(Report report, const Model& model, const Answer& answer, std::string_view of) {
-  return completed(std::move(report), model, answer.estimate, answer.advice,
-                   answer.estimate ? guess_phrase(model, of, *answer.estimate) : "");
+  return completed_with(std::move(report), model, answer,
+                        answer.estimate ? guess_phrase(model, of, *answer.estimate) : "");
 }
 
 Json interval_json(Interval bounds);
 /// Null if the start is spread.
 Json start_json(const Model& model);
 
-/// Adds the keys about the run after an answer's own. Only some answers have a sentence in JSON.
+/// Adds the keys about the run after an answer's own.
 template <class Answer>
-Json with_run(Json json, const Model& model, const Answer& answer, std::string_view sentence = {}) {
+Json with_run(Json json, const Model& model, const Answer& answer, std::string_view sentence) {
   json["states"] = answer.states;
   json["status"] = to_string(answer.status);
   json["state"] = start_json(model);
-  if (!sentence.empty()) json["sentence"] = sentence;
+  json["sentence"] = sentence;
   json["trusted"] = answer.trusted;
   json["seconds"] = answer.seconds;
   return json;
@@ -59,6 +80,14 @@ Json with_run(Json json, const Model& model, const Answer& answer, std::string_v
 /// "state 0", and below it "gap-reached, 3,957 states, 0.012 s".
 std::string heading(const Model& model, const std::string& status, std::size_t states,
                     double seconds);
+
+/// The same for an answer. The probe's states count if it has let the answer do without hints.
+template <class Answer>
+std::string heading(const Model& model, std::string_view status, const Answer& answer) {
+  return heading(model, std::string(status),
+                 answer.states + (hints_among(answer.trusted).empty() ? answer.probed : 0),
+                 answer.seconds);
+}
 
 /// "if the model's marginals are true", for promises that are the user's own. Else it is empty.
 std::string condition(const Model& model, std::vector<std::string> trusted);

@@ -94,31 +94,36 @@ Report report(const Model& model, const Solution& solution) {
       static_cast<std::size_t>(std::ranges::count_if(solution.table, &TableRow::proven));
   const std::string status = status_with_gap(solution.status, solution.bounds);
   const std::string lines = first_lines(model, solution.table, [&](const TableRow& row) {
-    return fmt::format(", {} {}{}", measure_of(model), to_string(row.bounds),
+    return fmt::format(", {} {}{}", measure_of(model), shown_bounds(row.bounds),
                        row.proven ? ", proven optimal" : "");
   });
+  const std::string optimum =
+      fmt::format("{} {} {}", best_of(model), noun_of(model), lies_in(model, solution.bounds));
+  const std::string both = as_zero(solution.bounds)
+                               ? "are both " + shown_bounds(solution.bounds)
+                               : "both lie in " + to_string(solution.bounds) + unit_of(model);
   const std::string claim =
       solution.bounds_table
-          ? fmt::format("Its {0} and the optimal {0} both lie in {1}{2}{3}.", noun_of(model),
-                        to_string(solution.bounds), unit_of(model),
+          ? fmt::format("Its {0} and the {1} {0} {2}{3}.", noun_of(model), best_of(model), both,
                         solution.whole ? "" : ", whatever is done outside it")
           : fmt::format(
-                "The optimal {0} lies in {1}{2}. The table's own {0} is not bounded, as {3}.",
-                noun_of(model), to_string(solution.bounds), unit_of(model),
+                "The {}. The table's own {} is not bounded, as {}.", optimum, noun_of(model),
                 model.problem().horizon > 0 ? "there was no memory for the rows of later steps"
                                             : "that interval uses a hint about states outside it");
+  const std::string sentence = fmt::format("The table has {}, {} of them proven optimal.\n{}{}",
+                                           counted(solution.table.size(), "row"), grouped(proven),
+                                           claim, caveat(model, solution.trusted));
+  std::string in_one_line = sentence;
+  std::ranges::replace(in_one_line, '\n', ' ');
   Report own{with_run({{"lower", solution.bounds.lower},
                        {"upper", solution.bounds.upper},
                        {"rows", solution.table.size()},
                        {"proven_rows", proven},
                        {"whole", solution.whole}},
-                      model, solution),
-             fmt::format("{}\n{}The table has {}, {} of them proven optimal.\n{}{}",
-                         heading(model, status, solution.states, solution.seconds), lines,
-                         counted(solution.table.size(), "row"), grouped(proven), claim,
-                         caveat(model, solution.trusted))};
+                      model, solution, in_one_line),
+             fmt::format("{}\n{}{}", heading(model, status, solution), lines, sentence)};
   return completed(with_infinity(std::move(own), model, solution.bounds, "The optimal"), model,
-                   solution, "the optimal");
+                   solution, "the " + best_of(model));
 }
 
 Report report(const Model& model, const Policy& policy, const Improvement& result) {
@@ -145,10 +150,9 @@ Report report(const Model& model, const Policy& policy, const Improvement& resul
                        {"excess_left", interval_json(result.excess_left)}},
                       model, result, sentence),
              fmt::format("{0}\n  policy   {1} {2}\n  improved {1} {3}\n  optimal  {1} {4}\n{5}{6}",
-                         heading(model, std::string(to_string(result.status)), result.states,
-                                 result.seconds),
-                         measure_of(model), to_string(result.policy), to_string(result.improved),
-                         to_string(result.optimal), lines, sentence)};
+                         heading(model, to_string(result.status), result), measure_of(model),
+                         shown_bounds(result.policy), shown_bounds(result.improved),
+                         shown_bounds(result.optimal), lines, sentence)};
   return completed(with_infinity(std::move(own), model, result.policy, "The policy's"), model,
                    result, "the policy's");
 }

@@ -15,9 +15,10 @@
 namespace localmdp {
 namespace {
 
-std::string subject_of(const Verification& result, const std::string& noun, Spelling spelling) {
+std::string subject_of(const Verification& result, const Model& model, Spelling spelling) {
+  const std::string noun = noun_of(model);
   const std::string name = printable(result.claim.name);
-  if (result.claim.kind == Claim::Kind::optimal) return "the optimal " + noun;
+  if (result.claim.kind == Claim::Kind::optimal) return "the " + best_of(model) + " " + noun;
   if (result.claim.kind == Claim::Kind::control)
     return fmt::format("the {} of control {}", noun, name);
   if (result.policy_checked) return fmt::format("the {} of {}", noun, policy_title(name));
@@ -60,10 +61,24 @@ std::string what_is_trusted(const Verification& result, const std::string& noun)
 }  // namespace
 
 Report report(const Model& model, const Verification& result, Spelling spelling) {
-  if (result.fault)
-    return {{{"valid", false}, {"fault", *result.fault}, {"trusted", result.trusted}},
-            "The certificate does not hold: " + *result.fault};
+  if (result.fault) {
+    const std::string sentence = "The certificate does not hold: " + *result.fault;
+    return {{{"valid", false},
+             {"fault", *result.fault},
+             {"trusted", result.trusted},
+             {"sentence", sentence}},
+            sentence};
+  }
   const Claim& claim = result.claim;
+  const std::string sentence =
+      fmt::format("Proven: {}, {}, {} {}.{}",
+                  claim.start_count > 1 ? "in the mean over " + counted(claim.start_count, "start")
+                                        : "at state " + shown_state(model, model.problem().start),
+                  objective_of(claim).is_average() ? "in the long run"
+                  : objective_of(claim).is_total() ? "in total"
+                                                   : "with " + to_string(objective_of(claim)),
+                  subject_of(result, model, spelling), lies_in(model, claim.bounds),
+                  caveat(model, result.trusted));
   return {{{"valid", true},
            {"lower", claim.bounds.lower},
            {"upper", claim.bounds.upper},
@@ -71,24 +86,16 @@ Report report(const Model& model, const Verification& result, Spelling spelling)
            {"criterion", to_string(claim.criterion)},
            {"infinite", with_infinity({}, model, claim.bounds, "").json["infinite"]},
            {"state", start_json(model)},
-           {"subject", subject_of(result, noun_of(model), spelling)},
+           {"subject", subject_of(result, model, spelling)},
            {"states", result.states},
            {"trusted", result.trusted},
            {"trusted_bounds", result.trusted_bounds},
            {"trusted_merges", result.trusted_merges},
-           {"trusted_likes", result.trusted_likes}},
+           {"trusted_likes", result.trusted_likes},
+           {"sentence", sentence}},
           fmt::format(
-              "The certificate holds: {} checked in exact arithmetic.\n"
-              "Proven: {}, {}, {} lies in {}{}.{}\n"
-              "Taken on trust: {}.",
-              counted(result.states, "state"),
-              claim.start_count > 1 ? "in the mean over " + counted(claim.start_count, "start")
-                                    : "at state " + shown_state(model, model.problem().start),
-              objective_of(claim).is_average() ? "in the long run"
-              : objective_of(claim).is_total() ? "in total"
-                                               : "with " + to_string(objective_of(claim)),
-              subject_of(result, noun_of(model), spelling), to_string(claim.bounds), unit_of(model),
-              caveat(model, result.trusted), what_is_trusted(result, noun_of(model)))};
+              "The certificate holds: {} checked in exact arithmetic.\n{}\nTaken on trust: {}.",
+              counted(result.states, "state"), sentence, what_is_trusted(result, noun_of(model)))};
 }
 
 }  // namespace localmdp

@@ -1,5 +1,6 @@
 #include "output/wording.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include <fmt/format.h>
@@ -37,6 +38,16 @@ std::string percent_range(Interval share) {
   if (std::isinf(share.upper)) return "at least " + least;
   return (share.lower > 0 ? least + " to " : "at most ") + percent_above(share.upper, digits);
 }
+
+std::optional<std::string> as_zero(Interval bounds) {
+  const double size = std::max(-bounds.lower, bounds.upper);
+  if (!bounds.contains(0) || size == 0 || size > 1e-10) return std::nullopt;
+  // So much rounds to 0, with room for the error of the logarithm.
+  return fmt::format("0 to at least {} decimal places",
+                     std::min(100, static_cast<int>(-std::log10(3 * size))));
+}
+
+std::string shown_bounds(Interval bounds) { return as_zero(bounds).value_or(to_string(bounds)); }
 
 std::string gap_text(Interval bounds) {
   if (std::isinf(bounds.width())) return "an open end";

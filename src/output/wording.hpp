@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -20,6 +21,11 @@ std::string percent_above(double share, int digits = 2);
 
 /// "6.2 % to 9.3 %", "at most 0.4 %" or "at least 3 %", for a share that is not negative.
 std::string percent_range(Interval share);
+
+/// "0 to at least 12 decimal places", for bounds that enclose 0 and are too near to it to be read.
+std::optional<std::string> as_zero(Interval bounds);
+/// That, or else "[3.1, 3.2]".
+std::string shown_bounds(Interval bounds);
 
 /// "gap 0.93 %", or "width 0.002" for bounds that enclose 0 or nearly do.
 std::string gap_text(Interval bounds);

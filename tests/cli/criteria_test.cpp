@@ -41,6 +41,65 @@ class CriteriaCommand : public testing::Test {
   Scratch scratch;
 };
 
+// A fair coin is thrown until it shows heads.
+TEST_F(CriteriaCommand, AChainNeedsNeitherRewardsNorADirection) {
+  scratch.write(
+      "coin.drn",
+      "@type: DTMC\n@reward_models\n\n@nr_states\n2\n@model\nstate 0 init\n0 : 0.5\n1 : 0.5\n"
+      "state 1 done\n1 : 1\n");
+  scratch.write(
+      "coin.csv",
+      "state,action,next,probability,discount\n0,throw,0,0.5,0.9\n0,throw,done,0.5,0.9\n");
+  for (const std::string file : {"coin.drn", "coin.csv"}) {
+    expect_value(file + " --reach done --horizon 2", 0.75);
+    expect_value(file + " --reach done --horizon 1 --minimize", 0.5);
+    expect_value(file + " --goal done", 2);
+    EXPECT_THAT(scratch.run("localmdp bound " + file + " --goal done").err,
+                HasSubstr("counts the steps"));
+    EXPECT_EQ(ask("bound " + file + " --reach done --certificate c.json")["upper"], 1);
+    EXPECT_TRUE(ask("verify " + file + " c.json --reach done")["valid"]);
+    ask("bound " + file + " --reach done --horizon 3 --certificate c.json");
+    EXPECT_TRUE(ask("verify " + file + " c.json --reach done --horizon 3")["valid"]);
+  }
+  scratch.write("coin.yaml", "model: file\npath: coin.drn\nreach: done\nhorizon: 3\n");
+  expect_value("coin.yaml", 0.875);
+  expect_refusal("bound coin.csv --horizon 2", "cost");
+  expect_refusal("bound coin.drn --reach done --horizon 2 --alpha 0.9", "a discount");
+}
+
+// It spends 1/2 of a unit of time in state 0, and 1/3 in state 1, so it goes round at a rate
+// of 1.2.
+TEST_F(CriteriaCommand, ACtmcPaysAnActionsRewardAtEachJump) {
+  const auto write = [&](const std::string& names, const std::string& first,
+                         const std::string& second) {
+    scratch.write("c.drn", "@type: CTMC\n@reward_models\n" + names +
+                               "\n@nr_states\n2\n@model\nstate 0 !2 " + first + " init\n1 : 2\n" +
+                               second + "\n0 : 1\n0 : 2\n");
+  };
+  write("served ", "[0]", "state 1 !3 [0]\naction 0 [1]");
+  expect_value("c.drn --rates --criterion average --maximize", 1.2);
+  write("served ", "[5]", "state 1 !3 [-3]\naction 0 [2]");
+  expect_value("c.drn --rates --criterion average", 0.6 * 5 - 0.4 * 3 + 1.2 * 2);
+  write("", "", "state 1 !3 down");
+  expect_value("c.drn --rates --goal down", 0.5);
+  EXPECT_THAT(scratch.run("localmdp bound c.drn --rates --goal down").err,
+              HasSubstr("the time to the goal"));
+}
+
+TEST_F(CriteriaCommand, TheProbeWarnsOfAProgramsFalseMarginals) {
+  scratch.write(
+      "m.sh",
+      R"(echo '{"start": 0, "criterion": "average", "sense": "maximize", "marginals": [0, null]}'
+while read -r n; do
+  echo "[{\"control\": \"wait\", \"cost\": $((-n)), \"next\": [[0.3, $((n + 1))], [0.7, $((n > 0 ? n - 1 : 0))]]}]"
+done)");
+  const std::string question = "localmdp bound --model-command 'sh m.sh' --max-states 100";
+  EXPECT_THAT(scratch.run(question).err, HasSubstr("warning: The model's marginals look false"));
+  const Outcome unprobed = scratch.run(question + " --no-probe");
+  EXPECT_EQ(unprobed.exit_code, 3);
+  EXPECT_THAT(unprobed.err, testing::Not(HasSubstr("warning")));
+}
+
 TEST_F(CriteriaCommand, AHorizonKeepsTheFilesDiscount) {
   expect_value("m.csv --horizon 3", 1 + 1.5 + 0.25);
   expect_value("m.csv --horizon 3 --alpha 1", 5);

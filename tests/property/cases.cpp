@@ -69,6 +69,7 @@ Tuning random_tuning(Random& random) {
     if (random.below(3) > 0) value = others.begin()[random.below(others.size())];
   };
   SearchTuning& search = tuning.search;
+  tuning.probe.states = random.below(5);  // With more it would meet all states, and use no hint.
   maybe(tuning.turns.ranked_at_once, {1, 2});
   maybe(search.loop.batch_states, {1, 2, 3});
   maybe(search.loop.arcs_solved_exactly, {0});

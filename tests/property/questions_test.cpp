@@ -55,6 +55,7 @@ TEST(Property, BoundsEncloseTheValueAndOnlyTighten) {
       last = progress.bounds;
     };
     Counted model(given.model());
+    options.probe = false;  // It asks for more states, and may start anew.
     const Result result = bound(model, query, options);
     EXPECT_TRUE(is_true(result.bounds, value));
     model.expect_each_asked_once(result.states);
@@ -98,6 +99,7 @@ TEST(Property, CompareEnclosesTheExcess) {
     const Exact loss = loss_of(given, query);
     const Exact optimal = given.values()[0];
     Counted model(given.model());
+    options.probe = false;  // It asks for more states, and may start anew.
     const Comparison result = compare(model, query, options);
     EXPECT_TRUE(is_true(result.value, given.values(query)[0]));
     EXPECT_TRUE(is_true(result.optimal, optimal));
@@ -114,6 +116,7 @@ TEST(Property, DecideClaimsNoMoreThanIsTrue) {
   for_all([](Case& given, Options options) {
     options.max_states = 1 + given.random.below(12);
     Counted model(given.model());
+    options.probe = false;  // It asks for more states, and may start anew.
     const Decision decision = decide(model, options);
     for (const ControlBounds& control : decision.controls) {
       EXPECT_TRUE(is_true(control.bounds, given.values(FixedControl{control.control})[0]));
@@ -129,6 +132,7 @@ TEST(Property, DecideOnceEnclosesEachControlsValue) {
   for_all([](Case& given, Options options) {
     options.max_states = 1 + given.random.below(12);
     Counted model(given.model());
+    options.probe = false;  // It asks for more states, and may start anew.
     const Decision decision = decide_once(model, options);
     for (const ControlBounds& control : decision.controls)
       EXPECT_TRUE(is_true(control.bounds, value_once(given, 0, control.control)));

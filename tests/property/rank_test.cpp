@@ -14,13 +14,15 @@ void expect_true_ranking(const Ranking& ranking, const std::vector<Exact>& value
   };
   EXPECT_TRUE(is_true(ranking.optimal, optimal));
   ASSERT_EQ(ranking.policies.size(), values.size());
-  EXPECT_EQ(ranking.best, ranking.policies.front().name);
+  const std::string& first = ranking.policies.front().name;
+  EXPECT_TRUE(ranking.best == first ||
+              (ranking.best.empty() && !is_complete(ranking.status) && !ranking.proven));
   for (const Standing& policy : ranking.policies) {
     EXPECT_TRUE(is_true(policy.bounds, values[std::stoul(policy.name)]));
     EXPECT_TRUE(is_true(policy.loss, loss_of(policy.name)));
     EXPECT_TRUE(optimal == 0 || is_true(policy.excess, loss_of(policy.name) / abs(optimal)));
     if (policy.ruled_out || ranking.proven) {
-      EXPECT_LE(loss_of(ranking.best), loss_of(policy.name));
+      EXPECT_LE(loss_of(first), loss_of(policy.name));
     }
   }
 }

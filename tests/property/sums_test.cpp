@@ -103,8 +103,8 @@ TEST(PropertyOfSums, CompareAndRankEncloseTheLoss) {
     const std::array plans{given.random_lots(random, false), given.random_lots(random, false)};
     const Ranking ranking = rank(
         given, {SumsCase::policy_of(plans[0], "0"), SumsCase::policy_of(plans[1], "1")}, options);
-    const Exact best = given.value(plans.at(std::stoul(ranking.best)));
-    const Exact other = given.value(plans.at(1 - std::stoul(ranking.best)));
+    const Exact best = given.value(plans.at(std::stoul(ranking.policies[0].name)));
+    const Exact other = given.value(plans.at(1 - std::stoul(ranking.policies[0].name)));
     EXPECT_TRUE(holds(ranking.policies[0].bounds, best));
     EXPECT_TRUE(holds(ranking.policies[1].bounds, other));
     EXPECT_TRUE(!ranking.proven || abs(best - optimal) <= abs(other - optimal));

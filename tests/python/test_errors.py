@@ -1,3 +1,4 @@
+import json
 import re
 import traceback
 
@@ -101,3 +102,14 @@ def test_an_exception_comes_out_as_itself(place, kind):
     assert raised.value is own
     assert traceback.extract_tb(own.__traceback__)[-1].name == "mine"
     assert encloses(localmdp.bound(model, rule), OPTIMAL[0])
+
+
+def test_an_edited_certificate_is_refused():
+    ended = localmdp.Model(lambda s: [], start=0, alpha=0.9, cost_range=(0, 1))
+    edited = json.loads(localmdp.certify(ended).certificate)
+    edited["query"] = {"kind": "control", "name": "fly"}
+    assert "no control 'fly'" in localmdp.verify(ended, json.dumps(edited)).fault
+    model = localmdp.Model(lambda s: [("go", 1, [(1, 1)])], start=0, alpha=0.9)
+    edited = json.loads(localmdp.certify(model).certificate)
+    edited["states"][0] |= {"lower": "+inf", "upper": None}
+    assert "cannot be infinite" in localmdp.verify(model, json.dumps(edited)).fault

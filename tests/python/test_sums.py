@@ -329,7 +329,9 @@ def test_a_row_off_the_way_does_not_take_a_hint_for_the_table():
         5: [("bad", 5, [(1, 1)]), ("good", 1, [(1, 1)])],
     }
     hints = {5: {"lower": 1, "upper": 1}}
-    solution = localmdp.solve(localmdp.Model(table.get, start=0, alpha=1, hints=hints.get))
+    solution = localmdp.solve(
+        localmdp.Model(table.get, start=0, alpha=1, hints=hints.get), probe=False
+    )
     assert solution.whole
     assert 5 not in solution.policy
     assert [row.upper >= 6 for row in solution.table if row.state == 3] == [True]

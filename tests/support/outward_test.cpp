@@ -28,6 +28,8 @@ TEST(Outward, ShowsTheDigitsThatTheWidthEarns) {
   EXPECT_EQ(to_string(Interval{1 + 0x1p-30, 1 + 0x1p-29}), "[1, 1.0000001]");
   EXPECT_EQ(to_string(Interval{123456789012.0, 123456789013.0}), "[1.2345678e+11, 1.2345679e+11]");
   EXPECT_EQ(to_string(Interval{2.828573, HUGE_VAL}), "[2.828, inf]");
+  EXPECT_EQ(to_string(Interval{0.1, 1234}), "[0.1, 1234]");
+  EXPECT_EQ(rounded_ends({15.0912, 15.2206}, 5)[1], "15.221");
 }
 
 TEST(Outward, HoldsAtTheEndsOfTheRange) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "localmdp/analysis/tuning.hpp"
+#include "localmdp/guess/estimate.hpp"
 #include "localmdp/mdp/witness.hpp"
 #include "localmdp/proof/excess.hpp"
 #include "localmdp/search/solver.hpp"
@@ -11,7 +12,8 @@ namespace localmdp {
 namespace {
 
 /// No policy does better than J*, which the hints may bound where they say nothing of the policy.
-void take_from_optimum(const Solver& stuck, Options options, Result& result) {
+/// Returns whether that has narrowed the result.
+bool take_from_optimum(const Solver& stuck, Options options, Probe& probe, Result& result) {
   Model& model = stuck.region().model();
   Solver optimal(model, Optimal{}, tuning_of(options).search);
   options.time_limit -= result.seconds;
@@ -19,24 +21,33 @@ void take_from_optimum(const Solver& stuck, Options options, Result& result) {
   const Result best = optimal.run(options);
   const Interval narrowed = no_better_than(result.bounds, best.bounds, model.problem().sense);
   result.seconds += best.seconds;
-  if (narrowed.lower == result.bounds.lower && narrowed.upper == result.bounds.upper) return;
+  if (narrowed.lower == result.bounds.lower && narrowed.upper == result.bounds.upper) return false;
   result.bounds = narrowed;
   result.trusted = trusted_promises(model, stuck.proven().reliance() | optimal.proven().reliance());
+  probe.examine(optimal.proven(), result.trusted, result.states);
+  return true;
+}
+
+Result find_bounds(Model& model, const Query& query, const Options& options, Probe& probe) {
+  Witness witness(model, query);
+  Solver solver(witness.model(), witness.query(), tuning_of(options).search);
+  Result result = solver.run(options);
+  const bool is_stuck =
+      result.status == Status::needs_promise && !std::holds_alternative<Optimal>(query);
+  if (!is_stuck || !take_from_optimum(solver, options, probe, result))
+    probe.examine(solver.proven(), result.trusted, result.states);
+  solver.outlook(result.status).add_to(result);
+  if (result.estimate) result.estimate = kept_within(result.bounds, *result.estimate);
+  witness.confirm(options.stop, options.time_limit - result.seconds);
+  return result;
 }
 
 }  // namespace
 
 Result bound(Model& model, const Query& query, const Options& options) {
-  Witness witness(model, query);
-  Solver solver(witness.model(), witness.query(), tuning_of(options).search);
-  Result result = solver.run(options);
-  if (result.status == Status::needs_promise && !std::holds_alternative<Optimal>(query))
-    take_from_optimum(solver, options, result);
-  solver.outlook(result.status).add_to(result);
-  if (result.estimate)
-    result.estimate = std::clamp(*result.estimate, result.bounds.lower, result.bounds.upper);
-  witness.confirm(options.stop, options.time_limit - result.seconds);
-  return result;
+  return with_probe(model, options, [&](Model& asked, const Options& left, Probe& probe) {
+    return find_bounds(asked, query, left, probe);
+  });
 }
 
 }  // namespace localmdp

@@ -35,6 +35,29 @@ void add_outlook(const JointRun& run, std::size_t judged, Comparison& result) {
                                result.excess.upper);
 }
 
+/// With a `share`, as compare_within.
+Comparison find_excess(Model& model, const Query& query, std::optional<double> share,
+                       const Options& options, Probe& probe) {
+  Witness witness(model, query);
+  JointRun run(witness.model(), options);
+  const std::size_t judged = add_judged(run, witness.query());
+  const Status status = run.finish({judged, JointRun::kOptimal}, [&] {
+    // A narrow cost range may decide it, but a policy that fails at the start should not pass.
+    if (!share || run.region(judged).size() == 0) return false;
+    const Comparison so_far = judge(run, judged);
+    return is_within(so_far, *share).has_value() ||
+           (run.finished(judged) == Status::policy_incomplete &&
+            so_far.optimal.width() < kOpenOptimumShare * so_far.value.width());
+  });
+  witness.confirm(options.stop, run.options().time_limit);
+  Comparison result = judge(run, judged);
+  run.submit_to(probe);
+  if (share) result.within = is_within(result, *share);
+  result.status = result.within ? Status::gap_reached : status;
+  add_outlook(run, judged, result);
+  return result;
+}
+
 }  // namespace
 
 std::string_view to_string(Verdict verdict) {
@@ -43,37 +66,17 @@ std::string_view to_string(Verdict verdict) {
 }
 
 Comparison compare(Model& model, const Query& query, const Options& options) {
-  Witness witness(model, query);
-  JointRun run(witness.model(), options);
-  const std::size_t judged = add_judged(run, witness.query());
-  const Status status = run.finish({judged, JointRun::kOptimal});
-  witness.confirm(options.stop, run.options().time_limit);
-  Comparison result = judge(run, judged);
-  result.status = status;
-  add_outlook(run, judged, result);
-  return result;
+  return with_probe(model, options, [&](Model& asked, const Options& left, Probe& probe) {
+    return find_excess(asked, query, std::nullopt, left, probe);
+  });
 }
 
 Comparison compare_within(Model& model, const Query& query, double share, Options options) {
   if (!(share >= 0)) throw Error("the share to be within must not be negative");
   if (!options.gap.relative && !options.gap.absolute) options.gap.relative = 0;
-  Witness witness(model, query);
-  JointRun run(witness.model(), options);
-  const std::size_t judged = add_judged(run, witness.query());
-  const Status status = run.finish({judged, JointRun::kOptimal}, [&] {
-    // A narrow cost range may decide it, but a policy that fails at the start should not pass.
-    if (run.region(judged).size() == 0) return false;
-    const Comparison so_far = judge(run, judged);
-    return is_within(so_far, share).has_value() ||
-           (run.finished(judged) == Status::policy_incomplete &&
-            so_far.optimal.width() < kOpenOptimumShare * so_far.value.width());
+  return with_probe(model, options, [&](Model& asked, const Options& left, Probe& probe) {
+    return find_excess(asked, query, share, left, probe);
   });
-  witness.confirm(options.stop, run.options().time_limit);
-  Comparison result = judge(run, judged);
-  result.within = is_within(result, share);
-  result.status = result.within ? Status::gap_reached : status;
-  add_outlook(run, judged, result);
-  return result;
 }
 
 }  // namespace localmdp

@@ -30,6 +30,8 @@ struct Comparison {
   std::optional<std::string> advice{};
   std::optional<double> value_estimate{};
   std::optional<double> optimal_estimate{};
+  std::size_t probed = 0;  ///< As in Result, as is the warning.
+  std::optional<std::string> warning{};
 
   static constexpr std::tuple kUnpacked{
       &Comparison::excess,  &Comparison::loss,    &Comparison::value,

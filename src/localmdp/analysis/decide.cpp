@@ -59,7 +59,7 @@ class Decider {
     };
   }
 
-  Decision decide() {
+  Decision decide(Probe& probe) {
     Decision decision;
     decision.most_loss = kInfinity;
     decision.status = refine_optimum();
@@ -68,10 +68,10 @@ class Decider {
       conclude(once_ ? first_costs() : fixed_costs(), decision);
     }
     witness_.confirm(run_.options().stop, run_.options().time_limit);
+    run_.submit_to(probe);
     decision.trusted = run_.trusted();
     add_outlook(decision);
     decision.states = run_.states();
-    decision.seconds = run_.seconds();
     return decision;
   }
 
@@ -118,6 +118,15 @@ class Decider {
   const Region::Member& start() const { return optimal().member_at(optimal().root()); }
   Costs once_costs() const { return run_.proven(JointRun::kOptimal).one_step_values(start()); }
 
+  /// A control without a rate is never left, even if it is taken only once.
+  Costs with_rests(Costs costs) const {
+    for (Region::Index row = start().first_row; row < start().end_row; ++row) {
+      if (run_.graph().rests(row))
+        costs[row - start().first_row] = run_.proven(JointRun::kOptimal).value_of_resting(row);
+    }
+    return costs;
+  }
+
   std::string name(std::size_t u) const {
     const auto control = optimal().control(start().first_row + static_cast<Region::Index>(u));
     if (control) return model_.control_name(*control);
@@ -129,7 +138,7 @@ class Decider {
   Costs first_costs() const {
     if (optimal().is_average()) return average_costs();
     Costs costs = once_costs();
-    if (once_) return costs;
+    if (once_) return with_rests(std::move(costs));
     if (optimal().is_total()) return total_costs(std::move(costs));
     const Interval best = as_costs(run_.bounds(JointRun::kOptimal), sense_);
     const std::vector<std::size_t> running = contenders(costs);
@@ -237,11 +246,15 @@ class Decider {
 }  // namespace
 
 Decision decide(Model& model, const Options& options) {
-  return Decider(model, options, false).decide();
+  return with_probe(model, options, [](Model& asked, const Options& left, Probe& probe) {
+    return Decider(asked, left, false).decide(probe);
+  });
 }
 
 Decision decide_once(Model& model, const Options& options) {
-  return Decider(model, options, true).decide();
+  return with_probe(model, options, [](Model& asked, const Options& left, Probe& probe) {
+    return Decider(asked, left, true).decide(probe);
+  });
 }
 
 }  // namespace localmdp

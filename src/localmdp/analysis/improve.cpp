@@ -42,7 +42,7 @@ class Improver {
     run_.epilogue = [this] { return cost_of_table(run_.proven(old_), rehearsal_); };
   }
 
-  Improvement improve() {
+  Improvement improve(Probe& probe) {
     status_ = run_.finish({old_, JointRun::kOptimal});
     try {
       if (may_go_on() && run_.region(old_).is_undiscounted()) {
@@ -60,6 +60,7 @@ class Improver {
     // Under wide bounds, the changes may do any harm.
     if ((is_limit(status_) || cut_short_) && !is_better()) drop_changes();
     witness_.confirm(run_.options().stop, run_.options().time_limit);
+    run_.submit_to(probe);
     return conclude();
   }
 
@@ -289,7 +290,6 @@ class Improver {
                        .table = table(),
                        .states = run_.states(),
                        .status = status_,
-                       .seconds = run_.seconds(),
                        .trusted = run_.trusted()};
     run_.outlook(old_, status_).add_to(result);
     for (const std::size_t value : {JointRun::kOptimal, new_}) {
@@ -339,7 +339,9 @@ std::string_view to_string(Improvement::Verdict verdict) {
 
 Improvement improve(Model& model, const Policy& policy, const Options& options,
                     std::size_t most_changes) {
-  return Improver(model, policy, options, most_changes).improve();
+  return with_probe(model, options, [&](Model& asked, const Options& left, Probe& probe) {
+    return Improver(asked, policy, left, most_changes).improve(probe);
+  });
 }
 
 }  // namespace localmdp

@@ -47,6 +47,8 @@ struct Improvement {
   std::vector<std::string> trusted{};  ///< As Result::trusted.
   std::optional<double> estimate{};    ///< Of the old policy's value, as Result::estimate.
   std::optional<std::string> advice{};
+  std::size_t probed = 0;  ///< As in Result, as is the warning.
+  std::optional<std::string> warning{};
 
   static constexpr std::tuple kUnpacked{
       &Improvement::verdict,     &Improvement::changes, &Improvement::policy,

@@ -52,9 +52,7 @@ Options JointRun::options() const {
   return left;
 }
 
-void JointRun::learn(std::size_t index) {
-  values_[index]->solver.proven().learn_from(proven(kOptimal));
-}
+void JointRun::learn(std::size_t index) { solver(index).learn_from(solver(kOptimal)); }
 
 void JointRun::solve_whole(std::size_t index) {
   values_[index]->solver.solve_whole(options_.engine);

@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 
+#include "localmdp/analysis/probe.hpp"
 #include "localmdp/search/solver.hpp"
 
 namespace localmdp {
@@ -37,6 +38,7 @@ class JointRun {
   double seconds() const { return clock_.seconds(); }
 
   std::vector<std::string> trusted() const;
+  void submit_to(Probe& probe) const { probe.examine(proven(kOptimal), trusted(), states()); }
   /// Of one value, in a run that has ended so. One that has met the gap has no advice.
   Outlook outlook(std::size_t value, Status status) const;
 

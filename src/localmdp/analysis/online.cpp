@@ -51,8 +51,9 @@ Mix mix_at_root(const Bounds& bounds) {
 
 }  // namespace
 
-struct OnlineSolver::Parts {
-  Parts(Model& model, Options given, const Query& query)
+/// What is known of one model, from answer to answer.
+struct OnlineKnowledge {
+  OnlineKnowledge(Model& model, Options given, const Query& query)
       : options(std::move(given)), witness(model, query) {
     if (has_policy() && options.max_states < 2)
       throw Error("judging a policy takes at least 2 states");
@@ -76,11 +77,78 @@ struct OnlineSolver::Parts {
                      tuning_of(options).search);
   }
 
+  Answer ask(StateView state, std::size_t step);
+
   Options options;
   Witness witness;
   std::shared_ptr<Graph> graph;
   std::unique_ptr<Solver> optimal;
   std::optional<Solver> policy;
+};
+
+Answer OnlineKnowledge::ask(StateView state, std::size_t step) {
+  const StopSignal clock;
+  if (const std::size_t horizon = witness.model().problem().horizon; horizon > 0) {
+    if (step >= horizon)
+      throw Error(
+          fmt::format("the horizon has only the steps 0 to {}, and not {}", horizon - 1, step));
+    begin({.one_start = true, .first_step = step, .start = state});
+  }
+  const std::size_t before = generated();
+  Options left = options;
+  Answer answer;
+  if (policy) {
+    // With one control a state, the policy needs fewer of them.
+    Options share = left;
+    share.max_states = std::max<std::size_t>(1, left.max_states / 4);
+    share.time_limit /= 2;
+    const Result result = run_within_capacity(*policy, state, share);
+    answer.policy = {result.bounds, {}};
+    answer.status = result.status;
+    answer.held = result.states;
+    left.max_states -= share.max_states;
+    left.time_limit -= clock.seconds();
+  }
+  const Result result = run_within_capacity(*optimal, state, left);
+  const Region& judged = (policy ? *policy : *optimal).region();
+  if (generated() > before) witness.confirm(left.stop, options.time_limit - clock.seconds());
+  answer.bounds = result.bounds;
+  answer.status = std::max(answer.status, result.status);
+  answer.held = graph ? graph->explored() : answer.held + result.states;
+  answer.added = generated() - before;
+  answer.control = answer.best = safest_control(*optimal);
+  if (answer.policy && policy) {
+    if (!judged.is_discounted())
+      answer.policy->bounds =
+          no_better_than(answer.policy->bounds, answer.bounds, judged.model().problem().sense);
+    answer.policy->excess =
+        excess(answer.policy->bounds, answer.bounds, judged.model().problem().sense);
+    if (!judged.contains(judged.root())) {
+      answer.control.clear();
+    } else if (answer.mix = mix_at_root(policy->proven()); !answer.mix.empty()) {
+      answer.control =
+          std::ranges::max_element(answer.mix, {}, &ControlChance::probability)->control;
+    }
+  }
+  answer.trusted =
+      trusted_promises(judged.model(), optimal->proven().reliance() |
+                                           (policy ? policy->proven().reliance() : Reliance()));
+  optimal->outlook(result.status).add_to(answer);
+  if (!answer.advice && policy) answer.advice = policy->outlook(answer.status).advice;
+  return answer;
+}
+
+struct OnlineSolver::Parts {
+  Parts(Model& model, Options options, Query given)
+      : query(std::move(given)), hinted(model, std::move(options), query), view(model) {}
+
+  Query query;
+  OnlineKnowledge hinted;
+  Unhinted view;
+  // The last probe speaks for all the states that it has looked at.
+  StateTable probed;
+  std::optional<std::string> warning;
+  std::optional<OnlineKnowledge> unhinted;  // If it has met all states.
 };
 
 OnlineSolver::OnlineSolver(Model& model, Options options, std::optional<Policy> policy)
@@ -90,63 +158,30 @@ OnlineSolver::OnlineSolver(Model& model, Options options, std::optional<Policy> 
 OnlineSolver::~OnlineSolver() = default;
 
 std::optional<Status> OnlineSolver::stopped() const {
-  return Limits({.stop = parts_->options.stop}).stopped();
+  return Limits({.stop = parts_->hinted.options.stop}).stopped();
 }
 
 Answer OnlineSolver::ask(StateView state) { return ask(state, 0); }
 
 Answer OnlineSolver::ask(StateView state, std::size_t step) {
-  const StopSignal clock;
-  if (const std::size_t horizon = parts_->witness.model().problem().horizon; horizon > 0) {
-    if (step >= horizon)
-      throw Error(
-          fmt::format("the horizon has only the steps 0 to {}, and not {}", horizon - 1, step));
-    parts_->begin({.one_start = true, .first_step = step, .start = state});
+  auto& [query, hinted, view, probed, warning, unhinted] = *parts_;
+  Probe probe(hinted.options);
+  const bool is_probed = probed.find(state).has_value();
+  Answer answer = (is_probed && unhinted ? *unhinted : hinted).ask(state, step);
+  if (!is_probed) probe.examine(hinted.optimal->proven(), answer.trusted, answer.held);
+  if (probe.states().size() > 0) {
+    probed = std::move(probe.states());
+    unhinted.reset();
   }
-  const std::size_t before = parts_->generated();
-  Options options = parts_->options;
-  Answer answer;
-  if (parts_->policy) {
-    // With one control a state, the policy needs fewer of them.
-    Options share = options;
-    share.max_states = std::max<std::size_t>(1, options.max_states / 4);
-    share.time_limit /= 2;
-    const Result result = run_within_capacity(*parts_->policy, state, share);
-    answer.policy = {result.bounds, {}};
-    answer.status = result.status;
-    answer.held = result.states;
-    options.max_states -= share.max_states;
-    options.time_limit -= clock.seconds();
+  if (probe.asks_again()) {
+    const std::size_t added = answer.added;
+    answer = unhinted.emplace(view, hinted.options, query).ask(state, step);
+    answer.added = added;
+    probe.examine(unhinted->optimal->proven(), answer.trusted, answer.held);
   }
-  const Result result = run_within_capacity(*parts_->optimal, state, options);
-  const Region& judged = (parts_->policy ? *parts_->policy : *parts_->optimal).region();
-  if (parts_->generated() > before)
-    parts_->witness.confirm(options.stop, parts_->options.time_limit - clock.seconds());
-  answer.bounds = result.bounds;
-  answer.status = std::max(answer.status, result.status);
-  answer.held = parts_->graph ? parts_->graph->explored() : answer.held + result.states;
-  answer.added = parts_->generated() - before;
-  answer.control = answer.best = safest_control(*parts_->optimal);
-  if (answer.policy && parts_->policy) {
-    if (!judged.is_discounted())
-      answer.policy->bounds =
-          no_better_than(answer.policy->bounds, answer.bounds, judged.model().problem().sense);
-    answer.policy->excess =
-        excess(answer.policy->bounds, answer.bounds, judged.model().problem().sense);
-    if (!judged.contains(judged.root())) {
-      answer.control.clear();
-    } else if (answer.mix = mix_at_root(parts_->policy->proven()); !answer.mix.empty()) {
-      answer.control =
-          std::ranges::max_element(answer.mix, {}, &ControlChance::probability)->control;
-    }
-  }
-  answer.trusted = trusted_promises(
-      judged.model(), parts_->optimal->proven().reliance() |
-                          (parts_->policy ? parts_->policy->proven().reliance() : Reliance()));
-  parts_->optimal->outlook(result.status).add_to(answer);
-  if (!answer.advice && parts_->policy)
-    answer.advice = parts_->policy->outlook(answer.status).advice;
-  answer.seconds = clock.seconds();
+  probe.add_to(answer);
+  if (is_probed) answer.warning = warning;
+  warning = answer.warning;
   return answer;
 }
 

@@ -31,6 +31,8 @@ struct Answer {
   std::vector<std::string> trusted{};  ///< As Result::trusted.
   std::optional<double> estimate{};    ///< Of J*, as Result::estimate.
   std::optional<std::string> advice{};
+  std::size_t probed = 0;  ///< As in Result, as is the warning.
+  std::optional<std::string> warning{};
 
   static constexpr std::tuple kUnpacked{&Answer::control, &Answer::bounds, &Answer::policy,
                                         &Answer::added,   &Answer::held,   &Answer::status,

@@ -7,6 +7,7 @@
 
 #include "localmdp/analysis/judge.hpp"
 #include "localmdp/analysis/tuning.hpp"
+#include "localmdp/guess/estimate.hpp"
 #include "localmdp/mdp/sign.hpp"
 #include "localmdp/mdp/witness.hpp"
 #include "localmdp/proof/excess.hpp"
@@ -27,7 +28,7 @@ class Tournament {
     run_.glance = tuning_of(options).turns.glance;
   }
 
-  Ranking play() {
+  Ranking play(Probe& probe) {
     Status status = Status::gap_reached;
     for (bool is_over = false; !is_over;) {
       while (running_.size() < room_ && entered_ < entries_.size()) enter();
@@ -46,6 +47,7 @@ class Tournament {
     witness_.confirm(run_.options().stop, run_.options().time_limit);
     for (Entry& entry : entries_)
       entry.witness.confirm(run_.options().stop, run_.options().time_limit);
+    run_.submit_to(probe);
     return result(status);
   }
 
@@ -134,10 +136,11 @@ class Tournament {
       if (!ranking.advice && entry->advice)
         ranking.advice = "Policy " + quote(entry->name) + ": " + *entry->advice;
     }
-    if (ranking.estimate)
-      ranking.estimate =
-          std::clamp(*ranking.estimate, ranking.optimal.lower, ranking.optimal.upper);
-    ranking.seconds = run_.seconds();
+    if (ranking.estimate) ranking.estimate = kept_within(ranking.optimal, *ranking.estimate);
+    const Bounds& known = run_.proven(JointRun::kOptimal);
+    if (!ranking.proven && !is_complete(ranking.status) &&
+        best.costs.upper >= known.reported_costs(known.outside()).upper)
+      ranking.best.clear();
     return ranking;
   }
 
@@ -160,7 +163,9 @@ Ranking rank(Model& model, const std::vector<Policy>& policies, const Options& o
     if (!names.insert(policy.name).second)
       throw Error("rank has two policies named " + quote(policy.name));
   }
-  return Tournament(model, policies, options).play();
+  return with_probe(model, options, [&](Model& asked, const Options& left, Probe& probe) {
+    return Tournament(asked, policies, left).play(probe);
+  });
 }
 
 }  // namespace localmdp

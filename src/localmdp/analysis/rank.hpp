@@ -21,7 +21,7 @@ struct Standing {
 
 struct Ranking {
   std::vector<Standing> policies;  ///< The best guarantee first, and the others by their midpoints.
-  std::string best;
+  std::string best;     ///< Empty if none has a guarantee beyond what holds for every policy.
   bool proven = false;  ///< Whether all others are ruled out.
   Interval optimal;     ///< J*
   std::size_t states = 0;
@@ -30,6 +30,8 @@ struct Ranking {
   std::vector<std::string> trusted{};  ///< As Result::trusted.
   std::optional<double> estimate{};    ///< Of J*, as Result::estimate.
   std::optional<std::string> advice{};
+  std::size_t probed = 0;  ///< As in Result, as is the warning.
+  std::optional<std::string> warning{};
 };
 
 /// Judges policies with different names at the model's start, on one exploration. The gap applies

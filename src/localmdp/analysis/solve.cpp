@@ -35,9 +35,10 @@ class TableRun {
   /// Each upper bound either holds for every policy, or is at least what the control that supports
   /// it gives with the upper bounds of its successors. So they all hold for the table of those
   /// controls.
-  Solution conclude(Status status) {
+  Solution conclude(Status status, Probe& probe) {
     const Region& region = solver_.region();
     witness_.confirm(options_.stop, options().time_limit);
+    probe.examine(solver_.proven(), solver_.trusted(), region.size());
     const Limits limits(options());
     auto [table, whole, has_all_steps] =
         region.has_horizon()
@@ -55,7 +56,6 @@ class TableRun {
     }
     solution.whole = solution.whole && solution.bounds_table;
     solver_.outlook(status).add_to(solution);
-    solution.seconds = clock_.seconds();
     return solution;
   }
 
@@ -77,28 +77,39 @@ class TableRun {
   Rehearsal rehearsal_;
 };
 
-}  // namespace
-
-Solution solve(Model& model, const Options& options) {
+Solution solve_at_start(Model& model, const Options& options, Probe& probe) {
   TableRun run(model, options);
   const Status status = run.solver().run(options).status;
   // The run has looked after the states that matter at the start. Where it is cheap, do the rest.
   if (!is_limit(status) && run.solver().is_small() && run.solver().region().is_discounted())
     run.solver().settle(run.options());
-  return run.conclude(status);
+  return run.conclude(status, probe);
 }
 
-Solution solve_all(Model& model, Options options, std::span<const StateKey> also_from) {
-  const bool has_own_limit = options.max_states != std::numeric_limits<std::size_t>::max();
-  if (!model.is_finite() && !has_own_limit) options.max_states = kMostStatesOfEndlessModel;
+Solution solve_everywhere(Model& model, const Options& options, std::span<const StateKey> also_from,
+                          Probe& probe) {
   TableRun run(model, options);
   for (const StateKey& state : also_from) run.solver().proven().cover(state);
   if (!model.is_finite()) {
     // If a limit ends the rest, the table is at least good at the start.
     const Status near_start = run.solver().run(options).status;
-    if (is_limit(near_start)) return run.conclude(near_start);
+    if (is_limit(near_start)) return run.conclude(near_start, probe);
   }
-  return run.conclude(run.solver().run_everywhere(run.options()).status);
+  return run.conclude(run.solver().run_everywhere(run.options()).status, probe);
+}
+
+}  // namespace
+
+Solution solve(Model& model, const Options& options) {
+  return with_probe(model, options, solve_at_start);
+}
+
+Solution solve_all(Model& model, Options options, std::span<const StateKey> also_from) {
+  const bool has_own_limit = options.max_states != std::numeric_limits<std::size_t>::max();
+  if (!model.is_finite() && !has_own_limit) options.max_states = kMostStatesOfEndlessModel;
+  return with_probe(model, options, [&](Model& asked, const Options& left, Probe& probe) {
+    return solve_everywhere(asked, left, also_from, probe);
+  });
 }
 
 Policy table_policy(const std::vector<TableRow>& table) {

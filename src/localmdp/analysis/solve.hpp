@@ -39,6 +39,8 @@ struct Solution {
   /// False if the upper bound of an average or a total has used a hint, or if a limit has cut a
   /// horizon's table short. All bounds are then on J* alone.
   bool bounds_table = true;
+  std::size_t probed = 0;  ///< As in Result, as is the warning.
+  std::optional<std::string> warning{};
 
   static constexpr std::tuple kUnpacked{&Solution::bounds, &Solution::table,  &Solution::whole,
                                         &Solution::states, &Solution::status, &Solution::seconds};

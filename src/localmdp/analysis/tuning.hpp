@@ -2,6 +2,7 @@
 
 #include "localmdp/analysis/change_search.hpp"
 #include "localmdp/analysis/joint_run.hpp"
+#include "localmdp/analysis/probe.hpp"
 #include "localmdp/search/tuning.hpp"
 
 namespace localmdp {
@@ -11,6 +12,7 @@ struct Tuning {
   SearchTuning search;
   TurnTuning turns;
   ChangeTuning changes;
+  ProbeTuning probe;
 };
 
 inline const Tuning& tuning_of(const Options& options) {

@@ -2,35 +2,48 @@
 
 #include <sstream>
 
-#include <fmt/format.h>
-
 #include "localmdp/analysis/tuning.hpp"
 #include "localmdp/certificate/certifying_solver.hpp"
 #include "localmdp/mdp/witness.hpp"
 
 namespace localmdp {
+namespace {
+
+Result find_certificate(Model& model, const Query& query, Options options, Probe& probe,
+                        std::ostream& certificate, std::size_t copies_in_memory) {
+  Witness witness(model, query);
+  for (bool is_cut = false;; is_cut = true) {
+    CertifyingSolver certifying(witness.model(), witness.query(), tuning_of(options).search);
+    Solver& solver = certifying.solver();
+    solver.epilogue = [&] {
+      Reserve reserve = certifying.cost_of_writing();
+      reserve.bytes *= copies_in_memory;
+      return reserve;
+    };
+    Result result = solver.run(options);
+    options.time_limit -= result.seconds;
+    // A horizon's text grows with its last pass, which no limit has seen. Fewer states may fit.
+    if (model.problem().horizon > 0 && result.states > 0 &&
+        !Limits(options).has_room_for(solver.epilogue().bytes)) {
+      options.max_states = result.states / 2;
+      continue;
+    }
+    if (is_cut && result.status == Status::state_limit) result.status = Status::memory_limit;
+    solver.outlook(result.status).add_to(result);
+    witness.confirm(options.stop, options.time_limit);
+    probe.examine(solver.proven(), result.trusted, result.states);
+    if (!probe.asks_again()) certifying.write(certificate);
+    return result;
+  }
+}
+
+}  // namespace
 
 Result certify_within(Model& model, const Query& query, const Options& options,
                       std::ostream& certificate, std::size_t copies_in_memory) {
-  const StopSignal clock;
-  Witness witness(model, query);
-  CertifyingSolver certifying(witness.model(), witness.query(), tuning_of(options).search);
-  certifying.solver().epilogue = [&] {
-    Reserve reserve = certifying.cost_of_writing();
-    reserve.bytes *= copies_in_memory;
-    return reserve;
-  };
-  Result result = certifying.solver().run(options);
-  certifying.solver().outlook(result.status).add_to(result);
-  witness.confirm(options.stop, options.time_limit - clock.seconds());
-  if (const Reserve needed = certifying.solver().epilogue();
-      model.problem().horizon > 0 && !Limits(options).has_room_for(needed.bytes)) {
-    throw Error(
-        fmt::format("the certificate would take {} MB of memory, which is more than there is; "
-                    "write it to a file",
-                    needed.bytes / 1'000'000 + 1));
-  }
-  certifying.write(certificate);
+  Result result = with_probe(model, options, [&](Model& asked, const Options& left, Probe& probe) {
+    return find_certificate(asked, query, left, probe, certificate, copies_in_memory);
+  });
   if (!certificate.flush()) throw Error("the certificate could not be written in full");
   return result;
 }

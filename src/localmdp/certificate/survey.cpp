@@ -31,7 +31,7 @@ Survey::Survey(Model& model, const Proof& proof, const Policy* policy, const Sto
   for (const Proof::Like& like : proof.trusted_likes)
     trusted_anchors_.emplace(like.state, like.anchor);
   visit(model.problem().start);
-  if (proof.claim.kind == Claim::Kind::control && waiting_.empty()) check_control_exists();
+  if (proof.claim.kind == Claim::Kind::control) check_control_exists();
   for (const StartChance& start : model.problem().start_chances) visit(start.state);
   while (!waiting_.empty()) {
     if (stop != nullptr && stop->raised()) throw Stopped();
@@ -59,7 +59,7 @@ std::size_t Survey::index_of(const std::string& name) const {
   return found->second;
 }
 
-/// For a start that is not listed, and so is never explored.
+/// The start need not be listed, nor have a control to list.
 void Survey::check_control_exists() {
   answers_.expand(model_.problem().start, transitions_);
   std::vector<ControlId> ids;

@@ -81,12 +81,34 @@ void check_question(const Model& model, const Proof& proof) {
           "merges and like hints hold only for the optimal value");
 }
 
-/// Strictly, so that the claim holds for any decimal that reads back as it.
-void check_claim(const Claim& claim, Interval proven) {
-  const auto below = [](double claimed, double bound) {
-    return claimed < bound || (claimed == bound && (claimed == 0 || std::isinf(claimed)));
+/// Only a total can be infinite, and no promise can say that it is.
+void check_ends(const Proof& proof) {
+  const auto check = [](Interval ends, bool may_be_infinite, std::string_view subject) {
+    require(may_be_infinite || (ends.lower < kInfinity && ends.upper > -kInfinity),
+            "{}: it cannot be infinite", subject);
   };
-  require(below(claim.bounds.lower, proven.lower) && below(-claim.bounds.upper, -proven.upper),
+  const bool is_total = objective_of(proof.claim).is_total();
+  check(proof.claim.bounds, is_total, "the claim");
+  check(proof.outside, false, "the outside bounds");
+  check(proof.cost_range, false, "the cost range");
+  check(proof.value_range, false, "the value range");
+  for (const auto& [name, member] : proof.members)
+    check(member.bounds, is_total, "state " + quote(name));
+  for (const auto& [name, bounds] : proof.trusted_bounds)
+    check(bounds, false, "the hint on state " + quote(name));
+  for (const Proof::Like& like : proof.trusted_likes)
+    check(like.difference, false, "a like hint on state " + quote(like.state));
+}
+
+/// Strictly, so that the claim holds for any decimal that reads back as it. An end of the `known`
+/// range is the promise itself.
+void check_claim(const Claim& claim, Interval proven, Interval known) {
+  const auto below = [](double claimed, double bound, double promised) {
+    return claimed < bound || claimed <= promised ||
+           (claimed == bound && (claimed == 0 || std::isinf(claimed)));
+  };
+  require(below(claim.bounds.lower, proven.lower, known.lower) &&
+              below(-claim.bounds.upper, -proven.upper, -known.upper),
           "state {}: the claim [{}, {}] does not enclose the bounds [{}, {}] listed for it",
           quote(claim.start), claim.bounds.lower, claim.bounds.upper, proven.lower, proven.upper);
 }
@@ -107,6 +129,7 @@ Reliance check(Model& model, const Proof& proof, const Policy* policy, const Sto
   const bool has_costs = model.problem().sense == Sense::minimize;
   const Side lower{has_costs, true};
   const Side upper{!has_costs, false};
+  check_ends(proof);
   check_question(model, proof);
   check_outside(model, proof, lower);
   check_outside(model, proof, upper);
@@ -116,7 +139,12 @@ Reliance check(Model& model, const Proof& proof, const Policy* policy, const Sto
           proof.members.size(), proof.state_count);
   Review review(model, proof, survey, stop);
   for (const Proof::Like& like : proof.trusted_likes) review.confirm(like);
-  check_claim(proof.claim, {check_side(review, lower), 0 - check_side(review, upper)});
+  Problem trusted = model.problem();
+  trusted.value_range = proof.value_range;
+  trusted.cost_range = {std::min(trusted.cost_range.lower, proof.cost_range.lower),
+                        std::max(trusted.cost_range.upper, proof.cost_range.upper)};
+  check_claim(proof.claim, {check_side(review, lower), 0 - check_side(review, upper)},
+              known_range(trusted, origin_of(model), survey.largest_move() == 0));
   return review.reliance();
 }
 

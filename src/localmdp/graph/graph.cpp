@@ -175,6 +175,7 @@ inline void Graph::add_answered_row(Index row, Index first_arc, Weights& last) {
     last = {given.first_chance, count, first, pace};
     longest_row_ = std::max<std::size_t>(longest_row_, count);
   }
+  if (given.rests) resting_rows_.push_back(index(rows_.size()));
   const double time = problem.discount_rate > 0 ? 1 / last.pace : 1;
   add_row({time * as_cost(given.cost, problem.sense), first_arc, first_arc + count, last.first,
            given.control},
@@ -273,8 +274,8 @@ void Graph::check_growth(StateId state, double size, Rows rows) {
   const CostGrowth promise = *model().problem().cost_growth;
   const auto check = [&](StateId from, StateId to) {
     if (keeps_promise(promise, growth_[from].size, growth_[to].size)) return;
-    throw Error(broken_promise(promise, quoted_state(model(), key(from)), growth_[from].size,
-                               quoted_state(model(), key(to)), growth_[to].size));
+    throw FalsePromise(broken_promise(promise, quoted_state(model(), key(from)), growth_[from].size,
+                                      quoted_state(model(), key(to)), growth_[to].size));
   };
   if (growth_[state].parent != kNoState) check(growth_[state].parent, state);
   for (Index row = rows.first; row < rows.end; ++row) {
@@ -299,7 +300,7 @@ void Graph::check_rate_of_growth() const {
         if (is_explored(next) && raises(growth_[state].size, growth_[next].size)) raising += weight;
       });
       if (const double rate = raising * pace(row); raises(*promise->rate, rate))
-        throw Error(broken_rate(*promise, quoted_state(model(), key(state)), rate));
+        throw FalsePromise(broken_rate(*promise, quoted_state(model(), key(state)), rate));
     }
   }
 }
@@ -328,6 +329,7 @@ Graph Graph::part(StateId root, std::span<const StateId> explored,
       const Index first_weight = part.weights_.add(row.end_arc - row.first_arc, [&](std::size_t k) {
         return weights_.data()[row.first_weight + k];
       });
+      if (rests(r)) part.resting_rows_.push_back(index(part.rows_.size()));
       part.add_row({row.cost, first_arc, index(part.targets_.size()), first_weight, row.control},
                    cost_error(r), pace(r));
     }
@@ -341,9 +343,9 @@ Graph Graph::part(StateId root, std::span<const StateId> explored,
   return part;
 }
 
-/// Hinted bounds have gone into the values, which their owner carries over.
 void Graph::carry_promises(const Graph& whole, std::span<const StateId> renamed) {
   if (!whole.growth_.empty()) growth_.resize(states_.size());
+  if (!whole.terminal_costs_.empty()) terminal_costs_.resize(states_.size());
   has_listed_likes_.resize(states_.size());
   for (StateId state = 0; state < renamed.size(); ++state) {
     const StateId kept = renamed[state];
@@ -352,6 +354,8 @@ void Graph::carry_promises(const Graph& whole, std::span<const StateId> renamed)
       const auto [size, parent] = whole.growth_[state];
       growth_[kept] = {size, parent != kNoState ? renamed[parent] : kNoState};
     }
+    hints_.add_bounds(kept, whole.hints_.bounds(state));
+    if (state < whole.terminal_costs_.size()) terminal_costs_[kept] = whole.terminal_costs_[state];
     has_listed_likes_[kept] =
         state < whole.has_listed_likes_.size() && whole.has_listed_likes_[state];
     if (has_listed_likes_[kept] && !model().problem().marginals.empty())

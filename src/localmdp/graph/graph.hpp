@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <exception>
@@ -72,6 +73,7 @@ class Graph {
   /// Valid until the graph grows.
   StateView key(StateId state) const { return states_.key(state); }
   StateId intern(StateView state) { return states_.intern(state); }
+  std::optional<StateId> find(StateView state) const { return states_.find(state); }
   bool is_explored(StateId state) const {
     return state < rows_of_.size() && rows_of_[state].end != 0;
   }
@@ -115,6 +117,8 @@ class Graph {
   /// By row: how far its cost may be off. Null while that is 0 for all.
   const double* cost_errors() const { return cost_errors_.empty() ? nullptr : cost_errors_.data(); }
   double cost_error(Index row) const { return cost_errors_.empty() ? 0 : cost_errors_[row]; }
+  /// As Transitions::rests.
+  bool rests(Index row) const { return std::ranges::binary_search(resting_rows_, row); }
   /// The most by which a cost has been moved into its range.
   double largest_move() const { return largest_move_; }
   /// With a discount rate, the row's β + Σq; else 1.
@@ -180,7 +184,8 @@ class Graph {
 
   // These stay empty unless the model has what they hold.
   LargeVector<double> cost_errors_;
-  LargeVector<double> paces_;           // By row: β + Σq.
+  LargeVector<double> paces_;  // By row: β + Σq.
+  std::vector<Index> resting_rows_;
   LargeVector<double> terminal_costs_;  // By state.
   MarginalLinks marginals_;
   LargeVector<Growth> growth_;           // By state.

@@ -37,6 +37,13 @@ class Hints {
     for (std::uint32_t k = first_like_[state]; k != kNoLike; k = likes_[k].next) visit(likes_[k]);
   }
 
+  /// The same, and for a merge as a `like` hint without a difference.
+  template <class Visit>
+  void for_each_relation(StateId state, Visit visit) const {
+    for_each_like(state, visit);
+    if (same_as(state) != state) visit(Like{{0, 0}, same_as(state), kNoLike, false});
+  }
+
   void add_bounds(StateId state, Interval bounds);
   void add_merge(StateId state, StateId same);
   enum class Source : std::uint8_t {

@@ -11,6 +11,7 @@ Region::Region(Model& model, const Query& query, Setup setup, std::shared_ptr<Gr
       owns_graph_(!shared),
       takes_all_hints_(std::holds_alternative<Optimal>(query) &&
                        (!setup.for_table || is_undiscounted())),
+      takes_merges_(takes_all_hints_ && !setup.unmerged),
       graph_(shared
                  ? std::move(shared)
                  : std::make_shared<Graph>(model, takes_all_hints_ ? Graph::HintsAt::representative
@@ -32,6 +33,7 @@ Region::Region(const Region& whole, Graph graph)
     : objective_(whole.objective_),
       owns_graph_(whole.owns_graph_),
       takes_all_hints_(whole.takes_all_hints_),
+      takes_merges_(whole.takes_merges_),
       graph_(std::make_shared<Graph>(std::move(graph))),
       selector_(whole.selector_),
       choices_(whole.model()) {

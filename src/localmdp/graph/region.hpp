@@ -27,6 +27,8 @@ struct Setup {
   std::size_t first_step = 0;
   /// In place of the model's, with `one_start`.
   std::optional<StateView> start{};
+  /// Arcs lead to the successors themselves, and not to states that are said to be the same.
+  bool unmerged = false;
 };
 
 /// For one value: the states Ŝ (the members), their successors (the frontier), and the rows that
@@ -58,6 +60,8 @@ class Region {
   bool has_horizon() const { return objective_.has_horizon(); }
   /// Whether nothing makes late costs fade. Each side then rests on one proof, as a whole.
   bool is_undiscounted() const { return is_average() || is_total(); }
+  /// Whether only finitely many states can matter.
+  bool is_known_to_end() const { return has_horizon() || model().is_finite(); }
   Model& model() const { return graph_->model(); }
   const Query& query() const { return selector_.query(); }
   /// Whether its value is J* as the hints speak of it. Only then are merges, `like` hints and
@@ -91,7 +95,7 @@ class Region {
   std::vector<StateId> frontier() const;
 
   const LargeVector<Row>& rows() const { return graph_->rows(); }
-  Graph::Arcs arcs() const { return graph_->arcs(takes_all_hints_); }
+  Graph::Arcs arcs() const { return graph_->arcs(takes_merges_); }
   std::span<const StateId> successors(Index row) const {
     return {arcs().targets + rows()[row].first_arc, arcs().targets + rows()[row].end_arc};
   }
@@ -184,6 +188,7 @@ class Region {
   std::size_t first_step_ = 0;
   bool owns_graph_;
   bool takes_all_hints_;
+  bool takes_merges_;
   std::shared_ptr<Graph> graph_;
   Selector selector_;
   bool goes_by_step_ = selector_.goes_by_step();

@@ -11,6 +11,12 @@ namespace {
 
 constexpr StateId kUnseen = ~StateId{0};
 
+StateId number_in(StateView key) {
+  StateId number = kUnseen;
+  if (key.size() == sizeof number) std::memcpy(&number, key.data(), sizeof number);
+  return number;
+}
+
 }  // namespace
 
 StateNumbers::StateNumbers(const Model& model) {
@@ -18,9 +24,15 @@ StateNumbers::StateNumbers(const Model& model) {
     by_number_.resize(numbered->state_count(), kUnseen);
 }
 
+std::optional<StateId> StateNumbers::find(StateView key) const {
+  if (by_number_.empty()) return table_.find(key);
+  const StateId number = number_in(key);
+  if (number >= by_number_.size() || by_number_[number] == kUnseen) return std::nullopt;
+  return by_number_[number];
+}
+
 StateId StateNumbers::intern_number(StateView key) {
-  StateId number = kUnseen;
-  if (key.size() == sizeof number) std::memcpy(&number, key.data(), sizeof number);
+  const StateId number = number_in(key);
   if (number >= by_number_.size()) throw Error("this key is not one of the model's states");
   if (by_number_[number] == kUnseen) {
     numbers_.push_back(number);

@@ -24,6 +24,7 @@ class StateNumbers {
     return {reinterpret_cast<const char*>(&numbers_[state]), sizeof(StateId)};
   }
 
+  std::optional<StateId> find(StateView key) const;
   StateId intern(StateView key) {
     return by_number_.empty() ? table_.intern(key) : intern_number(key);
   }

@@ -2,54 +2,51 @@
 
 #include <algorithm>
 #include <cmath>
-#include <vector>
 
-#include "localmdp/support/infinity.hpp"
+#include "localmdp/guess/average/gain_guesser.hpp"
+#include "localmdp/guess/cut_model.hpp"
 
 namespace localmdp {
+namespace {
 
-std::optional<double> truncated_value(const Region& region, std::size_t members,
-                                      const LinearTuning& tuning) {
-  constexpr int kMostPolicies = 12;
-  constexpr double kDigits = 1e-5;
-  const auto column_of = [&](StateId state, Region::Index otherwise) {
-    return region.contains(state) && region.member_of(state) < members ? region.member_of(state)
-                                                                       : otherwise;
+constexpr double kDigits = 1e-5;
+/// An estimate has settled if more states seem to move it by no more than this share.
+constexpr double kSettledEstimate = 0.03;
+
+/// How far a value may yet move, if it has moved by these amounts in the last two doublings.
+double way_left(double before, double last) {
+  const double falling = last < before ? last * last / (before - last) : kInfinity;
+  return std::min(before + last, std::max(before / 4, falling));
+}
+
+}  // namespace
+
+std::optional<double> settled_value(const Bounds& bounds, std::size_t members,
+                                    const GainTuning& gains, const LinearTuning& linear) {
+  if (members < 8) return std::nullopt;
+  const Limits none;
+  GainGuesser guesser(bounds, GainGuesser::Aim::estimate, gains, linear);
+  CutValues cut;
+  const auto value_of = [&](std::size_t first) {
+    if (bounds.region().is_discounted())
+      return (cut = solve_cut(bounds.region(), {first}, cut.by_member, kDigits, linear, none))
+          .at_start;
+    guesser.guess({first, [](double gain) { return kDigits * std::abs(gain); }, 1, 0, none});
+    return guesser.at_start();
   };
-  LinearSystem system(tuning);
-  std::vector<double> values(members);
-  std::vector<double> correction(members);
-  for (int step = 0; step < kMostPolicies && members > 0; ++step) {
-    system.clear();
-    for (Region::Index i = 0; i < members; ++i) {
-      Region::Index best = 0;
-      correction[i] = kInfinity;
-      for (Region::Index row = region.members()[i].first_row; row < region.members()[i].end_row;
-           ++row) {
-        double change = region.rows()[row].cost - values[i];
-        region.arcs().for_each(region.rows()[row], [&](StateId next, double weight) {
-          change += weight * values[column_of(next, i)];
-        });
-        best = change < correction[i] ? row : best;
-        correction[i] = std::min(correction[i], change);
-      }
-      region.arcs().for_each(region.rows()[best], [&](StateId next, double weight) {
-        system.add(column_of(next, i), weight);
-      });
-      system.end_row();
-    }
-    system.solve(LinearSystem::Form::plain, correction, kDigits, Limits());
-    for (std::size_t i = 0; i < members; ++i) values[i] += correction[i];
-    if (std::abs(correction.front()) <= kDigits * std::abs(values.front())) break;
-  }
-  double mean = 0;
-  double known = 0;
-  for (const auto& [state, chance] : region.starts()) {
-    if (!region.contains(state) || region.member_of(state) >= members) continue;
-    mean += chance * values[region.member_of(state)];
-    known += chance;
-  }
-  return std::isfinite(mean / known) ? std::optional(mean / known) : std::nullopt;
+  const double quarter = value_of(members / 4);
+  const double half = value_of(members / 2);
+  const double value = value_of(members);
+  const double left = way_left(std::abs(half - quarter), std::abs(value - half));
+  return left < kSettledEstimate * std::abs(value) ? std::optional(value) : std::nullopt;
+}
+
+std::optional<double> kept_within(Interval bounds, double estimate) {
+  const double kept = std::clamp(estimate, bounds.lower, bounds.upper);
+  return std::isfinite(estimate) &&
+                 std::abs(kept - estimate) <= kSettledEstimate * std::abs(estimate)
+             ? std::optional(kept)
+             : std::nullopt;
 }
 
 }  // namespace localmdp

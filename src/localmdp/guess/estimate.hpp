@@ -2,14 +2,17 @@
 
 #include <optional>
 
-#include "localmdp/graph/region.hpp"
-#include "localmdp/guess/linear_system.hpp"
+#include "localmdp/guess/average/gain_iteration.hpp"
+#include "localmdp/proof/bounds.hpp"
 
 namespace localmdp {
 
-/// The discounted cost at the start if the model is cut to the region's first members, and an arc
-/// that would leave those stays where it is. It proves nothing.
-std::optional<double> truncated_value(const Region& region, std::size_t members,
-                                      const LinearTuning& tuning);
+/// The discounted or the average cost at the start if the region is cut to its first members,
+/// provided that this has settled. It proves nothing.
+std::optional<double> settled_value(const Bounds& bounds, std::size_t members,
+                                    const GainTuning& gains, const LinearTuning& linear);
+
+/// Moves an estimate into its bounds. One that lies far outside them has not settled after all.
+std::optional<double> kept_within(Interval bounds, double estimate);
 
 }  // namespace localmdp

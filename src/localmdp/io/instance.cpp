@@ -43,7 +43,11 @@ LoadOptions with_own_targets(const ConfigNode& mapping, LoadOptions options) {
       !(given_objective(options).as_it_stands().is_total() && !options.goal && !options.reach))
     return options;
   if (const ConfigNode* label = mapping.find("goal")) options.goal = label->text();
-  if (const ConfigNode* label = mapping.find("reach")) options.reach = label->text();
+  if (const ConfigNode* label = mapping.find("reach")) {
+    options.reach = label->text();
+    const ConfigNode* steps = mapping.find("horizon");
+    if (steps != nullptr && !options.criterion && !options.alpha) options.horizon = steps->count();
+  }
   return options;
 }
 
@@ -141,7 +145,7 @@ std::unique_ptr<Model> build_instance(const ConfigNode& instance, const LoadOpti
   auto model = build_built_in(*std::ranges::find(kBuiltInModels, kind, &BuiltInModel::name),
                               instance, options, spelling);
   if (options.start) model->set_start(model->parse_state(*options.start));
-  return with_targets(std::move(model), options);
+  return with_targets(std::move(model), options, spelling);
 }
 
 }  // namespace localmdp

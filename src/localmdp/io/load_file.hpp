@@ -32,7 +32,7 @@ StatedObjective stated_objective(const LoadOptions& options, const StatedObjecti
 /// The model as `goal` or `reach` change it, if either is given. A file may have `labelled` states
 /// for that, other `labels`, and Table::ends.
 std::unique_ptr<Model> with_targets(std::unique_ptr<Model> model, const LoadOptions& options,
-                                    std::span<const StateId> labelled = {},
+                                    Spelling spelling, std::span<const StateId> labelled = {},
                                     const std::vector<std::string>& labels = {},
                                     std::span<const std::pair<StateId, StateId>> ends = {});
 

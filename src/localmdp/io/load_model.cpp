@@ -76,6 +76,26 @@ ReadOptions reading_for(const LoadOptions& options, Spelling spelling) {
           !options.reach};
 }
 
+bool is_chain(const Table& table) {
+  return std::ranges::all_of(table.choices_of,
+                             [](Table::Range own) { return own.end - own.first <= 1; });
+}
+
+/// For a file without values. Only on the way to a goal is it plain what should count.
+void count_steps(Table& table, const std::string& name, const ReadOptions& reading) {
+  if (!reading.needs_costs) return;
+  if (reading.label) {
+    for (Table::Choice& choice : table.choices) choice.cost = 1;
+  }
+  if (!reading.warn) return;
+  reading.warn(
+      located(name, 0,
+              !reading.label ? "the file has no costs or rewards, so all are 0"
+              : reading.rates
+                  ? "the file has no costs or rewards, so the value is the time to the goal"
+                  : "the file has no costs or rewards, so the value counts the steps to the goal"));
+}
+
 /// Takes from `options` what the file does not say.
 std::unique_ptr<Model> complete(ModelFile file, const std::string& name, const LoadOptions& options,
                                 const ReadOptions& reading) {
@@ -94,15 +114,18 @@ std::unique_ptr<Model> complete(ModelFile file, const std::string& name, const L
     const Objective objective =
         stated_objective(options, {.alpha = file.alpha}).settled(reading.spelling);
     line = 0;
-    // A chain has no choice, so either direction gives its one value.
-    const bool is_chain =
-        reading.label && std::ranges::all_of(file.table.choices_of, [](Table::Range own) {
-          return own.end - own.first <= 1;
-        });
+    LoadOptions directed = options;
+    if (!directed.sense) directed.sense = options.default_sense;
     auto sense = options.reach && file.sense ? file.sense : settle_sense(file.sense, options);
-    if (!sense && is_chain) sense = options.reach ? Sense::maximize : Sense::minimize;
-    if (!sense)
-      throw Error("the file does not say what its values are; give " + reading.option("sense"));
+    // A chain has no choice, so either direction gives its one value.
+    if (is_chain(file.table) && !directed.sense)
+      directed.sense = sense = sense.value_or(options.reach ? Sense::maximize : Sense::minimize);
+    if (!sense) {
+      throw Error((options.reach ? "the least and the greatest chance may differ; give "
+                                 : "the file does not say what its values are; give ") +
+                  reading.option("sense"));
+    }
+    if (!file.has_values) count_steps(file.table, name, reading);
     const std::vector ends = std::move(file.table.ends);
     auto model = make_table_model(std::move(file.table), objective, *sense, file.start);
     if (options.start) model->set_start(model->parse_state(*options.start));
@@ -111,7 +134,8 @@ std::unique_ptr<Model> complete(ModelFile file, const std::string& name, const L
     for (const auto& [chance, state] : file.start_chances)
       chances.push_back({chance, StateCodec<StateId>::encode(state)});
     if (!chances.empty()) model->spread_start(chances);
-    return with_targets(std::move(model), options, file.labelled, file.labels, ends);
+    return with_targets(std::move(model), directed, reading.spelling, file.labelled, file.labels,
+                        ends);
   } catch (const Error& error) {
     throw Error(located(name, line, error.what()));
   }
@@ -124,13 +148,15 @@ StatedObjective given_objective(const LoadOptions& options) {
                         options.horizon};
   if (options.goal && options.reach)
     throw Error("goal and reach contradict each other; give one of them");
-  if (options.goal || options.reach) {
+  if (options.reach && given.horizon && given.alpha.value_or(1) == 1) {
+    given.alpha = 1;  // The model's own discount plays no part in a chance.
+  } else if (options.goal || options.reach) {
     if (given.says_criterion() && !given.as_it_stands().is_total())
       throw Error(fmt::format(
           "{} contradicts {}, as it asks for the total", options.goal ? "goal" : "reach",
-          given.criterion ? "the criterion " + quote(to_string(*given.criterion))
-          : given.horizon ? "a horizon"
-                          : "a discount"));
+          given.criterion                 ? "the criterion " + quote(to_string(*given.criterion))
+          : given.horizon && options.goal ? "a horizon"
+                                          : "a discount"));
     given.criterion = CriterionKind::total;
   }
   // An α beyond its range is named where the model is built, with the file.
@@ -147,7 +173,7 @@ StatedObjective stated_objective(const LoadOptions& options, const StatedObjecti
 }
 
 std::unique_ptr<Model> with_targets(std::unique_ptr<Model> model, const LoadOptions& options,
-                                    std::span<const StateId> labelled,
+                                    Spelling spelling, std::span<const StateId> labelled,
                                     const std::vector<std::string>& labels,
                                     std::span<const std::pair<StateId, StateId>> ends) {
   const std::optional<std::string>& label = options.goal ? options.goal : options.reach;
@@ -166,9 +192,14 @@ std::unique_ptr<Model> with_targets(std::unique_ptr<Model> model, const LoadOpti
     if (targets.find(StateCodec<StateId>::encode(state)))
       targets.intern(StateCodec<StateId>::encode(end));
   }
-  const Sense sense =
-      options.reach ? options.sense.value_or(options.default_sense.value_or(model->problem().sense))
-                    : model->problem().sense;
+  const std::optional asked = options.sense ? options.sense : options.default_sense;
+  const Sense sense = options.reach && asked ? *asked : model->problem().sense;
+  if (options.reach && !asked && options.warn) {
+    options.warn(
+        fmt::format("reach: as the model has {}, this is the {} chance; to choose, give {}",
+                    sense == Sense::minimize ? "costs" : "rewards",
+                    sense == Sense::minimize ? "least" : "greatest", spelt("sense", spelling)));
+  }
   return stopped_at(std::move(model), std::move(targets), options.goal ? Until::goal : Until::reach,
                     sense);
 }
@@ -223,7 +254,7 @@ std::unique_ptr<Model> start_model_program(const std::string& command, const Loa
       std::make_unique<ChildProcess>(command, "model program", options.stop, options.warn), settle,
       options.warn);
   if (options.start) model->set_start(model->parse_state(*options.start));
-  return finished(with_targets(std::move(model), options), options);
+  return finished(with_targets(std::move(model), options, Spelling::flag), options);
 }
 
 Policy start_policy_program(Model& model, const std::string& command, const Warn& warn,

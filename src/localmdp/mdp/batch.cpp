@@ -52,7 +52,8 @@ void Batch::append(const Transitions& answer, double cost_error) {
   for (std::size_t u = 0; u < answer.controls().size(); ++u) {
     const Transitions::Control& control = answer.controls()[u];
     rows.push_back({control.cost, answer.cost_error(u).value_or(cost_error), control.id,
-                    batch_index(first + control.end), batch_index(first_chance + control.begin)});
+                    batch_index(first + control.end), batch_index(first_chance + control.begin),
+                    answer.rests(u)});
   }
   chances.resize(first_chance + count);
   // The keys of an answer lie in one buffer, in their order.
@@ -98,6 +99,7 @@ void Batch::copy_answer(std::size_t state, Transitions& out) const {
   for (Index row = first_row(state); row < end_rows[state]; ++row) {
     out.add_control(rows[row].control, rows[row].cost);
     out.set_cost_error(rows[row].cost_error);
+    if (rows[row].rests) out.set_resting();
     Index arc = first_arc(row);
     for (const double chance : chances_of(row)) out.add_successor(chance, successor(arc++));
   }

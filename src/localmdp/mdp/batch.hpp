@@ -32,6 +32,7 @@ struct Batch {
     ControlId control;
     Index end_arc = 0;
     Index first_chance = 0;  ///< Rows may share their chances.
+    bool rests = false;      ///< As Transitions::rests.
   };
 
   std::vector<Index> end_rows;  ///< By state.

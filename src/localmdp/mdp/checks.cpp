@@ -70,36 +70,33 @@ void require_one_start(const Model& model, std::string_view question) {
                   count, question));
 }
 
-std::optional<std::string> Contract::enforce(StateView state, Transitions& transitions) {
+void Contract::enforce(StateView state, Transitions& transitions) {
   const auto is_barred = [sense = model_->problem().sense](const Transitions::Control& control) {
     return as_cost(control.cost, sense) == kInfinity;
   };
-  if (auto fault = repeated_name(transitions.controls(), &Transitions::Control::id)) return fault;
+  if (auto fault = repeated_name(transitions.controls(), &Transitions::Control::id))
+    throw Error(*fault);
   if (std::ranges::any_of(transitions.controls(), is_barred)) {
     std::vector<std::size_t> allowed;
     for (std::size_t u = 0; u < transitions.controls().size(); ++u) {
       if (!is_barred(transitions.controls()[u])) allowed.push_back(u);
     }
-    if (allowed.empty()) return "all its controls are infinitely bad";
+    if (allowed.empty()) throw Error("all its controls are infinitely bad");
     transitions.keep_only(allowed);
   }
   for (std::size_t u = 0; u < transitions.controls().size(); ++u) {
-    if (const auto fault = control_fault(state, transitions, u)) {
-      return fmt::format(
-          "control {}: {}",
-          quoted_control(*model_, model_->control_name(transitions.controls()[u].id)), *fault);
-    }
+    const ControlId id = transitions.controls()[u].id;
+    naming([&] { return "control " + quoted_control(*model_, model_->control_name(id)); },
+           [&] { check_control(state, transitions, u); });
   }
   // A loop changes no value, at any rate. This one adds no rounding to speak of.
   if (const Problem& problem = model_->problem(); problem.rates)
     transitions.loop_where_empty(problem.discount_rate > 0 ? problem.discount_rate : 1, state);
-  return std::nullopt;
 }
 
 void Contract::enforce(StateView state, const Batch& batch, std::size_t answer, Transitions& out) {
   batch.copy_answer(answer, out);
-  if (const auto fault = enforce(state, out))
-    throw Error(fmt::format("state {}: {}", quoted_state(*model_, state), *fault));
+  naming([&] { return "state " + quoted_state(*model_, state); }, [&] { enforce(state, out); });
 }
 
 void Contract::enforce(std::span<const StateView> states, Batch& batch, bool names_may_repeat) {
@@ -135,57 +132,56 @@ bool Contract::accepts(const Batch& batch, bool names_may_repeat) {
   return fine;
 }
 
-std::optional<std::string> Contract::control_fault(StateView state, Transitions& transitions,
-                                                   std::size_t u) {
+void Contract::check_control(StateView state, Transitions& transitions, std::size_t u) {
   const Transitions::Control& control = transitions.controls()[u];
   const Interval range = model_->problem().cost_range;
   if (!range.contains(control.cost)) {
     if (!nearly_in(range, control.cost)) {
-      return fmt::format("the cost {} lies outside the declared range [{}, {}]", control.cost,
-                         range.lower, range.upper);
+      throw FalsePromise(fmt::format("the cost {} lies outside the declared range [{}, {}]",
+                                     control.cost, range.lower, range.upper));
     }
     // Of the range, the total uses only the sign.
     const double end = std::clamp(control.cost, range.lower, range.upper);
     if (end == 0 || !objective_of(model_->problem()).is_total()) transitions.move_cost(u, end);
   }
   if (std::abs(control.cost) > kLargestCost)
-    return fmt::format("the cost {} is beyond ±{}", control.cost, kLargestCost);
+    throw Error(fmt::format("the cost {} is beyond ±{}", control.cost, kLargestCost));
   if (const double error = transitions.cost_error(u).value_or(0);
       !(error >= 0 && error <= model_->problem().cost_error))
-    return fmt::format("its cost error {} is not between 0 and that of the problem", error);
+    throw Error(fmt::format("its cost error {} is not between 0 and that of the problem", error));
   double sum = 0;
   for (std::size_t k = control.begin; k < control.end; ++k) {
     const double probability = transitions.probability(k);
     if (!(probability > 0)) {
-      return model_->problem().rates
-                 ? fmt::format("the rate {} is negative, or no number", probability)
-                 : fmt::format("{} is not a probability", probability);
+      throw Error(model_->problem().rates
+                      ? fmt::format("the rate {} is negative, or no number{}", probability,
+                                    probability < 0 ? kIfGenerator : "")
+                      : fmt::format("{} is not a probability", probability));
     }
     sum += probability;
     const Hint* hint = transitions.hint(k);
     if (hint != nullptr && !(hint->bounds.lower <= hint->bounds.upper)) {
-      return fmt::format("a successor's lower bound {} is not at most its upper bound {}",
-                         hint->bounds.lower, hint->bounds.upper);
+      throw Error(fmt::format("a successor's lower bound {} is not at most its upper bound {}",
+                              hint->bounds.lower, hint->bounds.upper));
     }
   }
-  return sum_fault(state, control.id, sum);
+  check_sum(state, control.id, sum);
 }
 
-std::optional<std::string> Contract::sum_fault(StateView state, ControlId control, double sum) {
+void Contract::check_sum(StateView state, ControlId control, double sum) {
   if (model_->problem().rates) {
-    if (sum <= kLargestCost) return std::nullopt;
-    return fmt::format("the rates sum to {}, which is beyond {}", sum, kLargestCost);
+    if (sum <= kLargestCost) return;
+    throw Error(fmt::format("the rates sum to {}, which is beyond {}", sum, kLargestCost));
   }
-  if (std::abs(sum - 1) <= kProbabilityTolerance) return std::nullopt;
+  if (std::abs(sum - 1) <= kProbabilityTolerance) return;
   if (!warn_ || !(std::abs(sum - 1) <= kRescaledWithWarning))
-    return fmt::format("the probabilities sum to {:.12g}, not 1{}", sum, kIfRates);
+    throw Error(fmt::format("the probabilities sum to {:.12g}, not 1{}", sum, kIfRates));
   if (!std::exchange(warned_, true)) {
     warn_(fmt::format(
         "state {}: control {}: the probabilities sum to {:.12g}; rescaled to 1, here and in any "
         "such control",
         quoted_state(*model_, state), quoted_control(*model_, model_->control_name(control)), sum));
   }
-  return std::nullopt;
 }
 
 template <class Controls, class Id>
@@ -232,9 +228,8 @@ void CheckedAnswers::expand(StateView state, Transitions& out) {
   out.clear();
   model_->expand(state, out);
   if (checked_ != nullptr) return;
-  if (const auto fault = contract_.enforce(state, out)) {
-    throw Error(fmt::format("state {}: {}", quoted_state(*model_, state), *fault));
-  }
+  naming([&] { return "state " + quoted_state(*model_, state); },
+         [&] { contract_.enforce(state, out); });
 }
 
 }  // namespace localmdp

@@ -20,6 +20,9 @@ inline constexpr double kRescaledWithWarning = 0.002;
 /// Ends the message about chances that are far from summing to 1.
 inline constexpr std::string_view kIfRates = "; if they are rates, turn on 'rates'";
 
+/// Ends the message about a negative rate.
+inline constexpr std::string_view kIfGenerator = "; leave out a generator's diagonal";
+
 inline constexpr std::string_view kDoNotDraw =
     "It must not draw at random: list every outcome with its chance, as in [(0.3, state), (0.7, "
     "other state)], and give the expected cost";
@@ -48,14 +51,32 @@ std::vector<double> terminal_costs(const Model& model, std::span<const StateView
 /// Throws Error if the model's start is spread over several states.
 void require_one_start(const Model& model, std::string_view question);
 
+/// An Error that shows one of the model's promises to be false.
+class FalsePromise : public Error {
+ public:
+  using Error::Error;
+};
+
+/// Calls `work`, and puts `place()` before the message of any Error, which keeps its kind.
+template <class Place, class Work>
+void naming(Place place, Work work) {
+  try {
+    work();
+  } catch (const FalsePromise& error) {
+    throw FalsePromise(place() + ": " + error.what());
+  } catch (const Error& error) {
+    throw Error(place() + ": " + error.what());
+  }
+}
+
 /// What every answer must satisfy, whether it comes from a file, a program or a class.
 class Contract {
  public:
   explicit Contract(const Model& model, Warn warn = {}) : model_(&model), warn_(std::move(warn)) {}
 
   /// Removes the controls that are infinitely bad. Moves costs into the range that they nearly are
-  /// in. Gives a control without a rate a loop. Returns the first fault of the rest, if any.
-  std::optional<std::string> enforce(StateView state, Transitions& transitions);
+  /// in. Gives a control without a rate a loop. Throws an Error for the first fault of the rest.
+  void enforce(StateView state, Transitions& transitions);
   /// The same for the answers of a batch, which have no hints. Throws an Error that names the
   /// state. Unless `names_may_repeat`, no two controls of a state can have one name.
   void enforce(std::span<const StateView> states, Batch& batch, bool names_may_repeat);
@@ -66,10 +87,8 @@ class Contract {
   bool accepts(const Batch& batch, bool names_may_repeat);
   template <class Controls, class Id>
   std::optional<std::string> repeated_name(const Controls& controls, Id id);
-  std::optional<std::string> control_fault(StateView state, Transitions& transitions,
-                                           std::size_t u);
-
-  std::optional<std::string> sum_fault(StateView state, ControlId control, double sum);
+  void check_control(StateView state, Transitions& transitions, std::size_t u);
+  void check_sum(StateView state, ControlId control, double sum);
 
   const Model* model_;
   Warn warn_;

@@ -9,6 +9,7 @@
 #include "localmdp/mdp/marginals.hpp"
 #include "localmdp/mdp/notation.hpp"
 #include "localmdp/mdp/origin.hpp"
+#include "localmdp/mdp/until.hpp"
 #include "localmdp/support/errors.hpp"
 #include "localmdp/support/infinity.hpp"
 #include "localmdp/support/state_table.hpp"
@@ -64,6 +65,8 @@ void Model::promise_values(Interval range) {
 
 void Model::set_terminal_costs(TerminalCosts costs) {
   if (problem_.horizon == 0) throw Error(kNeedsHorizon);
+  if (is_a_chance(*this))
+    throw Error("terminal_cost contradicts reach, in which costs play no part");
   problem_.terminal_costs = std::move(costs);
   if (origin_of(*this) == Origin::user) return;
   problem_.cost_range = {-kInfinity, kInfinity};

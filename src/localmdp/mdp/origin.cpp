@@ -6,8 +6,22 @@
 #include "localmdp/mdp/model_view.hpp"
 #include "localmdp/mdp/numbered_states.hpp"
 #include "localmdp/mdp/until.hpp"
+#include "localmdp/support/intersection.hpp"
 
 namespace localmdp {
+namespace {
+
+/// Keeps the ends that are the same as doubles and as decimals of 15 digits, and opens the others.
+Interval exact_ends(Interval range) {
+  const auto is_exact = [](double end) {
+    const double scaled = std::abs(end) < 1e5 ? 1024 * end : end;
+    return std::abs(end) < 1e12 && scaled == std::floor(scaled);
+  };
+  return {is_exact(range.lower) ? range.lower : -HUGE_VAL,
+          is_exact(range.upper) ? range.upper : HUGE_VAL};
+}
+
+}  // namespace
 
 Origin origin_of(const Model& model) {
   if (const auto* view = dynamic_cast<const ModelView*>(&model)) return origin_of(view->base());
@@ -17,6 +31,17 @@ Origin origin_of(const Model& model) {
 
 Problem allowing_for_ends(const Model& model) {
   return origin_of(model) == Origin::user ? with_an_end(model.problem()) : model.problem();
+}
+
+Interval known_range(const Problem& problem, Origin origin, bool is_strict) {
+  const Interval values = exact_ends(problem.value_range);
+  // A table's range was measured on costs that are rounded.
+  if (!is_strict || origin == Origin::table || problem.cost_error > 0) return values;
+  const Interval costs = exact_ends(with_an_end(problem).cost_range);
+  if (is_average(problem)) return costs;
+  if (problem.horizon == 0 || problem.alpha < 1) return values;
+  const auto steps = static_cast<double>(stages_of(problem));
+  return intersection(values, exact_ends({steps * costs.lower, steps * costs.upper}));
 }
 
 std::vector<std::string> trusted_promises(const Model& model, Reliance reliance) {
@@ -32,6 +57,12 @@ std::vector<std::string> trusted_promises(const Model& model, Reliance reliance)
   if (reliance.hints) kinds.emplace_back("hints");
   if (reliance.marginals) kinds.emplace_back("marginals");
   return kinds;
+}
+
+std::vector<std::string> hints_among(std::vector<std::string> trusted) {
+  std::erase_if(trusted,
+                [](const std::string& kind) { return kind != "hints" && kind != "marginals"; });
+  return trusted;
 }
 
 }  // namespace localmdp

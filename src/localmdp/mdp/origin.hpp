@@ -33,6 +33,10 @@ Origin origin_of(const Model& model);
 /// state that is never explored, and cost 0 from there on, whatever its range says.
 Problem allowing_for_ends(const Model& model);
 
+/// What the promised ranges say of every value with no arithmetic that rounds, in the model's own
+/// sign. `is_strict` says that no cost has missed its range, not even by rounding.
+Interval known_range(const Problem& problem, Origin origin, bool is_strict);
+
 /// The promises about single states that some bounds rest on.
 struct Reliance {
   bool hints = false;
@@ -46,5 +50,7 @@ struct Reliance {
 
 /// As Result::trusted.
 std::vector<std::string> trusted_promises(const Model& model, Reliance reliance);
+/// Those entries of such a list that stand for a Reliance.
+std::vector<std::string> hints_among(std::vector<std::string> trusted);
 
 }  // namespace localmdp

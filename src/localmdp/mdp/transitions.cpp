@@ -30,7 +30,9 @@ void Transitions::loop_where_empty(double rate, StateView state) {
   for (const Control& control : controls_) {
     filled.add_control(control.id, control.cost);
     copy_successors(*this, control, filled);
-    if (is_empty(control)) filled.add_successor(rate, state);
+    if (!is_empty(control)) continue;
+    filled.add_successor(rate, state);
+    filled.set_resting();
   }
   filled.cost_errors_ = std::move(cost_errors_);
   filled.moved_ = moved_;

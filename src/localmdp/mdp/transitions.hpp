@@ -87,6 +87,7 @@ class Transitions {
 
   void clear() {
     cost_errors_.clear();
+    resting_.clear();
     moved_ = 0;
     controls_.clear();
     successors_.clear();
@@ -121,10 +122,16 @@ class Transitions {
     hints_.resize(std::max(hints_.size(), successor + 1));
     hints_[successor] = std::move(hint);
   }
+  /// Internal.
+  void drop_hints() { hints_.clear(); }
   /// Internal: leaves only the controls at these positions, which are in order.
   void keep_only(const std::vector<std::size_t>& positions);
-  /// Internal: gives each control without a successor this one.
+  /// Internal: gives each control without a successor this one, and marks it as resting.
   void loop_where_empty(double rate, StateView state);
+  /// Internal: whether the model gave the control no rate, so that it never comes to an end.
+  bool rests(std::size_t control) const { return std::ranges::binary_search(resting_, control); }
+  /// Internal: for the control that was added last.
+  void set_resting() { resting_.push_back(controls_.size() - 1); }
 
  private:
   struct Successor {
@@ -150,6 +157,7 @@ class Transitions {
   std::vector<Successor> successors_;
   std::vector<Hint> hints_;
   std::vector<std::optional<double>> cost_errors_;
+  std::vector<std::size_t> resting_;
   double moved_ = 0;
   std::string keys_;
   std::size_t used_ = 0;

@@ -13,7 +13,8 @@ std::size_t count_of(const Model& model) {
   return checked != nullptr ? checked->state_count() : 0;
 }
 
-Problem stopped(Problem problem, Until until, Sense sense) {
+Problem stopped(Problem problem, const std::shared_ptr<const StateTable>& targets, Until until,
+                Sense sense) {
   problem.sense = sense;
   problem.marginals.clear();
   problem.must_end = until == Until::goal;
@@ -21,13 +22,23 @@ Problem stopped(Problem problem, Until until, Sense sense) {
   if (until == Until::goal) return with_an_end(problem);
   problem.cost_range = problem.value_range = {0, 1};
   problem.cost_error = 0;
+  problem.cost_growth.reset();
+  if (problem.horizon == 0) return problem;
+  // A target that is entered in the last step has no step left to pay in.
+  problem.terminal_costs = [targets](std::span<const StateView> states) {
+    std::vector<double> costs(states.size());
+    std::ranges::transform(states, costs.begin(),
+                           [&](StateView state) { return targets->find(state) ? 1 : 0; });
+    return costs;
+  };
   return problem;
 }
 
 class Stopping final : public ModelView {
  public:
-  Stopping(std::unique_ptr<Model> model, StateTable targets, Until until, Sense sense)
-      : ModelView(*model, stopped(model->problem(), until, sense)),
+  Stopping(std::unique_ptr<Model> model, std::shared_ptr<const StateTable> targets, Until until,
+           Sense sense)
+      : ModelView(*model, stopped(model->problem(), targets, until, sense)),
         owned_(std::move(model)),
         targets_(std::move(targets)),
         until_(until),
@@ -39,7 +50,7 @@ class Stopping final : public ModelView {
 
   void expand(StateView state, Transitions& out) override {
     if (state == end_) return;
-    if (targets_.find(state)) {
+    if (targets_->find(state)) {
       if (until_ == Until::reach) force(out, 1, end_);
       return;
     }
@@ -84,7 +95,7 @@ class Stopping final : public ModelView {
   void list_likes(StateView /*state*/, const AddLike& /*add*/) override {}
 
  private:
-  bool is_own(StateView state) const { return state == end_ || targets_.find(state); }
+  bool is_own(StateView state) const { return state == end_ || targets_->find(state); }
 
   static void force(Transitions& out, double cost, StateView next) {
     out.add_control(kForcedControl, cost);
@@ -99,7 +110,7 @@ class Stopping final : public ModelView {
   }
 
   std::unique_ptr<Model> owned_;
-  StateTable targets_;
+  std::shared_ptr<const StateTable> targets_;
   Until until_;
   std::size_t count_;
   StateKey end_;  // Under `reach`, a target pays 1 and leads there.
@@ -116,7 +127,8 @@ bool is_a_chance(const Model& model) {
 
 std::unique_ptr<Model> stopped_at(std::unique_ptr<Model> model, StateTable targets, Until until,
                                   Sense sense) {
-  return std::make_unique<Stopping>(std::move(model), std::move(targets), until, sense);
+  return std::make_unique<Stopping>(std::move(model),
+                                    std::make_shared<StateTable>(std::move(targets)), until, sense);
 }
 
 }  // namespace localmdp

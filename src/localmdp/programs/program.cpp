@@ -64,7 +64,7 @@ class ProgramModel final : public CheckedModel {
       if (problem().horizon > 0 && !out.controls().empty()) note(state, extras.terminal_cost);
       if (extras.has_hints && hints_fail_ && warn_)
         warn_("ignoring the model program's hints: " + *std::exchange(hints_fail_, {}));
-      if (const auto fault = contract_.enforce(state, out)) throw Error(*fault);
+      contract_.enforce(state, out);
     });
     if (out.controls().empty() && !objective_of(problem()).is_total() && warn_ &&
         ++warnings_ <= kMostWarnings) {

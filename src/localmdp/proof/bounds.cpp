@@ -71,9 +71,14 @@ Interval Bounds::in_model_sign(Pair bounds) const {
 
 // If each cost is off by at most d, each value is by at most what d at every step adds up to.
 Interval Bounds::reported_costs(Pair bounds) const {
+  const Problem& problem = region_.model().problem();
   const double shift = 1.001 * criterion_->for_ever(region_.graph().largest_move());
-  if (shift == 0) return widened(as_interval(bounds));
-  return widened(widened(widened(as_interval(bounds + shift * kOutward))));
+  const Interval wide = shift == 0
+                            ? widened(as_interval(bounds))
+                            : widened(widened(widened(as_interval(bounds + shift * kOutward))));
+  const Interval known = as_costs(known_range(problem, origin_, shift == 0), problem.sense);
+  return {std::max(wide.lower, std::min(known.lower, wide.upper)),
+          std::min(wide.upper, std::max(known.upper, wide.lower))};
 }
 
 std::vector<Interval> Bounds::one_step_values(const Region::Member& member) const {
@@ -86,6 +91,22 @@ std::vector<Interval> Bounds::one_step_values(const Region::Member& member) cons
                                                              : outside_));
   }
   return values;
+}
+
+Interval Bounds::value_of_resting(Region::Index row) const {
+  const double cost = region_.rows()[row].cost;
+  const Pair ends = cost + 1.001 * region_.graph().cost_error(row) * kOutward;
+  if (region_.is_total()) {
+    const double never = cost_of_never_ending(region_.model().problem());
+    const auto sum = [&](double each) {
+      return never != 0 || each == 0 ? never : each * kInfinity;
+    };
+    return {sum(ends[kLower]), sum(ends[kUpper])};
+  }
+  // Its loop has the rate β, so the row pays half of the value.
+  const double underflow = cost == 0 ? 0 : underflow_margin(region_.model().problem());
+  return reported_costs(2 * ends +
+                        (2 * relative_margin(1) * magnitude(ends) + underflow) * kOutward);
 }
 
 /// By how much the members' values are tighter than all that supports them, at worst.
@@ -144,7 +165,7 @@ void Bounds::contradiction(StateId state, Pair crossed) const {
        likes.marginals});
   if (suspects.size() > 1) std::erase(suspects, "cost_range");
   const int digits = bounds.lower - bounds.upper > 1e-6 * std::abs(bounds.lower) ? 8 : 17;
-  throw Error(
+  throw FalsePromise(
       fmt::format("state {0}: its value would be at least {1:.{3}g} and at most {2:.{3}g}, so one "
                   "of the model's promises is false{4}{5}",
                   quoted_state(region_.model(), region_.key(state)), bounds.lower, bounds.upper,

@@ -16,7 +16,7 @@ namespace localmdp {
 
 /// A region, and true bounds at each of its states, as costs. They change in three ways: a promise
 /// is assumed, a state is backed up, or a guess is accepted. No method takes a caller's word for a
-/// bound. Each throws Error if bounds cross, as only a false promise can make them.
+/// bound. Each throws FalsePromise if bounds cross, as nothing else can make them.
 class Bounds {
  public:
   /// The frontier is the start, and there are no members.
@@ -69,6 +69,9 @@ class Bounds {
   /// By control of a member, as reported costs: taking it once, and the region's value after that.
   /// Under a horizon, the member must be the root.
   std::vector<Interval> one_step_values(const Region::Member& member) const;
+
+  /// As reported costs: the value of a row that rests, which is paid for ever.
+  Interval value_of_resting(Region::Index row) const;
 
   // Promises: promises.cpp.
 
@@ -124,7 +127,7 @@ class Bounds {
   void back_up_stages(const Checkpoint& checkpoint, Threads threads,
                       LargeVector<Backward::Note>& notes);
 
-  /// Throws Error if these bounds cross.
+  /// Throws FalsePromise if these bounds cross.
   Pair checked(StateId state, Pair bounds) const {
     if (bounds[kLower] > bounds[kUpper]) contradiction(state, bounds);
     return bounds;
@@ -172,6 +175,7 @@ class Bounds {
   [[noreturn]] void contradiction(StateId state, Pair crossed) const;
 
   Region region_;
+  Origin origin_ = origin_of(region_.model());
   std::shared_ptr<const Criterion> criterion_;
   Pair outside_;
   LargeVector<Pair> values_;

@@ -149,14 +149,16 @@ double Bounds::most_loss(const Bounds& optimal) const {
 // Of two states whose discounted values differ by a bounded amount, the averages are in order.
 void Bounds::check_promises() const {
   region_.graph().check_rate_of_growth();
+  const Hints& hints = region_.graph().hints();
+  const bool has_relations = region_.takes_all_hints() && (hints.has_likes() || hints.has_merges());
   const auto says = [&](Interval difference) {
     if (!region_.is_average()) return difference;
     return Interval{std::isinf(difference.lower) ? -kInfinity : 0,
                     std::isinf(difference.upper) ? kInfinity : 0};
   };
-  for (std::size_t i = 0; i < region_.size() && region_.has_links(); ++i) {
+  for (std::size_t i = 0; i < region_.size() && has_relations; ++i) {
     const StateId state = region_.members()[i].state;
-    region_.graph().hints().for_each_like(state, [&](const Hints::Like& like) {
+    hints.for_each_relation(state, [&](const Hints::Like& like) {
       if (region_.contains(like.anchor))
         narrowed(state, across(values_[like.anchor], says(like.difference)));
     });

@@ -5,10 +5,14 @@
 
 #include <fmt/format.h>
 
+#include "localmdp/guess/estimate.hpp"
 #include "localmdp/mdp/sign.hpp"
 
 namespace localmdp {
 namespace {
+
+/// The middle of two bounds is an estimate only up to this gap.
+constexpr double kWidestForMiddle = 0.1;
 
 /// "the lower bound", in the model's own sign.
 std::string name_of(const Bounds& bounds, std::array<bool, 2> sides) {
@@ -17,28 +21,48 @@ std::string name_of(const Bounds& bounds, std::array<bool, 2> sides) {
   return sides[kLower] == has_costs ? "the lower bound" : "the upper bound";
 }
 
-std::string promise_for(const Bounds& bounds, std::array<bool, 2> sides) {
+std::string promise_for_total(const Bounds& bounds, std::array<bool, 2> sides) {
   const Region& region = bounds.region();
-  if (region.is_total()) {
-    return fmt::format("give value_range{}{}",
-                       region.takes_all_hints() ? ", or hints that bound the value of a state" : "",
-                       sides[kLower] && std::isinf(bounds.outside()[kLower])
-                           ? ", or a cost_range whose sign bounds it"
-                           : "");
-  }
-  if (!region.is_average()) {
-    return fmt::format("give cost_growth, or {} of cost_range",
-                       sides[kLower] == sides[kUpper] ? "both ends" : "that end");
-  }
+  const Interval range = region.model().problem().value_range;
+  const char* hints = region.graph().hints().has_any()
+                          ? ", or let the hints bound every state"
+                          : ", or hints that bound the value of a state";
+  return fmt::format("{}{}{}",
+                     std::isinf(range.lower) && std::isinf(range.upper)
+                         ? "give value_range"
+                         : "close the open end of value_range",
+                     region.takes_all_hints() ? hints : "",
+                     sides[kLower] && std::isinf(bounds.outside()[kLower])
+                         ? ", or give a cost_range whose sign bounds it"
+                         : "");
+}
+
+std::string promise_for_average(const Bounds& bounds, std::array<bool, 2> sides) {
+  const Region& region = bounds.region();
   if (origin_of(region.model()) == Origin::built_in)
     return "use a discount, or make the model finite; in a network, give every class a buffer";
   if (!region.takes_all_hints())
     return "cap the model's queues with a buffer, so that those states are finite";
-  const char* optimistic = "give marginals or like hints, such as that one more job never helps";
-  const char* pessimistic = "a like hint with the cost of a return to the start, or a buffer";
-  if (!sides[kUpper]) return optimistic;
-  return sides[kLower] ? fmt::format("{}, and {}", optimistic, pessimistic)
-                       : fmt::format("give {}", pessimistic);
+  const bool has_likes = region.graph().hints().kinds_of_likes().hints;
+  const char* optimistic =
+      !region.model().problem().marginals.empty()
+          ? "check that what you promise points the right way, and covers every coordinate"
+      : has_likes ? "give marginals, such as that one more job never helps"
+                  : "give marginals or like hints, such as that one more job never helps";
+  const char* pessimistic =
+      has_likes ? "let the hints bound the way back to the start from every state, or add a buffer"
+                : "give a like hint with the cost of a return to the start, or a buffer";
+  if (sides[kLower] && sides[kUpper]) return fmt::format("{}, and {}", optimistic, pessimistic);
+  return sides[kUpper] ? pessimistic : optimistic;
+}
+
+/// It never names a promise that the model has given.
+std::string promise_for(const Bounds& bounds, std::array<bool, 2> sides) {
+  if (bounds.region().is_total()) return promise_for_total(bounds, sides);
+  if (bounds.region().is_average()) return promise_for_average(bounds, sides);
+  const char* ends = sides[kLower] == sides[kUpper] ? "both ends" : "that end";
+  return fmt::format("give {}{} of cost_range",
+                     bounds.region().model().problem().cost_growth ? "" : "cost_growth, or ", ends);
 }
 
 std::string on_promises(const Bounds& bounds, std::array<bool, 2> sides) {
@@ -53,6 +77,16 @@ std::string on_promises(const Bounds& bounds, std::array<bool, 2> sides) {
       "The states show no sign of ending, so {} cannot close without a promise: {}, or set "
       "max_states if they do end.",
       name_of(bounds, sides), promise_for(bounds, sides));
+}
+
+/// For a run at a limit, of which no promise bounds these sides.
+std::string on_stuck_sides(const Bounds& bounds, std::array<bool, 2> sides) {
+  const char* states = std::holds_alternative<Policy>(bounds.region().query())
+                           ? "the policy keeps to finitely many states"
+                       : sides[kLower] ? "the states end"
+                                       : "a good policy keeps to finitely many states";
+  return fmt::format("The run ended with {} stuck. A longer one helps only if {}; otherwise {}.",
+                     name_of(bounds, sides), states, promise_for(bounds, sides));
 }
 
 std::string_view remedy_for(Status status) {
@@ -114,6 +148,7 @@ std::string advice_on(const Bounds& bounds, Status status, std::optional<double>
   const std::array stuck{is_stuck_on(kLower), is_stuck_on(kUpper)};
   const bool is_stuck = stuck[kLower] || stuck[kUpper];
   if (status == Status::needs_promise) return on_promises(bounds, is_stuck ? stuck : behind);
+  if (is_stuck && !bounds.region().is_known_to_end()) return on_stuck_sides(bounds, stuck);
   return fmt::format(
       "The run ended with {} still loose: {}, or {}.", name_of(bounds, is_stuck ? stuck : behind),
       remedy_for(status),
@@ -137,10 +172,9 @@ std::array<bool, 2> open_sides(const Bounds& bounds) {
 Outlook outlook_for(const Bounds& bounds, Status status, std::optional<double> guess) {
   if (is_complete(status)) return {};
   const Interval costs = bounds.reported_costs(bounds.at_start());
-  if (guess && !std::isfinite(*guess)) guess.reset();
-  if (guess) guess = std::clamp(*guess, costs.lower, costs.upper);
-  const bool has_learnt = width(bounds.at_start()) < width(bounds.outside());
-  if (!guess && has_learnt && bounds.region().size() > 0 && std::isfinite(costs.width()))
+  if (guess) guess = kept_within(costs, *guess);
+  const Pair learnt = (bounds.outside() - bounds.at_start()) * kOutward;
+  if (!guess && learnt[kLower] > 0 && learnt[kUpper] > 0 && relative_gap(costs) <= kWidestForMiddle)
     guess = costs.lower + costs.width() / 2;
   if (status == Status::policy_incomplete) guess.reset();
   return {guess ? std::optional(0 + as_cost(*guess, bounds.region().model().problem().sense))

@@ -62,15 +62,14 @@ class AverageEngine final : public Engine {
   std::vector<double> duals() override { throw Error("the average has no program (D)"); }
   bool solves_everywhere() const override { return true; }
 
-  Hunch hunch(std::size_t members) override {
+  std::span<const Region::Index> likely_rows(std::size_t members) override {
     if (sides_[kLower].rows().empty() || is_mixed_) return {};
-    if (!is_held(kLower) || was_closed_)
-      return {sides_[kLower].at_start(), sides_[is_held(kUpper) ? kLower : kUpper].rows()};
+    if (!is_held(kLower) || was_closed_) return sides_[is_held(kUpper) ? kLower : kUpper].rows();
     if (members > truncated_.rows().size()) {
       const auto tolerance = [](double gain) { return 1e-5 * std::abs(gain); };
       truncated_.guess({members, tolerance, 1, 0, Limits()});
     }
-    return {truncated_.at_start(), truncated_.rows()};
+    return truncated_.rows();
   }
 
  private:

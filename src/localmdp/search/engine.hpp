@@ -48,13 +48,10 @@ class Engine {
   /// Whether its rounds are dear, and each proof brings the bounds of all members near.
   virtual bool solves_everywhere() const = 0;
 
-  struct Hunch {
-    std::optional<double> cost;
-    std::span<const Region::Index> rows;  ///< For the first members.
-  };
-  /// Under the average or the total: its best guess, after the last solve. If the lower bound says
-  /// nothing, it solves a model that is cut to at least so many members.
-  virtual Hunch hunch(std::size_t /*members*/) { return {}; }
+  /// Under the average or the total: its best guess at the rows of the first members, after the
+  /// last solve. If the lower bound says nothing, it solves a model that is cut to at least so
+  /// many.
+  virtual std::span<const Region::Index> likely_rows(std::size_t /*members*/) { return {}; }
 };
 
 std::unique_ptr<Engine> make_native_engine(Bounds& bounds, const SearchTuning& tuning);

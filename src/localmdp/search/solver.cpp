@@ -26,7 +26,7 @@ Result Solver::run_everywhere(const Options& options) {
 }
 
 Result Solver::guarded(const Options& options, Status (Solver::*work)(const Options&, Limits&)) {
-  Limits limits(options, epilogue);
+  Limits limits(options, [&] { return reserve(options); });
   Status status = Status::interrupted;
   is_paused_ = false;
   try {
@@ -44,6 +44,14 @@ Result Solver::guarded(const Options& options, Status (Solver::*work)(const Opti
   proven_.check_promises();
   log_line(options, "{} with {} states", to_string(status), region().size());
   return {bounds(), region().size(), status, limits.seconds(), trusted()};
+}
+
+Reserve Solver::reserve(const Options& options) const {
+  constexpr double kSecondsForProbe = 0.05;
+  Reserve all = epilogue ? epilogue() : Reserve();
+  if (options.probe && proven_.reliance().any() && origin_of(region().model()) == Origin::user)
+    all.seconds += kSecondsForProbe;
+  return all;
 }
 
 Status Solver::generate(const Options& options, Limits& limits) {
@@ -99,7 +107,7 @@ bool Solver::has_solved_start() const {
 
 bool Solver::may_give_up(const Options& options) const {
   return options.max_states == kAnyNumber && !region().graph().has_state_limit() &&
-         !region().model().is_finite();
+         !region().is_known_to_end();
 }
 
 /// Which states to take, if prices cannot lead the way because a side lacks a promise.
@@ -307,12 +315,11 @@ void Solver::include(std::span<const StateKey> states) {
 
 void Solver::settle(const Options& options) {
   if (!missing_starts().empty()) return;
-  engine(options.engine)
-      .solve({std::max(Effort::settled, least_effort()), options, Limits(options)});
+  solve_once({std::max(Effort::settled, least_effort()), options, Limits(options)});
 }
 
 Interval Solver::solve_region(EngineKind kind) {
-  if (region().size() > 0) engine(kind).solve({Effort::exact, {}, Limits()});
+  if (region().size() > 0) solve_once({Effort::exact, {.engine = kind}, Limits()});
   return bounds();
 }
 

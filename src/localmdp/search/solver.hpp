@@ -31,6 +31,8 @@ class Solver {
   void settle(const Options& options);
   /// Solves (L) and (U) on Ŝ as it is, as exactly as doubles allow.
   Interval solve_region(EngineKind kind);
+  /// One round on Ŝ as it is, which has members.
+  void solve_once(const Round& round) { engine(round.options.engine).solve(round); }
   /// The same after adding every state that can be reached.
   void solve_whole(EngineKind kind);
 
@@ -40,6 +42,8 @@ class Solver {
   bool include(std::span<const StateId> states, Limits& limits);
   /// Makes another state i0. What is known stays: a warm start.
   void move_to(StateView state);
+  /// As Bounds::learn_from.
+  void learn_from(const Solver& optimal);
   /// Drops all but the `count` states that matter most at i0.
   void shrink_to(std::size_t count);
 
@@ -83,6 +87,7 @@ class Solver {
   Next go_on(const Round& round, bool has_gained, Limits& limits);
   Engine& engine(EngineKind kind);
   Result guarded(const Options& options, Status (Solver::*work)(const Options&, Limits&));
+  Reserve reserve(const Options& options) const;
   Status generate(const Options& options, Limits& limits);
   Status generate_all(const Options& options, Limits& limits);
   Effort least_effort() const;
@@ -94,6 +99,7 @@ class Solver {
   std::optional<Status> why_it_falls_short(const Round& round, const Prices& prices) const;
   std::optional<Effort> finer_effort(const Round& round, const Prices& prices,
                                      bool has_gained) const;
+  std::optional<double> settled_guess(Status status) const;
   std::size_t members_for_guess(Status status) const;
   bool has_upper_bound(Region::Index member) const;
   bool has_solved_start() const;
@@ -114,7 +120,8 @@ class Solver {
   std::size_t solved_ = 0;  // The members at the last solve.
   bool has_given_up_ = false;
   bool is_paused_ = false;
-  Pair expected_{};  // At the start, as Engine::solve has returned it.
+  Pair expected_{};                     // At the start, as Engine::solve has returned it.
+  double borrowed_lower_ = -kInfinity;  // At the start, as `learn_from` has last raised it.
   std::size_t dropped_ = 0;
   std::size_t inherited_ = 0;  // generated(), when i0 was last set.
 };

@@ -7,16 +7,6 @@
 #include "localmdp/support/threads.hpp"
 
 namespace localmdp {
-namespace {
-
-Interval costs_met(const Region& region) {
-  Interval costs;
-  for (const Region::Row& row : region.rows())
-    costs = {std::min(costs.lower, row.cost), std::max(costs.upper, row.cost)};
-  return {costs.lower * (1 + 1e-9), costs.upper * (1 + 1e-9)};
-}
-
-}  // namespace
 
 /// The first ones matter most. Where time or memory has run out, only a few can be afforded.
 std::size_t Solver::members_for_guess(Status status) const {
@@ -25,32 +15,28 @@ std::size_t Solver::members_for_guess(Status status) const {
 }
 
 Outlook Solver::outlook(Status status) const {
-  if (is_complete(status)) return {};
-  const std::size_t members = members_for_guess(status);
+  return is_complete(status) ? Outlook() : outlook_for(proven_, status, settled_guess(status));
+}
+
+/// Prices follow the lower bound, so that is the nearer one, unless it is only that of J*.
+std::optional<double> Solver::settled_guess(Status status) const {
   const Pair start = proven_.at_start();
   const Pair outside = proven_.outside();
-  std::optional<double> guess;
-  if (region().is_total() || region().has_horizon()) {
-    // Prices follow the lower bound, so that is the nearer one.
-    if (start[kLower] > outside[kLower] && !(start[kUpper] < outside[kUpper]))
-      guess = start[kLower];
-    if (std::isinf(start[kLower])) guess = start[kUpper];
-    if (status == Status::precision_limit || !blind_->has_settled(solved_)) guess.reset();
-  } else if (region().is_discounted()) {
-    guess = truncated_value(region(), members, tuning_.linear);
-    if (guess && std::isfinite(width(start)) && !as_interval(start).contains(*guess)) guess.reset();
-  } else if (engine_) {
-    guess = engine_->hunch(members).cost;
-    if (guess && !costs_met(region()).contains(*guess)) guess.reset();
-    // A policy that keeps to the region is as likely to be near the optimum as the lower bound is.
-    if (is_limit(status) && start[kLower] > outside[kLower] && start[kUpper] < outside[kUpper] &&
-        !proven_.upper_needs_hint().at_start)
-      guess.reset();
+  const bool has_lower = start[kLower] > std::max(outside[kLower], borrowed_lower_);
+  const bool has_upper = start[kUpper] < outside[kUpper];
+  if (status != Status::precision_limit && !region().is_discounted() &&
+      blind_->has_settled(solved_)) {
+    if (has_lower && !has_upper) return start[kLower];
+    if (!region().is_average() && std::isinf(start[kLower])) return start[kUpper];
   }
-  // A cut that leaves only the dearest controls says nothing.
-  if (guess && std::isfinite(width(outside)) && *guess > outside[kUpper] - width(outside) / 100)
-    guess.reset();
-  return outlook_for(proven_, status, guess);
+  if (region().is_total() || region().has_horizon()) return std::nullopt;
+  return settled_value(proven_, members_for_guess(status), tuning_.gains, tuning_.linear);
+}
+
+void Solver::learn_from(const Solver& optimal) {
+  const double before = proven_.at_start()[kLower];
+  proven_.learn_from(optimal.proven_);
+  if (proven_.at_start()[kLower] > before) borrowed_lower_ = proven_.at_start()[kLower];
 }
 
 bool Solver::has_upper_bound(Region::Index member) const {
@@ -65,7 +51,7 @@ Region::Index Solver::advised_row(Region::Index member) const {
     return proven_.bellman().best_row(region().members()[member], kLower);
   const std::size_t members =
       std::max<std::size_t>(member + 1, members_for_guess(Status::time_limit));
-  const std::span rows = engine_ ? engine_->hunch(members).rows : std::span<const Region::Index>();
+  const std::span rows = engine_ ? engine_->likely_rows(members) : std::span<const Region::Index>();
   return member < rows.size() ? rows[member] : proven_.supporting_row(member);
 }
 
@@ -73,12 +59,13 @@ std::vector<Region::Index> Solver::advised_rows(Status status, const Options& op
   std::size_t count = region().size();
   if (region().is_average()) {
     // The table ends with the rows that have a bound, or that one guess can serve.
-    const std::size_t guessed = engine_ ? engine_->hunch(members_for_guess(status)).rows.size() : 0;
+    const std::size_t guessed =
+        engine_ ? engine_->likely_rows(members_for_guess(status)).size() : 0;
     count = std::max(guessed, proven_.gain_proof(kUpper).rows.size());
     while (count > guessed && region().frontier_size() > 0 &&
            !has_upper_bound(static_cast<Region::Index>(count - 1)))
       --count;
-    if (engine_) engine_->hunch(count);
+    if (engine_) engine_->likely_rows(count);
   }
   std::vector<Region::Index> rows(count);
   const Limits limits(options);

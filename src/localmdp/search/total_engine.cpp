@@ -84,7 +84,9 @@ class TotalEngine final : public Engine {
 
   std::vector<double> duals() override { throw Error("the total has no program (D)"); }
   bool solves_everywhere() const override { return true; }
-  Hunch hunch(std::size_t /*members*/) override { return {std::nullopt, guesser(kLower).rows()}; }
+  std::span<const Region::Index> likely_rows(std::size_t /*members*/) override {
+    return guesser(kLower).rows();
+  }
 
  private:
   TotalGuesser& guesser(int side) { return sides_[static_cast<std::size_t>(side)]; }

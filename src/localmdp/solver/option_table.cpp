@@ -50,6 +50,12 @@ constexpr std::array kOptions{
            {"batch", "single"}},
     Option{"verbose", Kind::toggle, "", "Log what the solver chooses, and why",
            [](Options& to, double on) { to.log = on != 0 ? log_to_standard_error : nullptr; }},
+    Option{.name = "probe",
+           .kind = Kind::toggle,
+           .value = "",
+           .help = "Do not look for a contradiction of the model's marginals and hints",
+           .store = [](Options& to, double on) { to.probe = on != 0; },
+           .flag = "--no-probe"},
     // Of the model.
     Option{"alpha", Kind::amount, "A", "The discount factor, in place of the model's"},
     Option{"criterion", Kind::text, "discounted|average|total",

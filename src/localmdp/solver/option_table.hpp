@@ -26,7 +26,7 @@ struct Option {
     share,   ///< The same, which may be written as a percentage.
     count,
     choice,  ///< Its number is that of one of `choices`.
-    toggle,  ///< Its number is 0 or 1.
+    toggle,  ///< Its number is 0 or 1. A flag sets it to 1, unless it starts with --no.
   };
 
   std::string_view name;  ///< As a keyword.

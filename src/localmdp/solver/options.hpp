@@ -62,6 +62,11 @@ struct Progress {
   double seconds = 0;
   /// Whose value is bounded, where a question has several: "optimal", "policy" or "control NAME".
   std::string_view subject{};
+  /// Whether the question starts again here, without the hints that earlier bounds rested on.
+  bool starts_anew = false;
+
+  static constexpr std::tuple kUnpacked{&Progress::bounds, &Progress::states, &Progress::seconds,
+                                        &Progress::subject};
 };
 
 struct Tuning;
@@ -82,6 +87,8 @@ struct Options {
   /// it.
   std::size_t threads = 0;
   const Tuning* tuning = nullptr;  ///< Internal.
+  /// Whether to look for a contradiction before a result rests on the user's marginals or hints.
+  bool probe = true;
 
   static constexpr std::tuple kUnpacked{
       &Options::gap,        &Options::engine,     &Options::pricing, &Options::max_states,
@@ -98,8 +105,11 @@ struct Result {
   std::vector<std::string> trusted{};
   /// Unless the run is complete: a guess at the value, which is not proven, if it has one.
   std::optional<double> estimate{};
-  /// Then also: a sentence on which side is stuck, and what would move it.
+  /// Unless the run is complete: a sentence on which side is stuck, and what would move it.
   std::optional<std::string> advice{};
+  std::size_t probed = 0;  ///< The states that Options::probe has added. They are not in `states`.
+  /// A sentence on a promise that the probe doubts, or has found false and done without.
+  std::optional<std::string> warning{};
 
   static constexpr std::tuple kUnpacked{&Result::bounds, &Result::states, &Result::status,
                                         &Result::seconds};

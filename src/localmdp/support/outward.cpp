@@ -51,12 +51,17 @@ std::string decimal_below(double value, int digits) { return decimal(value, digi
 
 std::string decimal_above(double value, int digits) { return decimal(value, digits, true); }
 
-std::array<std::string, 2> rounded_ends(Interval bounds) {
+std::array<std::string, 2> rounded_ends(Interval bounds, int least_digits) {
   const double size = std::max(std::abs(bounds.lower), std::abs(bounds.upper));
-  int digits = std::isfinite(size) ? 3 : 4;
+  int digits = std::max(least_digits, std::isfinite(size) ? 3 : 4);
   const double leading = std::pow(10.0, std::floor(std::log10(size)));
   while (digits < kMostShown && bounds.width() < leading * std::pow(10.0, 2 - digits)) ++digits;
-  return {decimal_below(bounds.lower, digits), decimal_above(bounds.upper, digits)};
+  // An end that is a short decimal, as that of a promised range is, is not rounded past.
+  const auto end = [&](double value, bool up) {
+    std::string finest = decimal(value, kMostShown, up);
+    return finest == decimal(value, kMostShown, !up) ? finest : decimal(value, digits, up);
+  };
+  return {end(bounds.lower, false), end(bounds.upper, true)};
 }
 
 std::string to_string(Interval bounds) {

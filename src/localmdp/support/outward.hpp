@@ -15,8 +15,9 @@ Interval widened(Interval bounds);
 std::string decimal_below(double value, int digits);
 std::string decimal_above(double value, int digits);
 
-/// Rounded outward, with the digits that it takes to show two of the width, and at most eight.
-std::array<std::string, 2> rounded_ends(Interval bounds);
+/// Rounded outward, with the digits that it takes to show two of the width, and at most eight
+/// unless `least_digits` asks for more.
+std::array<std::string, 2> rounded_ends(Interval bounds, int least_digits = 3);
 /// The same as "[lower, upper]".
 std::string to_string(Interval bounds);
 

@@ -47,6 +47,11 @@ class InterruptWatch {
 /// Throws what a pending signal's handler raises, and SystemExit in a thread that must end.
 void check_signals();
 
+/// Carries KeyboardInterrupt or SystemExit past the code that gives up on a model's other errors.
+struct Leaving {
+  std::exception_ptr error;
+};
+
 /// Runs `work` without the GIL, until it ends or Ctrl-C does.
 template <class Work>
 auto released(StopSignal& stop, Work work) {
@@ -95,6 +100,7 @@ auto with_python(Work work) {
     return work();
   } catch (const py::error_already_set& error) {
     if (error.matches(PyExc_MemoryError)) throw std::bad_alloc();
+    if (!error.matches(PyExc_Exception)) throw Leaving{std::current_exception()};
     throw;
   }
 }

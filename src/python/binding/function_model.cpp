@@ -170,15 +170,14 @@ class FunctionModel final : public CheckedModel {
  private:
   void list(StateView key, Transitions& out) {
     const py::object answer = controls_(states_.object(Numbers::decode(key)));
-    try {
+    const auto read = [&] {
       // One by one, as the generator may reuse what it has yielded.
       for (const py::handle control :
            listed(answer, "in_any_order", "the function to yield or return its controls"))
         add(key, control, out);
-      if (const auto fault = contract_.enforce(key, out)) throw Error(*fault);
-    } catch (const Error& error) {
-      throw Error(fmt::format("state {}: {}", quoted_state(*this, key), error.what()));
-    }
+      contract_.enforce(key, out);
+    };
+    naming([&] { return "state " + quoted_state(*this, key); }, read);
   }
 
   void add(StateView state, py::handle control, Transitions& out) {
@@ -187,8 +186,9 @@ class FunctionModel final : public CheckedModel {
     const double cost = number_of(item(parts, 1), "the cost");
     const bool misses = std::isfinite(cost) && !declared_.contains(cost);
     if (misses && !nearly_in(declared_, cost, rounding_of(item(parts, 1)))) {
-      throw Error(fmt::format("control {}: the cost {} lies outside the declared range [{}, {}]",
-                              shown(item(parts, 0)), cost, declared_.lower, declared_.upper));
+      throw FalsePromise(
+          fmt::format("control {}: the cost {} lies outside the declared range [{}, {}]",
+                      shown(item(parts, 0)), cost, declared_.lower, declared_.upper));
     }
     if (item(parts, 0).is_none()) names_.attr("offering_none").attr("add")(py::bytes(state));
     out.add_control(control_numbers_.number(item(parts, 0)), cost);

@@ -4,6 +4,7 @@
 
 #include "localmdp/io/load_file.hpp"
 #include "localmdp/localmdp.hpp"
+#include "localmdp/mdp/model_view.hpp"
 #include "localmdp/mdp/notation.hpp"
 #include "localmdp/text/python_literal.hpp"
 #include "python/binding/bridge.hpp"
@@ -19,6 +20,16 @@ py::list start_of(const Model& model) {
     chances.append(py::make_tuple(chance, py::bytes(state)));
   if (chances.empty()) chances.append(py::make_tuple(1.0, py::bytes(model.problem().start)));
   return chances;
+}
+
+/// Of all states of a table, but for the end that `goal` and `reach` add. Other models have none.
+std::vector<std::string> listed_names(const Model& model) {
+  if (const auto* view = dynamic_cast<const ModelView*>(&model)) return listed_names(view->base());
+  const auto* table = dynamic_cast<const CheckedModel*>(&model);
+  std::vector<std::string> names(table != nullptr ? table->state_count() : 0);
+  for (StateId state = 0; state < names.size(); ++state)
+    names[state] = model.state_name(StateCodec<StateId>::encode(state));
+  return names;
 }
 
 void spread_start(Model& model, const Chances& given) {
@@ -119,6 +130,7 @@ void bind_models(py::module_& module) {
                              })
       .def_property_readonly(
           "maximize", [](const Model& model) { return model.problem().sense == Sense::maximize; })
+      .def("listed_names", listed_names)
       .def_property_readonly("names_are_json", &Model::state_names_are_json)
       .def_property("start", start_of, spread_start)
       .def("set_terminal_costs", set_terminal_costs)

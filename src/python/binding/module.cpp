@@ -82,6 +82,13 @@ PYBIND11_MODULE(_core, module) {
   const py::handle error = py::register_exception<localmdp::Error>(module, "Error");
   error.attr("__module__") = "localmdp";
   error.attr("__doc__") = "Bad input or a faulty model. The message names the place and the cause.";
+  py::register_exception_translator([](std::exception_ptr thrown) {
+    try {
+      std::rethrow_exception(std::move(thrown));
+    } catch (const Leaving& leaving) {
+      std::rethrow_exception(leaving.error);
+    }
+  });
   module.attr("version") = LOCALMDP_VERSION;
   py::module_::import("atexit").attr("register")(py::cpp_function(end_other_threads));
   bind_models(module);

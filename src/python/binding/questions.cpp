@@ -75,6 +75,7 @@ class Run {
     options_.stop = &stop_;
     if (options_.log) options_.log = log_in_python;
     options_.on_progress = [this](const Progress& now) {
+      if (now.starts_anew) history_.clear();
       history_.emplace_back(now.subject, now.states, now.bounds.lower, now.bounds.upper,
                             now.seconds);
       if (progress_.is_none()) return;

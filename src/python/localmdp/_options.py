@@ -35,6 +35,7 @@ class Options(TypedDict, total=False):
         threads: The most to use; by default, one for each core. Results do not depend on it.
         engine: What solves the linear programs under a discount. "clp" is the paper's way.
         pricing: "batch" adds many states a round, and "single" one, as the paper does.
+        probe: False turns off the search for a contradiction of the model's marginals and hints.
         verbose: Logs what the solver chooses, and why, to standard error.
         progress: Gets a `Progress` after each round. By default, a long run in a terminal shows a
             bar; False turns that off.
@@ -49,6 +50,7 @@ class Options(TypedDict, total=False):
     threads: int | None
     engine: Literal["native", "clp"]
     pricing: Literal["batch", "single"]
+    probe: bool
     verbose: bool
     progress: Callable[[Progress], object] | bool | None
 

@@ -163,7 +163,7 @@ def rank(model: Model, policies: Mapping[Any, Policy], **options: Unpack[Options
         return _core.rank(model._core, run, named)
 
     fields = _ask(model, options, question)
-    fields["best"] = names[fields["best"]]
+    fields["best"] = names.get(fields["best"])
     fields["policies"] = [
         Standing(**{**_with_bounds(each), "name": names[each["name"]]})
         for each in fields["policies"]
@@ -219,6 +219,7 @@ class OnlineSolver:
         run = new_run(options, progress if callable(progress) else None)
         self._model = _checked(model)
         self._asking = False
+        self._warned: str | None = None
         with model._in_use():
             self._core = _core.Online(model._core, run, _query(model, policy, None)[0])
 
@@ -238,6 +239,9 @@ class OnlineSolver:
             finally:
                 self._asking = False
         del fields["history"]
+        if fields["warning"] not in (None, self._warned):
+            self._warned = fields["warning"]
+            _containers.warn(fields["warning"])
         fields["best"] = _control(self._model, fields.get("best") or fields["control"])
         fields["control"] = _control(self._model, fields["control"])
         return Step(**{**fields, "state": state})
@@ -260,6 +264,8 @@ def _ask(model: Model, options: Options, question: Callable[[_core.Run], _Fields
         fields = _with_bounds(question(run))
         fields["state"] = _start_of(model)
     fields["history"] = [Progress(*now) for now in fields["history"]]
+    if fields["warning"]:
+        _containers.warn(fields["warning"])
     return fields
 
 

@@ -188,12 +188,18 @@ def _bounds_table(**values: tuple[float, float]) -> str:
 class _Printed:
     """`trusted` lists the kinds of promise that the bounds rest on, by their keywords. It is None
     only in a result that was pickled by a release without it. `infinite` is "+" or "-" if the value
-    is proven to be that."""
+    is proven to be that. `sentence` is the conclusion in words."""
 
     text: str
+    sentence: str
     trusted: list[str] | None = None
     criterion: str = "discounted"
     infinite: str | None = None
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Older releases pickled some results with their sentence only in the text."""
+        lines = [line for line in state["text"].split("\n") if not line.startswith("  ")]
+        self.__dict__.update({"sentence": " ".join(lines[2:] or lines)} | state)
 
     def __repr__(self) -> str:
         return self.text
@@ -212,7 +218,9 @@ class _Printed:
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class _Answer(_Printed):
     """`state` is None for a spread start. The bounds are true under every `status`. Unless the gap
-    is met, `estimate` is a guess that is not proven, and `advice` says what would narrow them."""
+    is met, `estimate` is a guess that is not proven, and `advice` says what would narrow them.
+    `probed` counts the states that were added to test the model's hints, and `warning` says if
+    those look false."""
 
     state: Any
     states: int
@@ -221,6 +229,8 @@ class _Answer(_Printed):
     history: list[Progress]
     estimate: float | None = None
     advice: str | None = None
+    probed: int = 0
+    warning: str | None = None
 
     def plot(self) -> "Figure":
         """Draws the bounds against the states explored. It needs matplotlib."""
@@ -252,7 +262,6 @@ class Comparison(_Answer):
     loss: Bounds
     value: Bounds
     optimal: Bounds
-    sentence: str
     within: bool | None = None
     value_estimate: float | None = None
     optimal_estimate: float | None = None
@@ -278,13 +287,13 @@ class Decision(_Answer):
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class Ranking(_Answer):
-    """`policies` has the `best` one first. `proven` says that no other does better."""
+    """`policies` has the `best` one first. `proven` says that no other does better. If none has
+    a guarantee, `best` is None."""
 
     best: Any
     proven: bool
     optimal: Bounds
     policies: list[Standing]
-    sentence: str
 
     def plot(self) -> "Figure":
         """Draws each policy's interval against that of the optimum. It needs matplotlib."""
@@ -388,7 +397,6 @@ class Improvement(_WithPolicy):
     changes: list[Any]
     excess: Bounds
     excess_left: Bounds
-    sentence: str
     changed: list[Any]
 
     def __getstate__(self) -> dict[str, Any]:
@@ -434,6 +442,8 @@ class Step(_Printed):
     excess: Bounds | None = None
     estimate: float | None = None
     advice: str | None = None
+    probed: int = 0
+    warning: str | None = None
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)

@@ -50,6 +50,10 @@ TEST_F(Formats, DrnRewardModelsMayHaveNoName) {
   EXPECT_TRUE(holds(value("m.drn", file(" fuel "), {.reward_model = "fuel"}), 8));
   EXPECT_TRUE(holds(value("m.drn", file("fuel  "), {.reward_model = ""}), 8));
   EXPECT_TRUE(holds(value("m.drn", file("  fuel   time  "), {.reward_model = "fuel"}), 6));
+  // PRISM puts a space between the names, and none after the last.
+  EXPECT_TRUE(holds(value("m.drn", file("fuel "), {.reward_model = "fuel"}), 6));
+  EXPECT_TRUE(holds(value("m.drn", file("fuel "), {.reward_model = ""}), 8));
+  EXPECT_TRUE(holds(value("m.drn", file(" fuel"), {.reward_model = "fuel"}), 8));
   EXPECT_TRUE(holds(value("m.drn", file(""), {.reward_model = "rew1"}), 8));
 }
 

@@ -1,5 +1,6 @@
 // Storm's explicit format.
 #include <algorithm>
+#include <cfloat>
 #include <cmath>
 #include <set>
 #include <vector>
@@ -9,6 +10,7 @@
 #include "localmdp/io/formats/drn_header.hpp"
 #include "localmdp/io/formats/model_file.hpp"
 #include "localmdp/io/formats/table_builder.hpp"
+#include "localmdp/mdp/checks.hpp"
 #include "localmdp/support/suggest.hpp"
 #include "localmdp/text/number_reader.hpp"
 #include "localmdp/text/strings.hpp"
@@ -55,13 +57,20 @@ class DrnReader {
             .start = start.state.value_or(0),
             .names_its_start = start.state.has_value(),
             .labelled = std::move(labelled_),
-            .labels = {labels_.begin(), labels_.end()}};
+            .labels = {labels_.begin(), labels_.end()},
+            .has_values = reward_count_ > 0 || !header_.reward_words.empty()};
   }
 
  private:
   struct Start {
     std::optional<StateId> state;
     std::size_t second_line = 0;
+  };
+
+  struct Arc {
+    std::size_t next;
+    double probability;
+    std::size_t line;
   };
 
   void warn(std::size_t line, std::string_view message) const {
@@ -77,15 +86,18 @@ class DrnReader {
     } else if (names.size() > 1) {
       lines_.fail("there are several reward models; choose one with " +
                   options_.option("reward_model") + suggest("", names));
-    } else if (names.empty()) {
-      warn(0, "no reward model is named; values without one are 0");
     }
   }
 
   /// A space in the header may stand for an empty name, or for nothing. The first bracket tells.
   void learn_reward_models(std::size_t count) {
     std::vector<std::string> names = header_.reward_words;
-    if (names.size() != count && header_.reward_slots.size() == count) names = header_.reward_slots;
+    if (names.size() != count && !header_.reward_slots.empty()) {
+      std::vector<std::string> slots = header_.reward_slots;
+      // Storm ends each name with a space, and PRISM puts one between them.
+      if (slots.size() == count + 1 && slots.back().empty()) slots.pop_back();
+      if (slots.size() == count) names = std::move(slots);
+    }
     if (names.empty()) {
       for (std::size_t k = 0; k < count; ++k)
         names.push_back(fmt::format("rew{}", k));  // As Storm.
@@ -128,7 +140,8 @@ class DrnReader {
     return lines_.count(id, header_.states - 1, "state");
   }
 
-  void close_state() const {
+  void close_state() {
+    close_choice();
     if (choice_ || state_reward_ == 0) return;
     throw Error(located(
         file_.name, state_line_,
@@ -172,12 +185,39 @@ class DrnReader {
   /// Storm's labels need not differ within a state, and each is a choice of its own.
   void open_choice(const std::string& label) {
     if (!state_) lines_.fail("this line comes before any state");
+    close_choice();
     const std::size_t fresh = builder_.choice_count();
     choice_ = builder_.choice(*state_, label, lines_.number());
     for (std::size_t k = fresh - first_choice_ + 1; *choice_ != fresh; ++k) {
       choice_ = builder_.choice(*state_, fmt::format("{}#{}", label, k), lines_.number());
     }
-    cost_ = state_reward_;
+    action_reward_ = 0;
+  }
+
+  /// In a CTMC an action's reward is paid at each jump, so its value needs all its rates.
+  void close_choice() {
+    if (arcs_.empty()) return;
+    long double jumps = header_.has_rates ? 0 : 1;
+    for (const Arc& arc : arcs_) jumps += header_.has_rates ? arc.probability : 0;
+    const auto reward =
+        action_reward_ == 0 || jumps == 0 ? 0 : static_cast<double>(action_reward_ * jumps);
+    const double cost = state_reward_ + reward;
+    const bool cancels = std::min(state_reward_, reward) < 0 && std::max(state_reward_, reward) > 0;
+    if (cancels && std::isfinite(cost))
+      builder_.allow_cost_error(*choice_, 0x1p-50 * std::abs(reward) + 0x1p-1072);
+    if (std::fpclassify(state_reward_) == FP_SUBNORMAL ||
+        (action_reward_ != 0 && jumps != 0 &&
+         std::min({std::abs(action_reward_), std::abs(reward), static_cast<double>(jumps)}) <
+             DBL_MIN)) {
+      const double factors = header_.has_rates
+                                 ? std::abs(action_reward_) * static_cast<double>(arcs_.size()) +
+                                       static_cast<double>(jumps)
+                                 : 0;
+      builder_.allow_cost_error(*choice_, 0x1p-1072 * (1 + factors));
+    }
+    for (const Arc& arc : arcs_)
+      builder_.add(*choice_, std::to_string(arc.next), arc.probability, cost, arc.line);
+    arcs_.clear();
   }
 
   void read_action(std::string_view rest) {
@@ -188,20 +228,11 @@ class DrnReader {
       lines_.fail("a second action in a state, but the type is DTMC");
     has_action_lines_ = true;
     open_choice(std::string(take_word(rest)));
-    const double reward = take_reward(rest);
+    action_reward_ = take_reward(rest);
     if (!rest.empty()) lines_.fail("unexpected text after the action: " + quote(rest));
-    if (reward != 0 && header_.has_rates)
-      lines_.fail(
-          "a CTMC's reward for a jump is not read; add it to the state's, times the exit rate");
-    cost_ += reward;
-    if (std::isnan(cost_))
+    if (std::isinf(state_reward_) && state_reward_ * action_reward_ < 0 &&
+        std::abs(action_reward_) > kLargestCost)
       lines_.fail("the rewards of the state and the action are infinite, with opposite signs");
-    const bool cancels = std::min(state_reward_, reward) < 0 && std::max(state_reward_, reward) > 0;
-    const bool coarse =
-        std::fpclassify(state_reward_) == FP_SUBNORMAL || std::fpclassify(reward) == FP_SUBNORMAL;
-    if (cancels && std::isfinite(cost_))
-      builder_.allow_cost_error(*choice_, 0x1p-50 * std::abs(reward) + 0x1p-1072);
-    if (coarse) builder_.allow_cost_error(*choice_, 0x1p-1072);
   }
 
   void read_transition() {
@@ -211,10 +242,10 @@ class DrnReader {
       lines_.fail("expected 'state', 'action' or 'TARGET : PROBABILITY', found " + quote(text));
     }
     if (!choice_) open_choice("0");  // A state with one choice need not name it.
-    const std::string next = std::to_string(state_number(text.substr(0, colon)));
+    const std::size_t next = state_number(text.substr(0, colon));
     const double probability =
         numbers_.read(resolved(text.substr(colon + 1)), lines_.number(), "probability");
-    builder_.add(*choice_, next, probability, cost_, lines_.number());
+    arcs_.push_back({next, probability, lines_.number()});
   }
 
   void check_count(std::string_view section, std::optional<std::size_t> declared,
@@ -245,7 +276,8 @@ class DrnReader {
   bool has_action_lines_ = false;
   std::size_t first_choice_ = 0;
   std::optional<TableBuilder::ChoiceId> choice_;
-  double cost_ = 0;
+  double action_reward_ = 0;
+  std::vector<Arc> arcs_;  // Of that choice.
 };
 
 }  // namespace

@@ -16,10 +16,10 @@ namespace {
 void read_reward_models(std::string_view raw, Header& header) {
   for (std::string_view rest = trim(raw); !rest.empty();)
     header.reward_words.emplace_back(take_word(rest));
-  while (!raw.empty()) {
-    const std::size_t end = std::min(raw.find_first_of(" \t"), raw.size());
-    header.reward_slots.emplace_back(raw.substr(0, end));
-    raw.remove_prefix(std::min(end + 1, raw.size()));
+  for (std::size_t first = 0; first <= raw.size() && !raw.empty();) {
+    const std::size_t end = std::min(raw.find_first_of(" \t", first), raw.size());
+    header.reward_slots.emplace_back(raw.substr(first, end - first));
+    first = end + 1;
   }
 }
 

@@ -46,7 +46,7 @@ struct Header {
   std::vector<std::string>
       reward_words;  ///< The names of the reward models, as a person reads them.
   std::vector<std::string>
-      reward_slots;  ///< As Storm writes them: each, even if empty, and a space.
+      reward_slots;  ///< All that stands before, between and after the spaces, even if empty.
 };
 
 inline constexpr std::string_view kIntervalsRefused =

@@ -41,6 +41,7 @@ struct ModelFile {
   std::vector<std::pair<double, StateId>> start_chances{};  ///< Their chances, if it gives any.
   std::vector<StateId> labelled{};                          ///< With ReadOptions::label.
   std::vector<std::string> labels{};                        ///< The first ones that it has.
+  bool has_values = true;  ///< Whether it has costs or rewards at all.
 };
 
 ModelFile read_transition_list(const TextFile& file, const ReadOptions& options = {});

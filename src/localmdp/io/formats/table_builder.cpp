@@ -65,7 +65,8 @@ void TableBuilder::add(ChoiceId id, std::string_view next, double probability, d
   const auto fail = [&](const std::string& cause) { throw Error(located(file_, line, cause)); };
   if (is_no_chance(probability)) probability = 0;
   if (probability < 0)
-    fail(fmt::format("the {} {} is negative", rates_ ? "rate" : "probability", probability));
+    fail(fmt::format("the {} {} is negative{}", rates_ ? "rate" : "probability", probability,
+                     rates_ ? kIfGenerator : ""));
   if (probability > kLargestCost && rates_)
     fail(fmt::format("the rate {} is beyond {}", probability, kLargestCost));
   Choice& choice = choices_[id];

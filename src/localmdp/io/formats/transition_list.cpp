@@ -21,7 +21,7 @@ class TransitionList {
  public:
   TransitionList(const TextFile& file, const ReadOptions& options)
       : options_(options),
-        rows_(file, columns(), options.stop),
+        rows_(file, columns(!options.label), options.stop),
         numbers_(file.name),
         builder_(file.name, options),
         state_spellings_(file.text),
@@ -41,7 +41,9 @@ class TransitionList {
                  quote(fmt::format("{}", fmt::join(options_.where, " and "))));
     }
     builder_.identify_float_names();
-    result_.sense = rows_.title(kValue).starts_with("reward") ? Sense::maximize : Sense::minimize;
+    result_.has_values = rows_.has(kValue);
+    if (result_.has_values)
+      result_.sense = rows_.title(kValue).starts_with("reward") ? Sense::maximize : Sense::minimize;
     result_.table = builder_.finish(result_.sense, advice_on_sums());
     if (!start_ && reads_start_ && !rows_.title(kInitial).empty() && options_.warn) {
       options_.warn(located(
@@ -67,14 +69,14 @@ class TransitionList {
     kInitial
   };
 
-  static std::vector<CsvReader::Column> columns() {
+  static std::vector<CsvReader::Column> columns(bool needs_values) {
     return {
         {{"state", "from", "idstatefrom", "from_state"}, {"state_from", "current_state", "source"}},
         {{"control", "action", "idaction"}},
         {{"next", "to", "next_state", "idstateto", "to_state"},
          {"state_to", "state_next", "target"}},
         {{"probability", "prob"}, {"rate", "p", "transition_probability", "proportion"}},
-        {{"cost", "reward"}, {"costs", "rewards"}},
+        {{"cost", "reward"}, {"costs", "rewards"}, needs_values},
         {{"done"}, {"dones", "is_done"}, false},
         {{"terminated"}, {"is_terminated", "terminates"}, false},
         {{"terminal"}, {"terminals", "is_terminal"}, false},
@@ -119,7 +121,9 @@ class TransitionList {
         ends && rows_.cell(kNext).empty() ? name : state_spellings_.of(rows_.name(kNext));
     const double probability = number(kProbability);
     const double value =
-        numbers_.read_unbounded(rows_.cell(kValue), rows_.line(), rows_.title(kValue));
+        rows_.has(kValue)
+            ? numbers_.read_unbounded(rows_.cell(kValue), rows_.line(), rows_.title(kValue))
+            : 0;
     builder_.add(choice, next, probability, value, rows_.line(), ends);
     if (!rows_.cell(kDiscount).empty()) note_discount(number(kDiscount));
     read_start_flag(name);

@@ -1,0 +1,127 @@
+#include "localmdp/guess/breach.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "localmdp/guess/cut_model.hpp"
+
+namespace localmdp {
+namespace {
+
+/// The discount that stands in for none, as a share of the mean rate.
+constexpr double kSlightDiscount = 1e-5;
+/// A breach counts if it is this many times what the guess may be off.
+constexpr double kClearBreach = 4;
+/// A difference is not known better than to this share, which allows for the discount.
+constexpr double kLeastDoubt = 0.005;
+
+double slight_discount(const Region& region) {
+  if (region.is_discounted()) return 0;
+  double rates = 0;
+  for (const Region::Member& member : region.members()) {
+    region.arcs().for_each(region.rows()[member.first_row],
+                           [&](StateId /*next*/, double weight) { rates += weight; });
+  }
+  return kSlightDiscount * (rates > 0 ? rates / static_cast<double>(region.size()) : 1);
+}
+
+/// A hint, as Breach has it.
+struct Tested {
+  StateId state;
+  std::optional<StateId> anchor;
+  Interval promised;
+  bool by_marginals;
+};
+
+/// The values of the whole region, and of its older half, whose edge is dear. A state is well
+/// inside where the two agree.
+class Cuts {
+ public:
+  Cuts(const Region& region, const LinearTuning& tuning, const Limits& limits)
+      : region_(region),
+        tuning_(tuning),
+        limits_(limits),
+        discount_(slight_discount(region)),
+        free_(solve(region.size(), 0, {})),
+        whole_(free_) {
+    const std::span inner = std::span(free_.by_member).first((region.size() + 1) / 2);
+    const auto [least, most] = std::ranges::minmax(inner);
+    toll_ = most - least;
+    half_ = solve(inner.size(), toll_, inner);
+  }
+
+  /// For a region with an edge near the start, which a policy makes use of while that is free.
+  void charge_whole() { whole_ = solve(region_.size(), 2 * toll_, half_.by_member); }
+
+  std::optional<Breach> first_breach() const {
+    const Hints& hints = region_.graph().hints();
+    std::optional<Breach> found;
+    for (std::size_t i = 0; i < half_.by_member.size() && !found; ++i) {
+      const StateId state = region_.members()[i].state;
+      found = test({state, std::nullopt, hints.bounds(state), false});
+      hints.for_each_relation(state, [&](const Hints::Like& like) {
+        if (!found && region_.contains(like.anchor) &&
+            region_.member_of(like.anchor) < half_.by_member.size())
+          found = test({state, like.anchor, like.difference, like.by_marginals != 0});
+      });
+    }
+    return found;
+  }
+
+ private:
+  CutValues solve(std::size_t members, double toll, std::span<const double> first) const {
+    const double share = 1e-4 * (region_.is_average() ? kSlightDiscount : 1);
+    return solve_cut(region_, {members, toll, discount_}, first, share, tuning_, limits_);
+  }
+
+  double at(const CutValues& values, StateId state) const {
+    return values.by_member[region_.member_of(state)];
+  }
+  double guess(const CutValues& values, const Tested& hint) const {
+    return at(values, hint.state) - (hint.anchor ? at(values, *hint.anchor) : 0);
+  }
+  double excess(const CutValues& values, const Tested& hint) const {
+    const double guessed = guess(values, hint);
+    return std::max(hint.promised.lower - guessed, guessed - hint.promised.upper);
+  }
+  /// How far the cuts differ on a state. Under the average, only values against the start's count.
+  double moved(StateId state) const {
+    const double common = region_.is_average() ? half_.at_start - whole_.at_start : 0;
+    return std::abs(at(half_, state) - at(whole_, state) - common);
+  }
+
+  std::optional<Breach> test(const Tested& hint) const {
+    const double least_excess = std::min(excess(whole_, hint), excess(free_, hint));
+    if (!(least_excess > 0)) return std::nullopt;
+    const double guessed = guess(whole_, hint);
+    const double shift = half_.at_start - whole_.at_start;
+    const double unsettled = shift == 0 ? 0 : std::abs(shift / whole_.at_start);
+    const double doubt = moved(hint.state) + (hint.anchor ? moved(*hint.anchor) : 0) +
+                         whole_.error + half_.error + 1e-12 * std::abs(at(whole_, hint.state)) +
+                         (kLeastDoubt + unsettled) * (std::abs(guessed) + least_excess);
+    if (!(least_excess > kClearBreach * doubt)) return std::nullopt;
+    const double value = (region_.is_average() ? discount_ : 1) * whole_.at_start;
+    return Breach{hint.state, hint.anchor, hint.promised, guessed, hint.by_marginals, value};
+  }
+
+  const Region& region_;
+  const LinearTuning& tuning_;
+  const Limits& limits_;
+  double discount_;
+  double toll_ = 0;
+  CutValues free_;  // Of the whole region, with an edge that costs nothing.
+  CutValues whole_;
+  CutValues half_;
+};
+
+}  // namespace
+
+std::optional<Breach> find_breach(const Region& region, bool is_lopsided,
+                                  const LinearTuning& tuning, const Limits& limits) {
+  Cuts cuts(region, tuning, limits);
+  if (const auto found = cuts.first_breach(); found || !is_lopsided) return found;
+  cuts.charge_whole();
+  return cuts.first_breach();
+}
+
+}  // namespace localmdp
