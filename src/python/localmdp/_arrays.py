@@ -132,11 +132,32 @@ def pair_model(objective: Objective, pairs: Pairs, labels: Labels, *, ends: bool
             f"control '{labels.controls[pairs.controls[row]]}': "
             f"the reward is {pairs.rewards.means[row]}"
         )
+    if pairs.rows.chances.min(initial=0) < 0:
+        pairs = pairs._replace(rows=_without_diagonal(pairs, labels, bool(objective.rates)))
     counts = np.bincount(pairs.states, minlength=labels.count_of_states + ends)
     first_row = np.concatenate([[0], np.cumsum(counts)])
     whole = [first_row, pairs.controls, pairs.rows.first, pairs.rows.targets]
     narrow = [x if x.dtype == np.int32 else _containers.indices(x, "an index") for x in whole]
     return Model._of(_array_parts, objective, labels, pairs.rewards, pairs.rows.chances, *narrow)
+
+
+def _without_diagonal(pairs: Pairs, labels: Labels, rates: bool) -> Rows:
+    """In a generator matrix, a state's own entry takes off the sum of the rates to the others."""
+    rows, owners = pairs.rows, pairs.rows.row_of_arcs()
+    is_diagonal = (rows.chances < 0) & (rows.targets == pairs.states[owners])
+    rest = np.where(is_diagonal, 0, rows.chances)
+    diagonals, sums = (np.bincount(owners, x) for x in (rows.chances - rest, rest))
+    is_off = abs(diagonals + sums) > _containers.RESCALED_WITH_WARNING * abs(sums)
+    for row in np.flatnonzero((diagonals < 0) & (is_off | (not rates)))[:1]:
+        state, control = labels.state(pairs.states[row]), labels.controls[pairs.controls[row]]
+        cause = (
+            f"its own entry {diagonals[row]} is negative, but is not minus the sum {sums[row]} of "
+            "the others, as in a generator"
+            if is_off[row]
+            else "its row sums to 0, as a generator's does; for rates, give rates=True"
+        )
+        raise Error(f"state '{state}': control '{control}': {cause}")
+    return rows._replace(chances=rest)
 
 
 def _array_parts(

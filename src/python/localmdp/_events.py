@@ -1,12 +1,14 @@
 """A model as "state, control, random event → next state, cost", on whole arrays."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from . import _containers, _core
+from ._arithmetic import Careful, Finding, Point, Sample
 from ._containers import Array, FormError, Listed
 from ._coordinates import Coordinates, point_of
 from ._core import Error
@@ -17,6 +19,7 @@ from ._terms import Ends, Hints, Terms, hints_by_key
 
 MOST_PAIRS = 10**9
 _CALLS_WITH_A_CHECK = (1, 2, 4, 16)
+_PAIRS_CHECKED = 4096
 
 # What Python and NumPy say when code for single numbers meets an array.
 _FOR_SINGLE_NUMBERS = re.compile(
@@ -99,25 +102,50 @@ class EventModel(Model):
     def _terminal_costs(self, given: Any) -> Callable[[Any], list[float]]:
         if not callable(given):
             return super()._terminal_costs(given)
-        pattern = self._names.pattern if isinstance(self._names, Coordinates) else None
+        return _TerminalCosts(given, self._borrowed[0].names.pattern)
 
-        def ask(points: Array) -> list[float]:
-            state = _containers.like(pattern, list(points.T.reshape(-1, len(points), 1, 1).copy()))
-            shape = len(points), 1, 1
-            found = _containers.returned(
-                _on_arrays("terminal_cost", given, state), shape, "terminal_cost: its answer"
-            )
-            return list(np.broadcast_to(found, shape).ravel().tolist())
+    def _check_answers(self) -> None:
+        evaluation, ending = self._borrowed[0], getattr(self, "_terminal_reader", None)
+        evaluation.sample.check(evaluation.examine)
+        if isinstance(ending, _TerminalCosts):
+            ending.sample.check(ending.examine)
 
-        def costs(points: Array) -> list[float]:
-            found = ask(points)
-            for k in (0, -1) if len(points) > 1 else ():
-                if not _are_alike(found[k], ask(points[[k]])[0]):
-                    state = _containers.like(pattern, points[k].tolist())
-                    raise _mixing("terminal_cost", f"state {state!r}", "states")
-            return found
 
-        return costs
+class _TerminalCosts:
+    """What the compiled part calls for a `terminal_cost` that is a function."""
+
+    def __init__(self, function: Callable[[Any], Any], pattern: Any) -> None:
+        self.function, self.pattern = function, pattern
+        self.sample = Sample()
+
+    def __call__(self, points: Array) -> list[float]:
+        self.sample.note(points.T)
+        found = self._ask(points)
+        for k in (0, -1) if len(points) > 1 else ():
+            if not _are_alike(found[k], self._ask(points[[k]])[0]):
+                raise _mixing("terminal_cost", self._place(points[k].tolist()), "states")
+        return found
+
+    def examine(self, point: Point) -> Finding:
+        findings: set[str] = set()
+        try:
+            meant = self._ask(np.array([point]), findings)
+        except Exception:
+            return Finding.NONE  # It takes only plain arrays.
+        if not findings or _are_alike(self._ask(np.array([point])), meant):
+            return Finding.HARMLESS if findings else Finding.NONE
+        return _report({"terminal_cost": findings}, self._place(list(point)))
+
+    def _place(self, point: list[int]) -> str:
+        return f"state {_containers.like(self.pattern, point)!r}"
+
+    def _ask(self, points: Array, findings: set[str] | None = None) -> list[float]:
+        shape = len(points), 1, 1
+        state = _containers.like(self.pattern, list(points.T.reshape(-1, *shape).copy()))
+        state = state if findings is None else Careful.of(state, findings)
+        answer = _on_arrays("terminal_cost", self.function, state)
+        found = _containers.returned(answer, shape, "terminal_cost: its answer")
+        return list(np.broadcast_to(found, shape).ravel().tolist())
 
 
 def _pattern_of(start: Any) -> Any:
@@ -148,6 +176,21 @@ def _mixing(name: str, place: str, what: str) -> Error:
     )
 
 
+def _report(found: Mapping[str, set[str]], place: str) -> Finding:
+    """For findings of careful arrays that have changed an answer."""
+    if names := [name for name, findings in found.items() if "wraps" in findings]:
+        raise Error(
+            f"{' or '.join(names)}: {place}: a whole number overflows, and wraps round without a "
+            "warning. Compute it in floats, as in 2.0**n in place of 2**n"
+        )
+    names = [name for name, findings in found.items() if findings]
+    _containers.warn(
+        f"{' or '.join(names)}: {place}: ~ turns the whole numbers 0 and 1 into -1 and -2, which "
+        "are both true. For `not`, write np.logical_not"
+    )
+    return Finding.HARMFUL
+
+
 def _on_arrays(name: str, function: Callable[..., Any], *arrays: Any) -> Any:
     try:
         return function(*arrays)
@@ -162,19 +205,17 @@ def _on_arrays(name: str, function: Callable[..., Any], *arrays: Any) -> Any:
         raise FormError(
             f"{name} gets whole arrays, but is written for single numbers ({error}). In "
             "place of `a if test else b` write np.where(test, a, b), for max(a, b) write "
-            "np.maximum(a, b), for `and` and `or` write & and |, and look values up in an "
-            "array"
+            "np.maximum(a, b), for `and`, `or` and `not` write np.logical_and, np.logical_or and "
+            "np.logical_not, and look values up in an array"
         ) from error
 
 
-def _outcomes_of(answers: tuple[Any, ...], control: int) -> Array:
-    """All that counts of the answers for one state, under one of its controls."""
+def _outcomes_of(answers: tuple[Any, ...]) -> Array:
+    """The answers for one state, by control, part and event, with 0 for all that does not count."""
     after, cost, chances, allowed, cost_rate = answers
     arrays = [chances, True if allowed is None else allowed, 0 if cost_rate is None else cost_rate]
-    table = np.array(np.broadcast_arrays(*arrays, cost, *after), dtype=float)[:, 0]
-    own = table[:, min(control, table.shape[1] - 1)]
-    counted: Array = own[:, (own[0] > 0) & (own[1] > 0)]
-    return counted
+    table = np.stack(np.broadcast_arrays(*arrays, cost, *after), axis=2, dtype=float)[0]
+    return np.where((table[:, :1] > 0) & (table[:, 1:2] > 0), table, 0)
 
 
 class _Evaluation:
@@ -192,6 +233,7 @@ class _Evaluation:
         self.fixed = None if fixed is None else fixed.reshape(1, 1, -1)
         self.parse_state = names.parse_state
         self._calls = 0
+        self.sample = Sample()
 
     def event_name(self, event: int) -> str:
         return written(self.events.values[event])
@@ -200,6 +242,7 @@ class _Evaluation:
         """The next state by coordinate, the cost, the chances, the mask and the cost rate."""
         states = flat.reshape(self.names.count, -1, 1, 1)
         self._calls += 1
+        self.sample.note(states[:, :, 0, 0])
         if end - first > 1 and self._calls in _CALLS_WITH_A_CHECK:
             self._check_controls_apart(states[:, -1:], first, end)
         return self._answers(states, first, end)
@@ -207,6 +250,7 @@ class _Evaluation:
     def _check_controls_apart(self, state: Array, first: int, end: int) -> None:
         """A function that sums or compares over its controls answers otherwise for one alone."""
         together = self._answers(state, first, end)
+        table = _outcomes_of(together)
         allowed = True if together[3] is None else together[3]
         usable = (first + np.flatnonzero(np.broadcast_to(allowed, (1, end - first, 1)))).tolist()
         for control in sorted({first, end - 1, *usable[:1]}):
@@ -214,20 +258,42 @@ class _Evaluation:
                 alone = self._answers(state, control, control + 1)
             except Exception:
                 return  # It counts on getting all controls.
-            one, other = _outcomes_of(together, control - first), _outcomes_of(alone, 0)
-            if one.shape != other.shape or not _are_alike(one, other):
+            if not _are_alike(table[min(control - first, len(table) - 1)], _outcomes_of(alone)[0]):
                 point = _containers.like(self.names.pattern, state.ravel().tolist())
                 place = f"state {point!r}: control {self.controls.values[control]!r}"
                 raise _mixing("the model's functions", place, "controls")
 
-    def _answers(self, states: Array, first: int, end: int) -> tuple[Any, ...]:
+    def examine(self, point: Point) -> Finding:
+        """Asks for one state again, under its first and its last controls, with careful arrays."""
+        state, count = np.reshape(point, (-1, 1, 1, 1)), len(self.controls.values)
+        most = min(count, max(1, _PAIRS_CHECKED // len(self.events.values)))
+        found: dict[str, set[str]] = defaultdict(set)
+        for first in {0, count - most}:
+            try:
+                meant = self._answers(state, first, first + most, found)
+            except Exception:
+                return Finding.NONE  # It takes only plain arrays.
+            if any(found.values()) and not _are_alike(
+                _outcomes_of(self._answers(state, first, first + most)), _outcomes_of(meant)
+            ):
+                return _report(
+                    found, f"state {_containers.like(self.names.pattern, list(point))!r}"
+                )
+        return Finding.HARMLESS if any(found.values()) else Finding.NONE
+
+    def _answers(
+        self, states: Array, first: int, end: int, found: dict[str, set[str]] | None = None
+    ) -> tuple[Any, ...]:
+        """With `found`, each function gets careful arrays, and has its findings there."""
         pairs = states.shape[1], end - first, 1
         shape = *pairs[:2], len(self.events.values)
 
         def call(name: str, *event: Any) -> Any:
             state = _containers.like(self.names.pattern, list(states.copy()))
             control = self.controls.shaped((1, -1, 1), slice(first, end))
-            return _on_arrays(name, getattr(self.functions, name), state, control, *event)
+            arrays = state, control, *event
+            arrays = arrays if found is None else Careful.of(arrays, found[name])
+            return _on_arrays(name, getattr(self.functions, name), *arrays)
 
         def events() -> Any:
             return self.events.shaped((1, 1, -1), slice(None))

@@ -1,6 +1,7 @@
 """A model from the table of a Gymnasium environment."""
 
 import inspect
+import math
 from typing import Any
 
 import numpy as np
@@ -48,7 +49,7 @@ def from_gymnasium(
     Nothing is paid after a transition that terminates. A time limit is not part of the model, nor
     is any other wrapper around that table; it warns of those that could matter. Without `start`,
     the environment's start distribution counts, or else state 0. The other arguments are those of
-    `Model`. An episode that ends has an average of 0. With ``horizon=env.spec.max_episode_steps``,
+    `Model`. An episode that ends has an average of 0. With the shortest time limit as `horizon`,
     the value is the expected return of an episode.
     """
     if rates:
@@ -62,7 +63,14 @@ def from_gymnasium(
     owner = max(k for k, x in enumerate(layers) if k == owner or (_has(x, "P") and x.P is table))
     if getattr(layers[owner], "fickle_passenger", False):
         raise Error("a fickle passenger is not part of the table P; make the environment without")
-    model = _model_of(table, Objective.read(criterion, alpha, rates, discount_rate, horizon))
+    objective = Objective.read(criterion, alpha, rates, discount_rate, horizon)
+    if objective == Objective(rates=False):
+        raise Error(
+            "alpha and criterion are not given, and horizon is None, as env.spec.max_episode_steps "
+            "is without a time limit; give one of the three"
+        )
+    model, ends = _model_of(table, objective)
+    _warn_of_episodes(model, layers, ends)
     model._end_with(terminal_cost, value_range)
     for wrapper in layers[:owner]:
         if _may_change(wrapper, "step") or _may_change(wrapper, "reset"):
@@ -74,6 +82,23 @@ def from_gymnasium(
         warn(f"{type(layers[owner]).__name__} has a step of its own, but only its table P is read")
     model._start_at(_start_of(layers, owner) if start is None else start)
     return model
+
+
+def _warn_of_episodes(model: Model, layers: list[Any], ends: bool) -> None:
+    """The model knows of no time limit, and starts no second episode."""
+    limits = [x._max_episode_steps for x in layers if _has(x, "_max_episode_steps")]
+    steps = {"total": math.inf, "horizon": model.horizon}.get(model.criterion)
+    if limits and steps is not None and steps > min(limits):
+        warn(
+            f"TimeLimit cuts an episode after {min(limits)} steps, which the {model.criterion} "
+            f"leaves out; for the return of an episode, give horizon={min(limits)}"
+        )
+    elif model.criterion == "average" and (ends or limits):
+        effect = "one that ends counts as 0 from then on" if ends else "TimeLimit does not cut it"
+        warn(
+            f"the average is over one episode, and {effect}; Autoreset and reset() are left out. "
+            "For the return of an episode, give a horizon or the total"
+        )
 
 
 def _layers(env: Any) -> list[Any]:
@@ -139,7 +164,8 @@ def _start_of(layers: list[Any], owner: int) -> Any:
     return 0
 
 
-def _model_of(table: Any, objective: Objective) -> Model:
+def _model_of(table: Any, objective: Objective) -> tuple[Model, bool]:
+    """With whether an episode can end."""
     by_state = _containers.entries(table, "P")
     names = [state for state, _ in by_state]
     numbered = _containers.are_numbers(names)
@@ -161,12 +187,14 @@ def _model_of(table: Any, objective: Objective) -> Model:
     states, taken, lengths = np.array(pairs).T
     chances, targets, rewards = map(np.array, zip(*outcomes, strict=True))
     rows = Rows(np.concatenate([[0], np.cumsum(lengths)]), targets, chances)
-    return pair_model(
+    ends = bool((targets == len(names)).any())
+    model = pair_model(
         objective,
         Pairs(states, taken, Rewards.by_arc(rows, rewards), rows),
         Labels(len(names), None if numbered else names, list(controls)),
-        ends=bool((targets == len(names)).any()),
+        ends=ends,
     )
+    return model, ends
 
 
 def _outcomes(listed: Any) -> Any:

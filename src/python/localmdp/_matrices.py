@@ -69,7 +69,8 @@ def from_pymdptoolbox(
     discount_rate: float | None = None,
     value_range: Ends | None = None,
 ) -> Model:
-    """``P[a]`` is action a's S×S matrix, dense or sparse. Or give a solver of the toolbox.
+    """``P[a]`` is action a's S×S matrix, dense or sparse. Or give a solver of the toolbox, which
+    brings its own criterion.
 
     ``R`` has the shape (S,), (S, A), or (A, S, S) for rewards by transition, sparse ones too. The
     keys of a dict and the labels of a DataFrame name the actions and the states. All is copied.
@@ -79,10 +80,8 @@ def from_pymdptoolbox(
     by_action = None
     if R is None and all(hasattr(P, name) for name in ("P", "R", "discount")):
         solver = P
-        P, R, objective = solver.P, solver.R, objective.or_alpha(solver.discount)
+        P, R, objective = solver.P, solver.R, _objective_of(solver, objective)
         by_action = isinstance(R, tuple) or None
-        if hasattr(solver, "N") and horizon is None and criterion is None and objective.alpha == 1:
-            objective = objective._replace(horizon=solver.N)
         if hasattr(solver, "N") and objective.horizon is None:
             warn(f"the solver's horizon of {solver.N} steps is left out; to keep it, give horizon")
         elif hasattr(solver, "N") and terminal_cost is None and solver.V[:, -1].any():
@@ -112,6 +111,19 @@ def from_pymdptoolbox(
     return pair_model(objective, Pairs(numbers, controls, rewards, rows), labels)._end_with(
         terminal_cost, value_range
     )
+
+
+def _objective_of(solver: Any, given: Objective) -> Objective:
+    """A solver's own criterion, as far as the keywords leave that open."""
+    is_open = given == Objective(rates=False)
+    if is_open and any("RelativeValueIteration" in x.__name__ for x in type(solver).__mro__):
+        return given._replace(criterion="average")
+    objective = given.or_alpha(solver.discount)
+    named = (given.criterion or "").lower()
+    needs_steps = is_open or named == "horizon" or (not named and objective.alpha == 1)
+    if hasattr(solver, "N") and given.horizon is None and needs_steps:
+        return objective._replace(horizon=solver.N)
+    return objective
 
 
 class _Axis:

@@ -18,7 +18,7 @@ Controls = Callable[[Any], Iterable[tuple[Any, float, Iterable[tuple[float, Any]
 class Parts(NamedTuple):
     core: _core.Model
     names: Names
-    borrowed: object = None
+    borrowed: Any = None
     """What the compiled part uses, but does not keep alive."""
 
 
@@ -104,6 +104,9 @@ class Model:
 
     def _terminal_costs(self, given: Any) -> Callable[[Any], list[float]]:
         return terminal_costs(given, self._names)
+
+    def _check_answers(self) -> None:
+        """Raises an Error if what the model has answered is not what its user meant."""
 
     def __getstate__(self) -> dict[str, Any]:
         with self._lock:
@@ -197,7 +200,12 @@ class Model:
             if start is not None:
                 self._core.start = self._chances(start)
             try:
-                yield
+                try:
+                    yield
+                except _core.Error:
+                    self._check_answers()  # What it finds is the cause.
+                    raise
+                self._check_answers()
                 for check in self._after_use:
                     check()
             finally:

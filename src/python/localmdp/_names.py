@@ -39,6 +39,10 @@ class Names(Protocol):
     def is_state(self, state: Any) -> bool:
         """Whether it is known to be one. It may not be known yet."""
 
+    def extent(self) -> tuple[int, ...] | None:
+        """The shape of an array that is indexed by the state, if all states are known."""
+        return None
+
     def aliases(self, state: Any) -> Sequence[Any]:
         """The other ways in which a user's table may spell it."""
 
@@ -222,6 +226,7 @@ class ByName(Names):
         self.model = model
         self.is_frame = objects is not None
         self.objects = objects or {}
+        self._extent: tuple[int, ...] | None = None
         self.offering_none: set[bytes] = set()
 
     def key(self, state: Any) -> bytes:
@@ -233,6 +238,13 @@ class ByName(Names):
 
     def states_of(self, keys: list[bytes]) -> list[Any]:
         return list(map(self.state, keys))
+
+    def extent(self) -> tuple[int, ...] | None:
+        if self._extent is None:
+            names = (name for name in self.model.listed_names() if not name.startswith("(end"))
+            spellings = ((x, *self.aliases(x)) for x in map(self.control, names))
+            self._extent = _extent_of(x[-1] if isinstance(x[0], str) else x[0] for x in spellings)
+        return self._extent or None
 
     def is_state(self, state: Any) -> bool:
         try:
@@ -304,6 +316,9 @@ class Indices(Names):
         numbers = _numbers_of(keys)
         return numbers if self.labels is None else [self.labels[number] for number in numbers]
 
+    def extent(self) -> tuple[int, ...] | None:
+        return (self.count,) if self.positions else _extent_of(self.labels or ()) or None
+
     def is_state(self, state: Any) -> bool:
         return (
             is_hashable(state) and not hasattr(state, "shape") and self._number(state) is not None
@@ -329,6 +344,19 @@ class Indices(Names):
 
     def control(self, name: str) -> Any:
         return self.controls.get(name, name)
+
+
+def _extent_of(states: Iterable[Any]) -> tuple[int, ...]:
+    """It is empty unless all are whole numbers from 0 on, or tuples of as many."""
+    largest: tuple[int, ...] = ()
+    for state in states:
+        point = state if isinstance(state, tuple) else (state,)
+        if len(point) != len(largest or point) or not all(
+            isinstance(x, int | np.integer) and x >= 0 for x in point
+        ):
+            return ()
+        largest = tuple(map(max, largest or point, point))
+    return tuple(int(x) + 1 for x in largest)
 
 
 def _are_words(labels: Iterable[Any]) -> bool:

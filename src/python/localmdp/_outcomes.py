@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from . import _containers
-from ._containers import MOST_LISTED
+from ._containers import MOST_LISTED, Array
 from ._core import Error
 
 
@@ -19,16 +19,7 @@ def outcomes(
     as that. Each is needed where the distribution has no end of its own. A continuous one is
     rounded to the nearest whole number. Values without a chance are left out.
     """
-    if not all(hasattr(distribution, name) for name in ("cdf", "support")):
-        raise _containers.refuse(
-            "outcomes", "given a distribution of SciPy, such as poisson(5)", distribution
-        )
-    try:
-        support = np.array(distribution.support(), float)
-    except TypeError:
-        raise Error("outcomes: give the distribution its parameters, as in poisson(5)") from None
-    if support.shape != (2,) or np.isnan(support).any():
-        raise Error("outcomes: the distribution must have valid parameters, and one of each")
+    support = _support_of(distribution)
     least = _end(at_least, "at_least", np.floor(support[0] + 0.5))
     most = _end(at_most, "at_most", np.ceil(support[1] - 0.5))
     if at_most is not None and at_least is not None and least > most:
@@ -41,22 +32,52 @@ def outcomes(
         )
     values = np.arange(least, most + 1)
     is_discrete = _is_discrete(distribution)
-    chances = _between(distribution, values[:-1] + (0 if is_discrete else 0.5))
-    if is_discrete:
-        exact = distribution.pmf(values[1:])
-        exact[-1:] += _tail(distribution, most)
-        is_whole = all(end % 1 == 0 for end in support[np.isfinite(support)])
-        if not is_whole or not np.allclose(exact, chances[1:], 0, 1e-9):
-            raise Error(
-                "outcomes: the distribution's values are not all whole; give events as a dict"
-            )
-        chances[1:-1] = exact[:-1]
+    if is_discrete and not _has_whole_values(distribution, support):
+        raise Error("outcomes: the distribution's values are not all whole; give events as a dict")
+    with np.errstate(divide="ignore"):  # A transformed one may take the logarithm of 0.
+        chances = (
+            _masses(distribution, values, support)
+            if is_discrete and least < most
+            else _between(distribution, values[:-1] + 0.5)
+        )
+    if not abs(chances.sum() - 1) <= _containers.RESCALED_WITH_WARNING:
+        raise Error(f"outcomes: the distribution's chances sum to {chances.sum():.12g}, not 1")
     return {x: p for x, p in zip(values.tolist(), chances.tolist(), strict=True) if p > 0}
 
 
+def _support_of(distribution: Any) -> Array:
+    if type(distribution).__module__.endswith("_multivariate"):
+        raise Error(
+            "outcomes: the distribution has several dimensions; give events as a dict of tuples "
+            "and their chances"
+        )
+    if not all(hasattr(distribution, name) for name in ("cdf", "support")):
+        raise _containers.refuse(
+            "outcomes", "given a distribution of SciPy, such as poisson(5)", distribution
+        )
+    try:
+        support = np.array(distribution.support(), float)
+    except TypeError:
+        raise Error("outcomes: give the distribution its parameters, as in poisson(5)") from None
+    if support.shape != (2,) or np.isnan(support).any():
+        raise Error("outcomes: the distribution must have valid parameters, and one of each")
+    return support
+
+
 def _is_discrete(distribution: Any) -> bool:
-    """SciPy's newer classes all have a pmf, which is 0 for a continuous one."""
-    return hasattr(distribution, "pmf") and bool(distribution.pmf(distribution.median()) > 0)
+    """SciPy's newer classes all have both a pmf and a pdf, so there only the class tells."""
+    if any(kind.__name__ == "DiscreteDistribution" for kind in type(distribution).__mro__):
+        return True
+    return hasattr(distribution, "pmf") and not hasattr(distribution, "pdf")
+
+
+def _has_whole_values(distribution: Any, support: Array) -> bool:
+    """Unless they are listed, they lie one apart, so any one of them tells."""
+    listed = getattr(getattr(distribution, "dist", distribution), "xk", None)
+    if listed is not None and ((listed - listed[0]) % 1 != 0).any():
+        return False
+    ends = support[np.isfinite(support)]
+    return bool((ends[0] if len(ends) else distribution.median()) % 1 == 0)
 
 
 def _end(given: Any, name: str, own: float) -> int:
@@ -72,8 +93,20 @@ def _tail(distribution: Any, edges: Any) -> Any:
     return (distribution.sf if hasattr(distribution, "sf") else distribution.ccdf)(edges)
 
 
-def _between(distribution: Any, edges: _containers.Array) -> _containers.Array:
+def _masses(distribution: Any, values: Array, support: Array) -> Array:
+    """Only the two ends use the cdf, which SciPy may add up anew for each value."""
+    chances = np.array(distribution.pmf(values), float)
+    if values[0] > support[0]:
+        chances[0] = distribution.cdf(values[0])
+    if values[-1] < support[1]:
+        chances[-1] += _tail(distribution, values[-1])
+    return chances
+
+
+def _between(distribution: Any, edges: Array) -> Array:
     """Each chance is a difference on the nearer side, so that small ones keep their digits."""
+    if len(edges) == 0:
+        return np.ones(1)
     below = np.concatenate([[0], distribution.cdf(edges), [1]])
     above = np.concatenate([[1], _tail(distribution, edges), [0]])
     return np.where(below[1:] <= 0.5, np.diff(below), -np.diff(above))

@@ -16,6 +16,7 @@ from ._core import Error
 from ._model import Model
 from ._names import Indices, OwnObjects
 from ._results import Bounds, Improvement, Ranking, Solution, StepTable, Table
+from ._shapes import check_by_step, shape_of, warn_unless_by_state
 
 Policy: TypeAlias = (
     Callable[..., Any] | Mapping[Any, Any] | ArrayLike | str | os.PathLike[str] | Sequence[Any]
@@ -28,9 +29,10 @@ def links_of(policy: Policy) -> list[Policy]:
     return [link for item in policy for link in links_of(item)]
 
 
-def compiled(model: Model, policy: Policy) -> _core.Policy:
+def compiled(model: Model, policy: Policy, is_of_step: bool = False) -> _core.Policy:
+    """`is_of_step` says that it is one step's part of a policy, whose shape has been checked."""
     try:
-        return _core.chain([_link(model, link) for link in links_of(policy)])
+        return _core.chain([_link(model, link, is_of_step) for link in links_of(policy)])
     except Error as error:
         if not isinstance(policy, list) or not all(isinstance(link, str) for link in policy):
             raise
@@ -40,7 +42,7 @@ def compiled(model: Model, policy: Policy) -> _core.Policy:
         ) from None
 
 
-def _link(model: Model, policy: Policy) -> _core.Policy:
+def _link(model: Model, policy: Policy, is_of_step: bool) -> _core.Policy:
     if isinstance(policy, StepTable) or (model.horizon and _containers.step_table(policy)):
         return _from_steps(model, by_step(policy))
     if isinstance(policy, ByStep):
@@ -64,12 +66,35 @@ def _link(model: Model, policy: Policy) -> _core.Policy:
         )
     if callable(policy):
         return _from_function(model, name_of(policy), policy)
-    return _from_array(model, _containers.policy_array(policy))
+    array = _containers.policy_array(policy)
+    if is_of_step:
+        return _from_array(model, array)
+    _refuse_if_by_step(model, array)
+    read = _from_array(model, array)
+    warn_unless_by_state("the policy", shape_of(array), model._names)
+    return read
+
+
+def _refuse_if_by_step(model: Model, table: Any) -> None:
+    """QuantEcon's backward induction gives a control for each step and state."""
+    shape, states = shape_of(table), model._names.extent()
+    if not model.horizon or states is None or len(shape) != len(states) + 1:
+        return
+    if shape not in ((model.horizon, *states), (*states, model.horizon)):
+        return
+    values = _containers.array(table, "the policy")
+    if values.dtype.kind in "iu" and (
+        shape != (*states, model._names.width or shape[-1]) or (values.sum(axis=-1) != 1).any()
+    ):
+        spelt = "table" if shape[0] == model.horizon else "table.T"
+        raise Error(f"the policy's table has a control for each step; give by_step({spelt})")
 
 
 def _from_steps(model: Model, policy: ByStep) -> _core.Policy:
-    at_step = policy._by_step()
-    return _core.policy_by_step(policy._name(), lambda step: compiled(model, at_step(step)))
+    at_step, shape = policy._by_step(), shape_of(policy._policy)
+    if model.horizon and len(shape) > 1:
+        check_by_step(shape, model.horizon, model._names)
+    return _core.policy_by_step(policy._name(), lambda step: compiled(model, at_step(step), True))
 
 
 def _by_fields(titles: tuple[str, ...], lookup: Lookup) -> Lookup:

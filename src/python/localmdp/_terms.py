@@ -11,6 +11,7 @@ from ._containers import FormError
 from ._core import Error
 from ._criteria import Objective
 from ._names import Names
+from ._shapes import shape_of, warn_unless_by_state
 
 Hints = Callable[[Any], Mapping[str, Any] | None]
 Ends = tuple[float | None, float | None]
@@ -69,6 +70,8 @@ def terminal_costs(given: Any, names: Names) -> Callable[[Any], list[float]]:
         raise _containers.refuse(
             "terminal_cost", "a function of a state, a dict or an array", given
         )
+
+    warn_unless_by_state("terminal_cost", shape_of(table), names)
 
     def look_up(state: Any) -> Any:
         if callable(table):

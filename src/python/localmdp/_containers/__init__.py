@@ -24,6 +24,8 @@ from .arrays import (
 from .batches import as_batch, choices
 from .events import MOST_LISTED, Listed, events, like, listed, mask, returned
 from .kinds import (
+    RESCALED,
+    RESCALED_WITH_WARNING,
     Array,
     FormError,
     is_frame,
@@ -68,6 +70,8 @@ from .titles import (
 
 __all__ = [
     "UNCOVERED",
+    "RESCALED",
+    "RESCALED_WITH_WARNING",
     "CHANCE",
     "CONTROL",
     "NO_CHANCES",

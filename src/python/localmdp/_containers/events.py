@@ -8,7 +8,7 @@ import numpy as np
 
 from .._core import Error
 from .answers import in_order
-from .arrays import items, number, probabilities, summing_to_one
+from .arrays import items, number, probabilities, reals, summing_to_one
 from .kinds import RESCALED, Array, is_frame, is_number, is_series, known, refuse
 
 MOST_LISTED = 1_000_000
@@ -112,8 +112,10 @@ def events(given: Any, has_function: bool, are_rates: bool) -> tuple[Listed, Arr
 def returned(given: Any, shape: tuple[int, int, int], subject: str) -> Array:
     """With three axes, of int64 or doubles. It is not copied unless it has another type."""
     values = given if type(given) is np.ndarray else _as_array(given, subject)
+    if values.dtype.kind == "O" and all(map(is_number, values.flat)):  # As np.frompyfunc gives.
+        values = reals(values, subject)
     if values.dtype.kind not in "biuf":
-        raise refuse(subject, "numbers", given)
+        raise refuse(subject, f"numbers (its dtype is {values.dtype})", given)
     fits = values.ndim <= 3 and all(
         n in (1, most) for n, most in zip(values.shape[::-1], shape[::-1], strict=False)
     )

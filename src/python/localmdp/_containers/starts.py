@@ -100,6 +100,8 @@ def _start_from_array(given: Any, count: int) -> Chances:
     lacks_some = values.size < count and (values.dtype.kind != "f" or values.size == 1)
     if values.size != max(values.shape) or values.size > count or lacks_some:
         raise refuse("the start", forms, given)
+    if values.size < count:
+        warn(f"the start has {values.size} chances, but the model has {count} states")
     weights = probabilities(values, "the start").ravel()
     held = np.flatnonzero(weights)
     return chances(

@@ -1,0 +1,118 @@
+"""Where NumPy's arithmetic is not Python's: whole numbers wrap round, and `~` is not `not`."""
+
+import enum
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ._containers import Array
+
+_MAY_WRAP = {np.add, np.subtract, np.multiply, np.power, np.square, np.negative, np.matmul}
+_MOST_KEPT = 1 << 16
+_OTHERS_KEPT = 32
+
+Point = tuple[int, ...]
+
+
+class Finding(enum.IntEnum):
+    """Whether careful arrays have computed anything else at a state, and so changed its answer."""
+
+    NONE = 0
+    HARMLESS = 1
+    HARMFUL = 2
+
+
+class Careful(Array):
+    """An array whose arithmetic gives what its user means. Where that is not what NumPy gives, it
+    adds "wraps" or "inverts" to its `findings`. What is computed from it is careful too."""
+
+    findings: set[str]
+
+    @staticmethod
+    def of(given: Any, findings: set[str]) -> Any:
+        """The same for each array of a tuple or a list."""
+        if isinstance(given, tuple | list):
+            parts = [Careful.of(part, findings) for part in given]
+            return getattr(given, "_make", type(given))(parts)
+        if not isinstance(given, np.ndarray):
+            return given
+        careful = given.view(Careful)
+        careful.findings = findings
+        return careful
+
+    def __array_finalize__(self, source: Any) -> None:
+        self.findings = getattr(source, "findings", set())
+
+    def __array_function__(self, function: Any, types: Any, args: Any, kwargs: Any) -> Any:
+        if function is np.prod:  # Its own method would reduce a plain array.
+            return np.multiply.reduce(
+                Careful.of(np.asarray(args[0]), self.findings), *args[1:], **kwargs
+            )
+        return Careful.of(super().__array_function__(function, types, args, kwargs), self.findings)
+
+    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **keywords: Any) -> Any:
+        plain = [np.asarray(x) if isinstance(x, Careful) else x for x in inputs]
+        if "out" in keywords:
+            keywords["out"] = tuple(x if x is None else np.asarray(x) for x in keywords["out"])
+        floats = (
+            [np.array(x, float) for x in plain]
+            if ufunc in _MAY_WRAP or ufunc is np.left_shift
+            else []
+        )
+        result = getattr(ufunc, method)(*plain, **keywords)
+        if np.asarray(result).dtype.kind not in "iu":
+            return Careful.of(result, self.findings)
+        if ufunc is np.invert and np.isin(result, (-1, -2)).all():
+            self.findings.add("inverts")
+            result = result + 2
+        elif floats and method in ("__call__", "reduce", "accumulate"):
+            axis = {"axis": keywords["axis"]} if "axis" in keywords else {}
+            with np.errstate(all="ignore"):
+                meant = (
+                    floats[0] * 2 ** floats[1]
+                    if ufunc is np.left_shift
+                    else getattr(ufunc, method)(*floats, **axis).reshape(np.shape(result))
+                )
+            # A wrap takes off the whole range of the type, and rounding far less.
+            if (abs(meant - result) > np.iinfo(result.dtype).max / 2).any():
+                self.findings.add("wraps")
+                result = meant
+        return Careful.of(result, self.findings)
+
+
+class Sample:
+    """Of the states that a model was asked about, those that lie furthest out, and some others."""
+
+    def __init__(self) -> None:
+        self._kept: list[Array] = []  # Each has a row for each coordinate.
+        self._size = 0
+        self._passed: set[Point] = set()
+
+    def note(self, states: Array) -> None:
+        self._kept.append(states)
+        self._size += states.size + 64
+        if self._size > _MOST_KEPT:
+            self._thin()
+
+    def check(self, examine: Callable[[Point], Finding]) -> None:
+        """A wrap that does no harm far out may do some nearer by, so then the others follow."""
+        if not self._kept:
+            return
+        far, others = (set(map(tuple, states.T.tolist())) for states in self._thin())
+        worst = Finding.NONE
+        with np.errstate(all="ignore"):
+            for states in far, others - far:
+                for point in sorted(states - self._passed):
+                    if (worst := max(worst, examine(point))) == Finding.HARMFUL:
+                        return
+                if worst == Finding.NONE:
+                    break
+        self._passed = far
+
+    def _thin(self) -> list[Array]:
+        states = np.concatenate(self._kept, axis=1) if len(self._kept) > 1 else self._kept[0]
+        ends = [*states.argmin(axis=1), *states.argmax(axis=1), abs(states).sum(axis=0).argmax()]
+        others = states[:, :: 1 + states.shape[1] // _OTHERS_KEPT].copy()
+        self._kept, self._size = [states[:, ends], others], 0
+        return self._kept
