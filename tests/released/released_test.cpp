@@ -39,7 +39,8 @@ class Stored {
 };
 
 TEST(Released, CertificatesHoldAndAnswersAgree) {
-  for (const auto [commit, expected_runs] : {Release{"4d152cb", 12}, Release{"94e9869", 10}}) {
+  for (const auto [commit, expected_runs] :
+       {Release{"4d152cb", 12}, Release{"94e9869", 10}, Release{"b9b7f92", 10}}) {
     const Stored stored(commit);
     std::istringstream runs(stored.scratch.read("runs.txt"));
     std::string name;
@@ -92,6 +93,12 @@ TEST(Released, TablesArePolicies) {
   EXPECT_TRUE(open.at("lower") <= 0.343060 && 0.328939 <= open.at("upper"));
 }
 
+TEST(Released, ATableByStepIsAPolicy) {
+  const Stored stored("b9b7f92");
+  stored.expect_overlap("machine.csv --horizon 6 --gap 1e-9 --policy tables/by-step.csv",
+                        2.249919999999957, 2.249920000000044);
+}
+
 template <class Struct, class Member, class Value>
 Struct with(Member Struct::* member, Value value) {
   Struct result{};
@@ -114,6 +121,8 @@ TEST(Released, ResultsUnpackIntoTheMembersThatTheyHad) {
   EXPECT_EQ(std::tuple(decided_in, solved_in, improved_in, answered_in), std::tuple(1, 2, 3, 4));
   const auto [v1, v2, v3, v4, v5, v6, likes, v8, v9] = with(&Verification::trusted_likes, 5U);
   EXPECT_EQ(likes, 5U);
+  const auto [p1, p2, p3, subject] = with(&Progress::subject, "policy");
+  EXPECT_EQ(subject, "policy");
 }
 
 }  // namespace
