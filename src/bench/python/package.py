@@ -1,10 +1,10 @@
-"""The package, against the time in a model's function, and against QuantEcon on arrays.
+"""The package, against the time in a model's function, the probe's budget, and QuantEcon.
 
 Prints rows with tabs between: the model, what is measured, its seconds, the other, and its seconds.
 """
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import function_models
@@ -50,6 +50,37 @@ def time_function_model(name: str, most_cost: float | None) -> None:
     print(f"{name}, as a function\t`bound`\t{whole}\tthe time in that function\t{inside}")
 
 
+def time_probe(name: str, model: localmdp.Model) -> None:
+    def best(probe: bool) -> float:
+        return min(localmdp.bound(model, probe=probe, progress=False).seconds for _ in range(15))
+
+    print(f"{name}\twhat the probe adds to `bound`\t{best(True) - best(False)}\tits budget\t0.05")
+
+
+def admission(n: int) -> Iterator[tuple[str, int, list[tuple[float, int]]]]:
+    yield "admit", n, [(0.45, n + 1), (0.55, max(n - 1, 0))]
+    yield "reject", n + 18, [(0.45, n), (0.55, max(n - 1, 0))]
+
+
+def two_speeds(n: int) -> Iterator[tuple[float, int, list[tuple[float, int]]]]:
+    for speed, price in (0.8, 0), (1, 5):
+        yield speed, n + price, [(0.98, n + 1), (speed * (n > 0), max(n - 1, 0))]
+
+
+def time_probes() -> None:
+    queue = partial(localmdp.Model, start=0, marginals=(0, None))
+    time_probe("the README's queue", queue(admission, criterion="average"))
+    time_probe("the same at α = 0.9999", queue(admission, alpha=0.9999))
+    time_probe("the same over 2,000 steps", queue(admission, horizon=2000))
+    heavy = queue(
+        two_speeds,
+        rates=True,
+        criterion="average",
+        hints=lambda n: {"like": [{"state": 0, "upper": 25_000 * n * (n + 20)}]},
+    )
+    time_probe("a queue at a load of 0.98, with a cost of return", heavy)
+
+
 def random_problem() -> DiscreteDP:
     random, pairs = np.random.default_rng(1), STATES * CONTROLS
     chances = random.dirichlet([1] * SUCCESSORS, pairs).ravel()
@@ -86,4 +117,5 @@ def time_arrays(problem: DiscreteDP, accuracy: float) -> None:
 if __name__ == "__main__":
     time_function_model("lost-sales", 46)
     time_function_model("four-queues", None)
+    time_probes()
     time_arrays(random_problem(), 1e-3)
