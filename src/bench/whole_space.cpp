@@ -2,7 +2,7 @@
 
 #include "bench/baselines.hpp"
 #include "bench/graph.hpp"
-#include "localmdp/guess/linear_system.hpp"
+#include "localmdp/guess/linear/linear_system.hpp"
 #include "localmdp/support/infinity.hpp"
 
 namespace localmdp::bench {

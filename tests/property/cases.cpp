@@ -105,6 +105,7 @@ Tuning random_tuning(Random& random) {
   maybe(search.flow.slow_rate, {0, 0.3});
   maybe(search.linear.elimination_work, {0});
   maybe(search.linear.fill_on_diagonal, {0, 0.5});
+  maybe(search.linear.trial_steps, {1, 3});
   maybe(tuning.turns.share, {0.1, 0.9});
   return tuning;
 }

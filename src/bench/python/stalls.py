@@ -3,7 +3,13 @@
 import math
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
+
+import numpy as np
+import numpy.typing as npt
+from scipy import sparse
+from scipy.sparse.linalg import splu
 
 import localmdp
 
@@ -87,7 +93,75 @@ def time_decision() -> None:
     print(f"a near tie at α = 1 − 1e-8, in Python\t`decide`, once\t{own}\t`bound`\t{other}")
 
 
+LINE_CHANCES = np.array([0.98, 1, 1]) / 2.98
+
+
+def line_step(room: int, state: Any, works: Any, event: Any) -> tuple[tuple[Any, Any], Any]:
+    """Two queues in tandem. The first server may rest, as a job costs more in the second queue."""
+    first, second = state
+    moves = (event == 1) & (first > 0) & (second < room) & ((works == 1) | (second == 0))
+    comes, leaves = (event == 0) & (first < room), (event == 2) & (second > 0)
+    return (first + comes - moves, second + moves - leaves), first + 2 * second
+
+
+def line_by_scipy(room: int) -> None:
+    """Policy iteration with SuperLU. The gain takes the place of the first state's bias."""
+    count = (room + 1) ** 2
+    states = np.arange(count)
+    grid = np.divmod(states[:, None, None], room + 1)
+    (first, second), cost = line_step(room, grid, np.array([[1], [0]]), np.arange(3))
+    targets, cost = first * (room + 1) + second, cost.ravel()
+    policy: npt.NDArray[np.intp] = np.zeros(count, np.intp)
+    while True:
+        entries = np.tile(LINE_CHANCES, count), (states.repeat(3), targets[states, policy].ravel())
+        matrix = (sparse.eye(count) - sparse.csc_matrix(entries, (count, count))).tocsc()
+        bias = splu(sparse.hstack([np.ones((count, 1)), matrix[:, 1:]], "csc")).solve(cost)
+        bias[0] = 0
+        after = bias[targets] @ LINE_CHANCES
+        turns = after[states, 1 - policy] < after[states, policy] - 1e-7
+        if not turns.any():
+            return
+        policy ^= turns
+
+
+def time_line() -> None:
+    def bound(room: int) -> None:
+        events = dict(enumerate(LINE_CHANCES))
+        model = localmdp.EventModel(
+            partial(line_step, room), [1, 0], events, (0, 0), criterion="average"
+        )
+        localmdp.bound(model, gap=1e-6, progress=False)
+
+    name = "two queues in tandem at a load of 0.98, under the average"
+    own, small = best_of_three(lambda: bound(200)), best_of_three(lambda: bound(63))
+    print(
+        f"{name}\t40,401 states\t{own}\tSciPy's sparse LU\t{best_of_three(lambda: line_by_scipy(200))}"
+    )
+    print(f"{name}\t40,401 states\t{own}\t4,096 states\t{small}")
+
+
+def time_heavy_queue() -> None:
+    def bound(room: int, **promises: Any) -> None:
+        def controls(n: int) -> Iterator[tuple[float, int, list[tuple[float, int]]]]:
+            for speed, cost in (0.8, 0), (1, 5):
+                yield speed, n + cost, [(0.999, min(n + 1, room)), (speed * (n > 0), max(n - 1, 0))]
+
+        model = localmdp.Model(controls, start=0, rates=True, criterion="average", **promises)
+        localmdp.bound(model, progress=False)
+
+    def way_back(n: int) -> dict[str, Any]:
+        return {"like": [{"state": 0, "upper": 1e7 * n * (n + 20)}]}
+
+    own = best_of_three(lambda: bound(10**9, marginals=(0, None), hints=way_back))
+    other = best_of_three(lambda: bound(50_000))
+    print(
+        f"a queue at a load of 0.999, under the average\twith promises\t{own}\tcapped at 50,000\t{other}"
+    )
+
+
 if __name__ == "__main__":
     time_two_servers()
     time_seats()
     time_decision()
+    time_line()
+    time_heavy_queue()

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "localmdp/guess/linear_system.hpp"
+#include "localmdp/guess/linear/linear_system.hpp"
 #include "localmdp/proof/bounds.hpp"
 #include "localmdp/solver/limits.hpp"
 

@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "localmdp/graph/region.hpp"
-#include "localmdp/guess/linear_system.hpp"
+#include "localmdp/guess/linear/linear_system.hpp"
 
 namespace localmdp {
 

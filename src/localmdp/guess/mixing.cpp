@@ -292,11 +292,9 @@ MixingGuess guess_by_mixing(const Bounds& bounds, const Gap& target, Where where
   }
 }
 
-std::optional<std::array<GainProof, 2>> guess_gain_by_mixing(const Bounds& bounds,
-                                                             const Gap& target,
-                                                             const MixingTuning& tuning,
-                                                             Threads threads,
-                                                             const Limits& limits) {
+GainsByMixing guess_gain_by_mixing(const Bounds& bounds, const Gap& target,
+                                   const MixingTuning& tuning, Threads threads,
+                                   const Limits& limits) {
   ModifiedPolicyIteration iteration(bounds, threads);
   for (std::vector<double> widths;;) {
     Pair gain = iteration.improve();
@@ -304,12 +302,12 @@ std::optional<std::array<GainProof, 2>> guess_gain_by_mixing(const Bounds& bound
     gain +=
         0.01 * std::max(width(gain), std::min(allowed, 1e-7 * magnitude(gain)[kUpper])) * kOutward;
     widths.push_back(width(gain));
-    if (target.met_by(bounds.reported(gain)) || limits.stopped()) {
+    const bool meets_target = target.met_by(bounds.reported(gain));
+    if (meets_target || limits.stopped() || is_slow(widths, allowed, tuning)) {
       iteration.finish();
-      return std::array{iteration.proof_of(gain[kLower], false),
-                        iteration.proof_of(gain[kUpper], true)};
+      return {{iteration.proof_of(gain[kLower], false), iteration.proof_of(gain[kUpper], true)},
+              meets_target};
     }
-    if (is_slow(widths, allowed, tuning)) return std::nullopt;
     iteration.follow_policy(tuning, allowed / 2);
   }
 }

@@ -34,11 +34,14 @@ struct MixingGuess {
 MixingGuess guess_by_mixing(const Bounds& bounds, const Gap& target, Where where,
                             const MixingTuning& tuning, Threads threads, const Limits& limits);
 
-/// The same for the average, in steps. It gives each side one gain for all states, or nothing if
-/// those would not meet the target.
-std::optional<std::array<GainProof, 2>> guess_gain_by_mixing(const Bounds& bounds,
-                                                             const Gap& target,
-                                                             const MixingTuning& tuning,
-                                                             Threads threads, const Limits& limits);
+struct GainsByMixing {
+  std::array<GainProof, 2> sides;  ///< Each has one gain for all states.
+  bool meets_target = false;
+};
+
+/// The same for the average, in steps.
+GainsByMixing guess_gain_by_mixing(const Bounds& bounds, const Gap& target,
+                                   const MixingTuning& tuning, Threads threads,
+                                   const Limits& limits);
 
 }  // namespace localmdp

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "localmdp/graph/components.hpp"
-#include "localmdp/guess/linear_system.hpp"
+#include "localmdp/guess/linear/linear_system.hpp"
 #include "localmdp/proof/bounds.hpp"
 
 namespace localmdp {

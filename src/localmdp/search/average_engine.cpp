@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "localmdp/guess/average/gain_guesser.hpp"
+#include "localmdp/search/advice.hpp"
 #include "localmdp/search/engine.hpp"
 #include "localmdp/search/tuning.hpp"
 #include "localmdp/solver/log.hpp"
@@ -35,6 +36,7 @@ class AverageEngine final : public Engine {
     Prices prices;
     prices.needs_every_state = is_held(kLower);
     prices.is_dear = region_.size() >= tuning_.method.dear_states;
+    if (prices.needs_every_state && open_sides(bounds_)[kLower]) return prices;
     std::array<Occupation, 2> occupations;
     const auto find = [&](int side) {
       of_side(occupations, side) = of_side(sides_, side).occupation(round.limits);
@@ -93,10 +95,14 @@ class AverageEngine final : public Engine {
     if (region_.frontier_size() > 0 || round.effort != Effort::rough || mixes_slowly_ ||
         region_.leaves_controls_open() || region_.model().problem().rates)
       return false;
-    auto proofs =
+    auto [proofs, meets_target] =
         guess_gain_by_mixing(bounds_, round.options.gap, tuning_.mixing, threads_, round.limits);
-    mixes_slowly_ = !proofs || !accept(kLower, std::move((*proofs)[kLower]), round) ||
-                    !accept(kUpper, std::move((*proofs)[kUpper]), round);
+    const bool is_last = meets_target || round.limits.stopped();
+    if (!is_last && is_held(kLower)) sides_[kLower].start_from(proofs[kUpper]);
+    // Even wide bounds are kept, as a limit may end the solves that follow.
+    const bool has_lower = accept(kLower, std::move(proofs[kLower]), round);
+    const bool has_upper = accept(kUpper, std::move(proofs[kUpper]), round);
+    mixes_slowly_ = !(is_last && has_lower && has_upper);
     log_line(round.options, "relative value iteration, as there is no frontier: {}",
              mixes_slowly_ ? "too slow" : "done");
     return !mixes_slowly_;
@@ -120,10 +126,16 @@ class AverageEngine final : public Engine {
     const std::size_t members = std::min(round.members, region_.size());
     GainGuesser::Request request{members, tolerance, is_cheap ? 4 : 1, 0, round.limits};
     std::array<GainProof, 2> proofs;
-    threads_.side_by_side([&] { proofs[kLower] = sides_[kLower].guess(request); },
-                          [&] { proofs[kUpper] = sides_[kUpper].guess(request); });
+    // Without a frontier both sides solve one model, and only the padding is left for the second.
+    const bool is_one_model = was_closed_ && !region_.leaves_controls_open();
+    if (!is_one_model) {
+      threads_.side_by_side([&] { proofs[kLower] = sides_[kLower].guess(request); },
+                            [&] { proofs[kUpper] = sides_[kUpper].guess(request); });
+    }
     for (const int side : {kLower, kUpper}) {
       GainGuesser& guesser = of_side(sides_, side);
+      if (is_one_model && side == kUpper) guesser.start_from(sides_[kLower]);
+      if (is_one_model) of_side(proofs, side) = guesser.guess(request);
       GainGuesser::Request again{members, tolerance, 1, 0, round.limits};
       for (GainProof proof = std::move(of_side(proofs, side));
            !accept(side, std::move(proof), round) && ++again.caution <= GainGuesser::kMostCaution;)

@@ -30,9 +30,9 @@ class TotalEngine final : public Engine {
     const double share =
         std::max(4 * relative_margin(region_.graph().longest_row()), std::min(1e-11, 1e-5 * gap));
     std::array<GainProof, 2> proofs;
-    const auto guess = [&](int side, double padding, bool is_cautious = false) {
+    const auto guess = [&](int side, double padding, Care care = Care::usual) {
       proofs[static_cast<std::size_t>(side)] =
-          guesser(side).guess(padding, gap / 8, is_cautious, round.limits);
+          guesser(side).guess(padding, gap / 8, care, round.limits);
     };
     // A lower bound chooses its links by the guess before.
     threads.side_by_side(
@@ -43,24 +43,33 @@ class TotalEngine final : public Engine {
             guess(kLower, share);
         },
         [&] { guess(kUpper, share); });
+    const auto passes = [&](int side) {
+      return bounds_.accept(side, std::move(proofs[static_cast<std::size_t>(side)]),
+                            round.where == Where::everywhere, threads);
+    };
     for (const int side : {kLower, kUpper}) {
-      const auto passes = [&] {
-        return bounds_.accept(side, std::move(proofs[static_cast<std::size_t>(side)]),
-                              round.where == Where::everywhere, threads);
-      };
-      bool has_passed = passes();
+      bool has_passed = passes(side);
       double wider = share;
       while (!has_passed && (wider *= 1e3) < 1e-5) {
         guess(side, wider);
-        has_passed = passes();
+        has_passed = passes(side);
       }
       if (!has_passed) {
-        guess(side, share, true);
-        has_passed = passes();
+        guess(side, share, Care::cautious);
+        has_passed = passes(side);
       }
       log_line(round.options, "policy iteration for the {} bound: {} solves; {}",
                side == kLower ? "lower" : "upper", guesser(side).policies(),
                has_passed ? "proven" : "not proven");
+    }
+    // Only the padding can still keep the bounds of a closed region apart.
+    const Interval found = as_interval(bounds_.at_start());
+    if (round.effort == Effort::exact && region_.frontier_size() == 0 &&
+        std::isfinite(found.width()) && !round.options.gap.met_by(found)) {
+      for (const int side : {kLower, kUpper}) {
+        guess(side, share, Care::fine);
+        passes(side);
+      }
     }
     return bounds_.at_start();
   }
@@ -89,6 +98,8 @@ class TotalEngine final : public Engine {
   }
 
  private:
+  using Care = TotalGuesser::Care;
+
   TotalGuesser& guesser(int side) { return sides_[static_cast<std::size_t>(side)]; }
   std::vector<double> visits_of(int side, const Round& round) {
     return total_visits(region_, guesser(side).rows(), guesser(side).system(), round.limits);

@@ -4,7 +4,7 @@
 
 #include "localmdp/guess/average/gain_iteration.hpp"
 #include "localmdp/guess/flow.hpp"
-#include "localmdp/guess/linear_system.hpp"
+#include "localmdp/guess/linear/linear_system.hpp"
 #include "localmdp/guess/mixing.hpp"
 #include "localmdp/guess/policy_iteration.hpp"
 #include "localmdp/search/blind_growth.hpp"

@@ -42,6 +42,8 @@ class Limits {
 
   double seconds() const { return clock_.seconds(); }
 
+  double seconds_left() const { return time_limit_ - reserve_.seconds - seconds(); }
+
   /// As in the constructor of Threads. They serve for as long as these limits last.
   Threads threads(std::size_t arcs_a_thread) const {
     return crew_ ? Threads(*crew_, arcs_a_thread) : Threads();

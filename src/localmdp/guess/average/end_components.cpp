@@ -33,8 +33,9 @@ class Peeling {
   std::vector<Node> run(const Limits& limits) {
     std::vector<Node> open(model_.size());
     std::iota(open.begin(), open.end(), 0);
-    while (!open.empty()) {
-      if (limits.stopped()) throw Stopped();
+    for (int searches = 0; !open.empty(); ++searches) {
+      // A few searches take less than what the caller would lose.
+      if (searches >= 3 && limits.stopped()) throw Stopped();
       split(open);
       std::erase_if(open, [&](Node node) {
         if (moving_[node] > 0) return !has_changed_[leader_[node]];

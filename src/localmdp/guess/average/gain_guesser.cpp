@@ -34,6 +34,23 @@ GainProof GainGuesser::guess(const Request& request) {
   }
 }
 
+void GainGuesser::start_from(const GainGuesser& other) {
+  gain_ = other.gain_;
+  bias_ = other.bias_;
+  rows_ = other.rows_;
+  system_.learn_from(other.system_);
+}
+
+void GainGuesser::start_from(const GainProof& proof) {
+  rows_.assign(proof.rows.begin(), proof.rows.end());
+  gain_.clear();
+  bias_.clear();
+  for (const Region::Member& member : region_.members()) {
+    gain_.push_back(proof.gain[member.state]);
+    bias_.push_back(proof.bias[member.state]);
+  }
+}
+
 /// A new member starts with the values of one that leads to it, and with its control if it has
 /// that.
 void GainGuesser::catch_up(std::size_t members) {

@@ -40,6 +40,11 @@ class GainGuesser {
   /// Throws Stopped at a limit.
   GainProof guess(const Request& request);
 
+  /// Goes on from the other side's last guess, for the same region.
+  void start_from(const GainGuesser& other);
+  /// Goes on from the biases and the rows of a proof for this region.
+  void start_from(const GainProof& proof);
+
   /// By member of the last guess, in the region's own terms.
   std::span<const Index> rows() const { return rows_; }
   double at_start() const;

@@ -12,6 +12,8 @@ namespace {
 // The least damping that leaves a matrix regular in doubles: for BiCGSTAB, and for elimination.
 constexpr double kLeastDamping = 1e-9;
 constexpr double kLeastExactDamping = 1e-14;
+// Sweeps cost little beside a factorisation, and each carries a better control further.
+constexpr int kSweepsPerFactorization = 6;
 
 /// The least error and the least gain of the steps so far.
 class Records {
@@ -76,6 +78,8 @@ GainIteration::Outcome GainIteration::solve(std::span<const Node> nodes, double 
   double damping = tuning_.damping;
   double least_damping = kLeastDamping;
   double shrink = tuning_.shrink;
+  double used = 0;
+  double last_error = 0;
   Records records;
   for (int step = 0, idle = 0;; ++step) {
     const double least = choose_rows(nodes);
@@ -91,14 +95,19 @@ GainIteration::Outcome GainIteration::solve(std::span<const Node> nodes, double 
     // If no control turns, only a rough solve keeps the error from falling.
     if (!gains || (!narrows && turned_ == 0)) shrink = std::max(1e-10, shrink / 10);
     const double turning = static_cast<double>(turned_) / static_cast<double>(nodes.size());
-    const double used =
-        std::max(was_exact_ ? kLeastExactDamping : least_damping, damping * turning);
-    if (!evaluate(outcome.recurrent.front(), used * pace_, shrink, limits))
+    // The same matrix needs no new factors.
+    if (!was_exact_ || turned_ > 0 || outcome.error > 0.01 * last_error)
+      used = std::max(was_exact_ ? kLeastExactDamping : least_damping, damping * turning);
+    last_error = outcome.error;
+    if (!evaluate(outcome.recurrent.front(), used * pace_, {shrink, allowed / outcome.error},
+                  limits))
       least_damping = std::min(1e-2, 100 * used);
     // Damping that exceeds a slow rate can make two policies take turns for ever.
     damping *= gains ? 0.7 : 0.1;
     // So can a sweep, where rates differ widely.
-    if (3 * idle < tuning_.idle_policies) sweep(nodes, step % 2 == 0);
+    const int sweeps = system_.is_factorized() ? kSweepsPerFactorization : 1;
+    for (int k = 0; k < sweeps && 3 * idle < tuning_.idle_policies; ++k)
+      sweep(nodes, (step + k) % 2 == 0);
   }
 }
 
@@ -161,7 +170,7 @@ double GainIteration::best_recurrent_class(std::span<const Node> nodes, std::vec
 }
 
 // After the step, each residual is the gain plus the damping times its node's correction.
-bool GainIteration::evaluate(Node reference, double damping, double shrink, const Limits& limits) {
+bool GainIteration::evaluate(Node reference, double damping, Shrink shrink, const Limits& limits) {
   const std::span<const Node> nodes = order_;
   for (Index k = 0; k < nodes.size(); ++k) columns_[nodes[k]] = k;
   system_.clear();
@@ -176,7 +185,8 @@ bool GainIteration::evaluate(Node reference, double damping, double shrink, cons
     // The noise of large values would hide the residuals of small ones from the solve.
     correction_[columns_[node]] = std::abs(value - gain_) > pad / 16 ? time * (value - gain_) : 0;
   }
-  const auto outcome = system_.solve(LinearSystem::Form::plain, correction_, shrink, limits);
+  const auto outcome =
+      system_.solve(LinearSystem::Form::plain, correction_, shrink.now, limits, shrink.eventually);
   was_exact_ = outcome == LinearSystem::Outcome::exact;
   ++policies_;
   turned_ = 0;

@@ -6,7 +6,7 @@
 
 #include "localmdp/guess/average/cycles.hpp"
 #include "localmdp/guess/average/end_components.hpp"
-#include "localmdp/guess/linear_system.hpp"
+#include "localmdp/guess/linear/linear_system.hpp"
 
 namespace localmdp {
 
@@ -65,10 +65,16 @@ class GainIteration {
     double rate;
   };
 
+  /// As LinearSystem::solve takes them.
+  struct Shrink {
+    double now;
+    double eventually;
+  };
+
   Residual residual_of(Node node, Index row) const;
   double choose_rows(std::span<const Node> nodes);
   double best_recurrent_class(std::span<const Node> nodes, std::vector<Node>& best);
-  bool evaluate(Node reference, double damping, double shrink, const Limits& limits);
+  bool evaluate(Node reference, double damping, Shrink shrink, const Limits& limits);
   void sweep(std::span<const Node> nodes, bool backwards);
 
   const JumpModel& model_;

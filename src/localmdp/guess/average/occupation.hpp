@@ -5,7 +5,7 @@
 
 #include "localmdp/graph/jump_model.hpp"
 #include "localmdp/graph/region.hpp"
-#include "localmdp/guess/linear_system.hpp"
+#include "localmdp/guess/linear/linear_system.hpp"
 
 namespace localmdp {
 

@@ -106,7 +106,7 @@ std::vector<std::vector<PathIteration::Node>> PathIteration::solve() {
   constexpr int kMostFailures = 3;
   constexpr int kMostSweeps = 10;
   constexpr double kLastShrink = 1e-6;
-  if (request_.is_cautious && std::isfinite(floor_)) {
+  if (request_.care == ShortestPaths::Care::cautious && std::isfinite(floor_)) {
     std::ranges::fill(values_.first(nodes_.size()), floor_);
     return {};
   }
@@ -140,8 +140,21 @@ inline PathIteration::Offer PathIteration::offer_of(Index row) const {
     sum += weight * values_[target];
     size += weight * std::abs(values_[target]);
   });
+  if (request_.care == ShortestPaths::Care::fine) return fine_offer_of(row, sum);
   const double pad = pad_of(request_.padding, size);
   return {sum + request_.padding.sign * pad, pad};
+}
+
+/// The weights sum to 1 but for rounding, which does no harm to differences from a value `near` by.
+PathIteration::Offer PathIteration::fine_offer_of(Index row, double near) const {
+  double sum = model_.rows[row].cost;
+  double size = model_.rows[row].cost_size;
+  model_.for_each_arc(row, [&](Node target, double weight) {
+    sum += weight * (values_[target] - near);
+    size += weight * std::abs(values_[target] - near);
+  });
+  const double pad = pad_of(request_.padding, size) + 0x1p-50 * std::abs(near);
+  return {near + (sum + request_.padding.sign * pad), pad};
 }
 
 /// What is within the noise changes nothing, so the sweeps come to an end.

@@ -41,6 +41,7 @@ class PathIteration {
   void find_sure_rows();
   bool stops(Node node) const { return rows_[node] == JumpModel::kNone || is_floored_[node]; }
   Offer offer_of(Index row) const;
+  Offer fine_offer_of(Index row, double near) const;
   Changes sweep(bool backwards);
   bool is_for_sweeps(const Changes& changes) const;
   bool may_gain_for_ever(double largest_cost) const;

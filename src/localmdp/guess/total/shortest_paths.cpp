@@ -146,8 +146,8 @@ void ShortestPaths::solve_free_cycle(std::span<const Node> nodes) {
   while (own.size() < stops.size()) own.end_node();
   Destinies destinies(own);
   destinies.solve(std::move(stops), {request_.padding.sign, 2 * request_.padding.share},
-                  request_.is_cautious ? 0 : request_.tuning.most_policies, request_.system,
-                  request_.limits);
+                  request_.care == Care::cautious ? 0 : request_.tuning.most_policies,
+                  request_.system, request_.limits);
   for (Node k = 0; k < nodes.size(); ++k) {
     values_[nodes[k]] = destinies.value(k);
     const Index row = destinies.row(k);

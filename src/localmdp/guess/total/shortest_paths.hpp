@@ -15,14 +15,21 @@ class ShortestPaths {
   using Node = JumpModel::Node;
   using Index = JumpModel::Index;
 
+  enum class Care : std::uint8_t {
+    usual,
+    cautious,  ///< A cycle only gets the most cautious value of its ways out, with no solve.
+    /// It pads the differences between values, and the values only by their last digits. That takes
+    /// twice as long, and suits a process of up to 1e13 steps.
+    fine,
+  };
+
   struct Request {
     Padding padding;
     /// Whether small values are padded as if they had the usual size. That saves solves.
     bool is_rough;
     /// Whether the values are those of an earlier solve of this very model.
     bool is_warm;
-    /// Whether a cycle only gets the most cautious value of its ways out, which needs no solve.
-    bool is_cautious;
+    Care care;
     const GainTuning& tuning;
     LinearSystem& system;
     const Limits& limits;

@@ -220,16 +220,11 @@ class TotalGuesser::Attempt {
   std::size_t policies_ = 0;
 };
 
-GainProof TotalGuesser::guess(double share, double slack, bool is_cautious, const Limits& limits) {
+GainProof TotalGuesser::guess(double share, double slack, Care care, const Limits& limits) {
   const bool is_warm = rows_.size() == bounds_.region().size();
   const TotalModel model(bounds_, side_, values_, is_warm, 1 + slack / (2 * share));
-  const ShortestPaths::Request request{{model.is_universal ? -1.0 : 1.0, share},
-                                       slack > 0,
-                                       is_warm,
-                                       is_cautious,
-                                       tuning_,
-                                       system_,
-                                       limits};
+  const ShortestPaths::Request request{
+      {model.is_universal ? -1.0 : 1.0, share}, slack > 0, is_warm, care, tuning_, system_, limits};
   Attempt attempt(model, request);
   attempt.solve(values_);
   GainProof proof = attempt.proof(bounds_.region());

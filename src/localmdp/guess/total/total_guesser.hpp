@@ -15,10 +15,11 @@ class TotalGuesser {
   TotalGuesser(const Bounds& bounds, int side, const GainTuning& gains, const LinearTuning& linear)
       : bounds_(bounds), side_(side), tuning_(gains), system_(linear) {}
 
+  using Care = ShortestPaths::Care;
+
   /// Each row is padded by this share of its terms, and by the share `slack` of its cost. The more
-  /// that is, the sooner a solve may end. A cautious guess says little, but does not mind how long
-  /// the process takes. Throws Stopped at a limit.
-  GainProof guess(double share, double slack, bool is_cautious, const Limits& limits);
+  /// that is, the sooner a solve may end. Throws Stopped at a limit.
+  GainProof guess(double share, double slack, Care care, const Limits& limits);
 
   /// Of the last guess, by member.
   std::span<const Region::Index> rows() const { return rows_; }

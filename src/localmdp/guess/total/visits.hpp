@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "localmdp/graph/reach.hpp"
-#include "localmdp/guess/linear_system.hpp"
+#include "localmdp/guess/linear/linear_system.hpp"
 
 namespace localmdp {
 

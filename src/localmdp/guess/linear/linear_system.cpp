@@ -3,7 +3,7 @@
 // where L and U are A's own terms over the pivots D. The pivots give both sides nearly the same row
 // sums, which damps the nearly constant error that makes sweeps slow at α near 1. By Eisenstat's
 // trick, a product with the preconditioned matrix takes one pass over the terms, not two.
-#include "localmdp/guess/linear_system.hpp"
+#include "localmdp/guess/linear/linear_system.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -43,6 +43,7 @@ void LinearSystem::clear() {
   pivots_.resize(0);
   diagonal_.resize(0);
   upper_sums_.resize(0);
+  has_own_factors_ = false;
   ended_lower_ = ended_upper_ = band_below_ = band_above_ = 0;
 }
 
@@ -81,8 +82,10 @@ class LinearSystem::Krylov {
  public:
   Krylov(const LinearSystem& system, Form form) : system_(system), form_(form) {}
 
-  /// Returns the share of the residual that is left.
-  double solve(Vector& right, double shrink, const Limits& limits) {
+  /// Returns the share of the residual that is left. Every few steps it calls `gives_up` with how
+  /// many steps a digit has taken.
+  template <class GivesUp>
+  double solve(Vector& right, double shrink, const Limits& limits, GivesUp gives_up) {
     forward(right);
     Vector residual = right;
     Vector shadow = residual;
@@ -93,9 +96,14 @@ class LinearSystem::Krylov {
     const double first = dot(residual, residual);
     double rho = first;
     double left = first;
+    double least = first;
     for (int step = 0; step < system_.tuning_.most_steps && left > shrink * shrink * first;
          ++step) {
       if (limits.stopped()) break;
+      least = std::min(least, left);
+      if (step > 0 && step % system_.tuning_.trial_steps == 0 &&
+          gives_up(step / std::max(0.05, std::log10(first / least) / 2)))
+        break;
       multiply(direction, along);
       const double length = rho / dot(shadow, along);
       if (!std::isfinite(length)) break;
@@ -158,22 +166,73 @@ class LinearSystem::Krylov {
 };
 
 LinearSystem::Outcome LinearSystem::solve(Form form, std::span<double> right, double shrink,
-                                          const Limits& limits) const {
+                                          const Limits& limits, double eventually) {
   Eigen::Map<Vector> result(right.data(), std::ssize(right));
   const double largest = right.empty() ? 0 : result.lpNorm<Eigen::Infinity>();
   if (largest == 0) return Outcome::shrunk;
   if (eliminate(form, right, tuning_.elimination_work)) return Outcome::exact;
+  if (right.size() > 2 * known_.size || 2 * right.size() < known_.size) known_ = {right.size()};
+  const double wanted = std::min(shrink, eventually);
+  if (known_.factors && factorize(wanted, limits) && by_factors(form, right)) return Outcome::exact;
   // By a power of 2, which is exact, so that squares neither underflow nor overflow.
   const double unit = std::ldexp(1, std::max(-1000, std::ilogb(largest)));
   Vector x = result / unit;
   if (form == Form::plain) x.array() /= as_vector(pivots_).array();
-  const double left = Krylov(*this, form).solve(x, shrink, limits);
-  // Elimination may then take about as long as the failure did.
-  if (!(left <= shrink) && !limits.stopped() && eliminate(form, right, 10.0 * tuning_.most_steps))
-    return Outcome::shrunk;
+  const double left = Krylov(*this, form).solve(x, shrink, limits, [&](double steps_a_digit) {
+    known_.steps_a_digit = steps_a_digit;
+    return !has_own_factors_ && factorize(wanted, limits);
+  });
+  if (has_own_factors_ && by_factors(form, right)) return Outcome::exact;
   if (form == Form::transposed) x.array() /= as_vector(pivots_).array();
   result = left < 1 && x.allFinite() ? Vector(unit * x) : Vector::Zero(x.size());
   return left <= shrink ? Outcome::shrunk : Outcome::failed;
+}
+
+std::vector<Factorization::Entry> LinearSystem::entries() const {
+  std::vector<Factorization::Entry> all;
+  all.reserve(diagonal_.size() + lower_.size() + upper_.size());
+  for (std::size_t i = 0; i < diagonal_.size(); ++i)
+    all.push_back({static_cast<int>(i), static_cast<int>(i), diagonal_[i] * pivots_[i]});
+  for (const LargeVector<Term>* terms : {&lower_, &upper_}) {
+    for (const auto& [row, column, weight] : *terms)
+      all.push_back({static_cast<int>(row), static_cast<int>(column), -weight * pivots_[row]});
+  }
+  return all;
+}
+
+/// Returns whether it has the factors. It makes them if BiCGSTAB would take longer to shrink a
+/// residual so far.
+bool LinearSystem::factorize(double shrink, const Limits& limits) {
+  constexpr double kMostSeconds = 10;  // Nothing can interrupt it.
+  constexpr double kStepsToOrder = 40;
+  if (has_own_factors_) return true;
+  const double steps = known_.steps_a_digit * -std::log10(std::max(1e-16, shrink));
+  const bool may_pay = steps > std::max(kStepsToOrder, known_.steps_to_factorize);
+  const std::size_t terms = diagonal_.size() + lower_.size() + upper_.size();
+  if (!(may_pay || known_.factors) || !limits.has_room_for(128 * terms)) return false;
+  std::vector<Factorization::Entry> all = entries();
+  if (known_.factors && known_.factors->is_of(all)) return has_own_factors_ = true;
+  known_.factors.reset();
+  if (!may_pay) return false;
+  const double step = 5e-9 * static_cast<double>(terms + diagonal_.size());  // In seconds.
+  const auto made = std::make_shared<Factorization>(diagonal_.size(), std::move(all));
+  const auto [seconds, bytes] = made->cost(kMostSeconds);
+  known_.steps_to_factorize = seconds / step;
+  if (steps < known_.steps_to_factorize || seconds > limits.seconds_left() ||
+      !limits.has_room_for(bytes))
+    return false;
+  has_own_factors_ = made->factorize();
+  if (has_own_factors_) known_.factors = made;
+  return has_own_factors_;
+}
+
+/// Leaves `right` as it is if the solution is not finite.
+bool LinearSystem::by_factors(Form form, std::span<double> right) const {
+  std::vector<double> x(right.begin(), right.end());
+  known_.factors->solve(x, form == Form::transposed);
+  if (!as_vector(x).allFinite()) return false;
+  std::ranges::copy(x, right.begin());
+  return true;
 }
 
 // Gaussian elimination within the band, which Eigen lacks. The diagonal dominates, so it needs no

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <span>
 
+#include "localmdp/guess/linear/factorization.hpp"
 #include "localmdp/solver/limits.hpp"
 #include "localmdp/support/large_vector.hpp"
 
@@ -15,16 +16,19 @@ struct LinearTuning {
   double fill_on_diagonal = 0.9;
   /// BiCGSTAB makes at most this many steps.
   int most_steps = 300;
+  /// After so many, their rate decides whether a sparse factorisation takes over.
+  int trial_steps = 16;
 };
 
-/// The matrix A = I - W, for weights W whose rows sum to less than 1, and approximate solves with
-/// it.
+/// The matrix A = I - W, for weights W whose rows sum to less than 1, and solves with it. They are
+/// iterative until that is seen to take longer than a sparse factorisation, which then serves for
+/// as long as the matrix stays the same.
 class alignas(128) LinearSystem {
  public:
   enum class Form : std::uint8_t { plain, transposed };
 
   enum class Outcome : std::uint8_t {
-    exact,  ///< The band was so narrow that this was cheap.
+    exact,  ///< By elimination.
     shrunk,
     failed,
   };
@@ -45,7 +49,15 @@ class alignas(128) LinearSystem {
 
   /// Turns `right` into an x with A·x ≈ right, or with the transpose. It stops once the residual
   /// has shrunk by the given factor, or at a limit. It leaves 0 if it has gained nothing.
-  Outcome solve(Form form, std::span<double> right, double shrink, const Limits& limits) const;
+  /// `eventually` is the factor that the caller will want from this and later solves together.
+  Outcome solve(Form form, std::span<double> right, double shrink, const Limits& limits,
+                double eventually = 1);
+
+  /// Whether the last solve was by a sparse factorisation.
+  bool is_factorized() const { return has_own_factors_; }
+
+  /// Takes over the factors and the measurements of a system whose matrices are like its own.
+  void learn_from(const LinearSystem& other) { known_ = other.known_; }
 
   /// Takes the transpose's product with `x` off `right`.
   void subtract_transposed(std::span<const double> x, std::span<double> right) const;
@@ -60,7 +72,18 @@ class alignas(128) LinearSystem {
   };
   class Krylov;
 
+  /// It outlasts `clear`, as the next matrix is likely to be much the same.
+  struct Known {
+    std::size_t size = 0;  ///< Of the matrix that it was first measured on.
+    std::shared_ptr<const Factorization> factors{};
+    double steps_a_digit = 0;       ///< Of BiCGSTAB.
+    double steps_to_factorize = 0;  ///< In the time of so many of its steps.
+  };
+
   bool eliminate(Form form, std::span<double> right, double work_a_term) const;
+  std::vector<Factorization::Entry> entries() const;
+  bool factorize(double shrink, const Limits& limits);
+  bool by_factors(Form form, std::span<double> right) const;
 
   LinearTuning tuning_;
   LargeVector<Term> lower_;
@@ -73,6 +96,9 @@ class alignas(128) LinearSystem {
   std::size_t band_below_ = 0;  // How far a term lies from the diagonal, at most.
   std::size_t band_above_ = 0;
   double stays_ = 0;
+
+  bool has_own_factors_ = false;  // Whether the known ones are those of this matrix.
+  Known known_;
 };
 
 }  // namespace localmdp
