@@ -27,6 +27,9 @@ def climbing(cost=lambda s: 1, **keywords):
         lambda s: s.astype(np.int32) * 10**8,
         lambda s: SMALL[s] * s.astype(np.uint8),
         lambda s: np.minimum(3**s, 1000),
+        lambda s: 2 ** np.asarray(s),
+        lambda s: np.prod([s] * 12, axis=0),
+        lambda s: (2 * s).astype(np.int8),
     ],
 )
 def test_a_cost_that_wraps_is_an_error_each_time(cost):
@@ -89,3 +92,19 @@ def test_python_numbers_from_frompyfunc_are_read():
     assert result.lower <= 2**70 <= result.upper
     with pytest.raises(localmdp.Error, match="its dtype is object"):
         localmdp.bound(climbing(np.frompyfunc(str, 1, 1)))
+
+
+@pytest.mark.parametrize(
+    "is_open",
+    [lambda done, job: (~done & (1 << job)) != 0, lambda done, job: (~done >> job) & 1 == 1],
+)
+def test_a_tilde_on_a_mask_of_bits_gets_no_warning(is_open):
+    model = localmdp.EventModel(
+        lambda done, job, e: (done | (1 << job), 1 + job),
+        range(3),
+        {0: 1},
+        0,
+        allowed=is_open,
+        criterion="total",
+    )
+    assert localmdp.bound(model).lower == pytest.approx(1 + 2 + 3)

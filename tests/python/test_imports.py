@@ -110,6 +110,8 @@ def test_a_time_limit_that_changes_the_value_gets_a_warning():
     localmdp.from_gymnasium(lake, alpha=0.9)
     cliff = gym.make("CliffWalking-v1")
     localmdp.from_gymnasium(cliff, criterion="total")
+    with pytest.warns(UserWarning, match="the total is over one episode"):
+        localmdp.from_gymnasium(gym.wrappers.Autoreset(cliff), criterion="total")
     with pytest.raises(localmdp.Error, match="horizon is None"):
         localmdp.from_gymnasium(cliff, horizon=cliff.spec.max_episode_steps)
 

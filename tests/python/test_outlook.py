@@ -35,6 +35,20 @@ def test_an_unstable_rule_has_no_estimate_and_more_states_are_not_advised():
     assert "only if the policy keeps to finitely many states" in result.advice
 
 
+@pytest.mark.parametrize("cost", [lambda n: 1e5 + n, lambda n: 100 + math.log1p(n)])
+def test_a_constant_in_the_costs_does_not_make_an_estimate_settle(cost):
+    def model(up):
+        return localmdp.Model(
+            lambda n: [(0, cost(n), [(up, n + 1), (1 - up, max(n - 1, 0))])],
+            start=0,
+            criterion="average",
+        )
+
+    assert localmdp.bound(model(0.51), max_states=2000).estimate is None
+    mean = sum(cost(n) * 0.5 ** (n + 1) for n in range(100))
+    assert localmdp.bound(model(1 / 3), max_states=2000).estimate == pytest.approx(mean)
+
+
 def test_an_estimate_that_has_not_settled_is_left_out():
     """Dai and Gluzman's six classes cost 15.749 if the last buffer goes first."""
     rates = np.array([1 / 8, 1 / 2, 1 / 4, 1 / 6, 1 / 7, 1])
@@ -95,6 +109,7 @@ def test_no_guarantee_no_best():
         ({"criterion": "average", "cost_range": (0, 1234)}, 1234),
         ({"criterion": "total", "value_range": (0, 2.25)}, 2.25),
         ({"horizon": 77, "cost_range": (0, 1)}, 77),
+        ({"alpha": 0.75, "cost_range": (0, 1)}, 4),
     ],
 )
 def test_a_bound_keeps_to_the_range_that_is_promised(keywords, most):

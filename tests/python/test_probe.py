@@ -214,3 +214,74 @@ def test_a_true_promise_about_a_counter_that_never_stops_gets_no_warning():
     for marginals in (0, 0), (None, 0):
         model = admission(controls=controls, marginals=marginals)
         assert encloses(localmdp.bound(model, max_states=3000), 1)
+
+
+@pytest.mark.parametrize("cost", [np.arange(60.0).__getitem__, lambda n: 2.0**n, lambda n: n**7])
+def test_arrays_that_fail_only_at_the_states_of_the_probe_are_no_error(cost):
+    def step(n, admit, arrives):
+        return np.maximum(n + np.where(arrives, admit, -1), 0), cost(n) + 18 * (1 - admit)
+
+    model = localmdp.EventModel(
+        step, [0, 1], {1: 0.3, 0: 0.7}, 0, criterion="average", marginals=(0, None)
+    )
+    plain, result = localmdp.bound(model, probe=False), localmdp.bound(model)
+    assert (result.lower, result.upper) == (plain.lower, plain.upper) and result.probed > 0
+
+
+def pipeline(lead_time, **keywords):
+    def step(state, order, demand):
+        left = np.maximum(state[0] - demand, 0)
+        return (left + state[1], *state[2:], order), left + 4 * np.maximum(demand - state[0], 0)
+
+    events = localmdp.outcomes(scipy.stats.poisson(5), at_most=30)
+    return localmdp.EventModel(step, range(21), events, (0,) * lead_time, **keywords)
+
+
+@pytest.mark.parametrize(
+    "criterion", [{"criterion": "average"}, {"alpha": 0.95, "cost_growth": 200}, {"horizon": 30}]
+)
+@pytest.mark.parametrize("lead_time", [4, 7])
+def test_a_slip_that_shows_only_after_a_long_lead_time_is_found(lead_time, criterion):
+    with pytest.raises((localmdp.Error, UserWarning), match="false"):
+        localmdp.bound(pipeline(lead_time, marginals=(0, None), **criterion))
+
+
+@pytest.mark.parametrize("limit", [{"max_states": 5000}, {"time_limit": 5}])
+def test_a_rule_that_uses_up_the_limits_does_not_starve_the_probe(limit):
+    model = pipeline(2, criterion="average", marginals=(0, None))
+    with pytest.raises(localmdp.Error, match="is false: its marginals"):
+        localmdp.compare(model, lambda state: 6, **limit)
+    with pytest.raises(localmdp.Error, match="is false: its marginals"):
+        localmdp.rank(model, {"six": lambda state: 6, "none": never_order}, **limit)
+
+
+def test_an_early_probe_keeps_to_the_limit_and_may_close_the_model():
+    result = localmdp.compare(admission(), lambda n: "admit", max_states=3000)
+    assert result.probed > 0 and result.states + result.probed == 3000
+    with pytest.warns(UserWarning, match="marginals are false"):
+        result = localmdp.compare(shop(marginals=(0, None)), "anything", max_states=800)
+    assert encloses(result, SHOP) and result.trusted == []
+
+
+def test_a_slip_about_backorders_gets_a_warning():
+    def controls(stock):
+        for order in 0, 1, 4:
+            cost = 5 * (order > 0) + max(stock, -4 * stock)
+            yield order, cost, [(0.5, stock + order - 1), (0.5, stock + order)]
+
+    with pytest.warns(UserWarning, match="marginals look false"):
+        localmdp.bound(admission(controls=controls))
+
+
+def test_a_true_promise_of_a_rare_disaster_gets_no_warning():
+    """The nearest states do not show what it costs, and the hint does."""
+
+    def controls(n):
+        return [(0, 1e9, [(1, n)])] if n >= 3000 else [(0, 0, [(1, n + 1)])]
+
+    def hints(n):
+        value = 1e9 * 0.999 ** max(3000 - n, 0) / 0.001
+        return {"lower": 0.999 * value, "upper": 1.001 * value}
+
+    model = localmdp.Model(controls, start=0, alpha=0.999, hints=hints)
+    assert encloses(localmdp.bound(model), 1e12 * 0.999**3000)

@@ -1,5 +1,6 @@
 """A finite horizon and the total, against backward induction in NumPy and known values."""
 
+import json
 import math
 import pickle
 
@@ -358,3 +359,11 @@ def test_a_walk_that_takes_ages_is_still_bounded_by_its_ends():
 def test_the_promised_range_alone_gives_no_estimate():
     model = queue_over(10**7, alpha=0.9, cost_range=(0, 1e9))
     assert localmdp.bound(model, max_memory=1).estimate is None
+
+
+def test_a_certificate_whose_promises_overflow_does_not_kill_the_checker():
+    model = localmdp.Model(lambda n: [(1, 1, [(1, 0)])], start=0, cost_range=(0, 1), horizon=5)
+    edited = json.loads(localmdp.certify(model).certificate)
+    edited["trusted"]["cost_range"]["lower"] = -1e308
+    edited["outside"]["lower"] = 1
+    assert not localmdp.verify(model, json.dumps(edited)).valid

@@ -13,9 +13,8 @@ namespace {
 
 /// No policy does better than J*, which the hints may bound where they say nothing of the policy.
 /// Returns whether that has narrowed the result.
-bool take_from_optimum(const Solver& stuck, Options options, Probe& probe, Result& result) {
-  Model& model = stuck.region().model();
-  Solver optimal(model, Optimal{}, tuning_of(options).search);
+bool take_from(Solver& optimal, const Solver& stuck, Options options, Result& result) {
+  const Model& model = stuck.region().model();
   options.time_limit -= result.seconds;
   options.on_progress = nullptr;
   const Result best = optimal.run(options);
@@ -24,7 +23,6 @@ bool take_from_optimum(const Solver& stuck, Options options, Probe& probe, Resul
   if (narrowed.lower == result.bounds.lower && narrowed.upper == result.bounds.upper) return false;
   result.bounds = narrowed;
   result.trusted = trusted_promises(model, stuck.proven().reliance() | optimal.proven().reliance());
-  probe.examine(optimal.proven(), result.trusted, result.states);
   return true;
 }
 
@@ -32,13 +30,15 @@ Result find_bounds(Model& model, const Query& query, const Options& options, Pro
   Witness witness(model, query);
   Solver solver(witness.model(), witness.query(), tuning_of(options).search);
   Result result = solver.run(options);
-  const bool is_stuck =
-      result.status == Status::needs_promise && !std::holds_alternative<Optimal>(query);
-  if (!is_stuck || !take_from_optimum(solver, options, probe, result))
-    probe.examine(solver.proven(), result.trusted, result.states);
+  std::optional<Solver> optimal;
+  if (result.status == Status::needs_promise && !std::holds_alternative<Optimal>(query)) {
+    optimal.emplace(witness.model(), Optimal{}, tuning_of(options).search);
+    if (!take_from(*optimal, solver, options, result)) optimal.reset();
+  }
+  witness.confirm(options.stop, options.time_limit - result.seconds);
+  probe.examine((optimal ? *optimal : solver).proven(), result.trusted, result.states);
   solver.outlook(result.status).add_to(result);
   if (result.estimate) result.estimate = kept_within(result.bounds, *result.estimate);
-  witness.confirm(options.stop, options.time_limit - result.seconds);
   return result;
 }
 

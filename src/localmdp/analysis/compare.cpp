@@ -39,7 +39,7 @@ void add_outlook(const JointRun& run, std::size_t judged, Comparison& result) {
 Comparison find_excess(Model& model, const Query& query, std::optional<double> share,
                        const Options& options, Probe& probe) {
   Witness witness(model, query);
-  JointRun run(witness.model(), options);
+  JointRun run(witness.model(), options, probe);
   const std::size_t judged = add_judged(run, witness.query());
   const Status status = run.finish({judged, JointRun::kOptimal}, [&] {
     // A narrow cost range may decide it, but a policy that fails at the start should not pass.
@@ -51,7 +51,7 @@ Comparison find_excess(Model& model, const Query& query, std::optional<double> s
   });
   witness.confirm(options.stop, run.options().time_limit);
   Comparison result = judge(run, judged);
-  run.submit_to(probe);
+  run.submit_to_probe();
   if (share) result.within = is_within(result, *share);
   result.status = result.within ? Status::gap_reached : status;
   add_outlook(run, judged, result);

@@ -37,12 +37,12 @@ std::vector<std::size_t> contenders(const Costs& costs) {
 
 class Decider {
  public:
-  Decider(Model& model, const Options& options, bool once)
+  Decider(Model& model, const Options& options, bool once, Probe& probe)
       : model_(model),
         witness_(model, Optimal{}),
         sense_(model.problem().sense),
         once_(once || model.problem().horizon > 0),
-        run_(witness_.model(), options) {
+        run_(witness_.model(), options, probe) {
     require_one_start(model, "a decision");
     if (once && is_average(model.problem()))
       throw Error(
@@ -59,7 +59,7 @@ class Decider {
     };
   }
 
-  Decision decide(Probe& probe) {
+  Decision decide() {
     Decision decision;
     decision.most_loss = kInfinity;
     decision.status = refine_optimum();
@@ -68,7 +68,7 @@ class Decider {
       conclude(once_ ? first_costs() : fixed_costs(), decision);
     }
     witness_.confirm(run_.options().stop, run_.options().time_limit);
-    run_.submit_to(probe);
+    run_.submit_to_probe();
     decision.trusted = run_.trusted();
     add_outlook(decision);
     decision.states = run_.states();
@@ -247,13 +247,13 @@ class Decider {
 
 Decision decide(Model& model, const Options& options) {
   return with_probe(model, options, [](Model& asked, const Options& left, Probe& probe) {
-    return Decider(asked, left, false).decide(probe);
+    return Decider(asked, left, false, probe).decide();
   });
 }
 
 Decision decide_once(Model& model, const Options& options) {
   return with_probe(model, options, [](Model& asked, const Options& left, Probe& probe) {
-    return Decider(asked, left, true).decide(probe);
+    return Decider(asked, left, true, probe).decide();
   });
 }
 

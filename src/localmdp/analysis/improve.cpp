@@ -27,14 +27,15 @@ constexpr std::size_t kLeastStatesForVerdict = 20'000;
 
 class Improver {
  public:
-  Improver(Model& model, const Policy& policy, const Options& options, std::size_t most_changes)
+  Improver(Model& model, const Policy& policy, const Options& options, std::size_t most_changes,
+           Probe& probe)
       : model_(model),
         tuning_(tuning_of(options).changes),
         witness_(model, policy),
         name_(policy.name),
         most_changes_(most_changes),
         rule_(std::make_shared<RememberedRule>(rule_of(witness_.query()))),
-        run_(witness_.model(), options),
+        run_(witness_.model(), options, probe),
         old_(run_.add(policy_of(name_, rule_), "policy")),
         sketch_(run_.add(policy_of(name_, rule_->extended({})), "policy")),
         new_(old_),
@@ -42,7 +43,7 @@ class Improver {
     run_.epilogue = [this] { return cost_of_table(run_.proven(old_), rehearsal_); };
   }
 
-  Improvement improve(Probe& probe) {
+  Improvement improve() {
     status_ = run_.finish({old_, JointRun::kOptimal});
     try {
       if (may_go_on() && run_.region(old_).is_undiscounted()) {
@@ -60,7 +61,7 @@ class Improver {
     // Under wide bounds, the changes may do any harm.
     if ((is_limit(status_) || cut_short_) && !is_better()) drop_changes();
     witness_.confirm(run_.options().stop, run_.options().time_limit);
-    run_.submit_to(probe);
+    run_.submit_to_probe();
     return conclude();
   }
 
@@ -340,7 +341,7 @@ std::string_view to_string(Improvement::Verdict verdict) {
 Improvement improve(Model& model, const Policy& policy, const Options& options,
                     std::size_t most_changes) {
   return with_probe(model, options, [&](Model& asked, const Options& left, Probe& probe) {
-    return Improver(asked, policy, left, most_changes).improve(probe);
+    return Improver(asked, policy, left, most_changes, probe).improve();
   });
 }
 

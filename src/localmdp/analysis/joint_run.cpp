@@ -10,9 +10,10 @@
 
 namespace localmdp {
 
-JointRun::JointRun(Model& model, Options options)
+JointRun::JointRun(Model& model, Options options, Probe& probe)
     : on_progress(options.on_progress),
       options_(std::move(options)),
+      probe_(probe),
       graph_(std::make_shared<Graph>(model, Graph::HintsAt::both, options_.max_states)) {
   add(Optimal{}, "optimal");
 }
@@ -80,13 +81,24 @@ Gap JointRun::gap_of_turn(std::size_t index) const {
   return gap;
 }
 
+/// A false hint may finish J* at once, and another value then use up the limits. Returns the size
+/// at which this value's turn is to pause for the probe.
+std::size_t JointRun::let_probe_in(std::size_t index) {
+  if (index == kOptimal || !probe_.awaits(proven(kOptimal), trusted())) return SIZE_MAX;
+  if (!probe_.is_due(states())) return probe_.due_at();
+  probe_.examine_early(proven(kOptimal), trusted(), states());
+  if (graph_->has_state_limit()) graph_->lower_state_limit(probe_.added());
+  return SIZE_MAX;
+}
+
 std::optional<Status> JointRun::refine(std::size_t index) {
   Value& value = *values_[index];
+  const std::size_t probe_at = let_probe_in(index);
   if (index != kOptimal) learn(index);
   const Interval before = value.solver.bounds();
   Options turn = options();
   turn.gap = gap_of_turn(index);
-  turn.max_states = std::numeric_limits<std::size_t>::max();
+  turn.max_states = probe_at;
   turn.on_progress = [&](const Progress& progress) {
     if (on_progress) on_progress({progress.bounds, states(), seconds(), value.subject});
   };
@@ -94,7 +106,9 @@ std::optional<Status> JointRun::refine(std::size_t index) {
   value.solver.pause_at = may_be_stuck(index) ? 2 * region(index).size() + 1 : SIZE_MAX;
   const Result result = value.solver.run(turn);
   value.solver.pause_at = SIZE_MAX;
-  if (value.solver.is_paused()) return std::nullopt;
+  if (value.solver.is_paused() ||
+      (result.status == Status::state_limit && result.states >= probe_at))
+    return std::nullopt;
   if (result.states > 0 && !value.finished) value.finished = goal_met(options_.gap, proven(index));
   if (result.status == Status::precision_limit && !value.finished)
     value.finished = out_of_precision(options_.gap, proven(index));

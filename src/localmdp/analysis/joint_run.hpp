@@ -29,7 +29,7 @@ class JointRun {
   /// Values are numbered in the order in which they are added, after this one.
   static constexpr std::size_t kOptimal = 0;
 
-  JointRun(Model& model, Options options);
+  JointRun(Model& model, Options options, Probe& probe);
   JointRun(const JointRun&) = delete;
   JointRun& operator=(const JointRun&) = delete;
 
@@ -38,7 +38,8 @@ class JointRun {
   double seconds() const { return clock_.seconds(); }
 
   std::vector<std::string> trusted() const;
-  void submit_to(Probe& probe) const { probe.examine(proven(kOptimal), trusted(), states()); }
+  /// Call it before a result is handed out.
+  void submit_to_probe() const { probe_.examine(proven(kOptimal), trusted(), states()); }
   /// Of one value, in a run that has ended so. One that has met the gap has no advice.
   Outlook outlook(std::size_t value, Status status) const;
 
@@ -88,8 +89,10 @@ class JointRun {
   };
 
   Gap gap_of_turn(std::size_t index) const;
+  std::size_t let_probe_in(std::size_t index);
 
   Options options_;
+  Probe& probe_;
   StopSignal clock_;
   std::shared_ptr<Graph> graph_;
   std::vector<std::unique_ptr<Value>> values_;

@@ -5,6 +5,7 @@
 
 #include "localmdp/mdp/unhinted.hpp"
 #include "localmdp/proof/bounds.hpp"
+#include "localmdp/solver/log.hpp"
 #include "localmdp/solver/options.hpp"
 #include "localmdp/support/state_table.hpp"
 
@@ -16,6 +17,8 @@ struct ProbeTuning {
   /// Under a horizon it takes fewer, so that each of the two has at most so many pairs of a step
   /// and a state.
   std::size_t pairs = 300'000;
+  /// This share of the states that it adds goes to following single controls.
+  double diving = 0.3;
 };
 
 /// The search for a contradiction of the user's marginals and hints, for one question. It works on
@@ -29,11 +32,25 @@ class Probe {
   /// these promises is handed out. Throws FalsePromise at a contradiction.
   void examine(const Bounds& run, const std::vector<std::string>& trusted, std::size_t states);
 
+  /// For a run whose other values may use up the limits. Once it has come so far, it is examined
+  /// before it goes on.
+  bool is_due(std::size_t states) const;
+  std::size_t due_at() const;
+  /// As `examine`, but it takes a small share of the limits, and throws AsksAgain to end the run.
+  void examine_early(const Bounds& run, const std::vector<std::string>& trusted,
+                     std::size_t states);
+  struct AsksAgain {};
+  /// Whether it would examine such a run, and has yet to.
+  bool awaits(const Bounds& run, const std::vector<std::string>& trusted) const;
+
   /// Whether it has met all states, so that the question is to be asked again without the hints.
   /// The next call of `examine` is then for that run.
   bool asks_again() const { return asks_again_; }
   /// For asking again.
   Options options_left();
+  /// The states that the examined run had.
+  std::size_t examined_states() const { return examined_states_; }
+  std::size_t added() const { return added_; }
   /// Those that it has looked at.
   StateTable& states() { return states_; }
 
@@ -45,7 +62,9 @@ class Probe {
   }
 
  private:
-  void search(const Bounds& run, std::size_t states);
+  bool applies_to(const Bounds& run, const std::vector<std::string>& trusted) const;
+  void search(const Bounds& run, const std::vector<std::string>& trusted, std::size_t room);
+  void sound(const Bounds& run, std::size_t room);
   void compare_with_first(const Bounds& unhinted);
 
   const Options& options_;
@@ -53,6 +72,8 @@ class Probe {
   bool asks_again_ = false;
   bool has_started_anew_ = false;
   std::size_t added_ = 0;
+  std::size_t examined_size_ = 0;  // Of the run's region.
+  std::size_t examined_states_ = 0;
   std::optional<std::string> warning_;
   StateTable states_;
   Interval first_;        // The bounds of the run that was examined.
@@ -63,12 +84,16 @@ class Probe {
 template <class Ask>
 auto with_probe(Model& model, const Options& options, Ask ask) {
   Probe probe(options);
-  auto answer = ask(model, options, probe);
+  decltype(ask(model, options, probe)) answer;
+  try {
+    answer = ask(model, options, probe);
+  } catch (const Probe::AsksAgain&) {
+    log_line(options, "the probe has met all states");
+  }
   if (probe.asks_again()) {
     Unhinted unhinted(model);
-    const std::size_t states = answer.states;
     answer = ask(unhinted, probe.options_left(), probe);
-    answer.states = states;
+    answer.states = probe.examined_states();
   }
   probe.add_to(answer);
   return answer;

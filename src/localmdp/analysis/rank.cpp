@@ -19,16 +19,17 @@ namespace {
 /// A few policies at a time take turns with J*. One that is done makes room for the next.
 class Tournament {
  public:
-  Tournament(Model& model, const std::vector<Policy>& policies, const Options& options)
+  Tournament(Model& model, const std::vector<Policy>& policies, const Options& options,
+             Probe& probe)
       : sense_(model.problem().sense),
         witness_(model, Optimal{}),
-        run_(witness_.model(), options),
+        run_(witness_.model(), options, probe),
         room_(tuning_of(options).turns.ranked_at_once) {
     for (const Policy& policy : policies) entries_.emplace_back(model, policy);
     run_.glance = tuning_of(options).turns.glance;
   }
 
-  Ranking play(Probe& probe) {
+  Ranking play() {
     Status status = Status::gap_reached;
     for (bool is_over = false; !is_over;) {
       while (running_.size() < room_ && entered_ < entries_.size()) enter();
@@ -47,7 +48,7 @@ class Tournament {
     witness_.confirm(run_.options().stop, run_.options().time_limit);
     for (Entry& entry : entries_)
       entry.witness.confirm(run_.options().stop, run_.options().time_limit);
-    run_.submit_to(probe);
+    run_.submit_to_probe();
     return result(status);
   }
 
@@ -164,7 +165,7 @@ Ranking rank(Model& model, const std::vector<Policy>& policies, const Options& o
       throw Error("rank has two policies named " + quote(policy.name));
   }
   return with_probe(model, options, [&](Model& asked, const Options& left, Probe& probe) {
-    return Tournament(asked, policies, left).play(probe);
+    return Tournament(asked, policies, left, probe).play();
   });
 }
 

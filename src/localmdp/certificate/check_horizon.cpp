@@ -38,8 +38,8 @@ class Stage {
     const auto above = [](const Exact& value) { return -double_below(-value); };
     const double cost =
         std::min({0.0, side_.of(review_.proof.cost_range), side_.of(problem.cost_range)});
-    by_range_ = std::isinf(cost)
-                    ? cost
+    by_range_ = std::isinf(cost + by_range_)
+                    ? -kInfinity
                     : double_below(least_for(cost) - problem.cost_error + alpha * by_range_);
     if (const auto& growth = review_.proof.cost_growth;
         growth && std::isfinite(per_size_ + beside_)) {

@@ -112,7 +112,20 @@ void EventModel::note_extremes(std::span<const StateView> states) {
 }
 
 bool EventModel::confirm_answers(Then /*then*/) {
-  if (!has_new_extremes_ || batch_states() == 1) return true;
+  if (!has_new_extremes_) return true;
+  try {
+    check_arithmetic();
+    if (batch_states() > 1) ask_extremes_again();
+  } catch (...) {
+    extremes_.clear();  // The caller may go on without those states.
+    has_new_extremes_ = false;
+    throw;
+  }
+  has_new_extremes_ = false;
+  return true;
+}
+
+void EventModel::ask_extremes_again() {
   std::set<StateView> distinct;
   for (const Extreme& extreme : extremes_) distinct.insert(extreme.state);
   std::vector<StateView> states(distinct.begin(), distinct.end());
@@ -126,8 +139,6 @@ bool EventModel::confirm_answers(Then /*then*/) {
     EventModel::expand(states[k], again);
     if (!are_alike(*this, first, again)) throw Error(two_answers(*this, states[k]));
   }
-  has_new_extremes_ = false;
-  return true;
 }
 
 std::string_view EventModel::remedy_for_two_answers() const {

@@ -46,6 +46,8 @@ class EventModel : public CheckedModel {
   virtual Outcomes outcomes_of(std::span<const std::int64_t> states, std::size_t first_control,
                                std::size_t end_control) = 0;
   virtual std::string event_name(std::size_t event) const = 0;
+  /// Throws if a function has overflowed at a state that it was asked about, and forgets those.
+  virtual void check_arithmetic() {}
 
  private:
   struct alignas(128) Shard {
@@ -59,6 +61,7 @@ class EventModel : public CheckedModel {
   };
 
   void note_extremes(std::span<const StateView> states);
+  void ask_extremes_again();
   void add_states(std::span<const StateView> states, Batch& out, const Enough& enough = {});
   void add_rows(const Outcomes& outcomes, std::size_t states, std::size_t first_control,
                 std::size_t end_control, Batch& out);

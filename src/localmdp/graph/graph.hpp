@@ -81,6 +81,7 @@ class Graph {
   Rows rows_of(StateId state) const { return rows_of_[state]; }
   std::size_t explored() const { return explored_; }
   bool has_state_limit() const { return max_explored_ != std::numeric_limits<std::size_t>::max(); }
+  void lower_state_limit(std::size_t by) { max_explored_ -= by; }
   std::size_t bytes() const;
 
   /// Tells the model which of these states it has yet to answer for.

@@ -114,7 +114,46 @@ class Cuts {
   CutValues half_;
 };
 
+/// The most that a hint says a frontier state costs at least, or at least more than another.
+double dearest_promise(const Region& region) {
+  const Hints& hints = region.graph().hints();
+  double dearest = 0;
+  for (const StateId state : region.frontier()) {
+    dearest = std::max(dearest, hints.bounds(state).lower);
+    hints.for_each_like(state, [&](const Hints::Like& like) {
+      dearest = std::max(dearest, like.difference.lower);
+    });
+  }
+  return dearest;
+}
+
 }  // namespace
+
+std::optional<double> find_value_below(const Region& region, double least,
+                                       const LinearTuning& tuning, const Limits& limits) {
+  constexpr double kClearlyBelow = 0.02;
+  constexpr double kDearEdge = 1000;  // Times the span of the values.
+  if (std::isinf(least)) return std::nullopt;
+  const double slight = region.is_average() ? slight_discount(region) : 0;
+  CutValues values;
+  const auto value_of = [&](const Cut& cut) -> std::optional<double> {
+    values = solve_cut(region, cut, {}, kClearlyBelow / 100, tuning, limits);
+    const double scale = region.is_average() ? cut.discount : 1;
+    const double margin = kClearlyBelow * (std::abs(least) + cut.discount * cut.toll);
+    if (scale * (values.at_start + values.error) < least - margin) return scale * values.at_start;
+    return std::nullopt;
+  };
+  const std::optional free = value_of({.members = region.size(), .discount = slight});
+  if (!free) return std::nullopt;
+  const auto [low, high] = std::ranges::minmax(values.by_member);
+  // Under the average, the discount must now be too slight to hide a slow drift to the edge.
+  Cut dear{region.size(),
+           kDearEdge * std::max({high - low, std::abs(least), dearest_promise(region)}),
+           1e-4 * slight};
+  if (region.is_average())
+    dear.stop = 100 * std::max(std::abs(least), std::abs(*free)) / dear.discount;
+  return value_of(dear);
+}
 
 std::optional<Breach> find_breach(const Region& region, bool is_lopsided,
                                   const LinearTuning& tuning, const Limits& limits) {

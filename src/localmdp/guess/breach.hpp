@@ -23,4 +23,9 @@ struct Breach {
 std::optional<Breach> find_breach(const Region& region, bool is_lopsided,
                                   const LinearTuning& tuning, const Limits& limits);
 
+/// The optimal cost at the start if the region's edge is very dear, provided that this is clearly
+/// below `least`. It is not for the total.
+std::optional<double> find_value_below(const Region& region, double least,
+                                       const LinearTuning& tuning, const Limits& limits);
+
 }  // namespace localmdp

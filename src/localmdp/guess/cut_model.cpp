@@ -2,8 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
-
-#include "localmdp/support/infinity.hpp"
+#include <optional>
 
 namespace localmdp {
 namespace {
@@ -25,15 +24,12 @@ class CutIteration {
     double size = 0;
     double slowest = 1;
     for (Region::Index i = 0; i < cut_.members; ++i) {
-      Backup best;
-      for (Region::Index row = region_.members()[i].first_row; row < region_.members()[i].end_row;
-           ++row) {
-        if (const Backup own = back_up(i, row, values); own.change < best.change) best = own;
-      }
+      const Backup best = best_at(i, values);
       if (std::isinf(best.change)) return {};
-      region_.arcs().for_each(region_.rows()[best.row], [&](StateId next, double weight) {
-        system_.add(is_inside(next) ? region_.member_of(next) : i, weight / best.pace);
-      });
+      if (best.row)
+        region_.arcs().for_each(region_.rows()[*best.row], [&](StateId next, double weight) {
+          system_.add(is_inside(next) ? region_.member_of(next) : i, weight / best.pace);
+        });
       system_.end_row();
       residual[i] = best.change;
       largest = std::max(largest, std::abs(best.change));
@@ -43,7 +39,21 @@ class CutIteration {
     return {largest / slowest, 0x1p-50 * size / slowest};
   }
 
-  const LinearSystem& system() const { return system_; }
+  LinearSystem& system() { return system_; }
+
+  /// It carries a better control outwards from the start, which a new policy does by a state or
+  /// two.
+  void sweep(std::span<double> values) const {
+    for (Region::Index i = 0; i < cut_.members; ++i) values[i] += best_at(i, values).change;
+  }
+
+  /// Under a horizon: the values with one more step left.
+  std::vector<double> step_back(std::span<const double> values) const {
+    std::vector<double> before(cut_.members);
+    for (Region::Index i = 0; i < cut_.members; ++i)
+      before[i] = values[i] + best_at(i, values).change;
+    return before;
+  }
 
   double at_start(std::span<const double> values) const {
     double mean = 0;
@@ -58,7 +68,7 @@ class CutIteration {
 
  private:
   struct Backup {
-    Region::Index row = 0;
+    std::optional<Region::Index> row{};  // None to stop.
     double change = kInfinity;
     double pace = 1;    // What its cost and its weights are divided by.
     double fading = 1;  // One less the sum of those weights.
@@ -66,6 +76,14 @@ class CutIteration {
 
   bool is_inside(StateId state) const {
     return region_.contains(state) && region_.member_of(state) < cut_.members;
+  }
+
+  Backup best_at(Region::Index member, std::span<const double> values) const {
+    Backup best{.change = cut_.stop - values[member]};
+    for (auto [state, row, end] = region_.members()[member]; row < end; ++row) {
+      if (const Backup own = back_up(member, row, values); own.change < best.change) best = own;
+    }
+    return best;
   }
 
   // In differences, which keep their digits where a slight discount makes the values large.
@@ -87,13 +105,28 @@ class CutIteration {
   LinearSystem system_;
 };
 
+CutValues solve_steps(const Region& region, const Cut& cut, const CutIteration& iteration,
+                      const Limits& limits) {
+  CutValues found;
+  for (std::size_t i = 0; i < cut.members; ++i)
+    found.by_member.push_back(region.graph().terminal_cost(region.members()[i].state));
+  for (std::size_t step = region.first_step(); step < region.model().problem().horizon; ++step) {
+    if (limits.stopped()) return {std::move(found.by_member), 0, kInfinity};
+    found.by_member = iteration.step_back(found.by_member);
+  }
+  found.at_start = iteration.at_start(found.by_member);
+  return found;
+}
+
 }  // namespace
 
 CutValues solve_cut(const Region& region, const Cut& cut, std::span<const double> first,
                     double share, const LinearTuning& tuning, const Limits& limits) {
   constexpr int kMostPolicies = 40;
+  constexpr int kPoliciesBeforeSweeps = 3;
   constexpr double kShrink = 1e-4;
   CutIteration iteration(region, cut, tuning);
+  if (region.has_horizon()) return solve_steps(region, cut, iteration, limits);
   CutValues found{{first.begin(), first.end()}};
   found.by_member.resize(cut.members);
   std::vector<double> correction(cut.members);
@@ -106,6 +139,7 @@ CutValues solve_cut(const Region& region, const Cut& cut, std::span<const double
       return found;
     iteration.system().solve(LinearSystem::Form::plain, correction, kShrink, limits);
     for (std::size_t i = 0; i < cut.members; ++i) found.by_member[i] += correction[i];
+    if (policies >= kPoliciesBeforeSweeps) iteration.sweep(found.by_member);
   }
 }
 

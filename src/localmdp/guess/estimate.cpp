@@ -19,6 +19,18 @@ double way_left(double before, double last) {
   return std::min(before + last, std::max(before / 4, falling));
 }
 
+/// Of the costs of the first members. A constant in all of them must not make an average look
+/// settled.
+double spread_of_costs(const Region& region, std::size_t members) {
+  Interval costs{kInfinity, -kInfinity};
+  for (const Region::Member& member : std::span(region.members().begin(), members)) {
+    for (Region::Index row = member.first_row; row < member.end_row; ++row)
+      costs = {std::min(costs.lower, region.rows()[row].cost),
+               std::max(costs.upper, region.rows()[row].cost)};
+  }
+  return costs.width();
+}
+
 }  // namespace
 
 std::optional<double> settled_value(const Bounds& bounds, std::size_t members,
@@ -38,7 +50,11 @@ std::optional<double> settled_value(const Bounds& bounds, std::size_t members,
   const double half = value_of(members / 2);
   const double value = value_of(members);
   const double left = way_left(std::abs(half - quarter), std::abs(value - half));
-  return left < kSettledEstimate * std::abs(value) ? std::optional(value) : std::nullopt;
+  const double spread =
+      bounds.region().is_average() ? spread_of_costs(bounds.region(), members / 4) : kInfinity;
+  const double allowed = std::min(kSettledEstimate * std::abs(value),
+                                  kSettledEstimate * spread + kDigits * std::abs(value));
+  return left < allowed ? std::optional(value) : std::nullopt;
 }
 
 std::optional<double> kept_within(Interval bounds, double estimate) {

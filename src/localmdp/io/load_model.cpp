@@ -122,7 +122,9 @@ std::unique_ptr<Model> complete(ModelFile file, const std::string& name, const L
       directed.sense = sense = sense.value_or(options.reach ? Sense::maximize : Sense::minimize);
     if (!sense) {
       throw Error((options.reach ? "the least and the greatest chance may differ; give "
-                                 : "the file does not say what its values are; give ") +
+                   : !file.has_values
+                       ? "the least and the greatest time to the goal may differ; give "
+                       : "the file does not say what its values are; give ") +
                   reading.option("sense"));
     }
     if (!file.has_values) count_steps(file.table, name, reading);

@@ -11,14 +11,23 @@
 namespace localmdp {
 namespace {
 
-/// Keeps the ends that are the same as doubles and as decimals of 15 digits, and opens the others.
+/// Whether it is the same as a double and as a decimal of 15 digits.
+bool is_exact(double number) {
+  const double scaled = std::abs(number) < 1e5 ? 1024 * number : number;
+  return std::abs(number) < 1e12 && scaled == std::floor(scaled);
+}
+
+/// Keeps the ends that are exact, and opens the others.
 Interval exact_ends(Interval range) {
-  const auto is_exact = [](double end) {
-    const double scaled = std::abs(end) < 1e5 ? 1024 * end : end;
-    return std::abs(end) < 1e12 && scaled == std::floor(scaled);
-  };
   return {is_exact(range.lower) ? range.lower : -HUGE_VAL,
           is_exact(range.upper) ? range.upper : HUGE_VAL};
+}
+
+Interval exact_quotients(Interval range, double divisor) {
+  const auto quotient = [&](double end) {
+    return std::fma(end / divisor, divisor, -end) == 0 ? end / divisor : HUGE_VAL;
+  };
+  return exact_ends({quotient(range.lower), quotient(range.upper)});
 }
 
 }  // namespace
@@ -39,6 +48,9 @@ Interval known_range(const Problem& problem, Origin origin, bool is_strict) {
   if (!is_strict || origin == Origin::table || problem.cost_error > 0) return values;
   const Interval costs = exact_ends(with_an_end(problem).cost_range);
   if (is_average(problem)) return costs;
+  if (objective_of(problem).in_normal_form().is_total()) return values;
+  if (!problem.rates && problem.alpha < 1 && is_exact(problem.alpha))
+    return intersection(values, exact_quotients(costs, 1 - problem.alpha));
   if (problem.horizon == 0 || problem.alpha < 1) return values;
   const auto steps = static_cast<double>(stages_of(problem));
   return intersection(values, exact_ends({steps * costs.lower, steps * costs.upper}));

@@ -71,6 +71,10 @@ class NumPyModel final : public EventModel {
     return with_python([&] { return functions_.attr("event_name")(event).cast<std::string>(); });
   }
 
+  void check_arithmetic() override {
+    with_python([&] { functions_.attr("check_arithmetic")(); });
+  }
+
   py::handle functions_;
   HintFunction hints_;
 };

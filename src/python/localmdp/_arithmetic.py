@@ -9,6 +9,8 @@ import numpy as np
 from ._containers import Array
 
 _MAY_WRAP = {np.add, np.subtract, np.multiply, np.power, np.square, np.negative, np.matmul}
+_ON_BITS = {np.bitwise_and, np.bitwise_or, np.bitwise_xor}
+_SHIFTS = {np.left_shift, np.right_shift}
 _MOST_KEPT = 1 << 16
 _OTHERS_KEPT = 32
 
@@ -23,11 +25,22 @@ class Finding(enum.IntEnum):
     HARMFUL = 2
 
 
+def _wraps(result: Array, meant: Array) -> bool:
+    """A wrap takes off the whole range of the type, and rounding far less."""
+    return bool((abs(meant - result) > np.iinfo(result.dtype).max / 2).any())
+
+
+def overflowed(plain: Array, in_floats: Array) -> Array:
+    """Where two answers of one function differ as only an overflow makes them."""
+    return np.isfinite(in_floats) & (abs(in_floats) >= 2**31) & ~np.isclose(plain, in_floats)
+
+
 class Careful(Array):
     """An array whose arithmetic gives what its user means. Where that is not what NumPy gives, it
     adds "wraps" or "inverts" to its `findings`. What is computed from it is careful too."""
 
     findings: set[str]
+    bits: Array | None = None  # What NumPy has in its place, if it is `not` for a `~`.
 
     @staticmethod
     def of(given: Any, findings: set[str]) -> Any:
@@ -44,6 +57,13 @@ class Careful(Array):
     def __array_finalize__(self, source: Any) -> None:
         self.findings = getattr(source, "findings", set())
 
+    def astype(self, dtype: Any, *args: Any, **keywords: Any) -> Any:
+        result = np.asarray(self).astype(dtype, *args, **keywords)
+        if result.dtype.kind in "iu" and _wraps(result, meant := np.array(self, float)):
+            self.findings.add("wraps")
+            result = np.trunc(meant)
+        return Careful.of(result, self.findings)
+
     def __array_function__(self, function: Any, types: Any, args: Any, kwargs: Any) -> Any:
         if function is np.prod:  # Its own method would reduce a plain array.
             return np.multiply.reduce(
@@ -53,6 +73,13 @@ class Careful(Array):
 
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **keywords: Any) -> Any:
         plain = [np.asarray(x) if isinstance(x, Careful) else x for x in inputs]
+        if ufunc in _SHIFTS or (
+            ufunc in _ON_BITS and any((x >> 1).any() for x in map(np.int64, plain))
+        ):
+            plain = [
+                y if getattr(x, "bits", None) is None else x.bits
+                for x, y in zip(inputs, plain, strict=True)
+            ]
         if "out" in keywords:
             keywords["out"] = tuple(x if x is None else np.asarray(x) for x in keywords["out"])
         floats = (
@@ -65,8 +92,10 @@ class Careful(Array):
             return Careful.of(result, self.findings)
         if ufunc is np.invert and np.isin(result, (-1, -2)).all():
             self.findings.add("inverts")
-            result = result + 2
-        elif floats and method in ("__call__", "reduce", "accumulate"):
+            negation = Careful.of(np.asarray(result + 2), self.findings)
+            negation.bits = result
+            return negation
+        if floats and method in ("__call__", "reduce", "accumulate"):
             axis = {"axis": keywords["axis"]} if "axis" in keywords else {}
             with np.errstate(all="ignore"):
                 meant = (
@@ -74,8 +103,7 @@ class Careful(Array):
                     if ufunc is np.left_shift
                     else getattr(ufunc, method)(*floats, **axis).reshape(np.shape(result))
                 )
-            # A wrap takes off the whole range of the type, and rounding far less.
-            if (abs(meant - result) > np.iinfo(result.dtype).max / 2).any():
+            if _wraps(result, meant):
                 self.findings.add("wraps")
                 result = meant
         return Careful.of(result, self.findings)
@@ -96,10 +124,12 @@ class Sample:
             self._thin()
 
     def check(self, examine: Callable[[Point], Finding]) -> None:
-        """A wrap that does no harm far out may do some nearer by, so then the others follow."""
+        """Examines the states since the last call. A wrap that does no harm far out may do some
+        nearer by, so then the others follow."""
         if not self._kept:
             return
         far, others = (set(map(tuple, states.T.tolist())) for states in self._thin())
+        self._kept = []
         worst = Finding.NONE
         with np.errstate(all="ignore"):
             for states in far, others - far:
@@ -108,7 +138,7 @@ class Sample:
                         return
                 if worst == Finding.NONE:
                     break
-        self._passed = far
+        self._passed = far if len(self._passed) > _MOST_KEPT else self._passed | far
 
     def _thin(self) -> list[Array]:
         states = np.concatenate(self._kept, axis=1) if len(self._kept) > 1 else self._kept[0]

@@ -3,12 +3,12 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from . import _containers, _core
-from ._arithmetic import Careful, Finding, Point, Sample
+from ._arithmetic import Careful, Finding, Point, Sample, overflowed
 from ._containers import Array, FormError, Listed
 from ._coordinates import Coordinates, point_of
 from ._core import Error
@@ -20,6 +20,7 @@ from ._terms import Ends, Hints, Terms, hints_by_key
 MOST_PAIRS = 10**9
 _CALLS_WITH_A_CHECK = (1, 2, 4, 16)
 _PAIRS_CHECKED = 4096
+_ANSWERED_BY = "chances", "allowed", "cost_rate"  # The first parts of `_outcomes_of`.
 
 # What Python and NumPy say when code for single numbers meets an array.
 _FOR_SINGLE_NUMBERS = re.compile(
@@ -102,20 +103,23 @@ class EventModel(Model):
     def _terminal_costs(self, given: Any) -> Callable[[Any], list[float]]:
         if not callable(given):
             return super()._terminal_costs(given)
-        return _TerminalCosts(given, self._borrowed[0].names.pattern)
+        evaluation = self._borrowed[0]
+        evaluation.ending = _TerminalCosts(given, evaluation.names.pattern, evaluation.doubts)
+        return cast(_TerminalCosts, evaluation.ending)
 
     def _check_answers(self) -> None:
-        evaluation, ending = self._borrowed[0], getattr(self, "_terminal_reader", None)
-        evaluation.sample.check(evaluation.examine)
-        if isinstance(ending, _TerminalCosts):
-            ending.sample.check(ending.examine)
+        evaluation = self._borrowed[0]
+        evaluation.check_arithmetic()
+        for doubt in evaluation.doubts[:1]:
+            evaluation.doubts.clear()
+            _containers.warn(doubt)
 
 
 class _TerminalCosts:
     """What the compiled part calls for a `terminal_cost` that is a function."""
 
-    def __init__(self, function: Callable[[Any], Any], pattern: Any) -> None:
-        self.function, self.pattern = function, pattern
+    def __init__(self, function: Callable[[Any], Any], pattern: Any, doubts: list[str]) -> None:
+        self.function, self.pattern, self.doubts = function, pattern, doubts
         self.sample = Sample()
 
     def __call__(self, points: Array) -> list[float]:
@@ -134,7 +138,7 @@ class _TerminalCosts:
             return Finding.NONE  # It takes only plain arrays.
         if not findings or _are_alike(self._ask(np.array([point])), meant):
             return Finding.HARMLESS if findings else Finding.NONE
-        return _report({"terminal_cost": findings}, self._place(list(point)))
+        return _report({"terminal_cost": findings}, self._place(list(point)), self.doubts)
 
     def _place(self, point: list[int]) -> str:
         return f"state {_containers.like(self.pattern, point)!r}"
@@ -176,15 +180,19 @@ def _mixing(name: str, place: str, what: str) -> Error:
     )
 
 
-def _report(found: Mapping[str, set[str]], place: str) -> Finding:
+def _overflow(names: Iterable[str], place: str) -> Error:
+    return Error(
+        f"{' or '.join(names)}: {place}: a whole number overflows, and wraps round without a "
+        "warning. Compute it in floats, as in 2.0**n in place of 2**n"
+    )
+
+
+def _report(found: Mapping[str, set[str]], place: str, doubts: list[str]) -> Finding:
     """For findings of careful arrays that have changed an answer."""
     if names := [name for name, findings in found.items() if "wraps" in findings]:
-        raise Error(
-            f"{' or '.join(names)}: {place}: a whole number overflows, and wraps round without a "
-            "warning. Compute it in floats, as in 2.0**n in place of 2**n"
-        )
+        raise _overflow(names, place)
     names = [name for name, findings in found.items() if findings]
-    _containers.warn(
+    doubts.append(
         f"{' or '.join(names)}: {place}: ~ turns the whole numbers 0 and 1 into -1 and -2, which "
         "are both true. For `not`, write np.logical_not"
     )
@@ -234,6 +242,15 @@ class _Evaluation:
         self.parse_state = names.parse_state
         self._calls = 0
         self.sample = Sample()
+        self.ending: _TerminalCosts | None = None
+        self.doubts: list[str] = []  # The first is a warning at the end of the question.
+
+    def check_arithmetic(self) -> None:
+        try:
+            self.sample.check(self.examine)
+        finally:
+            if self.ending is not None:
+                self.ending.sample.check(self.ending.examine)
 
     def event_name(self, event: int) -> str:
         return written(self.events.values[event])
@@ -268,18 +285,26 @@ class _Evaluation:
         state, count = np.reshape(point, (-1, 1, 1, 1)), len(self.controls.values)
         most = min(count, max(1, _PAIRS_CHECKED // len(self.events.values)))
         found: dict[str, set[str]] = defaultdict(set)
+        place = f"state {_containers.like(self.names.pattern, list(point))!r}"
         for first in {0, count - most}:
-            try:
-                meant = self._answers(state, first, first + most, found)
-            except Exception:
-                return Finding.NONE  # It takes only plain arrays.
-            if any(found.values()) and not _are_alike(
-                _outcomes_of(self._answers(state, first, first + most)), _outcomes_of(meant)
-            ):
-                return _report(
-                    found, f"state {_containers.like(self.names.pattern, list(point))!r}"
-                )
+            part = first, first + most
+            if (plain := self._attempt(state, *part)) is None:
+                return Finding.NONE
+            meant = self._attempt(state, *part, found)
+            if meant is not None and any(found.values()) and not _are_alike(plain, meant):
+                return _report(found, place, self.doubts)
+            # Floats also pass where a function turns its arrays into plain ones.
+            meant = self._attempt(state.astype(float), *part)
+            if meant is not None and (rows := overflowed(plain, meant).any(axis=(0, 2))).any():
+                name = (*_ANSWERED_BY, "step")[min(int(rows.argmax()), len(_ANSWERED_BY))]
+                raise _overflow([name], place)
         return Finding.HARMLESS if any(found.values()) else Finding.NONE
+
+    def _attempt(self, *asked: Any) -> Array | None:
+        try:
+            return _outcomes_of(self._answers(*asked))
+        except Exception:
+            return None  # It does not take such arrays.
 
     def _answers(
         self, states: Array, first: int, end: int, found: dict[str, set[str]] | None = None

@@ -16,10 +16,10 @@ from ._terms import Ends
 
 _FORM = "P[state][action] must be a list of (probability, next state, reward, terminated)"
 
+_RESETS = {"Autoreset", "AutoResetWrapper"}
 # Gymnasium's wrappers that leave rewards, actions and observations as they are.
 _HARMLESS = {
-    "Autoreset",
-    "AutoResetWrapper",
+    *_RESETS,
     "EnvCompatibility",
     "HumanRendering",
     "Monitor",
@@ -92,6 +92,10 @@ def _warn_of_episodes(model: Model, layers: list[Any], ends: bool) -> None:
         warn(
             f"TimeLimit cuts an episode after {min(limits)} steps, which the {model.criterion} "
             f"leaves out; for the return of an episode, give horizon={min(limits)}"
+        )
+    elif steps is not None and ends and any(type(x).__name__ in _RESETS for x in layers):
+        warn(
+            f"the {model.criterion} is over one episode; Autoreset, which starts the next, is left out"
         )
     elif model.criterion == "average" and (ends or limits):
         effect = "one that ends counts as 0 from then on" if ends else "TimeLimit does not cut it"

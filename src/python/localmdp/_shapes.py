@@ -34,7 +34,8 @@ def check_by_step(shape: tuple[int, ...], horizon: int, names: Names) -> None:
     if shape[0] != horizon and not fits_states and (horizon in shape[1:] or starts_with_states):
         raise Error(
             f"the table by step has the shape {shape}, and seems to be transposed: the step comes "
-            f"first, so {wanted} is wanted. Give table.T, or np.moveaxis(table, -1, 0)"
+            f"first, so {wanted} is wanted. Give table.T or np.moveaxis(table, -1, 0), or "
+            f"table[:{horizon}] if it has steps to spare"
         )
     if shape[0] > horizon or (states is not None and not fits_states):
         _containers.warn(f"the table by step has the shape {shape}, but the model takes {wanted}")
