@@ -134,9 +134,8 @@ def time_line() -> None:
 
     name = "two queues in tandem at a load of 0.98, under the average"
     own, small = best_of_three(lambda: bound(200)), best_of_three(lambda: bound(63))
-    print(
-        f"{name}\t40,401 states\t{own}\tSciPy's sparse LU\t{best_of_three(lambda: line_by_scipy(200))}"
-    )
+    other = best_of_three(lambda: line_by_scipy(200))
+    print(f"{name}\t40,401 states\t{own}\tSciPy's sparse LU\t{other}")
     print(f"{name}\t40,401 states\t{own}\t4,096 states\t{small}")
 
 
@@ -154,9 +153,8 @@ def time_heavy_queue() -> None:
 
     own = best_of_three(lambda: bound(10**9, marginals=(0, None), hints=way_back))
     other = best_of_three(lambda: bound(50_000))
-    print(
-        f"a queue at a load of 0.999, under the average\twith promises\t{own}\tcapped at 50,000\t{other}"
-    )
+    name = "a queue at a load of 0.999, under the average"
+    print(f"{name}\twith promises\t{own}\tcapped at 50,000\t{other}")
 
 
 if __name__ == "__main__":

@@ -94,9 +94,7 @@ def _warn_of_episodes(model: Model, layers: list[Any], ends: bool) -> None:
             f"leaves out; for the return of an episode, give horizon={min(limits)}"
         )
     elif steps is not None and ends and any(type(x).__name__ in _RESETS for x in layers):
-        warn(
-            f"the {model.criterion} is over one episode; Autoreset, which starts the next, is left out"
-        )
+        warn(f"the {model.criterion} is over one episode; Autoreset is left out")
     elif model.criterion == "average" and (ends or limits):
         effect = "one that ends counts as 0 from then on" if ends else "TimeLimit does not cut it"
         warn(
