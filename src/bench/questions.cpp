@@ -55,10 +55,10 @@ void other_questions(Sheet& sheet, const std::filesystem::path& instances) {
            {"`bound`", busy.ours()});
   for (const auto& [name, rule] : kRules) {
     const auto file = instances / (std::string(name) + ".yaml");
-    const Subject plain(name, file, {.settings = {"hints=false"}});
+    const Subject given(name, file, {});
     add_pair(sheet, name,
-             {"`solve`", effort_of([&](const Options& to) { return solve(*plain.model, to); })},
-             {"`bound`, no hints", plain.ours()});
+             {"`solve`", effort_of([&](const Options& to) { return solve(*given.model, to); })},
+             {"`bound`", given.ours()});
     const auto model = load_model(file);
     const Policy policy = load_policy(*model, rule);
     add_pair(

@@ -1,6 +1,15 @@
 import numpy as np
 import pytest
-from known import OPTIMAL, RULE, admission, admission_controls, admission_values, below, encloses
+from known import (
+    OPTIMAL,
+    RULE,
+    admission,
+    admission_controls,
+    admission_values,
+    below,
+    encloses,
+    instance,
+)
 
 import localmdp
 
@@ -134,3 +143,13 @@ def test_the_online_solver_answers_along_a_path(queue):
         assert encloses(step, OPTIMAL[state]) and encloses(step.policy, RULE[state])
         assert (step.control, step.best) == (below(5)(state), "admit")
     assert step.added == 0
+
+
+def test_solve_takes_hints_for_its_lower_bound_and_its_table_needs_none():
+    model = instance("eight-machines")
+    solution = localmdp.solve(model)
+    assert solution.states < 2 * localmdp.bound(model).states
+    plain = instance("eight-machines", settings={"hints": False})
+    followed = localmdp.bound(plain, solution.policy, gap=1e-6)
+    assert "hints" not in followed.trusted
+    assert solution.lower <= followed.upper and followed.lower <= solution.upper

@@ -15,10 +15,12 @@ namespace {
 
 class TableRun {
  public:
-  TableRun(Model& model, const Options& options)
+  /// Where every state is to be solved, hints would save none.
+  TableRun(Model& model, const Options& options, Where where)
       : options_(options),
         witness_(model, Optimal{}),
-        solver_(Region(witness_.model(), Optimal{}, {.for_table = true}),
+        solver_(Region(witness_.model(), Optimal{},
+                       {.for_table = true, .unlinked = where == Where::everywhere}),
                 tuning_of(options).search) {
     solver_.epilogue = [this] { return cost_of_table(solver_.proven(), rehearsal_); };
   }
@@ -78,7 +80,7 @@ class TableRun {
 };
 
 Solution solve_at_start(Model& model, const Options& options, Probe& probe) {
-  TableRun run(model, options);
+  TableRun run(model, options, Where::at_start);
   const Status status = run.solver().run(options).status;
   // The run has looked after the states that matter at the start. Where it is cheap, do the rest.
   if (!is_limit(status) && run.solver().is_small() && run.solver().region().is_discounted())
@@ -88,7 +90,7 @@ Solution solve_at_start(Model& model, const Options& options, Probe& probe) {
 
 Solution solve_everywhere(Model& model, const Options& options, std::span<const StateKey> also_from,
                           Probe& probe) {
-  TableRun run(model, options);
+  TableRun run(model, options, Where::everywhere);
   for (const StateKey& state : also_from) run.solver().proven().cover(state);
   if (!model.is_finite()) {
     // If a limit ends the rest, the table is at least good at the start.

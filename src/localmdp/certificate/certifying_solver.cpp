@@ -45,8 +45,9 @@ Interval given_at(const Region& region, StateId state) {
 }
 
 /// The links that a state's bounds may rest on: for each side the best, if the bound is no better.
-std::vector<const Hints::Like*> supporting_links(const Bounds& bounds, StateId state) {
-  std::array<const Hints::Like*, 2> best{};
+std::vector<Hints::Like> supporting_links(const Bounds& bounds, StateId state) {
+  std::vector<Hints::Like> links;
+  std::array<std::size_t, 2> best{SIZE_MAX, SIZE_MAX};
   Pair most{0, 0};
   bounds.region().for_each_link(state, [&](const Hints::Like& link) {
     const Pair gains =
@@ -54,12 +55,15 @@ std::vector<const Hints::Like*> supporting_links(const Bounds& bounds, StateId s
     for (const int side : {kLower, kUpper}) {
       if (!(gains[side] >= most[side])) continue;
       most[side] = gains[side];
-      best[static_cast<std::size_t>(side)] = &link;
+      best[static_cast<std::size_t>(side)] = links.size();
     }
+    links.push_back(link);
   });
-  std::vector links{best[kLower], best[kUpper] != best[kLower] ? best[kUpper] : nullptr};
-  std::erase(links, nullptr);
-  return links;
+  std::vector<Hints::Like> supporting;
+  if (best[kLower] != SIZE_MAX) supporting.push_back(links[best[kLower]]);
+  if (best[kUpper] != SIZE_MAX && best[kUpper] != best[kLower])
+    supporting.push_back(links[best[kUpper]]);
+  return supporting;
 }
 
 /// Each successor of a member that another state stands for, with that one.
@@ -231,8 +235,8 @@ void CertifyingSolver::write_likes(std::ostream& out) const {
             state, [&](const Hints::Like& link) { add(state, link.anchor, link.difference); });
       continue;
     }
-    for (const Hints::Like* link : supporting_links(solver_.proven(), state))
-      add(state, link->anchor, link->difference);
+    for (const Hints::Like& link : supporting_links(solver_.proven(), state))
+      add(state, link.anchor, link.difference);
   }
   out << "],\n ";
 }

@@ -9,8 +9,9 @@ Region::Region(Model& model, const Query& query, Setup setup, std::shared_ptr<Gr
     : objective_(objective_of(model.problem())),
       first_step_(setup.first_step),
       owns_graph_(!shared),
-      takes_all_hints_(std::holds_alternative<Optimal>(query) &&
-                       (!setup.for_table || is_undiscounted())),
+      takes_likes_(std::holds_alternative<Optimal>(query) &&
+                   (!setup.unlinked || is_undiscounted())),
+      takes_all_hints_(takes_likes_ && (!setup.for_table || is_undiscounted())),
       takes_merges_(takes_all_hints_ && !setup.unmerged),
       graph_(shared
                  ? std::move(shared)
@@ -32,6 +33,7 @@ Region::Region(Model& model, const Query& query, Setup setup, std::shared_ptr<Gr
 Region::Region(const Region& whole, Graph graph)
     : objective_(whole.objective_),
       owns_graph_(whole.owns_graph_),
+      takes_likes_(whole.takes_likes_),
       takes_all_hints_(whole.takes_all_hints_),
       takes_merges_(whole.takes_merges_),
       graph_(std::make_shared<Graph>(std::move(graph))),
@@ -169,11 +171,11 @@ bool Region::is_anchored(StateId state, bool from_above) const {
                       (is_average() ? has_met(like.anchor) : contains(like.anchor)) &&
                       std::isfinite(from_above ? like.difference.upper : like.difference.lower));
   });
-  return found && takes_all_hints_;
+  return found && (from_above ? takes_all_hints_ : takes_likes_);
 }
 
 void Region::meet(StateId state, StateId parent) {
-  if (takes_all_hints_) graph_->hear_likes(state, parent);
+  if (takes_likes_) graph_->hear_likes(state, parent);
   if (has_horizon() && parent == Graph::kNoState) {
     earliest_[state] = static_cast<Index>(first_step_);
   }

@@ -12,14 +12,14 @@
 
 #include "localmdp/graph/graph.hpp"
 #include "localmdp/mdp/selector.hpp"
+#include "localmdp/support/infinity.hpp"
 
 namespace localmdp {
 
 /// Where a region departs from what its model and its query say.
 struct Setup {
-  /// J* is bounded with no more hints than a policy may use. Its upper bounds then hold for the
-  /// controls that support them, whatever is done elsewhere. The average and the total need no such
-  /// care.
+  /// No hint bounds J* from above. Its upper bounds then hold for the controls that support them,
+  /// whatever is done elsewhere. The average and the total need no such care.
   bool for_table = false;
   /// i0 is one state, even if the model's start is spread.
   bool one_start = false;
@@ -29,6 +29,8 @@ struct Setup {
   std::optional<StateView> start{};
   /// Arcs lead to the successors themselves, and not to states that are said to be the same.
   bool unmerged = false;
+  /// With `for_table`: `like` hints do not bound J* from below either.
+  bool unlinked = false;
 };
 
 /// For one value: the states Ŝ (the members), their successors (the frontier), and the rows that
@@ -64,8 +66,8 @@ class Region {
   bool is_known_to_end() const { return has_horizon() || model().is_finite(); }
   Model& model() const { return graph_->model(); }
   const Query& query() const { return selector_.query(); }
-  /// Whether its value is J* as the hints speak of it. Only then are merges, `like` hints and
-  /// hinted upper bounds used.
+  /// Whether its value is J* as the hints speak of it. Only then are merges used, and hints
+  /// that bound it from above.
   bool takes_all_hints() const { return takes_all_hints_; }
   /// Whether a policy lets some member take any of several controls. (U) then takes the worst.
   bool leaves_controls_open() const { return open_; }
@@ -116,13 +118,15 @@ class Region {
   /// The same for a row that it takes at this state.
   Mix mix_of(StateId state, Index row) const;
 
-  bool has_links() const { return takes_all_hints_ && graph_->hints().has_likes(); }
+  bool has_links() const { return takes_likes_ && graph_->hints().has_likes(); }
   /// A link is a `like` hint whose anchor became a member before its state did. So links alone
-  /// form no cycle. The region must have links.
+  /// form no cycle. The region must have links. `visit` gets a copy of the hint.
   template <class Visit>
   void for_each_link(StateId state, Visit visit) const {
-    graph_->hints().for_each_like(state, [&, own = member_of_[state]](const Hints::Like& like) {
-      if (const Index anchor = rank(like.anchor); anchor < own && anchor < kFrontier) visit(like);
+    graph_->hints().for_each_like(state, [&, own = member_of_[state]](Hints::Like like) {
+      if (const Index anchor = rank(like.anchor); anchor >= own || anchor >= kFrontier) return;
+      if (!takes_all_hints_) like.difference.upper = kInfinity;
+      visit(like);
     });
   }
 
@@ -187,6 +191,7 @@ class Region {
   Objective objective_;
   std::size_t first_step_ = 0;
   bool owns_graph_;
+  bool takes_likes_;  // At least for the lower bound.
   bool takes_all_hints_;
   bool takes_merges_;
   std::shared_ptr<Graph> graph_;

@@ -150,7 +150,8 @@ double Bounds::most_loss(const Bounds& optimal) const {
 void Bounds::check_promises() const {
   region_.graph().check_rate_of_growth();
   const Hints& hints = region_.graph().hints();
-  const bool has_relations = region_.takes_all_hints() && (hints.has_likes() || hints.has_merges());
+  const bool has_relations =
+      region_.has_links() || (region_.takes_all_hints() && hints.has_merges());
   const auto says = [&](Interval difference) {
     if (!region_.is_average()) return difference;
     return Interval{std::isinf(difference.lower) ? -kInfinity : 0,

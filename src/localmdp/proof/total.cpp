@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <atomic>
 #include <cmath>
+#include <optional>
 
 #include "localmdp/graph/ways.hpp"
 #include "localmdp/mdp/sign.hpp"
@@ -159,16 +160,16 @@ void Bounds::complete_total(int side, GainProof& guess) const {
                                                  : promised_[state])[side];
   }
   for (const StateId state : region_.has_links() ? region_.frontier() : std::vector<StateId>()) {
-    const Hints::Like* best = nullptr;
+    std::optional<Hints::Like> best;
     region_.for_each_link(state, [&](const Hints::Like& link) {
       const double anchor = guess.gain[link.anchor];
       const double offer = across(Pair{anchor, anchor}, link.difference)[side];
       if (!std::isfinite(offer) || kOutward[side] * offer >= kOutward[side] * guess.gain[state])
         return;
       guess.gain[state] = offer;
-      best = &link;
+      best = link;
     });
-    if (best == nullptr) continue;
+    if (!best) continue;
     guess.links.push_back({state, best->anchor, as_pair(best->difference)[side]});
     guess.reliance = guess.reliance | Reliance{best->by_marginals == 0, best->by_marginals != 0};
   }

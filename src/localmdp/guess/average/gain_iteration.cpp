@@ -89,8 +89,7 @@ GainIteration::Outcome GainIteration::solve(std::span<const Node> nodes, double 
     const double allowed = tolerance(gain_);
     const auto [narrows, gains] = records.add(outcome.error, gain_, allowed);
     idle = gains ? 0 : idle + 1;
-    if (!(outcome.error > allowed) || step >= tuning_.most_policies + std::ssize(nodes) ||
-        idle > (turned_ > 0 ? 3 : 1) * tuning_.idle_policies || limits.stopped())
+    if (!(outcome.error > allowed) || is_in_vain(nodes, step, idle) || limits.stopped())
       return outcome;
     // If no control turns, only a rough solve keeps the error from falling.
     if (!gains || (!narrows && turned_ == 0)) shrink = std::max(1e-10, shrink / 10);
@@ -105,10 +104,19 @@ GainIteration::Outcome GainIteration::solve(std::span<const Node> nodes, double 
     // Damping that exceeds a slow rate can make two policies take turns for ever.
     damping *= gains ? 0.7 : 0.1;
     // So can a sweep, where rates differ widely.
-    const int sweeps = system_.is_factorized() ? kSweepsPerFactorization : 1;
-    for (int k = 0; k < sweeps && 3 * idle < tuning_.idle_policies; ++k)
-      sweep(nodes, (step + k) % 2 == 0);
+    if (3 * idle < tuning_.idle_policies) sweep_after_solve(nodes, step);
   }
+}
+
+/// `idle` of the last steps have gained nothing.
+bool GainIteration::is_in_vain(std::span<const Node> nodes, int step, int idle) const {
+  return step >= tuning_.most_policies + std::ssize(nodes) ||
+         idle > (turned_ > 0 ? 3 : 1) * tuning_.idle_policies;
+}
+
+void GainIteration::sweep_after_solve(std::span<const Node> nodes, int step) {
+  const int sweeps = system_.is_factorized() ? kSweepsPerFactorization : 1;
+  for (int k = 0; k < sweeps; ++k) sweep(nodes, (step + k) % 2 == 0);
 }
 
 /// A node keeps its row unless another is better beyond the noise. Returns the least residual.

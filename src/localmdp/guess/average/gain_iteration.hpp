@@ -75,6 +75,8 @@ class GainIteration {
   double choose_rows(std::span<const Node> nodes);
   double best_recurrent_class(std::span<const Node> nodes, std::vector<Node>& best);
   bool evaluate(Node reference, double damping, Shrink shrink, const Limits& limits);
+  bool is_in_vain(std::span<const Node> nodes, int step, int idle) const;
+  void sweep_after_solve(std::span<const Node> nodes, int step);
   void sweep(std::span<const Node> nodes, bool backwards);
 
   const JumpModel& model_;

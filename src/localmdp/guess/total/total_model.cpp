@@ -1,6 +1,7 @@
 #include "localmdp/guess/total/total_model.hpp"
 
 #include <cmath>
+#include <optional>
 
 namespace localmdp {
 namespace {
@@ -26,7 +27,7 @@ void add_link(StateId anchor, double difference, TotalModel& model) {
 /// An upper bound may take any link. A lower one takes the greatest, which a least sum cannot find.
 void add_links(const Region& region, StateId state, int side, std::span<const double> guesses,
                TotalModel& model) {
-  const Hints::Like* best = nullptr;
+  std::optional<Hints::Like> best;
   double most = model.stops.back();
   region.for_each_link(state, [&](const Hints::Like& link) {
     const double difference = as_pair(link.difference)[side];
@@ -37,10 +38,10 @@ void add_links(const Region& region, StateId state, int side, std::span<const do
                           ? guesses[link.anchor]
                           : 0);
     if (!(offer > most && offer < kInfinity)) return;
-    best = &link;
+    best = link;
     most = offer;
   });
-  if (best == nullptr) return;
+  if (!best) return;
   add_link(best->anchor, best->difference.lower, model);
   model.stops.back() = kInfinity;
 }
