@@ -100,13 +100,13 @@ fuzz: ## Fuzz each reader for ten minutes (FUZZ_SECONDS=600)
 	@cmake --build $(BUILD)-fuzz -j $(JOBS) --target fuzzer
 	scripts/fuzz $(BUILD)-fuzz $(FUZZ_SECONDS) $(JOBS)
 
-bench: all ## Measure speed and memory against the baselines (ONLY=NAME for one group)
+bench: all ## Measure speed and memory (ONLY=TABLE for one; BESIDE=COMMIT to compare with that)
 	@$(call configure_with_python)
 	@cmake --build $(BUILD) -j $(JOBS) --target _core
 	@scripts/require-python-tools $(BUILD) bench
 	@for peer in $$(grep -v '^#' scripts/requirements-peers.txt); do \
 		$(PYTHON) -m pip install --quiet --disable-pip-version-check $$peer || true; done
-	$(IN_PLACE) PYTHON=$(PYTHON) $(BIN)/bench configs/instances $(OUT) $(ONLY)
+	$(PYTHON) -B src/bench/main.py $(BUILD) $(OUT) --only "$(ONLY)" --beside "$(BESIDE)"
 
 refresh: reproduce ## Copy the results to paper/ and tests/reference/
 	cp $(OUT)/report.md $(OUT)/figure?.svg $(OUT)/beyond-*.svg paper/

@@ -23,9 +23,15 @@ add_library(output STATIC ${sources})
 target_link_libraries(output PUBLIC answers CLI11::CLI11)
 compile_by_folder(output)
 
+# What only the paper needs: Theorem 1, neighborhoods and diving.
+file(GLOB sources CONFIGURE_DEPENDS experiments/paper/*.cpp)
+add_library(paper STATIC ${sources})
+target_link_libraries(paper PUBLIC localmdp fmt::fmt)
+compile_by_folder(paper)
+
 file(GLOB sources CONFIGURE_DEPENDS experiments/common/*.cpp)
 add_library(experiment STATIC ${sources})
-target_link_libraries(experiment PUBLIC output)
+target_link_libraries(experiment PUBLIC output paper)
 target_compile_options(experiment PUBLIC -O0)  # The work is in the library; this builds sooner.
 compile_by_folder(experiment)
 
@@ -43,9 +49,7 @@ function(add_app name place library)
 endfunction()
 
 add_app(localmdp cli output)
-add_app(bench bench output)
-target_compile_definitions(bench_app PRIVATE
-                           LOCALMDP_BENCH_SCRIPTS="${CMAKE_CURRENT_SOURCE_DIR}/bench/python")
+add_app(baselines bench/baselines output)
 foreach(name table1 table2 figure1 figure2 figure3 beyond census report classics)
   add_app(${name} experiments/${name} experiment)
 endforeach()

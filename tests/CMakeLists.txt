@@ -30,7 +30,7 @@ add_tests(other_tests ${others})
 add_executable(localmdp_tests main.cpp)
 add_dependencies(localmdp_tests apps)
 target_link_libraries(localmdp_tests PRIVATE -Wl,--whole-archive property_tests other_tests
-                      -Wl,--no-whole-archive output test_needs)
+                      -Wl,--no-whole-archive output paper test_needs)
 gtest_discover_tests(localmdp_tests DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 600)
 
 # The property tests, on a solver that ThreadSanitizer watches. `make sanitize` builds and runs it.

@@ -5,7 +5,7 @@
 #include <fmt/ranges.h>
 
 #include "localmdp/mdp/objective.hpp"
-#include "localmdp/solver/option_table.hpp"
+#include "localmdp/options/option_table.hpp"
 #include "localmdp/support/suggest.hpp"
 #include "localmdp/text/number.hpp"
 #include "output/application.hpp"

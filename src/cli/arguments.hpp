@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "localmdp/io/load_model.hpp"
-#include "localmdp/solver/options.hpp"
+#include "localmdp/options/options.hpp"
 #include "output/policy_map.hpp"
 
 namespace localmdp::app {

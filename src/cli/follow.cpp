@@ -2,6 +2,7 @@
 
 #include "cli/invocation.hpp"
 #include "cli/line_input.hpp"
+#include "localmdp/mdp/objective.hpp"
 
 namespace localmdp::app {
 namespace {
@@ -16,7 +17,7 @@ void show_step(Invocation& run, const Model& model, const Step& step) {
 Status answer_given_states(Invocation& run, Model& model, OnlineSolver& solver) {
   LineInput input(*run.arguments.states_from, run.stop);
   Status weakest = Status::gap_reached;
-  const std::size_t horizon = model.problem().horizon > 0 ? model.problem().horizon : SIZE_MAX;
+  const std::size_t horizon = step_limit(model.problem());
   for (Step step{1, {}, {}};
        step.number <= std::min(horizon, run.arguments.steps.value_or(SIZE_MAX)); ++step.number) {
     const auto name = input.next();

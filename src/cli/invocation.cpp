@@ -6,8 +6,8 @@
 #include <fmt/format.h>
 
 #include "cli/policy_plot.hpp"
-#include "localmdp/mdp/rule.hpp"
-#include "localmdp/solver/limits.hpp"
+#include "localmdp/mdp/policies/rule.hpp"
+#include "localmdp/options/limits.hpp"
 #include "output/gnuplot.hpp"
 #include "output/phrases.hpp"
 
@@ -95,7 +95,7 @@ Options Invocation::options(bool traced) {
 }
 
 void Invocation::confirm_answers() {
-  confirmed_ = !model_ || localmdp::confirm_answers(*model_, Then::finish);
+  confirmed_ = !model_ || oracle_of(*model_)->confirm_answers(Then::finish);
   for (const Policy& policy : policies_)
     confirmed_ = rule_of(policy)->confirm_answers(Then::finish) && confirmed_;
 }
@@ -113,7 +113,7 @@ bool Invocation::show(const Report& report) {
       warning.is_string() && warning != warned_)
     warn(warned_ = warning);
   unread_ = !print(arguments.json ? report.json.dump(-1, ' ', false, Json::error_handler_t::replace)
-                                  : report.text);
+                                  : report.text());
   return !unread_;
 }
 

@@ -25,7 +25,7 @@ class Invocation {
   Model& load() { return load(arguments.load); }
   /// Loads the policies, and starts their programs.
   const std::vector<Policy>& load_policies();
-  /// The same, as one chain.
+  /// The policies that were named, as one chain.
   const Query& load_query();
 
   /// The user's, with progress going to the terminal, and to the trace if `traced`.

@@ -1,7 +1,7 @@
 // The facts about the whole instance that Section 6 states: its size, its shape and J*(i0).
 #include "experiments/common/experiment.hpp"
+#include "experiments/paper/neighborhood.hpp"
 #include "localmdp/analysis/bound.hpp"
-#include "localmdp/analysis/neighborhood.hpp"
 
 namespace localmdp::app {
 namespace {

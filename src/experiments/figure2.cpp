@@ -1,8 +1,8 @@
 // Figure 2: fixed policy diving, beside the plain run.
 #include "experiments/common/curve.hpp"
 #include "experiments/common/experiment.hpp"
+#include "experiments/paper/diving.hpp"
 #include "localmdp/analysis/bound.hpp"
-#include "localmdp/analysis/diving.hpp"
 #include "localmdp/text/csv_writer.hpp"
 
 namespace localmdp::app {

@@ -54,7 +54,7 @@ Json figure3(Experiment& experiment) {
   const Walk shown = walk(experiment, seed, experiment.options("path"));
   experiment.add_figure("figure3", shown.csv, {});
 
-  // The same rule as on the plotted path. CLP would take hours for all the seeds.
+  // These paths take the rule of the plotted one. CLP would take hours for all the seeds.
   Options spread = experiment.options("spread over seeds");
   const bool reusable = std::exchange(spread.engine, EngineKind::native) == EngineKind::native;
   std::string csv = csv_row("seed", "first_five", "total", "share");

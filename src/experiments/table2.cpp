@@ -2,7 +2,7 @@
 #include <cmath>
 
 #include "experiments/common/experiment.hpp"
-#include "localmdp/analysis/neighborhood.hpp"
+#include "experiments/paper/neighborhood.hpp"
 #include "localmdp/text/csv_writer.hpp"
 #include "output/wording.hpp"
 

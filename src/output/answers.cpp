@@ -79,21 +79,22 @@ Report report(const Model& model, const Query& query, const Result& result) {
   const std::string status = status_with_gap(result.status, result.bounds);
   const std::string sentence = fmt::format("{} {}.{}", subject, lies_in(model, result.bounds),
                                            caveat(model, result.trusted));
-  Report own{{{"lower", result.bounds.lower},
-              {"upper", result.bounds.upper},
-              {"states", result.states},
-              {"status", to_string(result.status)},
-              {"query", kind_of(query)},
-              {"state", start_json(model)},
-              {"hint_work", model.hint_work()},
-              {"trusted", result.trusted},
-              {"seconds", result.seconds},
-              {"sentence", sentence}},
-             fmt::format("{}{}\n{}", heading(model, status, result),
-                         model.hint_work() > 0
-                             ? ", " + grouped(model.hint_work()) + " table entries for hints"
-                             : "",
-                         sentence)};
+  Report own{
+      {{"lower", result.bounds.lower},
+       {"upper", result.bounds.upper},
+       {"states", result.states},
+       {"status", to_string(result.status)},
+       {"query", kind_of(query)},
+       {"state", start_json(model)},
+       {"hint_work", model.hint_work()},
+       {"trusted", result.trusted},
+       {"seconds", result.seconds},
+       {"sentence", sentence}},
+      heading(model, status, result) +
+          (model.hint_work() > 0 ? ", " + grouped(model.hint_work()) + " table entries for hints"
+                                 : ""),
+      {},
+      sentence};
   return completed(with_infinity(std::move(own), model, result.bounds, "That"), model, result,
                    "the");
 }
@@ -118,10 +119,12 @@ Report report(const Model& model, const Query& query, const Comparison& result,
       result.value_estimate ? guess_phrase(model, "its", *result.value_estimate) : "";
   if (result.value_estimate && result.optimal_estimate)
     guess += fmt::format(", and the optimum about {:.5g}", *result.optimal_estimate);
-  Report own{json, fmt::format("{0}\n  {1:<7} {2} {3}\n  optimal {2} {4}\n{5}",
-                               heading(model, to_string(result.status), result), kind_of(query),
-                               measure_of(model), shown_bounds(result.value),
-                               shown_bounds(result.optimal), sentence)};
+  Report own{
+      json,
+      heading(model, to_string(result.status), result),
+      {fmt::format("{:<7} {} {}", kind_of(query), measure_of(model), shown_bounds(result.value)),
+       fmt::format("optimal {} {}", measure_of(model), shown_bounds(result.optimal))},
+      sentence};
   return completed_with(with_infinity(std::move(own), model, result.value, "Its"), model, result,
                         guess);
 }
@@ -129,16 +132,16 @@ Report report(const Model& model, const Query& query, const Comparison& result,
 Report report(const Model& model, const Decision& decision) {
   Json controls = Json::array();
   Interval best;
-  std::string lines;
+  std::vector<std::string> lines;
   for (const ControlBounds& control : decision.controls) {
     if (control.control == decision.control) best = control.bounds;
     controls.push_back({{"control", control.control},
                         {"lower", control.bounds.lower},
                         {"upper", control.bounds.upper},
                         {"ruled_out", control.ruled_out}});
-    lines += fmt::format("  control {}: {} {}{}\n", shown_control(model, control.control),
-                         measure_of(model), shown_bounds(control.bounds),
-                         control.ruled_out ? ", ruled out" : "");
+    lines.push_back(fmt::format("control {}: {} {}{}", shown_control(model, control.control),
+                                measure_of(model), shown_bounds(control.bounds),
+                                control.ruled_out ? ", ruled out" : ""));
   }
   const std::string status(decision.proven ? "proven" : to_string(decision.status));
   const std::string sentence = conclusion_of(model, decision) + caveat(model, decision.trusted);
@@ -147,34 +150,33 @@ Report report(const Model& model, const Decision& decision) {
                        {"most_loss", decision.most_loss},
                        {"controls", controls}},
                       model, decision, sentence),
-             fmt::format("{}\n{}{}", heading(model, status, decision), lines, sentence)};
+             heading(model, status, decision), lines, sentence};
   return completed(with_infinity(std::move(own), model, best, "Its"), model, decision,
                    "the " + best_of(model));
 }
 
 Report report(const Model& model, const Ranking& ranking) {
   Json policies = Json::array();
-  std::string lines =
-      fmt::format("  optimal: {} {}\n", measure_of(model), shown_bounds(ranking.optimal));
+  std::vector lines{
+      fmt::format("optimal: {} {}", measure_of(model), shown_bounds(ranking.optimal))};
   for (const Standing& policy : ranking.policies) {
     policies.push_back({{"name", policy.name},
                         {"lower", policy.bounds.lower},
                         {"upper", policy.bounds.upper},
                         {"excess", interval_json(policy.excess)},
                         {"ruled_out", policy.ruled_out}});
-    lines += fmt::format("  {}: {} {}{}{}\n", printable(policy.name), measure_of(model),
-                         shown_bounds(policy.bounds),
-                         policy.loss.upper == 0 ? ", optimal" : excess_note(policy.excess),
-                         policy.ruled_out ? ", ruled out" : "");
+    lines.push_back(fmt::format("{}: {} {}{}{}", printable(policy.name), measure_of(model),
+                                shown_bounds(policy.bounds),
+                                policy.loss.upper == 0 ? ", optimal" : excess_note(policy.excess),
+                                policy.ruled_out ? ", ruled out" : ""));
   }
   const std::string sentence = conclusion_of(model, ranking) + caveat(model, ranking.trusted);
-  Report own{
-      with_run({{"best", ranking.best.empty() ? Json() : Json(ranking.best)},
-                {"proven", ranking.proven},
-                {"optimal", interval_json(ranking.optimal)},
-                {"policies", policies}},
-               model, ranking, sentence),
-      fmt::format("{}\n{}{}", heading(model, to_string(ranking.status), ranking), lines, sentence)};
+  Report own{with_run({{"best", ranking.best.empty() ? Json() : Json(ranking.best)},
+                       {"proven", ranking.proven},
+                       {"optimal", interval_json(ranking.optimal)},
+                       {"policies", policies}},
+                      model, ranking, sentence),
+             heading(model, to_string(ranking.status), ranking), lines, sentence};
   return completed(with_infinity(std::move(own), model, ranking.optimal, "The optimal"), model,
                    ranking, "the " + best_of(model));
 }

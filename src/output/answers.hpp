@@ -5,16 +5,21 @@
 #include <nlohmann/json.hpp>
 
 #include "localmdp/localmdp.hpp"
-#include "localmdp/solver/option_table.hpp"
+#include "localmdp/options/option_table.hpp"
 
 // Each question's answer as JSON and in words. docs/reference/questions.md lists the keys.
 namespace localmdp {
 
 using Json = nlohmann::ordered_json;
 
+/// Each part of its words is lines with a line break between them, and may be empty.
 struct Report {
   Json json;
-  std::string text;
+  std::string opening;
+  std::vector<std::string> details{};  ///< Figures that a notebook shows as tables.
+  std::string closing{};
+
+  std::string text() const;
 };
 
 Report report(const Model& model, const Query& query, const Result& result);
@@ -32,7 +37,7 @@ Report report(const Model& model, const Verification& result, Spelling spelling 
 void write_csv(std::ostream& out, const Model& model, const std::vector<TableRow>& table);
 void write_csv(std::ostream& out, const Model& model, const std::vector<Change>& changes);
 
-/// "policy", "control" or "optimal", and the same with the name.
+/// "policy", "control" or "optimal", and that with the name.
 std::string kind_of(const Query& query);
 std::string title_of(const Query& query);
 

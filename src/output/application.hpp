@@ -4,7 +4,7 @@
 #include <functional>
 #include <string_view>
 
-#include "localmdp/solver/options.hpp"
+#include "localmdp/options/options.hpp"
 
 namespace localmdp::app {
 

@@ -6,15 +6,21 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "localmdp/mdp/models/oracle.hpp"
+#include "localmdp/mdp/models/until.hpp"
 #include "localmdp/mdp/notation.hpp"
 #include "localmdp/mdp/objective.hpp"
-#include "localmdp/mdp/origin.hpp"
-#include "localmdp/mdp/until.hpp"
-#include "localmdp/solver/limits.hpp"
+#include "localmdp/options/limits.hpp"
 #include "localmdp/support/suggest.hpp"
 #include "output/wording.hpp"
 
 namespace localmdp {
+
+std::string Report::text() const {
+  std::string all = opening;
+  for (const std::string& line : details) all.append("\n  ").append(line);
+  return closing.empty() ? all : all + "\n" + closing;
+}
 
 std::string kind_of(const Query& query) {
   if (std::holds_alternative<Policy>(query)) return "policy";
@@ -59,12 +65,12 @@ std::string shown_mix(const Model& model, const Mix& mix) {
 }
 
 std::string noun_of(const Model& model) {
-  if (is_a_chance(model)) return "chance";
+  if (traits_of(model).is_a_chance) return "chance";
   return model.problem().sense == Sense::minimize ? "cost" : "reward";
 }
 
 std::string best_of(const Model& model) {
-  if (!is_a_chance(model)) return "optimal";
+  if (!traits_of(model).is_a_chance) return "optimal";
   return model.problem().sense == Sense::minimize ? "least" : "greatest";
 }
 
@@ -88,12 +94,13 @@ Report with_infinity(Report report, const Model& model, Interval bounds, std::st
   const bool is_infinite = bounds.lower == HUGE_VAL || bounds.upper == -HUGE_VAL;
   report.json["infinite"] = !is_infinite ? Json() : bounds.lower > 0 ? "+" : "-";
   if (!is_infinite) return report;
-  report.text += fmt::format("\n{} {} is proven to be infinite, as {}.", subject, noun_of(model),
-                             model.problem().must_end && bounds.lower > 0
-                                 ? "the goal may never be reached"
-                                 : fmt::format("the process may go on for ever; for the {} in the "
-                                               "long run, the criterion is 'average'",
-                                               noun_of(model)));
+  report.closing +=
+      fmt::format("\n{} {} is proven to be infinite, as {}.", subject, noun_of(model),
+                  model.problem().must_end && bounds.lower > 0
+                      ? "the goal may never be reached"
+                      : fmt::format("the process may go on for ever; for the {} in the "
+                                    "long run, the criterion is 'average'",
+                                    noun_of(model)));
   return report;
 }
 
@@ -108,6 +115,11 @@ Json start_json(const Model& model) {
   return model.problem().start_chances.empty() ? state_json(model, model.problem().start) : Json();
 }
 
+bool names_hints(const std::vector<std::string>& trusted) {
+  return std::ranges::any_of(
+      trusted, [](const std::string& kind) { return kind == "hints" || kind == "marginals"; });
+}
+
 std::string heading(const Model& model, const std::string& status, std::size_t states,
                     double seconds) {
   const std::size_t starts = model.problem().start_chances.size();
@@ -120,7 +132,7 @@ std::string heading(const Model& model, const std::string& status, std::size_t s
 std::string condition(const Model& model, std::vector<std::string> trusted) {
   // Nearly every model has a cost range, and it is seldom in doubt.
   std::erase(trusted, "cost_range");
-  if (origin_of(model) != Origin::user || trusted.empty()) return "";
+  if (traits_of(model).origin != Origin::user || trusted.empty()) return "";
   const bool is_one = trusted.size() == 1 && !trusted.back().ends_with('s');
   return fmt::format("if the model's {} {} true", fmt::join(trusted, " and "),
                      is_one ? "is" : "are");
@@ -143,7 +155,7 @@ std::optional<std::string> nothing_learnt(const std::string& name, Interval exce
 
 std::string excess_phrase(const Model& model, Interval excess, Interval loss) {
   const bool costs = model.problem().sense == Sense::minimize;
-  const std::string best = is_a_chance(model) ? "the " + best_of(model) : "optimal";
+  const std::string best = traits_of(model).is_a_chance ? "the " + best_of(model) : "optimal";
   std::string amount = percent_range(excess);
   if (const auto zero = as_zero(loss); zero && !is_telling(excess))
     return fmt::format("differs from {} by {}", best, *zero);
@@ -155,7 +167,7 @@ std::string excess_phrase(const Model& model, Interval excess, Interval loss) {
     amount = (loss.lower > 0 ? decimal_below(loss.lower, 4) + " to " : "at most ") +
              decimal_above(loss.upper, 4);
   }
-  if (is_a_chance(model))
+  if (traits_of(model).is_a_chance)
     return fmt::format("has a chance that is {} {} than {}", amount, costs ? "more" : "less", best);
   return fmt::format("{} {} {}{} than optimal", costs ? "costs" : "earns", amount,
                      costs ? "more" : "less", unit_of(model));

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "localmdp/mdp/origin.hpp"
+#include "localmdp/mdp/models/oracle.hpp"
 #include "output/answers.hpp"
 
 // The parts that several answers share.
@@ -49,12 +49,12 @@ Report completed_with(Report report, const Model& model, const Answer& answer,
   report.json["advice"] = or_null(answer.advice);
   report.json["probed"] = answer.probed;
   report.json["warning"] = or_null(answer.warning);
-  if (!guess.empty()) report.text += "\nAs an estimate, which is not proven, " + guess + ".";
-  if (answer.advice) report.text += "\n" + *answer.advice;
+  if (!guess.empty()) report.closing += "\nAs an estimate, which is not proven, " + guess + ".";
+  if (answer.advice) report.closing += "\n" + *answer.advice;
   return report;
 }
 
-/// The same, with an estimate that is a value.
+/// As `completed_with`, for an estimate that is a value.
 template <class Answer>
 Report completed(Report report, const Model& model, const Answer& answer, std::string_view of) {
   return completed_with(std::move(report), model, answer,
@@ -81,12 +81,14 @@ Json with_run(Json json, const Model& model, const Answer& answer, std::string_v
 std::string heading(const Model& model, const std::string& status, std::size_t states,
                     double seconds);
 
-/// The same for an answer. The probe's states count if it has let the answer do without hints.
+/// Whether such a list as Result::trusted has a promise about single states.
+bool names_hints(const std::vector<std::string>& trusted);
+
+/// The heading of an answer. The probe's states count if it has let the answer do without hints.
 template <class Answer>
 std::string heading(const Model& model, std::string_view status, const Answer& answer) {
   return heading(model, std::string(status),
-                 answer.states + (hints_among(answer.trusted).empty() ? answer.probed : 0),
-                 answer.seconds);
+                 answer.states + (names_hints(answer.trusted) ? 0 : answer.probed), answer.seconds);
 }
 
 /// "if the model's marginals are true", for promises that are the user's own. Else it is empty.

@@ -4,8 +4,8 @@
 #include <fmt/format.h>
 
 #include "localmdp/mdp/notation.hpp"
+#include "localmdp/options/limits.hpp"
 #include "localmdp/proof/excess.hpp"
-#include "localmdp/solver/limits.hpp"
 #include "localmdp/support/suggest.hpp"
 #include "localmdp/text/csv_writer.hpp"
 #include "output/phrases.hpp"
@@ -18,13 +18,15 @@ constexpr std::size_t kRowsShown = 10;
 
 /// The first rows, each on a line of its own.
 template <class Row, class Describe>
-std::string first_lines(const Model& model, const std::vector<Row>& rows, Describe describe) {
-  std::string lines;
+std::vector<std::string> first_lines(const Model& model, const std::vector<Row>& rows,
+                                     Describe describe) {
+  std::vector<std::string> lines;
   for (const Row& row : std::span(rows).first(std::min(rows.size(), kRowsShown)))
-    lines += fmt::format(
-        "  at {}{}: {}{}\n", row.step ? fmt::format("step {}, state ", *row.step) : "",
-        shown_state(model, row.state), shown_control(model, row.control), describe(row));
-  if (rows.size() > kRowsShown) lines += "  and " + grouped(rows.size() - kRowsShown) + " more\n";
+    lines.push_back(fmt::format(
+        "at {}{}: {}{}", row.step ? fmt::format("step {}, state ", *row.step) : "",
+        shown_state(model, row.state), shown_control(model, row.control), describe(row)));
+  if (rows.size() > kRowsShown)
+    lines.push_back("and " + grouped(rows.size() - kRowsShown) + " more");
   return lines;
 }
 
@@ -93,7 +95,7 @@ Report report(const Model& model, const Solution& solution) {
   const auto proven =
       static_cast<std::size_t>(std::ranges::count_if(solution.table, &TableRow::proven));
   const std::string status = status_with_gap(solution.status, solution.bounds);
-  const std::string lines = first_lines(model, solution.table, [&](const TableRow& row) {
+  const std::vector lines = first_lines(model, solution.table, [&](const TableRow& row) {
     return fmt::format(", {} {}{}", measure_of(model), shown_bounds(row.bounds),
                        row.proven ? ", proven optimal" : "");
   });
@@ -121,7 +123,7 @@ Report report(const Model& model, const Solution& solution) {
                        {"proven_rows", proven},
                        {"whole", solution.whole}},
                       model, solution, in_one_line),
-             fmt::format("{}\n{}{}", heading(model, status, solution), lines, sentence)};
+             heading(model, status, solution), lines, sentence};
   return completed(with_infinity(std::move(own), model, solution.bounds, "The optimal"), model,
                    solution, "the " + best_of(model));
 }
@@ -135,11 +137,17 @@ Report report(const Model& model, const Policy& policy, const Improvement& resul
                        {"share", change.share}});
     if (change.step) changes.back()["step"] = *change.step;
   }
-  const std::string lines = first_lines(model, result.changes, [&](const Change& change) {
+  std::vector lines = first_lines(model, result.changes, [&](const Change& change) {
     return fmt::format(
         ", not {} ({} % of the gain)", shown_mix(model, change.was),
         change.share < 1e-3 ? "under 0.1" : fmt::format("{:.3g}", 100 * change.share));
   });
+  const auto line_on = [&](std::string_view value, Interval bounds) {
+    return fmt::format("{:<8} {} {}", value, measure_of(model), shown_bounds(bounds));
+  };
+  lines.insert(lines.begin(),
+               {line_on("policy", result.policy), line_on("improved", result.improved),
+                line_on("optimal", result.optimal)});
   const std::string sentence = sentence_on(model, policy, result) + caveat(model, result.trusted);
   Report own{with_run({{"policy", interval_json(result.policy)},
                        {"improved", interval_json(result.improved)},
@@ -149,10 +157,7 @@ Report report(const Model& model, const Policy& policy, const Improvement& resul
                        {"excess", interval_json(result.excess)},
                        {"excess_left", interval_json(result.excess_left)}},
                       model, result, sentence),
-             fmt::format("{0}\n  policy   {1} {2}\n  improved {1} {3}\n  optimal  {1} {4}\n{5}{6}",
-                         heading(model, to_string(result.status), result), measure_of(model),
-                         shown_bounds(result.policy), shown_bounds(result.improved),
-                         shown_bounds(result.optimal), lines, sentence)};
+             heading(model, to_string(result.status), result), lines, sentence};
   return completed(with_infinity(std::move(own), model, result.policy, "The policy's"), model,
                    result, "the policy's");
 }

@@ -19,9 +19,9 @@ void ProgressLine::show(std::string_view task, const Progress& progress) {
   if (!enabled_ || clock_.seconds() < next_time_) return;
   next_time_ = clock_.seconds() + 0.1;
   visible_ = true;
-  const std::string line = fmt::format("\r{}: {}, {}, {}, {:.1f} s\033[K", printable(task, 20),
-                                       to_string(progress.bounds), gap_text(progress.bounds),
-                                       counted(progress.states, "state"), clock_.seconds());
+  const std::string line =
+      fmt::format("\r{}: {}, {}, {:.1f} s\033[K", printable(task, 20), to_string(progress.bounds),
+                  progress_text(progress.bounds, progress.states), clock_.seconds());
   std::fputs(line.c_str(), stderr);
 }
 

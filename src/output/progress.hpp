@@ -2,7 +2,7 @@
 
 #include <string_view>
 
-#include "localmdp/solver/options.hpp"
+#include "localmdp/options/options.hpp"
 
 namespace localmdp {
 

@@ -93,9 +93,10 @@ Report report(const Model& model, const Verification& result, Spelling spelling)
            {"trusted_merges", result.trusted_merges},
            {"trusted_likes", result.trusted_likes},
            {"sentence", sentence}},
-          fmt::format(
-              "The certificate holds: {} checked in exact arithmetic.\n{}\nTaken on trust: {}.",
-              counted(result.states, "state"), sentence, what_is_trusted(result, noun_of(model)))};
+          fmt::format("The certificate holds: {} checked in exact arithmetic.\n{}",
+                      counted(result.states, "state"), sentence),
+          {},
+          fmt::format("Taken on trust: {}.", what_is_trusted(result, noun_of(model)))};
 }
 
 }  // namespace localmdp

@@ -5,7 +5,7 @@
 
 #include <fmt/format.h>
 
-#include "localmdp/solver/options.hpp"
+#include "localmdp/options/options.hpp"
 #include "localmdp/support/outward.hpp"
 
 namespace localmdp {
@@ -48,6 +48,19 @@ std::optional<std::string> as_zero(Interval bounds) {
 }
 
 std::string shown_bounds(Interval bounds) { return as_zero(bounds).value_or(to_string(bounds)); }
+
+std::string progress_text(Interval bounds, std::size_t states) {
+  return gap_text(bounds) + ", " + counted(states, "state");
+}
+
+std::string progress_bar(Interval bounds, double target) {
+  constexpr int kCells = 20;
+  target = std::clamp(target, 1e-12, 0.5);
+  const double gap = relative_gap(bounds);
+  const double done = gap < 1 ? std::log(std::max(gap, target)) / std::log(target) : 0;
+  return fmt::format(
+      "[{:<{}}]", std::string(static_cast<std::size_t>(std::lround(kCells * done)), '#'), kCells);
+}
 
 std::string gap_text(Interval bounds) {
   if (std::isinf(bounds.width())) return "an open end";

@@ -30,4 +30,9 @@ std::string shown_bounds(Interval bounds);
 /// "gap 0.93 %", or "width 0.002" for bounds that enclose 0 or nearly do.
 std::string gap_text(Interval bounds);
 
+/// "gap 0.5 %, 3,957 states"
+std::string progress_text(Interval bounds, std::size_t states);
+/// It fills as the digits of the relative gap come, up to those of the target.
+std::string progress_bar(Interval bounds, double target);
+
 }  // namespace localmdp

@@ -18,30 +18,13 @@ Interval cost_range(const Choices& choices) {
           *std::max_element(costs.begin(), costs.end())};
 }
 
-Choice random_choice(Random& random, std::size_t states, std::array<double, 2> rare, double cost) {
-  Choice choice{cost, {}};
-  double total = 0;
-  for (std::size_t count = 1 + random.below(3); count > 0; --count) {
-    const double weight =
-        std::array{1.0, 1.0, 0.01 + random.unit(), rare[0], rare[1]}[random.below(5)];
-    choice.next.emplace_back(weight, static_cast<int>(random.below(states)));
-    total += weight;
-  }
-  for (auto& [chance, next] : choice.next) chance /= total;
-  return choice;
-}
-
-SmallModel random_shape(Random& random, double alpha, std::array<double, 2> rare,
-                        const std::function<double()>& cost) {
-  Choices choices(1 + random.below(8));
-  for (auto& controls : choices) {
-    if (&controls != &choices.front() && random.below(10) == 0) continue;
-    for (std::size_t count = 1 + random.below(3); count > 0; --count) {
-      const bool tie = !controls.empty() && random.below(4) == 0;
-      controls.push_back(tie ? controls.back()
-                             : random_choice(random, choices.size(), rare, cost()));
-    }
-  }
+SmallModel random_shape(Random& random, double alpha, std::vector<double> rare,
+                        std::function<double()> cost) {
+  const Choices choices = random_choices(random, {.most_states = 8,
+                                                  .ends_one_in = 10,
+                                                  .rare = std::move(rare),
+                                                  .cost = std::move(cost),
+                                                  .has_ties = true});
   return {alpha, choices, random.below(3) == 0 ? Sense::maximize : Sense::minimize};
 }
 

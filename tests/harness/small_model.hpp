@@ -6,24 +6,17 @@
 #include <gtest/gtest.h>
 
 #include "harness/exact_model.hpp"
+#include "harness/random_choices.hpp"
 #include "localmdp/localmdp.hpp"
 #include "localmdp/support/random.hpp"
 
 namespace localmdp::test {
 
-struct Choice {
-  double cost;
-  std::vector<std::pair<double, int>> next;
-};
-
-/// By state, then by control.
-using Choices = std::vector<std::vector<Choice>>;
-
 /// A model written out in a test. It starts at state 0, and its controls are named "0", "1", ...
 class SmallModel final : public TypedModel<int> {
  public:
   SmallModel(double alpha, Choices listed, Sense sense = Sense::minimize);
-  /// The same with a promise of growth in place of one end of the cost range, or of both.
+  /// A copy with a promise of growth in place of one end of the cost range, or of both.
   SmallModel(const SmallModel& bounded, Interval range, CostGrowth growth);
 
   void list(const int& state, Controls& out) override;
@@ -46,7 +39,7 @@ class SmallModel final : public TypedModel<int> {
 /// without controls, and α from 0.01 to 0.999.
 SmallModel random_model(Random& random);
 
-/// The same shapes at the ends of the range: costs of either sign from 1e-300 to 1e100,
+/// Such shapes at the ends of the range: costs of either sign from 1e-300 to 1e100,
 /// probabilities down to subnormals, and α from 1e-9 to 1 - 1e-9.
 SmallModel extreme_model(Random& random);
 

@@ -52,7 +52,7 @@ TEST(Trusted, NamesHintsOnlyWhereTheyCount) {
   EXPECT_THAT(trusted_by_each_question(model), testing::Each(ElementsAre("cost_range")));
   model.hint = {1.9, 2.1};
   EXPECT_THAT(trusted_by_each_question(model), testing::Each(ElementsAre("cost_range", "hints")));
-  EXPECT_THAT(report(model, Optimal{}, bound(model)).text, HasSubstr("hints are true"));
+  EXPECT_THAT(report(model, Optimal{}, bound(model)).text(), HasSubstr("hints are true"));
   model.hint = {-1, 2.1};  // A policy gains nothing from it.
   EXPECT_THAT(bound(model, going()).trusted, ElementsAre("cost_range"));
 }
@@ -61,11 +61,11 @@ TEST(Trusted, HasNoCaveatForProvenHintsAndNothingForAFile) {
   const auto network = instance("criss-cross");
   const Result result = bound(*network);
   EXPECT_THAT(result.trusted, ElementsAre("cost_range", "cost_growth", "hints"));
-  EXPECT_THAT(report(*network, Optimal{}, result).text, testing::Not(HasSubstr("hints")));
+  EXPECT_THAT(report(*network, Optimal{}, result).text(), testing::Not(HasSubstr("hints")));
   EXPECT_THAT(bound(*load_model(source_path("examples/machine.mdp"))).trusted, testing::IsEmpty());
 }
 
-TEST(Witness, CatchesAFairCoinAtOneState) {
+TEST(DeterminismCheck, CatchesAFairCoinAtOneState) {
   Random random(1);
   int missed = 0;
   for (int run = 0; run < 200; ++run) {
@@ -88,7 +88,7 @@ TEST(Witness, CatchesAFairCoinAtOneState) {
   EXPECT_EQ(missed, 0);
 }
 
-TEST(Witness, AsksAtMost32TimesAndCountsNone) {
+TEST(DeterminismCheck, AsksAtMost32TimesAndCountsNone) {
   Line model;
   std::size_t choices = 0;
   const Result result =

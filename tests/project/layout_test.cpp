@@ -19,15 +19,28 @@ using Includes = std::map<std::string, std::set<std::string>>;
 
 /// "localmdp/io" for "localmdp/io/formats/drn.cpp", and "cli" for "cli/main.cpp".
 std::string folder_of(const std::string& file) {
+  if (file == "localmdp/solver/options.hpp") return "localmdp/options";  // Its installed path.
   return file.substr(0, file.find('/', file.starts_with("localmdp/") ? 9 : 0));
 }
 
 bool may_include(const std::string& folder, const std::string& other) {
-  const std::vector<std::string> layers{
-      "localmdp/support",  "localmdp/text",        "localmdp/solver",       "localmdp/mdp",
-      "localmdp/events",   "localmdp/models",      "localmdp/programs",     "localmdp/io",
-      "localmdp/graph",    "localmdp/proof",       "localmdp/guess",        "localmdp/search",
-      "localmdp/analysis", "localmdp/certificate", "localmdp/localmdp.hpp", "output"};
+  const std::vector<std::string> layers{"localmdp/support",
+                                        "localmdp/text",
+                                        "localmdp/options",
+                                        "localmdp/mdp",
+                                        "localmdp/events",
+                                        "localmdp/models",
+                                        "localmdp/programs",
+                                        "localmdp/io",
+                                        "localmdp/graph",
+                                        "localmdp/proof",
+                                        "localmdp/guess",
+                                        "localmdp/search",
+                                        "localmdp/solver",
+                                        "localmdp/analysis",
+                                        "localmdp/certificate",
+                                        "localmdp/localmdp.hpp",
+                                        "output"};
   const std::set<std::string> programs{"experiments", "cli", "bench", "python"};
   const auto own = std::find(layers.begin(), layers.end(), folder);
   if (own == layers.end() && !programs.contains(folder)) return false;
@@ -95,12 +108,36 @@ std::vector<std::string> files_with(const std::string& pattern, const std::strin
 // The layers keep the tuning's own headers from them. Bounds keeps its values private.
 TEST(Layout, OnlyTheProofChangesABoundAndNothingTunesIt) {
   EXPECT_THAT(files_with("[Tt]uning", "search"), testing::Not(testing::IsEmpty()));
-  EXPECT_THAT(files_with("[Tt]uning|solver/", "proof graph mdp"), testing::IsEmpty());
-  EXPECT_THAT(
-      files_with("^[A-Za-z].* Bounds::|const_cast", "graph guess search analysis certificate"),
-      testing::IsEmpty());
+  EXPECT_THAT(files_with("[Tt]uning|options/", "proof graph mdp"), testing::IsEmpty());
+  EXPECT_THAT(files_with("^[A-Za-z].* [A-Za-z]*Bounds::[a-z_]+[(]|const_cast",
+                         "graph guess search solver analysis certificate"),
+              testing::IsEmpty());
   EXPECT_THAT(files_with("friend|mutable", "proof"), testing::IsEmpty());
-  EXPECT_THAT(files_with("(^|[^t] |[(])Bounds&", "guess"), testing::IsEmpty());
+  EXPECT_THAT(files_with("(^|[^t] |[(])[A-Za-z]*Bounds&", "guess"), testing::IsEmpty());
+}
+
+TEST(Layout, OnlyTheseNameACriterion) {
+  const std::vector<std::string> naming = files_with(
+      "is_(discounted|average|total)|has_horizon|CriterionKind::|[.>](horizon|criterion)\\b|"
+      "(Discounted|Average|Total|Horizon)Bounds",
+      ".");
+  EXPECT_THAT(naming, testing::Contains("./solver/methods/methods.cpp"));  // It chooses.
+  EXPECT_THAT(
+      naming,
+      testing::Each(testing::ContainsRegex(
+          // The proofs, and what a criterion makes of the promises.
+          "^./(proof/(discounted|undiscounted|horizon)/|mdp/objective|mdp/promises/"
+          "(ranges|cost_growth)|"
+          // Their guessers, and their checkers.
+          "guess/(discounted|average|total|horizon)/|solver/methods/|"
+          "certificate/(check_|verify|survey|proof)|"
+          // The wording, and the readers of a problem. A built-in model also proves its own hints.
+          "solver/advice|mdp/model[.]|io/|programs/|models/)")));
+}
+
+TEST(Layout, OnlyTheOracleAsksWhatKindAModelIs) {
+  EXPECT_THAT(files_with("dynamic_cast<(const )?[A-Z]", "."),
+              testing::ElementsAre("./mdp/models/oracle.cpp"));
 }
 
 TEST(Layout, AForbiddenIncludeIsFound) {

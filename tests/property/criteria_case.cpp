@@ -7,7 +7,7 @@
 #include <fmt/ranges.h>
 
 #include "localmdp/mdp/objective.hpp"
-#include "localmdp/mdp/rule.hpp"
+#include "localmdp/mdp/policies/rule.hpp"
 #include "property/cases.hpp"
 
 namespace localmdp::test {
@@ -110,36 +110,22 @@ CriteriaCase::CriteriaCase(std::uint64_t seed) : random(seed), is_stiff(random.b
   }
 }
 
-/// Many arcs lead only onward, or are the only one of their control.
 void CriteriaCase::draw_choices() {
-  choices_.resize(1 + random.below(6));
   const double scale = is_stiff ? std::array{1e-300, 1.0, 1e90}[random.below(3)]
                                 : std::array{1.0, 1e-9, 1e9}[random.below(3)];
   const double rare = is_stiff ? std::array{1e-9, 1e-17, 1e-200, 3e-310}[random.below(4)] : 0.01;
   const double offset = std::array{0.0, 1.0, -1.0}[random.below(3)];
   const double pace = std::array{1.0, 1e-3, 50.0}[random.below(3)];
-  for (std::size_t i = 0; i < choices_.size(); ++i) {
-    const std::size_t first = random.below(2) == 0 ? i - i % 2 : 0;
-    for (std::size_t count = i > 0 && random.below(12) == 0 ? 0 : 1 + random.below(3); count > 0;
-         --count) {
-      Choice choice{scale * (offset + (random.below(2) == 0 ? static_cast<double>(random.below(3))
-                                                            : random.unit())),
-                    {}};
-      draw_successors(choice, first, rare, pace);
-      choices_[i].push_back(choice);
-    }
-  }
-}
-
-void CriteriaCase::draw_successors(Choice& choice, std::size_t first, double rare, double pace) {
-  double total = 0;
-  for (std::size_t arcs = problem_.rates ? random.below(4) : 1 + random.below(3); arcs > 0;
-       --arcs) {
-    const double weight = std::array{1.0, 0.1 + random.unit(), rare}[random.below(3)];
-    choice.next.emplace_back(weight, first + random.below(choices_.size() - first));
-    total += weight;
-  }
-  for (auto& [chance, next] : choice.next) chance = problem_.rates ? chance * pace : chance / total;
+  const auto cost = [&] {
+    return scale *
+           (offset + (random.below(2) == 0 ? static_cast<double>(random.below(3)) : random.unit()));
+  };
+  choices_ = random_choices(random, {.most_states = 6,
+                                     .ends_one_in = 12,
+                                     .rare = {rare},
+                                     .cost = cost,
+                                     .pace = problem_.rates ? pace : 0,
+                                     .falls_apart = true});
 }
 
 /// The hints come from an exact solve, under a discount that is slight against every chance.

@@ -44,7 +44,6 @@ class CriteriaCase {
   class Listed;
 
   void draw_choices();
-  void draw_successors(Choice& choice, std::size_t first, double rare, double pace);
   void draw_promises();
   ExactModel uniformised(const Lots& lots, const Exact& discount) const;
   std::string as_csv() const;

@@ -3,7 +3,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "localmdp/mdp/rule.hpp"
+#include "localmdp/mdp/policies/rule.hpp"
 #include "property/cases.hpp"
 #include "property/criteria_case.hpp"
 

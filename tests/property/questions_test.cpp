@@ -4,8 +4,8 @@
 
 #include <gmock/gmock.h>
 
-#include "localmdp/mdp/model_view.hpp"
-#include "localmdp/mdp/origin.hpp"
+#include "localmdp/mdp/models/model_view.hpp"
+#include "localmdp/mdp/models/oracle.hpp"
 #include "property/rules.hpp"
 
 namespace localmdp::test {
@@ -36,7 +36,7 @@ class Counted final : public ModelView {
   /// A few states of a user's code are asked again, to see that it does not draw at random.
   void expect_each_asked_once(std::size_t states) const {
     EXPECT_EQ(asked_.size(), states);
-    EXPECT_LE(repeats_, origin_of(*this) == Origin::user ? 12U : 0U);
+    EXPECT_LE(repeats_, traits_of(*this).origin == Origin::user ? 12U : 0U);
   }
 
  private:

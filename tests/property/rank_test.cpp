@@ -1,5 +1,5 @@
 // Rankings, against exact fractions.
-#include "localmdp/mdp/rule.hpp"
+#include "localmdp/mdp/policies/rule.hpp"
 #include "property/criteria_case.hpp"
 #include "property/rules.hpp"
 

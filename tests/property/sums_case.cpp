@@ -88,19 +88,6 @@ Problem random_problem(Random& random, bool has_horizon) {
   return problem;
 }
 
-Choice random_choice(Random& random, const Problem& problem, std::size_t first, std::size_t states,
-                     double rare) {
-  Choice choice{0, {}};
-  double total = 0;
-  for (std::size_t arcs = (problem.rates ? 0 : 1) + random.below(3); arcs > 0; --arcs) {
-    choice.next.emplace_back(std::array{1.0, 0.1 + random.unit(), rare}[random.below(3)],
-                             first + random.below(states - first));
-    total += choice.next.back().first;
-  }
-  for (auto& [chance, next] : choice.next) chance /= problem.rates ? 1 : total;
-  return choice;
-}
-
 Interval around(const std::vector<Exact>& values, double slack) {
   const auto least = std::ranges::min(values).convert_to<double>();
   const auto most = std::ranges::max(values).convert_to<double>();
@@ -132,15 +119,12 @@ SumsCase::Drawn SumsCase::draw(Random& random, bool has_horizon) {
     return 0 + sign * scale * std::array{0.0, 0.0, 1.0, 0.1 + random.unit()}[random.below(4)];
   };
   drawn.is_easy = !is_stiff && (signs < 2 || has_horizon);
-  drawn.choices.resize(1 + random.below(6));
-  for (std::size_t i = 0; i < drawn.choices.size(); ++i) {
-    const std::size_t first = random.below(2) == 0 ? i - i % 2 : 0;
-    for (std::size_t count = i > 0 && random.below(4) == 0 ? 0 : 1 + random.below(3); count > 0;
-         --count)
-      drawn.choices[i]
-          .emplace_back(random_choice(random, problem, first, drawn.choices.size(), rare))
-          .cost = cost();
-  }
+  drawn.choices = random_choices(random, {.most_states = 6,
+                                          .ends_one_in = 4,
+                                          .rare = {rare},
+                                          .cost = cost,
+                                          .pace = problem.rates ? 1.0 : 0,
+                                          .falls_apart = true});
   if (has_horizon && random.below(2) == 0)
     std::generate_n(std::back_inserter(drawn.terminal_costs), drawn.choices.size(), cost);
   return drawn;

@@ -108,3 +108,42 @@ def test_a_tilde_on_a_mask_of_bits_gets_no_warning(is_open):
         criterion="total",
     )
     assert localmdp.bound(model).lower == pytest.approx(1 + 2 + 3)
+
+
+@pytest.mark.parametrize(
+    "cost", [lambda s: 2 ** np.asarray(s), lambda s: np.prod([s] * 12, axis=0)]
+)
+def test_a_terminal_cost_that_wraps_in_plain_arrays_is_an_error(cost):
+    with pytest.raises(localmdp.Error, match="terminal_cost: state 70: .* overflows"):
+        localmdp.bound(climbing(terminal_cost=cost, horizon=70))
+
+
+def test_a_control_that_wraps_in_plain_arrays_is_an_error():
+    model = localmdp.EventModel(lambda s, u, e: (s, 2 ** np.asarray(u)), [70], {0: 1}, 0, horizon=1)
+    with pytest.raises(localmdp.Error, match="overflows"):
+        localmdp.bound(model)
+
+
+@pytest.mark.skipif(np.finfo(np.longdouble).nmant < 63, reason="no float holds each int64")
+def test_digits_that_a_double_would_lose_are_no_overflow():
+    def step(s, u, e):
+        return s, np.where(s * s * s % 2 == 1, 1.0, 1e10)
+
+    result = localmdp.bound(localmdp.EventModel(step, [0], {0: 1}, 300_001, horizon=1))
+    assert result.lower <= 1 <= result.upper
+
+
+def test_earlier_questions_do_not_change_whose_overflow_it_is():
+    def step(s, u, e):
+        return (np.maximum(s[0] + e, 0), s[1]), 2 ** np.minimum(s[1], np.minimum(s[0], 70))
+
+    def used_model():
+        promises = {"cost_range": (0, 2.0**70), "marginals": (0, None)}
+        model = localmdp.EventModel(step, [0], {1: 0.3, -1: 0.7}, (0, 0), alpha=0.5, **promises)
+        localmdp.bound(model)
+        localmdp.bound(model, start=(0, 70), max_states=3)
+        return model
+
+    with pytest.raises(localmdp.Error, match="overflows"):
+        localmdp.bound(used_model(), start=(900, 70), abs_gap=1)
+    assert localmdp.bound(used_model(), start=(0, 70)).status == "gap-reached"

@@ -285,3 +285,16 @@ def test_a_true_promise_of_a_rare_disaster_gets_no_warning():
 
     model = localmdp.Model(controls, start=0, alpha=0.999, hints=hints)
     assert encloses(localmdp.bound(model), 1e12 * 0.999**3000)
+
+
+def test_a_cost_that_lies_beyond_the_probe_gives_no_warning():
+    model = localmdp.Model(
+        lambda age: [(0, float(age >= 2100), [(1, age + 1)])],
+        start=0,
+        alpha=0.99,
+        cost_range=(0, 1),
+        marginals=(0, None),
+    )
+    result = localmdp.bound(model)
+    assert result.warning is None
+    assert result.lower <= 100 * 0.99**2100 <= result.upper

@@ -2,21 +2,22 @@
 
 #include "harness/instances.hpp"
 #include "harness/small_model.hpp"
-#include "localmdp/search/solver.hpp"
+#include "localmdp/solver/methods/discounted_engines.hpp"
+#include "localmdp/solver/solver.hpp"
 
 namespace localmdp::test {
 namespace {
 
 constexpr SearchTuning kDefaults;
 
-Bounds optimum_of(Model& model) { return Bounds(Region(model, Optimal{}, {})); }
+DiscountedBounds optimum_of(Model& model) { return DiscountedBounds(Region(model, Optimal{}, {})); }
 
-std::unique_ptr<Engine> engine_of(EngineKind kind, Bounds& bounds) {
+std::unique_ptr<Engine> engine_of(EngineKind kind, DiscountedBounds& bounds) {
   return kind == EngineKind::clp ? make_clp_engine(bounds) : make_native_engine(bounds, kDefaults);
 }
 
 /// The start, and then frontier states at random.
-void grow(Bounds& bounds, std::size_t size, Random& random) {
+void grow(DiscountedBounds& bounds, std::size_t size, Random& random) {
   const Region& region = bounds.region();
   while (region.size() < size && region.frontier_size() > 0) {
     const auto state = static_cast<StateId>(random.below(region.state_count()));
@@ -25,7 +26,8 @@ void grow(Bounds& bounds, std::size_t size, Random& random) {
 }
 
 /// π is feasible for (D), and its objective equals that of (L), which makes both optimal.
-void expect_optimal_duals(const Bounds& bounds, const std::vector<double>& pi, double tolerance) {
+void expect_optimal_duals(const DiscountedBounds& bounds, const std::vector<double>& pi,
+                          double tolerance) {
   const Region& region = bounds.region();
   std::vector<double> balance(region.state_count());
   balance[region.root()] = 1;
@@ -50,12 +52,12 @@ void expect_optimal_duals(const Bounds& bounds, const std::vector<double>& pi, d
 }
 
 void expect_agreement(Model& model, const std::vector<std::size_t>& sizes, double tolerance) {
-  Bounds first = optimum_of(model);
-  Bounds second = optimum_of(model);
+  DiscountedBounds first = optimum_of(model);
+  DiscountedBounds second = optimum_of(model);
   const auto native = engine_of(EngineKind::native, first);
   const auto clp = engine_of(EngineKind::clp, second);
   for (const std::size_t size : sizes) {
-    for (Bounds* bounds : {&first, &second}) {
+    for (DiscountedBounds* bounds : {&first, &second}) {
       Random random(size);
       grow(*bounds, size, random);
     }
@@ -108,7 +110,7 @@ TEST(Engines, GiveTheReducedProfitsOfTheFormula) {
   // State 0 returns to itself with 1/2, so π = 1/(1 - α/2) = 4/3, and the profits are α·p·π.
   SmallModel model(0.5, {{{0, {{0.5, 0}, {0.375, 1}, {0.125, 2}}}, {1, {{1, 3}}}}, {}, {}, {}});
   for (const EngineKind kind : {EngineKind::native, EngineKind::clp}) {
-    Bounds bounds = optimum_of(model);
+    DiscountedBounds bounds = optimum_of(model);
     bounds.add(std::array{bounds.region().root()}, {});
     const auto engine = engine_of(kind, bounds);
     engine->solve({Effort::exact, {}, Limits()});

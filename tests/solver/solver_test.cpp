@@ -1,4 +1,4 @@
-#include "localmdp/search/solver.hpp"
+#include "localmdp/solver/solver.hpp"
 
 #include <gmock/gmock.h>
 

@@ -5,7 +5,7 @@
 
 #include "harness/instances.hpp"
 #include "harness/small_model.hpp"
-#include "localmdp/search/solver.hpp"
+#include "localmdp/solver/solver.hpp"
 
 namespace localmdp::test {
 namespace {

@@ -6,8 +6,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "experiments/paper/neighborhood.hpp"
 #include "experiments/report/results.hpp"
-#include "localmdp/analysis/neighborhood.hpp"
 #include "localmdp/models/tree.hpp"
 #include "localmdp/support/outward.hpp"
 #include "output/markdown.hpp"

@@ -4,9 +4,9 @@
 
 #include "localmdp/analysis/tuning.hpp"
 #include "localmdp/guess/estimate.hpp"
-#include "localmdp/mdp/witness.hpp"
+#include "localmdp/mdp/determinism_check.hpp"
 #include "localmdp/proof/excess.hpp"
-#include "localmdp/search/solver.hpp"
+#include "localmdp/solver/solver.hpp"
 
 namespace localmdp {
 namespace {
@@ -22,21 +22,22 @@ bool take_from(Solver& optimal, const Solver& stuck, Options options, Result& re
   result.seconds += best.seconds;
   if (narrowed.lower == result.bounds.lower && narrowed.upper == result.bounds.upper) return false;
   result.bounds = narrowed;
-  result.trusted = trusted_promises(model, stuck.proven().reliance() | optimal.proven().reliance());
+  result.trusted = (stuck.proven().used() | optimal.proven().used()).trusted();
   return true;
 }
 
 Result find_bounds(Model& model, const Query& query, const Options& options, Probe& probe) {
-  Witness witness(model, query);
-  Solver solver(witness.model(), witness.query(), tuning_of(options).search);
+  DeterminismCheck determinism(model, query);
+  Solver solver(determinism.model(), determinism.query(), tuning_of(options).search);
   Result result = solver.run(options);
   std::optional<Solver> optimal;
   if (result.status == Status::needs_promise && !std::holds_alternative<Optimal>(query)) {
-    optimal.emplace(witness.model(), Optimal{}, tuning_of(options).search);
+    optimal.emplace(determinism.model(), Optimal{}, tuning_of(options).search);
     if (!take_from(*optimal, solver, options, result)) optimal.reset();
   }
-  witness.confirm(options.stop, options.time_limit - result.seconds);
-  probe.examine((optimal ? *optimal : solver).proven(), result.trusted, result.states);
+  determinism.confirm(options.stop, options.time_limit - result.seconds);
+  const Bounds& hinted = (optimal ? *optimal : solver).proven();
+  probe.examine(hinted, solver.proven().used() | hinted.used(), result.states);
   solver.outlook(result.status).add_to(result);
   if (result.estimate) result.estimate = kept_within(result.bounds, *result.estimate);
   return result;

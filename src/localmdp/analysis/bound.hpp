@@ -1,7 +1,7 @@
 #pragma once
 
 #include "localmdp/mdp/query.hpp"
-#include "localmdp/solver/options.hpp"
+#include "localmdp/options/options.hpp"
 
 namespace localmdp {
 

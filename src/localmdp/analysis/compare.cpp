@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "localmdp/analysis/judge.hpp"
+#include "localmdp/mdp/determinism_check.hpp"
 #include "localmdp/mdp/sign.hpp"
-#include "localmdp/mdp/witness.hpp"
 
 namespace localmdp {
 namespace {
@@ -38,9 +38,9 @@ void add_outlook(const JointRun& run, std::size_t judged, Comparison& result) {
 /// With a `share`, as compare_within.
 Comparison find_excess(Model& model, const Query& query, std::optional<double> share,
                        const Options& options, Probe& probe) {
-  Witness witness(model, query);
-  JointRun run(witness.model(), options, probe);
-  const std::size_t judged = add_judged(run, witness.query());
+  DeterminismCheck determinism(model, query);
+  JointRun run(determinism.model(), options, probe);
+  const std::size_t judged = add_judged(run, determinism.query());
   const Status status = run.finish({judged, JointRun::kOptimal}, [&] {
     // A narrow cost range may decide it, but a policy that fails at the start should not pass.
     if (!share || run.region(judged).size() == 0) return false;
@@ -49,7 +49,7 @@ Comparison find_excess(Model& model, const Query& query, std::optional<double> s
            (run.finished(judged) == Status::policy_incomplete &&
             so_far.optimal.width() < kOpenOptimumShare * so_far.value.width());
   });
-  witness.confirm(options.stop, run.options().time_limit);
+  determinism.confirm(options.stop, run.options().time_limit);
   Comparison result = judge(run, judged);
   run.submit_to_probe();
   if (share) result.within = is_within(result, *share);

@@ -5,7 +5,7 @@
 #include <string_view>
 
 #include "localmdp/mdp/query.hpp"
-#include "localmdp/solver/options.hpp"
+#include "localmdp/options/options.hpp"
 
 namespace localmdp {
 
@@ -42,8 +42,8 @@ struct Comparison {
 /// Judges a policy or a control at the model's start. The gap applies to J_x and to J*, each.
 Comparison compare(Model& model, const Query& query, const Options& options = {});
 
-/// The same, but it stops once the excess is proven to be at most `share`, or more. A gap applies
-/// only if one is given.
+/// As `compare`, but it stops once the excess is proven to be at most `share`, or more. A gap
+/// applies only if one is given.
 Comparison compare_within(Model& model, const Query& query, double share, Options options = {});
 
 }  // namespace localmdp

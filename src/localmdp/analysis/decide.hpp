@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "localmdp/mdp/model.hpp"
-#include "localmdp/solver/options.hpp"
+#include "localmdp/options/options.hpp"
 
 namespace localmdp {
 
@@ -39,8 +39,8 @@ struct Decision {
 /// or all of them meet the gap. Throws Error if that state has no control.
 Decision decide(Model& model, const Options& options = {});
 
-/// The same for taking a control once, and the best ones after that. It takes only the one run for
-/// J*, which ends when a control is proven optimal or J* meets the gap. The average refuses it.
+/// As `decide`, for taking a control once, and the best ones after that. It takes only the one run
+/// for J*, which ends when a control is proven optimal or J* meets the gap. The average refuses it.
 Decision decide_once(Model& model, const Options& options = {});
 
 }  // namespace localmdp

@@ -10,17 +10,6 @@
 
 namespace localmdp {
 
-struct Change {
-  StateKey state;
-  std::string control;
-  Mix was;           ///< Empty if the old policy does not cover the state.
-  double share = 0;  ///< An estimate of its part in the gain. The shares sum to 1.
-  std::optional<std::uint32_t> step{};  ///< Under a horizon, it is made at this step alone.
-
-  static constexpr std::tuple kUnpacked{&Change::state, &Change::control, &Change::was,
-                                        &Change::share};
-};
-
 struct Improvement {
   enum class Verdict {
     undecided,

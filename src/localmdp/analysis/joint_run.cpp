@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "localmdp/analysis/tuning.hpp"
-#include "localmdp/mdp/origin.hpp"
-#include "localmdp/search/stopping.hpp"
-#include "localmdp/solver/log.hpp"
+#include "localmdp/mdp/models/oracle.hpp"
+#include "localmdp/options/log.hpp"
+#include "localmdp/solver/stopping.hpp"
 #include "localmdp/support/suggest.hpp"
 
 namespace localmdp {
@@ -18,7 +18,7 @@ JointRun::JointRun(Model& model, Options options, Probe& probe)
   add(Optimal{}, "optimal");
 }
 
-std::size_t JointRun::add(const Query& query, std::string subject, Setup setup) {
+std::size_t JointRun::add(const Query& query, std::string subject, const Setup& setup) {
   Region region(graph_->model(), query, setup, graph_);
   values_.push_back(
       std::make_unique<Value>(std::move(region), tuning_of(options_).search, std::move(subject)));
@@ -27,16 +27,16 @@ std::size_t JointRun::add(const Query& query, std::string subject, Setup setup) 
 }
 
 void JointRun::drop(std::size_t value) {
-  of_dropped_ = of_dropped_ | proven(value).reliance();
+  of_dropped_ = of_dropped_ | proven(value).used();
   values_[value].reset();
 }
 
-std::vector<std::string> JointRun::trusted() const {
-  Reliance reliance = of_dropped_;
+Promises JointRun::used() const {
+  Promises all = of_dropped_;
   for (const auto& value : values_) {
-    if (value) reliance = reliance | value->solver.proven().reliance();
+    if (value) all = all | value->solver.proven().used();
   }
-  return trusted_promises(graph_->model(), reliance);
+  return all;
 }
 
 Outlook JointRun::outlook(std::size_t value, Status status) const {
@@ -84,9 +84,9 @@ Gap JointRun::gap_of_turn(std::size_t index) const {
 /// A false hint may finish J* at once, and another value then use up the limits. Returns the size
 /// at which this value's turn is to pause for the probe.
 std::size_t JointRun::let_probe_in(std::size_t index) {
-  if (index == kOptimal || !probe_.awaits(proven(kOptimal), trusted())) return SIZE_MAX;
+  if (index == kOptimal || !probe_.awaits(proven(kOptimal), used())) return SIZE_MAX;
   if (!probe_.is_due(states())) return probe_.due_at();
-  probe_.examine_early(proven(kOptimal), trusted(), states());
+  probe_.examine_early(proven(kOptimal), used(), states());
   if (graph_->has_state_limit()) graph_->lower_state_limit(probe_.added());
   return SIZE_MAX;
 }
@@ -121,7 +121,7 @@ bool JointRun::may_be_stuck(std::size_t value) const {
   const Bounds& own = proven(value);
   if (finished(value)) return false;
   return std::isinf(width(own.at_start())) ||
-         (own.region().is_average() && own.at_start()[kUpper] == own.outside()[kUpper]);
+         (own.is_prefix_independent() && own.at_start()[kUpper] == own.outside()[kUpper]);
 }
 
 Status JointRun::finish(const std::vector<std::size_t>& values,

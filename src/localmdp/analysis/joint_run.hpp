@@ -4,15 +4,15 @@
 #include <optional>
 #include <string>
 
-#include "localmdp/analysis/probe.hpp"
-#include "localmdp/search/solver.hpp"
+#include "localmdp/analysis/probe/probe.hpp"
+#include "localmdp/solver/solver.hpp"
 
 namespace localmdp {
 
 struct TurnTuning {
   /// One turn narrows a value's bounds to this share of their width.
   double share = 0.7;
-  /// The same where each turn ends with a dear proof.
+  /// The share where each turn ends with a dear proof.
   double dear_share = 0.15;
   /// With hints, `decide` keeps the width of J* below this share of a control's.
   double optimum_lead = 0.5;
@@ -37,13 +37,15 @@ class JointRun {
   std::size_t states() const { return graph_->explored(); }
   double seconds() const { return clock_.seconds(); }
 
-  std::vector<std::string> trusted() const;
+  /// The promises that any of its values has used.
+  Promises used() const;
+  std::vector<std::string> trusted() const { return used().trusted(); }
   /// Call it before a result is handed out.
-  void submit_to_probe() const { probe_.examine(proven(kOptimal), trusted(), states()); }
+  void submit_to_probe() const { probe_.examine(proven(kOptimal), used(), states()); }
   /// Of one value, in a run that has ended so. One that has met the gap has no advice.
   Outlook outlook(std::size_t value, Status status) const;
 
-  std::size_t add(const Query& query, std::string subject, Setup setup = {});
+  std::size_t add(const Query& query, std::string subject, const Setup& setup = {});
   /// Frees a value, which must not be used again. The others keep their numbers.
   void drop(std::size_t value);
   Solver& solver(std::size_t value) { return values_[value]->solver; }
@@ -96,7 +98,7 @@ class JointRun {
   StopSignal clock_;
   std::shared_ptr<Graph> graph_;
   std::vector<std::unique_ptr<Value>> values_;
-  Reliance of_dropped_;
+  Promises of_dropped_;
 };
 
 }  // namespace localmdp

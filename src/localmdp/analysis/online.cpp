@@ -5,10 +5,10 @@
 #include <fmt/format.h>
 
 #include "localmdp/analysis/tuning.hpp"
-#include "localmdp/mdp/origin.hpp"
-#include "localmdp/mdp/witness.hpp"
+#include "localmdp/mdp/determinism_check.hpp"
+#include "localmdp/mdp/models/oracle.hpp"
 #include "localmdp/proof/excess.hpp"
-#include "localmdp/search/solver.hpp"
+#include "localmdp/solver/solver.hpp"
 #include "localmdp/support/errors.hpp"
 
 namespace localmdp {
@@ -19,7 +19,7 @@ namespace {
 /// once it has generated as many states as it can hold.
 Result run_within_capacity(Solver& solver, StateView state, Options options) {
   const std::size_t capacity = options.max_states;
-  if (solver.region().has_horizon()) {
+  if (!is_stationary(solver.region().model().problem())) {
     options.max_states = SIZE_MAX;  // Its graph has the limit.
     return solver.run(options);
   }
@@ -42,45 +42,42 @@ std::string safest_control(const Solver& solver) {
   return control ? region.model().control_name(*control) : "";
 }
 
-Mix mix_at_root(const Bounds& bounds) {
-  const Region& region = bounds.region();
-  if (!region.goes_by_step()) return region.mix_at(region.member_at(region.root()));
-  return bounds.staged() != nullptr ? region.mix_of(region.root(), bounds.staged()->stages.taken(0))
-                                    : Mix();
-}
-
 }  // namespace
 
 /// What is known of one model, from answer to answer.
 struct OnlineKnowledge {
   OnlineKnowledge(Model& model, Options given, const Query& query)
-      : options(std::move(given)), witness(model, query) {
+      : options(std::move(given)), determinism(model, query) {
     if (has_policy() && options.max_states < 2)
       throw Error("judging a policy takes at least 2 states");
     begin({.one_start = true});
   }
 
-  bool has_policy() const { return std::holds_alternative<Policy>(witness.query()); }
+  bool has_policy() const { return std::holds_alternative<Policy>(determinism.query()); }
+  Promises used() const {
+    return optimal->proven().used() | (policy ? policy->proven().used() : Promises());
+  }
   std::size_t generated() const {
     return graph ? graph->explored() : optimal->generated() + (policy ? policy->generated() : 0);
   }
 
   /// Under a horizon each step has bounds of its own, and only what the model has answered is kept.
-  void begin(Setup setup) {
-    if (witness.model().problem().horizon > 0 &&
+  void begin(const Setup& setup) {
+    if (!is_stationary(determinism.model().problem()) &&
         (!graph || graph->explored() > options.max_states / 2))
-      graph = std::make_shared<Graph>(witness.model(), Graph::HintsAt::both, options.max_states);
-    optimal = std::make_unique<Solver>(Region(witness.model(), Optimal{}, setup, graph),
+      graph =
+          std::make_shared<Graph>(determinism.model(), Graph::HintsAt::both, options.max_states);
+    optimal = std::make_unique<Solver>(Region(determinism.model(), Optimal{}, setup, graph),
                                        tuning_of(options).search);
     if (has_policy())
-      policy.emplace(Region(witness.model(), witness.query(), setup, graph),
+      policy.emplace(Region(determinism.model(), determinism.query(), setup, graph),
                      tuning_of(options).search);
   }
 
   Answer ask(StateView state, std::size_t step);
 
   Options options;
-  Witness witness;
+  DeterminismCheck determinism;
   std::shared_ptr<Graph> graph;
   std::unique_ptr<Solver> optimal;
   std::optional<Solver> policy;
@@ -88,7 +85,7 @@ struct OnlineKnowledge {
 
 Answer OnlineKnowledge::ask(StateView state, std::size_t step) {
   const StopSignal clock;
-  if (const std::size_t horizon = witness.model().problem().horizon; horizon > 0) {
+  if (const std::size_t horizon = step_limit(determinism.model().problem()); horizon < SIZE_MAX) {
     if (step >= horizon)
       throw Error(
           fmt::format("the horizon has only the steps 0 to {}, and not {}", horizon - 1, step));
@@ -111,28 +108,25 @@ Answer OnlineKnowledge::ask(StateView state, std::size_t step) {
   }
   const Result result = run_within_capacity(*optimal, state, left);
   const Region& judged = (policy ? *policy : *optimal).region();
-  if (generated() > before) witness.confirm(left.stop, options.time_limit - clock.seconds());
+  if (generated() > before) determinism.confirm(left.stop, options.time_limit - clock.seconds());
   answer.bounds = result.bounds;
   answer.status = std::max(answer.status, result.status);
   answer.held = graph ? graph->explored() : answer.held + result.states;
   answer.added = generated() - before;
   answer.control = answer.best = safest_control(*optimal);
   if (answer.policy && policy) {
-    if (!judged.is_discounted())
-      answer.policy->bounds =
-          no_better_than(answer.policy->bounds, answer.bounds, judged.model().problem().sense);
+    answer.policy->bounds =
+        no_better_than(answer.policy->bounds, answer.bounds, judged.model().problem().sense);
     answer.policy->excess =
         excess(answer.policy->bounds, answer.bounds, judged.model().problem().sense);
     if (!judged.contains(judged.root())) {
       answer.control.clear();
-    } else if (answer.mix = mix_at_root(policy->proven()); !answer.mix.empty()) {
+    } else if (answer.mix = policy->proven().mix_at_root(); !answer.mix.empty()) {
       answer.control =
           std::ranges::max_element(answer.mix, {}, &ControlChance::probability)->control;
     }
   }
-  answer.trusted =
-      trusted_promises(judged.model(), optimal->proven().reliance() |
-                                           (policy ? policy->proven().reliance() : Reliance()));
+  answer.trusted = used().trusted();
   optimal->outlook(result.status).add_to(answer);
   if (!answer.advice && policy) answer.advice = policy->outlook(answer.status).advice;
   return answer;
@@ -168,7 +162,7 @@ Answer OnlineSolver::ask(StateView state, std::size_t step) {
   Probe probe(hinted.options);
   const bool is_probed = probed.find(state).has_value();
   Answer answer = (is_probed && unhinted ? *unhinted : hinted).ask(state, step);
-  if (!is_probed) probe.examine(hinted.optimal->proven(), answer.trusted, answer.held);
+  if (!is_probed) probe.examine(hinted.optimal->proven(), hinted.used(), answer.held);
   if (probe.states().size() > 0) {
     probed = std::move(probe.states());
     unhinted.reset();
@@ -177,7 +171,7 @@ Answer OnlineSolver::ask(StateView state, std::size_t step) {
     const std::size_t added = answer.added;
     answer = unhinted.emplace(view, hinted.options, query).ask(state, step);
     answer.added = added;
-    probe.examine(unhinted->optimal->proven(), answer.trusted, answer.held);
+    probe.examine(unhinted->optimal->proven(), unhinted->used(), answer.held);
   }
   probe.add_to(answer);
   if (is_probed) answer.warning = warning;

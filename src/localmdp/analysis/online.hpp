@@ -6,7 +6,7 @@
 #include <string>
 
 #include "localmdp/mdp/policy.hpp"
-#include "localmdp/solver/options.hpp"
+#include "localmdp/options/options.hpp"
 
 namespace localmdp {
 

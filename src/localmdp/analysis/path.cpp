@@ -1,6 +1,6 @@
 #include "localmdp/analysis/path.hpp"
 
-#include "localmdp/mdp/checks.hpp"
+#include "localmdp/mdp/models/oracle.hpp"
 #include "localmdp/support/random.hpp"
 
 namespace localmdp {
@@ -20,7 +20,7 @@ const Item& sample(const std::vector<Item>& items, Random& random) {
 /// The solver may have merged states, so the true successors come from the model.
 StateKey sample_successor(Model& model, const Step& step, Random& random) {
   Transitions transitions;
-  CheckedAnswers(model).expand(step.state, transitions);
+  oracle_of(model)->ask(step.state, transitions);
   for (const Transitions::Control& control : transitions.controls()) {
     if (model.control_name(control.id) != step.answer.control) continue;
     double rates = 0;
@@ -44,7 +44,7 @@ Status follow_path(Model& model, OnlineSolver& solver, std::size_t steps, std::u
   Step step{1, model.problem().start, {}};
   if (const auto& starts = model.problem().start_chances; !starts.empty())
     step.state = sample(starts, random).state;
-  if (model.problem().horizon > 0) steps = std::min(steps, model.problem().horizon);
+  steps = std::min(steps, step_limit(model.problem()));
   for (; step.number <= steps; ++step.number) {
     step.answer = solver.ask(step.state, step.number - 1);
     if (!step.answer.mix.empty()) step.answer.control = sample(step.answer.mix, random).control;

@@ -8,8 +8,8 @@
 #include "localmdp/analysis/judge.hpp"
 #include "localmdp/analysis/tuning.hpp"
 #include "localmdp/guess/estimate.hpp"
+#include "localmdp/mdp/determinism_check.hpp"
 #include "localmdp/mdp/sign.hpp"
-#include "localmdp/mdp/witness.hpp"
 #include "localmdp/proof/excess.hpp"
 #include "localmdp/support/suggest.hpp"
 
@@ -22,8 +22,8 @@ class Tournament {
   Tournament(Model& model, const std::vector<Policy>& policies, const Options& options,
              Probe& probe)
       : sense_(model.problem().sense),
-        witness_(model, Optimal{}),
-        run_(witness_.model(), options, probe),
+        determinism_(model, Optimal{}),
+        run_(determinism_.model(), options, probe),
         room_(tuning_of(options).turns.ranked_at_once) {
     for (const Policy& policy : policies) entries_.emplace_back(model, policy);
     run_.glance = tuning_of(options).turns.glance;
@@ -45,18 +45,18 @@ class Tournament {
       status = run_.finished(JointRun::kOptimal).value_or(outcome);
       is_over = entered_ == entries_.size();
     }
-    witness_.confirm(run_.options().stop, run_.options().time_limit);
+    determinism_.confirm(run_.options().stop, run_.options().time_limit);
     for (Entry& entry : entries_)
-      entry.witness.confirm(run_.options().stop, run_.options().time_limit);
+      entry.determinism.confirm(run_.options().stop, run_.options().time_limit);
     run_.submit_to_probe();
     return result(status);
   }
 
  private:
   struct Entry {
-    Entry(Model& model, const Policy& policy) : witness(model, policy), name(policy.name) {}
+    Entry(Model& model, const Policy& policy) : determinism(model, policy), name(policy.name) {}
 
-    Witness witness;
+    DeterminismCheck determinism;
     std::string name;
     std::size_t value = 0;
     // Once it has retired.
@@ -70,7 +70,7 @@ class Tournament {
 
   void enter() {
     Entry& entry = entries_[entered_++];
-    entry.value = run_.add(entry.witness.query(), entry.name);
+    entry.value = run_.add(entry.determinism.query(), entry.name);
     running_.push_back(&entry);
   }
 
@@ -146,7 +146,7 @@ class Tournament {
   }
 
   Sense sense_;
-  Witness witness_;
+  DeterminismCheck determinism_;
   std::deque<Entry> entries_;
   JointRun run_;
   std::size_t room_;

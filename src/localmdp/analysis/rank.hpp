@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "localmdp/mdp/model.hpp"
-#include "localmdp/solver/options.hpp"
+#include "localmdp/options/options.hpp"
 
 namespace localmdp {
 

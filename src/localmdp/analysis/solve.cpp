@@ -4,25 +4,30 @@
 #include <limits>
 #include <memory>
 
-#include "localmdp/analysis/by_step/step_table.hpp"
-#include "localmdp/analysis/tabulate.hpp"
 #include "localmdp/analysis/tuning.hpp"
-#include "localmdp/mdp/witness.hpp"
-#include "localmdp/search/solver.hpp"
+#include "localmdp/mdp/determinism_check.hpp"
+#include "localmdp/solver/solver.hpp"
 
 namespace localmdp {
 namespace {
 
+Setup setup_for_table(const Problem& problem, Where where) {
+  if (traces_hints(problem)) return {};
+  Setup setup = Setup::for_table();
+  // Where every state is to be solved, links would save none.
+  if (where == Where::everywhere)
+    setup.unused_below = {{Promise::Kind::like}, {Promise::Kind::marginals}};
+  return setup;
+}
+
 class TableRun {
  public:
-  /// Where every state is to be solved, hints would save none.
   TableRun(Model& model, const Options& options, Where where)
       : options_(options),
-        witness_(model, Optimal{}),
-        solver_(Region(witness_.model(), Optimal{},
-                       {.for_table = true, .unlinked = where == Where::everywhere}),
+        determinism_(model, Optimal{}),
+        solver_(Region(determinism_.model(), Optimal{}, setup_for_table(model.problem(), where)),
                 tuning_of(options).search) {
-    solver_.epilogue = [this] { return cost_of_table(solver_.proven(), rehearsal_); };
+    solver_.epilogue = [this] { return solver_.method().cost_of_table(rehearsal_); };
   }
 
   Solver& solver() { return solver_; }
@@ -39,23 +44,20 @@ class TableRun {
   /// controls.
   Solution conclude(Status status, Probe& probe) {
     const Region& region = solver_.region();
-    witness_.confirm(options_.stop, options().time_limit);
-    probe.examine(solver_.proven(), solver_.trusted(), region.size());
-    const Limits limits(options());
-    auto [table, whole, has_all_steps] =
-        region.has_horizon()
-            ? tabulate_steps(solver_.proven(), limits,
-                             limits.threads(tuning_of(options_).search.method.arcs_a_thread))
-            : tabulate(region, solver_.advised_rows(status, options_), solver_.proven(), options());
+    determinism_.confirm(options_.stop, options().time_limit);
+    probe.examine(solver_.proven(), solver_.proven().used(), region.size());
+    auto [table, whole, has_all_steps] = solver_.table(status, options());
     if (!has_all_steps) status = std::max(status, Status::memory_limit);
-    Solution solution{solver_.bounds(), std::move(table), whole, region.size(), status, 0,
-                      solver_.trusted()};
-    solution.bounds_table = has_all_steps;
-    if (region.is_undiscounted()) {
-      const auto [by_state, at_start] = solver_.proven().upper_needs_hint();
-      solution.bounds_table = !at_start;
-      if (solution.bounds_table) take_out_hints(solution.table, by_state);
-    }
+    Solution solution{solver_.bounds(),
+                      std::move(table),
+                      whole,
+                      region.size(),
+                      status,
+                      0,
+                      solver_.proven().used().trusted()};
+    const auto [by_state, at_start] = solver_.proven().upper_needs_hint();
+    solution.bounds_table = has_all_steps && !at_start;
+    if (solution.bounds_table) take_out_hints(solution.table, by_state);
     solution.whole = solution.whole && solution.bounds_table;
     solver_.outlook(status).add_to(solution);
     return solution;
@@ -74,7 +76,7 @@ class TableRun {
 
   StopSignal clock_;
   Options options_;
-  Witness witness_;
+  DeterminismCheck determinism_;
   Solver solver_;
   Rehearsal rehearsal_;
 };
@@ -83,15 +85,15 @@ Solution solve_at_start(Model& model, const Options& options, Probe& probe) {
   TableRun run(model, options, Where::at_start);
   const Status status = run.solver().run(options).status;
   // The run has looked after the states that matter at the start. Where it is cheap, do the rest.
-  if (!is_limit(status) && run.solver().is_small() && run.solver().region().is_discounted())
-    run.solver().settle(run.options());
+  if (!is_limit(status) && run.solver().is_small()) run.solver().settle(run.options());
   return run.conclude(status, probe);
 }
 
 Solution solve_everywhere(Model& model, const Options& options, std::span<const StateKey> also_from,
                           Probe& probe) {
   TableRun run(model, options, Where::everywhere);
-  for (const StateKey& state : also_from) run.solver().proven().cover(state);
+  for (const StateKey& state : also_from)
+    run.solver().proven().cover(run.solver().region().graph().intern(state));
   if (!model.is_finite()) {
     // If a limit ends the rest, the table is at least good at the start.
     const Status near_start = run.solver().run(options).status;

@@ -5,23 +5,10 @@
 #include <string>
 #include <vector>
 
-#include "localmdp/mdp/policy.hpp"
-#include "localmdp/solver/options.hpp"
+#include "localmdp/mdp/table.hpp"
+#include "localmdp/options/options.hpp"
 
 namespace localmdp {
-
-struct TableRow {
-  StateKey state;
-  std::string control;
-  Interval bounds;          ///< On J* at this state.
-  bool proven = false;      ///< Whether the control is proven optimal here.
-  double visits = 0;        ///< An estimate of their discounted number, or long-run share.
-  std::size_t choices = 0;  ///< How many controls the state has.
-  std::optional<std::uint32_t> step{};  ///< Under a horizon. The bounds are then from that step on.
-
-  static constexpr std::tuple kUnpacked{&TableRow::state,  &TableRow::control, &TableRow::bounds,
-                                        &TableRow::proven, &TableRow::visits,  &TableRow::choices};
-};
 
 struct Solution {
   /// Encloses both J* and the value of following the table, whatever is done outside it. So do the
@@ -49,8 +36,9 @@ struct Solution {
 /// A table of controls that is within the gap of optimal at the model's start.
 Solution solve(Model& model, const Options& options = {});
 
-/// The same at every state that can be reached from there or from `also_from`. Unless the model is
-/// known to be finite, Options::max_states is by default this many.
+/// A table that is within the gap at every state that can be reached from there or from
+/// `also_from`. Unless the model is known to be finite, Options::max_states is by default this
+/// many.
 Solution solve_all(Model& model, Options options = {}, std::span<const StateKey> also_from = {});
 inline constexpr std::size_t kMostStatesOfEndlessModel = 1'000'000;
 

@@ -1,9 +1,9 @@
 #pragma once
 
-#include "localmdp/analysis/change_search.hpp"
 #include "localmdp/analysis/joint_run.hpp"
-#include "localmdp/analysis/probe.hpp"
-#include "localmdp/search/tuning.hpp"
+#include "localmdp/analysis/probe/probe.hpp"
+#include "localmdp/guess/discounted/change_search.hpp"
+#include "localmdp/solver/tuning.hpp"
 
 namespace localmdp {
 

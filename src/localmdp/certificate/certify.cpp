@@ -4,16 +4,17 @@
 
 #include "localmdp/analysis/tuning.hpp"
 #include "localmdp/certificate/certifying_solver.hpp"
-#include "localmdp/mdp/witness.hpp"
+#include "localmdp/mdp/determinism_check.hpp"
 
 namespace localmdp {
 namespace {
 
 Result find_certificate(Model& model, const Query& query, Options options, Probe& probe,
                         std::ostream& certificate, std::size_t copies_in_memory) {
-  Witness witness(model, query);
+  DeterminismCheck determinism(model, query);
   for (bool is_cut = false;; is_cut = true) {
-    CertifyingSolver certifying(witness.model(), witness.query(), tuning_of(options).search);
+    CertifyingSolver certifying(determinism.model(), determinism.query(),
+                                tuning_of(options).search);
     Solver& solver = certifying.solver();
     solver.epilogue = [&] {
       Reserve reserve = certifying.cost_of_writing();
@@ -23,15 +24,15 @@ Result find_certificate(Model& model, const Query& query, Options options, Probe
     Result result = solver.run(options);
     options.time_limit -= result.seconds;
     // A horizon's text grows with its last pass, which no limit has seen. Fewer states may fit.
-    if (model.problem().horizon > 0 && result.states > 0 &&
+    if (!is_stationary(model.problem()) && result.states > 0 &&
         !Limits(options).has_room_for(solver.epilogue().bytes)) {
       options.max_states = result.states / 2;
       continue;
     }
     if (is_cut && result.status == Status::state_limit) result.status = Status::memory_limit;
     solver.outlook(result.status).add_to(result);
-    witness.confirm(options.stop, options.time_limit);
-    probe.examine(solver.proven(), result.trusted, result.states);
+    determinism.confirm(options.stop, options.time_limit);
+    probe.examine(solver.proven(), solver.proven().used(), result.states);
     if (!probe.asks_again()) certifying.write(certificate);
     return result;
   }

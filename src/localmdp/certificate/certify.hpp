@@ -3,7 +3,7 @@
 #include <ostream>
 
 #include "localmdp/mdp/query.hpp"
-#include "localmdp/solver/options.hpp"
+#include "localmdp/options/options.hpp"
 
 namespace localmdp {
 

@@ -1,7 +1,6 @@
 #include "localmdp/certificate/certifying_solver.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <set>
 #include <utility>
@@ -10,7 +9,6 @@
 
 #include "localmdp/certificate/proof.hpp"
 #include "localmdp/mdp/sign.hpp"
-#include "localmdp/proof/bellman.hpp"
 #include "localmdp/support/intersection.hpp"
 #include "localmdp/text/json.hpp"
 
@@ -39,31 +37,9 @@ std::string mix_key(const Mix& mix) {
 /// What the model's own bounds say of the region's value at a state, as costs.
 Interval given_at(const Region& region, StateId state) {
   Interval given = region.graph().hints().bounds(state);
-  if (!region.takes_all_hints()) given.upper = kInfinity;
+  if (!region.from_above().contains({Promise::Kind::bounds})) given.upper = kInfinity;
   const auto any = region.model().any_policy_bounds(region.key(state));
   return any ? intersection(given, as_costs(*any, region.model().problem().sense)) : given;
-}
-
-/// The links that a state's bounds may rest on: for each side the best, if the bound is no better.
-std::vector<Hints::Like> supporting_links(const Bounds& bounds, StateId state) {
-  std::vector<Hints::Like> links;
-  std::array<std::size_t, 2> best{SIZE_MAX, SIZE_MAX};
-  Pair most{0, 0};
-  bounds.region().for_each_link(state, [&](const Hints::Like& link) {
-    const Pair gains =
-        (bounds.at(state) - across(bounds.at(link.anchor), link.difference)) * kOutward;
-    for (const int side : {kLower, kUpper}) {
-      if (!(gains[side] >= most[side])) continue;
-      most[side] = gains[side];
-      best[static_cast<std::size_t>(side)] = links.size();
-    }
-    links.push_back(link);
-  });
-  std::vector<Hints::Like> supporting;
-  if (best[kLower] != SIZE_MAX) supporting.push_back(links[best[kLower]]);
-  if (best[kUpper] != SIZE_MAX && best[kUpper] != best[kLower])
-    supporting.push_back(links[best[kUpper]]);
-  return supporting;
 }
 
 /// Each successor of a member that another state stands for, with that one.
@@ -102,45 +78,25 @@ std::string support_of(const Region::Member& member, const Bounds& bounds) {
   return ", " + mix_key(mix);
 }
 
-/// The last item of a horizon's row.
-std::string choice_of(const Region& region, const Backward& pass, const Stages& stages,
-                      StateId state, std::size_t pair) {
-  const Graph::Rows rows = stages.rows_of(region.member_at(state), pair);
-  if (pass.is_terminal() || (stages.taken(pair) == Region::kAnyRow && rows.end - rows.first > 1))
-    return "null";
-  const Mix mix = region.mix_of(state, pass.best_row(rows));
+/// The last item of a step's row.
+std::string choice_of(const Region& region, const Bounds::StepRow& own) {
+  const Mix mix = own.row ? region.mix_of(own.state, *own.row) : Mix();
   return mix.empty()       ? "null"
          : mix.size() == 1 ? json_string(mix.front().control)
                            : fmt::format("{{{}}}", mix_key(mix));
 }
 
-std::string objective_keys(const Problem& problem) {
-  std::string keys =
-      fmt::format(R"("criterion": "{}", "rates": {})", to_string(problem.criterion), problem.rates);
-  if (is_average(problem)) return keys;
-  if (objective_of(problem).is_total())
-    return keys + fmt::format(R"(, "must_end": {})", problem.must_end);
-  if (problem.horizon > 0) keys += fmt::format(R"(, "horizon": {})", problem.horizon);
-  return keys + (problem.rates ? fmt::format(R"(, "discount_rate": {})", problem.discount_rate)
-                               : fmt::format(R"(, "alpha": {})", problem.alpha));
-}
-
-/// A member's own gains, each with its bias and its rank. A finite total needs neither.
-std::string gains_of(const Bounds& bounds, StateId state) {
+std::string keys_of(const Bounds::Evidence& evidence, const Bounds& bounds) {
   const Sense sense = bounds.region().model().problem().sense;
-  Pair gains = kUnbounded;
-  std::string keys;
+  std::string keys = members_of(bounds.in_model_sign(evidence.bounds));
   for (const int side : {kLower, kUpper}) {
-    const GainProof& proof = bounds.gain_proof(side);
-    if (bounds.region().member_of(state) >= proof.rows.size() || bounds.is_held(state, side))
-      continue;
-    gains[side] = proof.gain[state];
-    if (bounds.region().is_total() && std::isfinite(gains[side])) continue;
-    keys += fmt::format(R"(, "{0}_bias": {1}, "{0}_rank": {2})",
-                        (side == kLower) == (sense == Sense::minimize) ? "lower" : "upper",
-                        0 + as_cost(proof.bias[state], sense), proof.rank[state]);
+    if (const auto& potential = of_side(evidence.potentials, side)) {
+      keys += fmt::format(R"(, "{0}_bias": {1}, "{0}_rank": {2})",
+                          (side == kLower) == (sense == Sense::minimize) ? "lower" : "upper",
+                          0 + as_cost(potential->bias, sense), potential->rank);
+    }
   }
-  return members_of(bounds.in_model_sign(gains)) + keys;
+  return keys;
 }
 
 /// Writes the items of a JSON list, one a line, so that a large one is never held as a whole.
@@ -216,28 +172,11 @@ void CertifyingSolver::write_trusted(std::ostream& out) const {
 void CertifyingSolver::write_likes(std::ostream& out) const {
   const Region& region = solver_.region();
   ListWriter likes(out, "likes");
-  const auto add = [&](StateId state, StateId anchor, Interval difference) {
+  solver_.proven().for_each_used_link([&](StateId state, StateId anchor, Interval difference) {
     likes.add(fmt::format(R"("state": {}, "like": {}, {})", name(region.key(state)),
                           name(region.key(anchor)),
                           members_of(as_costs(difference, region.model().problem().sense))));
-  };
-  for (const GainProof::Link& link : solver_.proven().gain_proof(kLower).links)
-    add(link.state, link.anchor, {link.difference, kInfinity});
-  for (const GainProof::Link& link : solver_.proven().gain_proof(kUpper).links)
-    add(link.state, link.anchor, {-kInfinity, link.difference});
-  for (StateId state = 0;
-       state < region.state_count() && region.has_links() && !region.is_undiscounted(); ++state) {
-    if (!region.has_met(state)) continue;
-    if (region.has_horizon()) {
-      const StagedProof* staged = solver_.proven().staged();
-      if (staged != nullptr && !staged->stages.has_member(region, state))
-        region.for_each_link(
-            state, [&](const Hints::Like& link) { add(state, link.anchor, link.difference); });
-      continue;
-    }
-    for (const Hints::Like& link : supporting_links(solver_.proven(), state))
-      add(state, link.anchor, link.difference);
-  }
+  });
   out << "],\n ";
 }
 
@@ -247,51 +186,34 @@ void CertifyingSolver::write_states(std::ostream& out) const {
   ListWriter states(out, "states");
   for (std::size_t i = 0; i < listed(); ++i) states.add(entry_of(region.members()[i]));
   out << "]";
-  if (region.has_horizon()) write_steps(out);
+  if (!is_stationary(region.model().problem())) write_steps(out);
   out << "}\n";
 }
 
-/// The pass is made again, so that only two steps are held at a time.
 void CertifyingSolver::write_steps(std::ostream& out) const {
   const Bounds& bounds = solver_.proven();
   out << ",\n";
   ListWriter steps(out, "steps");
-  if (const StagedProof* staged = bounds.staged()) {
-    for (Backward pass(bounds, *staged, Threads()); pass.step_back() && out;) {
-      std::string rows;
-      std::size_t pair = staged->stages.first_pair(pass.step());
-      for (const StateId state : staged->stages.at(pass.step())) {
-        if (staged->stages.has_member(bounds.region(), state)) {
-          const auto [lower, upper] = bounds.in_model_sign(pass.at(state));
-          rows += fmt::format("{}[{}, {}, {}, {}]", rows.empty() ? "" : ", ",
-                              bounds.region().member_of(state), end_of(lower, -kInfinity),
-                              end_of(upper, kInfinity),
-                              choice_of(bounds.region(), pass, staged->stages, state, pair));
-        }
-        ++pair;
-      }
-      steps.add(fmt::format(R"("step": {}, "rows": [{}])", pass.step(), rows));
+  bounds.for_each_step([&](std::size_t step, std::span<const Bounds::StepRow> members) {
+    std::string rows;
+    for (const Bounds::StepRow& own : members) {
+      const auto [lower, upper] = bounds.in_model_sign(own.bounds);
+      rows += fmt::format("{}[{}, {}, {}, {}]", rows.empty() ? "" : ", ",
+                          bounds.region().member_of(own.state), end_of(lower, -kInfinity),
+                          end_of(upper, kInfinity), choice_of(bounds.region(), own));
     }
-  }
+    steps.add(fmt::format(R"("step": {}, "rows": [{}])", step, rows));
+    return !out.fail();
+  });
   out << "]";
 }
 
-/// Under the average, members that came after the last proof have no part in it.
-std::size_t CertifyingSolver::listed() const {
-  const Bounds& bounds = solver_.proven();
-  if (!bounds.region().is_average()) return bounds.region().size();
-  return std::max(bounds.gain_proof(kLower).rows.size(), bounds.gain_proof(kUpper).rows.size());
-}
-
 std::string CertifyingSolver::entry_of(const Region::Member& member) const {
-  const Region& region = solver_.region();
-  if (region.has_horizon()) return R"("state": )" + name(region.key(member.state));
-  return fmt::format(
-      R"("state": {}, {}{})", name(region.key(member.state)),
-      region.is_undiscounted()
-          ? gains_of(solver_.proven(), member.state)
-          : members_of(solver_.proven().in_model_sign(solver_.proven().at(member.state))),
-      support_of(member, solver_.proven()));
+  const Bounds& bounds = solver_.proven();
+  std::string entry = R"("state": )" + name(bounds.region().key(member.state));
+  if (const auto evidence = bounds.evidence(member.state))
+    entry += ", " + keys_of(*evidence, bounds) + support_of(member, bounds);
+  return entry;
 }
 
 Reserve CertifyingSolver::cost_of_writing() {
@@ -304,12 +226,11 @@ Reserve CertifyingSolver::cost_of_writing() {
         return bytes;
       });
   // A hint's entry takes no more than two of those.
-  const std::size_t hints = solver_.proven().reliance().any() ? region.state_count() : 0;
+  const std::size_t hints = solver_.proven().used().hints().empty() ? 0 : region.state_count();
   const double entries =
       1 + static_cast<double>(2 * hints) / static_cast<double>(region.size() + 1);
   constexpr Reserve kOfAPair{1e-6, 64};
-  const std::size_t pairs =
-      solver_.proven().staged() != nullptr ? solver_.proven().staged()->stages.pairs() : 0;
+  const std::size_t pairs = solver_.proven().step_rows();
   return {kToSpare * entries * members.seconds + kOfAPair.seconds * static_cast<double>(pairs),
           static_cast<std::size_t>(kToSpare * entries * static_cast<double>(members.bytes)) +
               kOfAPair.bytes * pairs};

@@ -2,7 +2,7 @@
 
 #include <ostream>
 
-#include "localmdp/search/solver.hpp"
+#include "localmdp/solver/solver.hpp"
 
 namespace localmdp {
 
@@ -24,7 +24,7 @@ class CertifyingSolver {
   void write_likes(std::ostream& out) const;
   void write_states(std::ostream& out) const;
   void write_steps(std::ostream& out) const;
-  std::size_t listed() const;
+  std::size_t listed() const { return solver_.proven().proven_members(); }
   std::string entry_of(const Region::Member& member) const;
   std::string name(StateView state) const;
 

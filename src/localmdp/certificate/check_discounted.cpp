@@ -15,7 +15,7 @@
 #include <algorithm>
 
 #include "localmdp/certificate/review.hpp"
-#include "localmdp/mdp/growth.hpp"
+#include "localmdp/mdp/promises/cost_growth.hpp"
 #include "localmdp/support/infinity.hpp"
 #include "localmdp/support/suggest.hpp"
 

@@ -7,7 +7,7 @@
 #include <algorithm>
 
 #include "localmdp/certificate/review.hpp"
-#include "localmdp/mdp/growth.hpp"
+#include "localmdp/mdp/promises/cost_growth.hpp"
 #include "localmdp/support/infinity.hpp"
 #include "localmdp/support/suggest.hpp"
 
@@ -32,7 +32,7 @@ class Stage {
   }
 
   /// Goes to the step before, at which nothing is listed yet.
-  void add_stage() {
+  void add_step() {
     const Problem& problem = review_.problem;
     const Exact alpha = problem.alpha == 1 ? Exact(1) : most_for(problem.alpha);
     const auto above = [](const Exact& value) { return -double_below(-value); };
@@ -80,7 +80,7 @@ class Stage {
  private:
   const Review& review_;
   Side side_;
-  std::size_t left_ = 0;  // Stages.
+  std::size_t left_ = 0;  // Unrolling.
   double by_range_ = 0;
   double per_size_ = 0;  // The sum of all later G is at most this times the first, plus the next.
   double beside_ = 0;
@@ -107,18 +107,18 @@ class HorizonCheck {
 
   double run() {
     auto listed = proof_.steps.begin();
-    const std::size_t stages = stages_of(review_.problem);
+    const std::size_t stages = paid_steps(review_.problem);
     require(proof_.steps.empty() || listed->number < stages, "it lists a step beyond the horizon");
     // The promises for one stage more tell which rows need no inequality.
     Stage own = next_;
     for (std::size_t step = stages; step-- > 0;) {
       review_.heed_stop();
-      own.add_stage();
+      own.add_step();
       const bool has_rows = listed != proof_.steps.end() && listed->number == step;
       const std::span rows =
           has_rows ? std::span((listed++)->rows) : std::span<const Proof::Step::Row>();
       check(step, rows, own);
-      next_.add_stage();
+      next_.add_step();
       for (const Proof::Step::Row& row : rows) {
         require(next_.list(indices_[row.member], side_.of(row.bounds)),
                 "step {}: state {} is listed twice", step,

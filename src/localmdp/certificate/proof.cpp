@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "localmdp/mdp/objective.hpp"
 #include "localmdp/support/errors.hpp"
 #include "localmdp/support/infinity.hpp"
 #include "localmdp/support/suggest.hpp"
@@ -202,6 +203,17 @@ Proof read_proof(std::string_view text) {
     proof.trusted_likes.push_back({entry.text("state"), entry.text("like"), entry.open_interval()});
   });
   return proof;
+}
+
+std::string objective_keys(const Problem& problem) {
+  std::string keys =
+      fmt::format(R"("criterion": "{}", "rates": {})", to_string(problem.criterion), problem.rates);
+  if (is_average(problem)) return keys;
+  if (objective_of(problem).is_total())
+    return keys + fmt::format(R"(, "must_end": {})", problem.must_end);
+  if (problem.horizon > 0) keys += fmt::format(R"(, "horizon": {})", problem.horizon);
+  return keys + (problem.rates ? fmt::format(R"(, "discount_rate": {})", problem.discount_rate)
+                               : fmt::format(R"(, "alpha": {})", problem.alpha));
 }
 
 }  // namespace localmdp

@@ -71,4 +71,7 @@ Proof read_proof(std::string_view text);
 Verification verify(Model& model, const Proof& proof, const Policy* policy = nullptr,
                     const StopSignal* stop = nullptr);
 
+/// The keys by which a certificate states the problem's criterion.
+std::string objective_keys(const Problem& problem);
+
 }  // namespace localmdp

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "localmdp/mdp/growth.hpp"
-#include "localmdp/mdp/marginals.hpp"
+#include "localmdp/mdp/promises/cost_growth.hpp"
+#include "localmdp/mdp/promises/marginals.hpp"
 #include "localmdp/support/infinity.hpp"
 #include "localmdp/support/intersection.hpp"
 #include "localmdp/support/suggest.hpp"
@@ -61,13 +61,13 @@ void Review::confirm(const Proof::Like& like) {
   const Survey::State& anchor = survey.states()[survey.index_of(like.anchor)];
   if (const auto given = state.likes.find(like.anchor);
       given != state.likes.end() && within(given->second, like.difference)) {
-    reliance_.hints = true;
+    used_likes_.add({Promise::Kind::like});
     return;
   }
   if (!problem.marginals.empty()) {
     const Point from = point_of(model, anchor.key);
     const Point to = point_of(model, state.key);
-    reliance_.marginals = true;
+    used_likes_.add({Promise::Kind::marginals});
     if (within({least_by_marginals(problem.marginals, from, to),
                 -least_by_marginals(problem.marginals, to, from)},
                like.difference))

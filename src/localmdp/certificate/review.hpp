@@ -7,7 +7,7 @@
 
 #include "localmdp/certificate/refusal.hpp"
 #include "localmdp/certificate/survey.hpp"
-#include "localmdp/mdp/origin.hpp"
+#include "localmdp/mdp/models/oracle.hpp"
 #include "localmdp/support/exact.hpp"
 
 // What the checks of all criteria share. Each inequality must hold with 2^-48 of the size of its
@@ -63,7 +63,7 @@ class Review {
   void heed_stop() const;
   /// Throws Refusal unless the model's hints or its marginals give this one.
   void confirm(const Proof::Like& like);
-  Reliance reliance() const { return reliance_; }
+  Promises used_likes() const { return used_likes_; }
 
   /// The controls whose inequality a member must satisfy on this side. Null stands for its listed
   /// mix.
@@ -101,7 +101,7 @@ class Review {
 
  private:
   const StopSignal* stop_;
-  Reliance reliance_;
+  Promises used_likes_;
 };
 
 // Each returns the bound that is proven at the start, as Side::of gives it, or throws Refusal.

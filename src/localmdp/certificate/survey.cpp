@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "localmdp/certificate/refusal.hpp"
-#include "localmdp/mdp/controls.hpp"
+#include "localmdp/mdp/models/controls.hpp"
 #include "localmdp/support/infinity.hpp"
 #include "localmdp/support/intersection.hpp"
 #include "localmdp/support/suggest.hpp"
@@ -26,7 +26,7 @@ void about(QuotedState state, Check check) {
 }  // namespace
 
 Survey::Survey(Model& model, const Proof& proof, const Policy* policy, const StopSignal* stop)
-    : model_(model), answers_(model), proof_(proof) {
+    : model_(model), oracle_(oracle_of(model)), proof_(proof) {
   if (policy != nullptr) policy_.emplace(model, *policy);
   for (const Proof::Like& like : proof.trusted_likes)
     trusted_anchors_.emplace(like.state, like.anchor);
@@ -61,7 +61,7 @@ std::size_t Survey::index_of(const std::string& name) const {
 
 /// The start need not be listed, nor have a control to list.
 void Survey::check_control_exists() {
-  answers_.expand(model_.problem().start, transitions_);
+  oracle_->ask(model_.problem().start, transitions_);
   std::vector<ControlId> ids;
   list_controls(transitions_, ids);
   require(find_control(model_, ids, proof_.claim.name).has_value(), "the start has no control {}",
@@ -119,7 +119,7 @@ Survey::Arc Survey::arc(std::size_t successor) {
 }
 
 void Survey::explore(const StateKey& key, State& state) {
-  answers_.expand(key, transitions_);
+  oracle_->ask(key, transitions_);
   largest_move_ = std::max(largest_move_, transitions_.largest_move());
   std::vector<ControlId> ids;
   list_controls(transitions_, ids);

@@ -9,7 +9,7 @@
 
 #include "localmdp/certificate/proof.hpp"
 #include "localmdp/certificate/refusal.hpp"
-#include "localmdp/mdp/selector.hpp"
+#include "localmdp/mdp/policies/selector.hpp"
 #include "localmdp/support/stop_signal.hpp"
 
 namespace localmdp {
@@ -71,7 +71,7 @@ class Survey {
   void check_policy(std::span<const StateKey> keys);
 
   Model& model_;
-  CheckedAnswers answers_;
+  std::shared_ptr<Oracle> oracle_;
   const Proof& proof_;
   std::optional<Selector> policy_;
   std::deque<State> states_;

@@ -5,7 +5,8 @@
 #include <cmath>
 
 #include "localmdp/certificate/review.hpp"
-#include "localmdp/mdp/witness.hpp"
+#include "localmdp/mdp/determinism_check.hpp"
+#include "localmdp/mdp/promises/ranges.hpp"
 #include "localmdp/support/infinity.hpp"
 #include "localmdp/support/suggest.hpp"
 
@@ -15,7 +16,7 @@ namespace {
 /// The least that paying this cost for ever can add up to. It is not for the total.
 Exact least_for_ever(const Problem& problem, const Exact& cost) {
   if (is_average(problem)) return cost;
-  if (problem.horizon > 0) return cost * stages_of(problem);
+  if (problem.horizon > 0) return cost * paid_steps(problem);
   if (problem.rates) return with_less(cost) / problem.discount_rate;
   return cost / (1 - (cost < 0 ? most_for(problem.alpha) : least_for(problem.alpha)));
 }
@@ -29,7 +30,7 @@ void check_outside(const Model& model, const Proof& proof, Side side) {
   double cost = std::min(side.of(proof.cost_range), side.of(problem.cost_range));
   // Any state may end the process. Before version 3, a cost range without 0 promised that none
   // does.
-  if (problem.alpha == 0 || (proof.version >= 3 && origin_of(model) == Origin::user))
+  if (problem.alpha == 0 || (proof.version >= 3 && traits_of(model).origin == Origin::user))
     cost = std::min(cost, 0.0);
   const bool follows =
       objective_of(problem).is_total()
@@ -125,7 +126,7 @@ double check_side(const Review& review, Side side) {
   return double_below(bound + least_for_ever(review.problem, least_for(-move)));
 }
 
-Reliance check(Model& model, const Proof& proof, const Policy* policy, const StopSignal* stop) {
+Promises check(Model& model, const Proof& proof, const Policy* policy, const StopSignal* stop) {
   const bool has_costs = model.problem().sense == Sense::minimize;
   const Side lower{has_costs, true};
   const Side upper{!has_costs, false};
@@ -144,8 +145,8 @@ Reliance check(Model& model, const Proof& proof, const Policy* policy, const Sto
   trusted.cost_range = {std::min(trusted.cost_range.lower, proof.cost_range.lower),
                         std::max(trusted.cost_range.upper, proof.cost_range.upper)};
   check_claim(proof.claim, {check_side(review, lower), 0 - check_side(review, upper)},
-              known_range(trusted, origin_of(model), survey.largest_move() == 0));
-  return review.reliance();
+              known_range(trusted, traits_of(model).origin, survey.largest_move() == 0));
+  return review.used_likes();
 }
 
 }  // namespace
@@ -167,19 +168,21 @@ Verification verify(Model& model, const Proof& proof, const Policy* policy,
                       proof.cost_range,
                       proof.cost_growth};
   result.trusted_values = proof.value_range;
-  Reliance likes{result.trusted_likes > 0};
-  Witness witness(model, policy != nullptr ? Query(*policy) : Optimal{});
+  Promises used;
+  if (result.trusted_likes > 0) used.add({Promise::Kind::like});
+  DeterminismCheck determinism(model, policy != nullptr ? Query(*policy) : Optimal{});
   try {
     require(of_policy || policy == nullptr, "it is not about a policy");
     if (policy != nullptr) result.claim.name = policy->name;
-    likes = check(witness.model(), proof, std::get_if<Policy>(&witness.query()), stop);
+    used = check(determinism.model(), proof, std::get_if<Policy>(&determinism.query()), stop);
   } catch (const Refusal& refusal) {
     result.fault = refusal.reason;
   }
-  result.trusted =
-      trusted_promises(model, likes | Reliance{result.trusted_bounds + result.trusted_merges > 0});
+  if (result.trusted_bounds > 0) used.add({Promise::Kind::bounds});
+  if (result.trusted_merges > 0) used.add({Promise::Kind::merge});
+  result.trusted = (promises_of(model).ranges() | used).trusted();
   if (!proof.cost_growth) std::erase(result.trusted, "cost_growth");
-  witness.confirm(stop);
+  determinism.confirm(stop);
   return result;
 }
 

@@ -62,7 +62,7 @@ struct Verification {
 /// Checks a certificate's text against the model, in exact arithmetic.
 /// Throws Error if the text is not a certificate, or the model is faulty.
 Verification verify(Model& model, std::string_view certificate, const Policy* policy = nullptr);
-/// The same, but it throws Stopped once `stop` is raised.
+/// This `verify` throws Stopped once `stop` is raised.
 Verification verify(Model& model, std::string_view certificate, const Policy* policy,
                     const StopSignal* stop);
 

@@ -6,8 +6,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "localmdp/mdp/determinism_check.hpp"
 #include "localmdp/mdp/notation.hpp"
-#include "localmdp/mdp/witness.hpp"
 #include "localmdp/support/stop_signal.hpp"
 #include "localmdp/support/suggest.hpp"
 
@@ -17,8 +17,7 @@ namespace {
 /// Allows for EventRows::doubt_about, where the sign of a cost is open and decides on a total.
 Problem with_doubts(Problem problem) {
   const bool has_both_signs = problem.cost_range.lower < 0 && problem.cost_range.upper > 0;
-  if (has_both_signs && objective_of(problem).in_normal_form().is_total())
-    problem.cost_error = kLargestCost;
+  if (has_both_signs && uses_only_sign_of_costs(problem)) problem.cost_error = kLargestCost;
   return problem;
 }
 
@@ -30,6 +29,12 @@ EventModel::EventModel(const Problem& problem, Shape shape, Warn warn)
       packing_(shape_.coordinates),
       declared_costs_(problem.cost_range),
       contract_(*this, std::move(warn)) {}
+
+ModelTraits EventModel::traits() const {
+  return {.batch_states = batch_states(),
+          .has_list_of_controls = true,
+          .remedy_for_two_answers = remedy_for_two_answers()};
+}
 
 std::size_t EventModel::batch_states() const {
   constexpr std::size_t kMostStates = 8192;
@@ -112,10 +117,9 @@ void EventModel::note_extremes(std::span<const StateView> states) {
 }
 
 bool EventModel::confirm_answers(Then /*then*/) {
-  if (!has_new_extremes_) return true;
   try {
     check_arithmetic();
-    if (batch_states() > 1) ask_extremes_again();
+    if (has_new_extremes_ && batch_states() > 1) ask_extremes_again();
   } catch (...) {
     extremes_.clear();  // The caller may go on without those states.
     has_new_extremes_ = false;

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "localmdp/events/event_rows.hpp"
-#include "localmdp/mdp/checks.hpp"
+#include "localmdp/mdp/models/oracle.hpp"
 
 namespace localmdp {
 
@@ -29,11 +29,10 @@ class EventModel : public CheckedModel {
 
   void expand(StateView state, Transitions& out) override;
   void expand_batch(std::span<const StateView> states, Batch& out, const Enough& enough) override;
-  std::size_t batch_states() const final;
+  ModelTraits traits() const final;
   /// Asks for the most unlike states that it has seen, together and alone. Their answers differ if
   /// a function sums or compares over its batch.
   bool confirm_answers(Then then) final;
-  std::string_view remedy_for_two_answers() const final;
 
   std::string control_name(ControlId control) const final { return shape_.controls.at(control); }
   std::string state_name(StateView state) const final;
@@ -50,6 +49,8 @@ class EventModel : public CheckedModel {
   virtual void check_arithmetic() {}
 
  private:
+  std::size_t batch_states() const;
+  std::string_view remedy_for_two_answers() const;
   struct alignas(128) Shard {
     EventRows rows;
     Batch batch;

@@ -5,7 +5,7 @@
 
 #include <fmt/format.h>
 
-#include "localmdp/mdp/checks.hpp"
+#include "localmdp/mdp/models/oracle.hpp"
 #include "localmdp/mdp/sign.hpp"
 #include "localmdp/support/infinity.hpp"
 #include "localmdp/support/narrowed.hpp"

@@ -9,8 +9,8 @@
 #include "localmdp/events/merger.hpp"
 #include "localmdp/events/outcomes.hpp"
 #include "localmdp/events/packing.hpp"
-#include "localmdp/mdp/batch.hpp"
 #include "localmdp/mdp/model.hpp"
+#include "localmdp/mdp/models/batch.hpp"
 
 namespace localmdp {
 

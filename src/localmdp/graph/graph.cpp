@@ -7,8 +7,8 @@
 
 #include <fmt/format.h>
 
-#include "localmdp/mdp/growth.hpp"
 #include "localmdp/mdp/notation.hpp"
+#include "localmdp/mdp/promises/cost_growth.hpp"
 #include "localmdp/mdp/sign.hpp"
 #include "localmdp/support/infinity.hpp"
 #include "localmdp/support/suggest.hpp"
@@ -29,12 +29,17 @@ double above_zero(double weight) {
 }  // namespace
 
 Graph::Graph(Model& model, HintsAt hints_at, std::size_t max_explored)
-    : answers_(model), hints_at_(hints_at), max_explored_(max_explored), states_(model) {}
+    : model_(&model),
+      oracle_(oracle_of(model)),
+      promises_(promises_of(model)),
+      hints_at_(hints_at),
+      max_explored_(max_explored),
+      states_(oracle_->traits().state_count) {}
 
 std::size_t Graph::bytes() const {
   return states_.bytes() + rows_of_.size() * sizeof(Rows) + rows_.size() * sizeof(Row) +
          (targets_.size() + merged_targets_.size()) * sizeof(StateId) + weights_.bytes() +
-         growth_.size() * sizeof(Growth) +
+         sizes_.size() * sizeof(CostSize) +
          (paces_.size() + terminal_costs_.size()) * sizeof(double) + hints_.bytes() +
          marginals_.bytes() + shared_.bytes();
 }
@@ -60,7 +65,7 @@ const Batch& Graph::ask(std::span<const StateId> states, std::size_t arcs, const
   batch_.clear();
   batch_.capacity = arcs;
   batch_.threads = threads;
-  if (!keys_.empty()) answers_.expand(keys_, batch_, enough);
+  if (!keys_.empty()) oracle_->expand_batch(keys_, batch_, enough);
   largest_move_ = std::max(largest_move_, batch_.largest_move);
   return batch_;
 }
@@ -108,10 +113,10 @@ void Graph::ask_for_terminal_costs(std::size_t count) {
 }
 
 std::optional<Graph::Size> Graph::size_near(StateId state) const {
-  if (state >= growth_.size()) return std::nullopt;
-  if (is_explored(state)) return Size{growth_[state].size, 0};
-  const StateId parent = growth_[state].parent;
-  return parent != kNoState ? std::optional(Size{growth_[parent].size, 1}) : std::nullopt;
+  if (state >= sizes_.size()) return std::nullopt;
+  if (is_explored(state)) return Size{sizes_[state].size, 0};
+  const StateId parent = sizes_[state].parent;
+  return parent != kNoState ? std::optional(Size{sizes_[parent].size, 1}) : std::nullopt;
 }
 
 /// Those of a row of the batch, with their hints. Returns where they start.
@@ -222,11 +227,10 @@ Graph::Index Graph::add_mix(Rows rows, std::span<const Share> selection) {
 
 void Graph::add_hint(Index arc, const Hint& hint) {
   const StateId state = targets_[arc];
-  if (is_average(model().problem()) &&
-      (hint.bounds.lower > -kInfinity || hint.bounds.upper < kInfinity))
+  if ((hint.bounds.lower > -kInfinity || hint.bounds.upper < kInfinity) &&
+      !promises_.contains({Promise::Kind::bounds}))
     throw Error(bounds_refused(quoted_state(model(), key(state))));
-  // A cycle through a merge would pass for one that can be kept up for ever.
-  const bool merges = hint.same_as && !objective_of(model().problem()).is_total();
+  const bool merges = hint.same_as && promises_.contains({Promise::Kind::merge});
   const StateId same = merges ? intern(*hint.same_as) : state;
   if (same != state) {
     while (merged_targets_.size() <= arc)
@@ -269,21 +273,21 @@ void Graph::add_like(StateId state, StateView anchor, Interval difference, Hints
 
 /// An arc is checked when the later of its ends is explored.
 void Graph::check_growth(StateId state, double size, Rows rows) {
-  growth_.resize(states_.size());
-  growth_[state].size = size;
+  sizes_.resize(states_.size());
+  sizes_[state].size = size;
   const CostGrowth promise = *model().problem().cost_growth;
   const auto check = [&](StateId from, StateId to) {
-    if (keeps_promise(promise, growth_[from].size, growth_[to].size)) return;
-    throw FalsePromise(broken_promise(promise, quoted_state(model(), key(from)), growth_[from].size,
-                                      quoted_state(model(), key(to)), growth_[to].size));
+    if (keeps_promise(promise, sizes_[from].size, sizes_[to].size)) return;
+    throw FalsePromise(broken_promise(promise, quoted_state(model(), key(from)), sizes_[from].size,
+                                      quoted_state(model(), key(to)), sizes_[to].size));
   };
-  if (growth_[state].parent != kNoState) check(growth_[state].parent, state);
+  if (sizes_[state].parent != kNoState) check(sizes_[state].parent, state);
   for (Index row = rows.first; row < rows.end; ++row) {
     arcs(false).for_each(rows_[row], [&](StateId next, double /*weight*/) {
-      StateId& parent = growth_[next].parent;
+      StateId& parent = sizes_[next].parent;
       if (next == state || is_explored(next)) {
         check(state, next);
-      } else if (parent == kNoState || size < growth_[parent].size) {
+      } else if (parent == kNoState || size < sizes_[parent].size) {
         parent = state;
       }
     });
@@ -297,7 +301,7 @@ void Graph::check_rate_of_growth() const {
     for (Index row = rows_of_[state].first; row < rows_of_[state].end; ++row) {
       double raising = 0;
       arcs(false).for_each(rows_[row], [&](StateId next, double weight) {
-        if (is_explored(next) && raises(growth_[state].size, growth_[next].size)) raising += weight;
+        if (is_explored(next) && raises(sizes_[state].size, sizes_[next].size)) raising += weight;
       });
       if (const double rate = raising * pace(row); raises(*promise->rate, rate))
         throw FalsePromise(broken_rate(*promise, quoted_state(model(), key(state)), rate));
@@ -344,15 +348,15 @@ Graph Graph::part(StateId root, std::span<const StateId> explored,
 }
 
 void Graph::carry_promises(const Graph& whole, std::span<const StateId> renamed) {
-  if (!whole.growth_.empty()) growth_.resize(states_.size());
+  if (!whole.sizes_.empty()) sizes_.resize(states_.size());
   if (!whole.terminal_costs_.empty()) terminal_costs_.resize(states_.size());
   has_listed_likes_.resize(states_.size());
   for (StateId state = 0; state < renamed.size(); ++state) {
     const StateId kept = renamed[state];
     if (kept == kNoState) continue;
-    if (state < whole.growth_.size()) {
-      const auto [size, parent] = whole.growth_[state];
-      growth_[kept] = {size, parent != kNoState ? renamed[parent] : kNoState};
+    if (state < whole.sizes_.size()) {
+      const auto [size, parent] = whole.sizes_[state];
+      sizes_[kept] = {size, parent != kNoState ? renamed[parent] : kNoState};
     }
     hints_.add_bounds(kept, whole.hints_.bounds(state));
     if (state < whole.terminal_costs_.size()) terminal_costs_[kept] = whole.terminal_costs_[state];

@@ -13,8 +13,8 @@
 #include "localmdp/graph/shared_targets.hpp"
 #include "localmdp/graph/state_numbers.hpp"
 #include "localmdp/graph/weight_pool.hpp"
-#include "localmdp/mdp/checks.hpp"
-#include "localmdp/mdp/choices.hpp"
+#include "localmdp/mdp/models/oracle.hpp"
+#include "localmdp/mdp/policies/choices.hpp"
 
 namespace localmdp {
 
@@ -66,7 +66,9 @@ class Graph {
   Graph(Model& model, HintsAt hints_at,
         std::size_t max_explored = std::numeric_limits<std::size_t>::max());
 
-  Model& model() const { return answers_.model(); }
+  Model& model() const { return *model_; }
+  /// All that the model has promised, and may yet promise.
+  const Promises& promises() const { return promises_; }
   std::size_t state_count() const { return states_.size(); }
   /// Whether the model lies in arrays, so that to explore a state is only to copy it.
   bool is_of_table() const { return states_.are_given(); }
@@ -91,7 +93,7 @@ class Graph {
   /// It has room for about `arcs`.
   const Batch& ask(std::span<const StateId> states, std::size_t arcs, const Enough& enough,
                    Threads threads);
-  std::size_t batch_states() const { return answers_.batch_states(); }
+  std::size_t batch_states() const { return oracle_->traits().batch_states; }
   /// Explores the first states that were asked for, one for each of `kept`. That says which of its
   /// controls are stored, and is empty for all.
   void store(std::span<const std::span<const Share>> kept);
@@ -127,7 +129,7 @@ class Graph {
   /// With a discount rate, the greatest of those; else 0.
   double largest_pace() const { return largest_pace_; }
   /// G(i) of an explored state, in a model with a cost growth.
-  double largest_cost_at(StateId state) const { return growth_[state].size; }
+  double largest_cost_at(StateId state) const { return sizes_[state].size; }
 
   /// G of a state, or else the least of a predecessor, if either is known.
   struct Size {
@@ -145,7 +147,7 @@ class Graph {
   Graph part(StateId root, std::span<const StateId> explored, std::vector<StateId>& renamed) const;
 
  private:
-  struct Growth {
+  struct CostSize {
     double size = 0;            // Of an explored state: G.
     StateId parent = kNoState;  // Of any other: its explored predecessor with the least G.
   };
@@ -167,7 +169,9 @@ class Graph {
   void check_growth(StateId state, double size, Rows rows);
   void carry_promises(const Graph& whole, std::span<const StateId> renamed);
 
-  CheckedAnswers answers_;
+  Model* model_;
+  std::shared_ptr<Oracle> oracle_;
+  Promises promises_;
   HintsAt hints_at_;
   std::size_t max_explored_;
   std::size_t explored_ = 0;
@@ -189,7 +193,7 @@ class Graph {
   std::vector<Index> resting_rows_;
   LargeVector<double> terminal_costs_;  // By state.
   MarginalLinks marginals_;
-  LargeVector<Growth> growth_;           // By state.
+  LargeVector<CostSize> sizes_;          // By state.
   LargeVector<StateId> merged_targets_;  // By arc.
   Hints hints_;
   std::vector<bool> has_listed_likes_;  // By state.

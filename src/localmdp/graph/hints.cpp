@@ -51,7 +51,7 @@ void Hints::add_like(StateId state, StateId anchor, Interval difference, Source 
   if (first_like_.size() <= state) first_like_.resize(state + std::size_t{1}, kNoLike);
   const bool by_marginals = source == Source::marginals;
   likes_.push_back({difference, anchor, first_like_[state] & kNoLike, by_marginals});
-  kinds_of_likes_ = kinds_of_likes_ | Reliance{!by_marginals, by_marginals};
+  kinds_of_likes_.add(likes_[added].promise());
   first_like_[state] = added;
 }
 

@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "localmdp/mdp/origin.hpp"
+#include "localmdp/mdp/promises/promise.hpp"
 #include "localmdp/support/interval.hpp"
 #include "localmdp/support/state_table.hpp"
 
@@ -17,12 +17,16 @@ class Hints {
     StateId anchor;
     std::uint32_t next : 31;  ///< The state's next one.
     std::uint32_t by_marginals : 1;
+
+    Promise promise() const {
+      return {by_marginals != 0 ? Promise::Kind::marginals : Promise::Kind::like};
+    }
   };
 
   bool has_bounds() const { return !bounds_.empty(); }
   bool has_likes() const { return !likes_.empty(); }
   /// The kinds of promise that its `like` hints come from.
-  Reliance kinds_of_likes() const { return kinds_of_likes_; }
+  Promises kinds_of_likes() const { return kinds_of_likes_; }
   bool has_merges() const { return !same_as_.empty(); }
   bool has_any() const { return has_bounds() || has_likes() || has_merges(); }
   std::size_t bytes() const;
@@ -37,7 +41,7 @@ class Hints {
     for (std::uint32_t k = first_like_[state]; k != kNoLike; k = likes_[k].next) visit(likes_[k]);
   }
 
-  /// The same, and for a merge as a `like` hint without a difference.
+  /// Visits its `like` hints, and its merge as a `like` hint without a difference.
   template <class Visit>
   void for_each_relation(StateId state, Visit visit) const {
     for_each_like(state, visit);
@@ -61,7 +65,7 @@ class Hints {
   LargeVector<StateId> same_as_;
   LargeVector<std::uint32_t> first_like_;
   LargeVector<Like> likes_;
-  Reliance kinds_of_likes_;
+  Promises kinds_of_likes_;
   StateTable pairs_;
   LargeVector<std::uint32_t> like_of_pair_;
 };

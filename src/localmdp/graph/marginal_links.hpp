@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "localmdp/mdp/marginals.hpp"
+#include "localmdp/mdp/promises/marginals.hpp"
 #include "localmdp/support/large_vector.hpp"
 #include "localmdp/support/state_table.hpp"
 

@@ -5,17 +5,30 @@
 
 namespace localmdp {
 
-Region::Region(Model& model, const Query& query, Setup setup, std::shared_ptr<Graph> shared)
-    : objective_(objective_of(model.problem())),
-      first_step_(setup.first_step),
+namespace {
+
+Promises that_apply(const Model& model, const Query& query, bool from_below,
+                    const Promises& unused) {
+  return promises_of(model).those([&](Promise promise) {
+    if (unused.contains(promise)) return false;
+    if (promise.subject == Promise::Subject::every_policy) return true;
+    if (promise.subject == Promise::Subject::this_policy)
+      return std::holds_alternative<Policy>(query);
+    // Fewer controls can only do worse, so a lower bound on J* still holds.
+    return std::holds_alternative<Optimal>(query) ||
+           (from_below && promise.kind == Promise::Kind::bounds);
+  });
+}
+
+}  // namespace
+
+Region::Region(Model& model, const Query& query, const Setup& setup, std::shared_ptr<Graph> shared)
+    : first_step_(setup.first_step),
       owns_graph_(!shared),
-      takes_likes_(std::holds_alternative<Optimal>(query) &&
-                   (!setup.unlinked || is_undiscounted())),
-      takes_all_hints_(takes_likes_ && (!setup.for_table || is_undiscounted())),
-      takes_merges_(takes_all_hints_ && !setup.unmerged),
-      graph_(shared
-                 ? std::move(shared)
-                 : std::make_shared<Graph>(model, takes_all_hints_ ? Graph::HintsAt::representative
+      from_below_(that_apply(model, query, true, setup.unused_below)),
+      from_above_(that_apply(model, query, false, setup.unused_above)),
+      graph_(shared ? std::move(shared)
+                    : std::make_shared<Graph>(model, takes_merges_ ? Graph::HintsAt::representative
                                                                    : Graph::HintsAt::successor)),
       selector_(model, query),
       choices_(model) {
@@ -31,11 +44,9 @@ Region::Region(Model& model, const Query& query, Setup setup, std::shared_ptr<Gr
 }
 
 Region::Region(const Region& whole, Graph graph)
-    : objective_(whole.objective_),
-      owns_graph_(whole.owns_graph_),
-      takes_likes_(whole.takes_likes_),
-      takes_all_hints_(whole.takes_all_hints_),
-      takes_merges_(whole.takes_merges_),
+    : owns_graph_(whole.owns_graph_),
+      from_below_(whole.from_below_),
+      from_above_(whole.from_above_),
       graph_(std::make_shared<Graph>(std::move(graph))),
       selector_(whole.selector_),
       choices_(whole.model()) {
@@ -130,26 +141,7 @@ void Region::choose_at(std::size_t step, std::span<const StateId> states, std::s
   }
 }
 
-std::vector<StateId> Region::shorten_ways(StateId added) {
-  std::vector<StateId> woken;
-  std::vector nearer{added};
-  for (std::size_t k = 0; k < nearer.size(); ++k) {
-    for_each_successor(member_at(nearer[k]), [&, step = earliest_[nearer[k]] + 1](StateId next) {
-      if (earliest_[next] <= step) return;
-      const bool has_looked = looks_beyond(next);
-      earliest_[next] = step;
-      if (!contains(next)) return;
-      nearer.push_back(next);
-      if (!has_looked && looks_beyond(next)) woken.push_back(next);
-    });
-  }
-  return woken;
-}
-
-void Region::catch_up() {
-  if (has_horizon()) earliest_.resize(graph_->state_count(), kUnmet);
-  member_of_.resize(graph_->state_count(), kUnmet);
-}
+void Region::catch_up() { member_of_.resize(graph_->state_count(), kUnmet); }
 
 Region::Member Region::selected(StateId state, std::span<const Share> selection) {
   const Graph::Rows all = graph_->rows_of(state);
@@ -164,21 +156,8 @@ Region::Member Region::selected(StateId state, std::span<const Share> selection)
   return {state, row, row + 1};
 }
 
-bool Region::is_anchored(StateId state, bool from_above) const {
-  bool found = false;
-  graph_->hints().for_each_like(state, [&](const Hints::Like& like) {
-    found = found || (like.anchor != state &&
-                      (is_average() ? has_met(like.anchor) : contains(like.anchor)) &&
-                      std::isfinite(from_above ? like.difference.upper : like.difference.lower));
-  });
-  return found && (from_above ? takes_all_hints_ : takes_likes_);
-}
-
 void Region::meet(StateId state, StateId parent) {
-  if (takes_likes_) graph_->hear_likes(state, parent);
-  if (has_horizon() && parent == Graph::kNoState) {
-    earliest_[state] = static_cast<Index>(first_step_);
-  }
+  if (links_below_) graph_->hear_likes(state, parent);
   met_.push_back(state);
   member_of_[state] = kFrontier;
 }

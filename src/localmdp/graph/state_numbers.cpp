@@ -4,7 +4,7 @@
 #include <atomic>
 #include <cstring>
 
-#include "localmdp/mdp/checks.hpp"
+#include "localmdp/mdp/models/oracle.hpp"
 
 namespace localmdp {
 namespace {
@@ -19,10 +19,7 @@ StateId number_in(StateView key) {
 
 }  // namespace
 
-StateNumbers::StateNumbers(const Model& model) {
-  if (const auto* numbered = dynamic_cast<const CheckedModel*>(&model))
-    by_number_.resize(numbered->state_count(), kUnseen);
-}
+StateNumbers::StateNumbers(std::size_t numbered) { by_number_.resize(numbered, kUnseen); }
 
 std::optional<StateId> StateNumbers::find(StateView key) const {
   if (by_number_.empty()) return table_.find(key);

@@ -2,8 +2,8 @@
 
 #include <span>
 
-#include "localmdp/mdp/batch.hpp"
 #include "localmdp/mdp/model.hpp"
+#include "localmdp/mdp/models/batch.hpp"
 #include "localmdp/support/state_table.hpp"
 
 namespace localmdp {
@@ -11,7 +11,8 @@ namespace localmdp {
 /// Numbers a model's states in the order in which they are first seen.
 class StateNumbers {
  public:
-  explicit StateNumbers(const Model& model);
+  /// `numbered` is ModelTraits::state_count.
+  explicit StateNumbers(std::size_t numbered);
 
   bool are_given() const { return !by_number_.empty(); }
   std::size_t size() const { return table_.size() + numbers_.size(); }
@@ -28,7 +29,7 @@ class StateNumbers {
   StateId intern(StateView key) {
     return by_number_.empty() ? table_.intern(key) : intern_number(key);
   }
-  /// The same for the successors of a batch, from arc `first` on, for as many as `out` holds.
+  /// Numbers the successors of a batch, from arc `first` on, for as many as `out` holds.
   void intern(const Batch& batch, std::size_t first, std::span<StateId> out);
 
  private:

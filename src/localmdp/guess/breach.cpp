@@ -8,22 +8,10 @@
 namespace localmdp {
 namespace {
 
-/// The discount that stands in for none, as a share of the mean rate.
-constexpr double kSlightDiscount = 1e-5;
 /// A breach counts if it is this many times what the guess may be off.
 constexpr double kClearBreach = 4;
 /// A difference is not known better than to this share, which allows for the discount.
 constexpr double kLeastDoubt = 0.005;
-
-double slight_discount(const Region& region) {
-  if (region.is_discounted()) return 0;
-  double rates = 0;
-  for (const Region::Member& member : region.members()) {
-    region.arcs().for_each(region.rows()[member.first_row],
-                           [&](StateId /*next*/, double weight) { rates += weight; });
-  }
-  return kSlightDiscount * (rates > 0 ? rates / static_cast<double>(region.size()) : 1);
-}
 
 /// A hint, as Breach has it.
 struct Tested {
@@ -37,11 +25,11 @@ struct Tested {
 /// inside where the two agree.
 class Cuts {
  public:
-  Cuts(const Region& region, const LinearTuning& tuning, const Limits& limits)
+  Cuts(const Region& region, CutTerms terms, const LinearTuning& tuning, const Limits& limits)
       : region_(region),
         tuning_(tuning),
         limits_(limits),
-        discount_(slight_discount(region)),
+        terms_(terms),
         free_(solve(region.size(), 0, {})),
         whole_(free_) {
     const std::span inner = std::span(free_.by_member).first((region.size() + 1) / 2);
@@ -70,8 +58,9 @@ class Cuts {
 
  private:
   CutValues solve(std::size_t members, double toll, std::span<const double> first) const {
-    const double share = 1e-4 * (region_.is_average() ? kSlightDiscount : 1);
-    return solve_cut(region_, {members, toll, discount_}, first, share, tuning_, limits_);
+    const double share =
+        terms_.is_per_time ? 1e-9 : 1e-4;  // The differences are small beside the values.
+    return solve_cut(region_, {members, toll, terms_}, first, share, tuning_, limits_);
   }
 
   double at(const CutValues& values, StateId state) const {
@@ -84,9 +73,9 @@ class Cuts {
     const double guessed = guess(values, hint);
     return std::max(hint.promised.lower - guessed, guessed - hint.promised.upper);
   }
-  /// How far the cuts differ on a state. Under the average, only values against the start's count.
+  /// How far the cuts differ on a state. Per time, only values against the start's count.
   double moved(StateId state) const {
-    const double common = region_.is_average() ? half_.at_start - whole_.at_start : 0;
+    const double common = terms_.is_per_time ? half_.at_start - whole_.at_start : 0;
     return std::abs(at(half_, state) - at(whole_, state) - common);
   }
 
@@ -100,14 +89,14 @@ class Cuts {
                          whole_.error + half_.error + 1e-12 * std::abs(at(whole_, hint.state)) +
                          (kLeastDoubt + unsettled) * (std::abs(guessed) + least_excess);
     if (!(least_excess > kClearBreach * doubt)) return std::nullopt;
-    const double value = (region_.is_average() ? discount_ : 1) * whole_.at_start;
+    const double value = (terms_.is_per_time ? terms_.discount : 1) * whole_.at_start;
     return Breach{hint.state, hint.anchor, hint.promised, guessed, hint.by_marginals, value};
   }
 
   const Region& region_;
   const LinearTuning& tuning_;
   const Limits& limits_;
-  double discount_;
+  CutTerms terms_;
   double toll_ = 0;
   CutValues free_;  // Of the whole region, with an edge that costs nothing.
   CutValues whole_;
@@ -129,35 +118,37 @@ double dearest_promise(const Region& region) {
 
 }  // namespace
 
-std::optional<double> find_value_below(const Region& region, double least,
-                                       const LinearTuning& tuning, const Limits& limits) {
+std::optional<double> find_value_below(const Region& region, CutTerms terms, double least,
+                                       double largest_cost, const LinearTuning& tuning,
+                                       const Limits& limits) {
   constexpr double kClearlyBelow = 0.02;
   constexpr double kDearEdge = 1000;  // Times the span of the values.
   if (std::isinf(least)) return std::nullopt;
-  const double slight = region.is_average() ? slight_discount(region) : 0;
   CutValues values;
   const auto value_of = [&](const Cut& cut) -> std::optional<double> {
     values = solve_cut(region, cut, {}, kClearlyBelow / 100, tuning, limits);
-    const double scale = region.is_average() ? cut.discount : 1;
-    const double margin = kClearlyBelow * (std::abs(least) + cut.discount * cut.toll);
+    const double scale = terms.is_per_time ? cut.terms.discount : 1;
+    const double margin = kClearlyBelow * (std::abs(least) + cut.terms.discount * cut.toll);
     if (scale * (values.at_start + values.error) < least - margin) return scale * values.at_start;
     return std::nullopt;
   };
-  const std::optional free = value_of({.members = region.size(), .discount = slight});
+  const std::optional free = value_of({.members = region.size(), .terms = terms});
   if (!free) return std::nullopt;
   const auto [low, high] = std::ranges::minmax(values.by_member);
-  // Under the average, the discount must now be too slight to hide a slow drift to the edge.
-  Cut dear{region.size(),
-           kDearEdge * std::max({high - low, std::abs(least), dearest_promise(region)}),
-           1e-4 * slight};
-  if (region.is_average())
-    dear.stop = 100 * std::max(std::abs(least), std::abs(*free)) / dear.discount;
+  // A slight discount must now be too slight to hide a slow drift to the edge.
+  Cut dear{
+      region.size(),
+      kDearEdge * std::max({high - low, std::abs(least), largest_cost, dearest_promise(region)}),
+      terms};
+  dear.terms.discount *= 1e-4;
+  if (terms.is_per_time)
+    dear.stop = 100 * std::max(std::abs(least), std::abs(*free)) / dear.terms.discount;
   return value_of(dear);
 }
 
-std::optional<Breach> find_breach(const Region& region, bool is_lopsided,
+std::optional<Breach> find_breach(const Region& region, CutTerms terms, bool is_lopsided,
                                   const LinearTuning& tuning, const Limits& limits) {
-  Cuts cuts(region, tuning, limits);
+  Cuts cuts(region, terms, tuning, limits);
   if (const auto found = cuts.first_breach(); found || !is_lopsided) return found;
   cuts.charge_whole();
   return cuts.first_breach();

@@ -4,54 +4,63 @@
 #include <cmath>
 #include <optional>
 
+#include "localmdp/guess/improvement.hpp"
+#include "localmdp/guess/linear/chain_system.hpp"
+
 namespace localmdp {
 namespace {
 
 class CutIteration {
  public:
   CutIteration(const Region& region, const Cut& cut, const LinearTuning& tuning)
-      : region_(region), cut_(cut), system_(tuning) {}
+      : region_(region), cut_(cut), system_(tuning) {
+    chain_.restart(cut.members);
+    for (Region::Index i = 0; i < cut.members; ++i) chain_.add_unknown(i);
+  }
 
   struct Errors {
-    double all = kInfinity;  ///< The most that any residual can add up to.
-    double rounding = 0;     ///< The part of that which no solve can remove.
+    double all;       ///< The most that any residual can add up to.
+    double rounding;  ///< The part of that which no solve can remove.
   };
 
-  /// Takes the best control at each member. `residual` gets what that adds to its value.
-  Errors choose(std::span<const double> values, std::span<double> residual) {
-    system_.clear();
+  /// Takes the best control at each member.
+  Errors choose(std::span<const double> values) {
     double largest = 0;
     double size = 0;
     double slowest = 1;
-    for (Region::Index i = 0; i < cut_.members; ++i) {
-      const Backup best = best_at(i, values);
-      if (std::isinf(best.change)) return {};
-      if (best.row)
-        region_.arcs().for_each(region_.rows()[*best.row], [&](StateId next, double weight) {
-          system_.add(is_inside(next) ? region_.member_of(next) : i, weight / best.pace);
+    chain_.assemble([&](Region::Index member, const auto& add) {
+      const Greedy<Backup> best = best_at(member, values);
+      if (best.row != kStop) {
+        region_.arcs().for_each(region_.rows()[best.row], [&](StateId next, double weight) {
+          add(is_inside(next) ? region_.member_of(next) : member, weight / best.offer.pace);
         });
-      system_.end_row();
-      residual[i] = best.change;
-      largest = std::max(largest, std::abs(best.change));
-      size = std::max(size, std::abs(values[i]));
-      slowest = std::min(slowest, best.fading);
-    }
+      }
+      largest = std::max(largest, std::abs(best.offer.value));
+      size = std::max(size, std::abs(values[member]));
+      slowest = std::min(slowest, best.offer.fading);
+      return best.offer.value;
+    });
     return {largest / slowest, 0x1p-50 * size / slowest};
   }
 
-  LinearSystem& system() { return system_; }
+  /// Moves the values to nearly those of the chosen controls.
+  void evaluate(std::span<double> values, const Limits& limits) {
+    constexpr double kShrink = 1e-4;
+    chain_.solve(kShrink, limits);
+    for (Region::Index i = 0; i < cut_.members; ++i) values[i] += chain_[i];
+  }
 
   /// It carries a better control outwards from the start, which a new policy does by a state or
   /// two.
   void sweep(std::span<double> values) const {
-    for (Region::Index i = 0; i < cut_.members; ++i) values[i] += best_at(i, values).change;
+    for (Region::Index i = 0; i < cut_.members; ++i) values[i] += best_at(i, values).offer.value;
   }
 
-  /// Under a horizon: the values with one more step left.
+  /// The values with one more step left.
   std::vector<double> step_back(std::span<const double> values) const {
     std::vector<double> before(cut_.members);
     for (Region::Index i = 0; i < cut_.members; ++i)
-      before[i] = values[i] + best_at(i, values).change;
+      before[i] = values[i] + best_at(i, values).offer.value;
     return before;
   }
 
@@ -67,9 +76,10 @@ class CutIteration {
   }
 
  private:
+  static constexpr Region::Index kStop = ~Region::Index{0};
+
   struct Backup {
-    std::optional<Region::Index> row{};  // None to stop.
-    double change = kInfinity;
+    double value;       // By which it changes that of its member.
     double pace = 1;    // What its cost and its weights are divided by.
     double fading = 1;  // One less the sum of those weights.
   };
@@ -78,12 +88,10 @@ class CutIteration {
     return region_.contains(state) && region_.member_of(state) < cut_.members;
   }
 
-  Backup best_at(Region::Index member, std::span<const double> values) const {
-    Backup best{.change = cut_.stop - values[member]};
-    for (auto [state, row, end] = region_.members()[member]; row < end; ++row) {
-      if (const Backup own = back_up(member, row, values); own.change < best.change) best = own;
-    }
-    return best;
+  Greedy<Backup> best_at(Region::Index member, std::span<const double> values) const {
+    const Region::Member& own = region_.members()[member];
+    return best_row(own.first_row, own.end_row, Greedy<Backup>{kStop, {cut_.stop - values[member]}},
+                    [&](Region::Index row) { return back_up(member, row, values); });
   }
 
   // In differences, which keep their digits where a slight discount makes the values large.
@@ -95,14 +103,15 @@ class CutIteration {
           weight * (is_inside(next) ? values[region_.member_of(next)] - values[member] : cut_.toll);
       sum += weight;
     });
-    const double pace = cut_.discount > 0 ? cut_.discount + sum : 1;
-    const double fading = cut_.discount > 0 ? cut_.discount / pace : 1 - sum;
-    return {row, change / pace - fading * values[member], pace, fading};
+    const double pace = cut_.terms.discount > 0 ? cut_.terms.discount + sum : 1;
+    const double fading = cut_.terms.discount > 0 ? cut_.terms.discount / pace : 1 - sum;
+    return {change / pace - fading * values[member], pace, fading};
   }
 
   const Region& region_;
   const Cut& cut_;
   LinearSystem system_;
+  ChainSystem chain_{system_};
 };
 
 CutValues solve_steps(const Region& region, const Cut& cut, const CutIteration& iteration,
@@ -110,7 +119,7 @@ CutValues solve_steps(const Region& region, const Cut& cut, const CutIteration& 
   CutValues found;
   for (std::size_t i = 0; i < cut.members; ++i)
     found.by_member.push_back(region.graph().terminal_cost(region.members()[i].state));
-  for (std::size_t step = region.first_step(); step < region.model().problem().horizon; ++step) {
+  for (std::size_t left = cut.terms.steps.value_or(0); left > 0; --left) {
     if (limits.stopped()) return {std::move(found.by_member), 0, kInfinity};
     found.by_member = iteration.step_back(found.by_member);
   }
@@ -120,25 +129,32 @@ CutValues solve_steps(const Region& region, const Cut& cut, const CutIteration& 
 
 }  // namespace
 
+double slight_discount(const Region& region) {
+  constexpr double kSlightDiscount = 1e-5;  // As a share of the mean rate.
+  double rates = 0;
+  for (const Region::Member& member : region.members()) {
+    region.arcs().for_each(region.rows()[member.first_row],
+                           [&](StateId /*next*/, double weight) { rates += weight; });
+  }
+  return kSlightDiscount * (rates > 0 ? rates / static_cast<double>(region.size()) : 1);
+}
+
 CutValues solve_cut(const Region& region, const Cut& cut, std::span<const double> first,
                     double share, const LinearTuning& tuning, const Limits& limits) {
   constexpr int kMostPolicies = 40;
   constexpr int kPoliciesBeforeSweeps = 3;
-  constexpr double kShrink = 1e-4;
   CutIteration iteration(region, cut, tuning);
-  if (region.has_horizon()) return solve_steps(region, cut, iteration, limits);
+  if (cut.terms.steps) return solve_steps(region, cut, iteration, limits);
   CutValues found{{first.begin(), first.end()}};
   found.by_member.resize(cut.members);
-  std::vector<double> correction(cut.members);
   for (int policies = 0;; ++policies) {
-    const auto [error, rounding] = iteration.choose(found.by_member, correction);
+    const auto [error, rounding] = iteration.choose(found.by_member);
     found.error = error;
     found.at_start = iteration.at_start(found.by_member);
     if (std::isinf(error) || error <= rounding + share * std::abs(found.at_start) ||
         policies == kMostPolicies || limits.stopped())
       return found;
-    iteration.system().solve(LinearSystem::Form::plain, correction, kShrink, limits);
-    for (std::size_t i = 0; i < cut.members; ++i) found.by_member[i] += correction[i];
+    iteration.evaluate(found.by_member, limits);
     if (policies >= kPoliciesBeforeSweeps) iteration.sweep(found.by_member);
   }
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -9,12 +10,24 @@
 
 namespace localmdp {
 
+/// How the values of a cut stand for those of a criterion.
+struct CutTerms {
+  /// A discount rate, for a criterion that has no discount of its own. It must then be above 0.
+  double discount = 0;
+  /// Whether a value times that rate is what counts, so that only their differences are a bias.
+  bool is_per_time = false;
+  /// The steps that are left, if the process is cut off.
+  std::optional<std::size_t> steps{};
+};
+
+/// A discount rate that stands in for none.
+double slight_discount(const Region& region);
+
 /// A finite model that stands in for a region, and proves nothing.
 struct Cut {
   std::size_t members;  ///< It has the first so many. An arc that would leave them stays put.
   double toll = 0;      ///< What such an arc costs.
-  /// A discount rate, for a criterion that has no discount of its own. It must then be above 0.
-  double discount = 0;
+  CutTerms terms{};
   /// Any member may stop for this much, which keeps hopeless ones from taking all digits.
   double stop = kInfinity;
 };
@@ -26,7 +39,7 @@ struct CutValues {
 };
 
 /// By policy iteration from `first`, which may be empty, until the error is this share of the value
-/// at the start. Under a horizon, by backward induction.
+/// at the start. With steps left, by backward induction.
 CutValues solve_cut(const Region& region, const Cut& cut, std::span<const double> first,
                     double share, const LinearTuning& tuning, const Limits& limits);
 

@@ -1,16 +1,21 @@
 #pragma once
 
+#include <cmath>
+#include <functional>
 #include <optional>
 
-#include "localmdp/guess/average/gain_iteration.hpp"
-#include "localmdp/proof/bounds.hpp"
+#include "localmdp/support/interval.hpp"
 
 namespace localmdp {
 
-/// The discounted or the average cost at the start if the region is cut to its first members,
-/// provided that this has settled. It proves nothing.
-std::optional<double> settled_value(const Bounds& bounds, std::size_t members,
-                                    const GainTuning& gains, const LinearTuning& linear);
+/// The share of its value to which a cut is solved for an estimate.
+inline constexpr double kEstimateDigits = 1e-5;
+
+/// `value_of(members)`, the cost at the start if a region is cut to so many members, provided that
+/// it has settled against both its own size and `spread`. It proves nothing.
+std::optional<double> settled_value(std::size_t members,
+                                    const std::function<double(std::size_t)>& value_of,
+                                    double spread = HUGE_VAL);
 
 /// Moves an estimate into its bounds. One that lies far outside them has not settled after all.
 std::optional<double> kept_within(Interval bounds, double estimate);

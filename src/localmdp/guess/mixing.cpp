@@ -5,6 +5,7 @@
 #include <cmath>
 #include <utility>
 
+#include "localmdp/guess/improvement.hpp"
 #include "localmdp/support/infinity.hpp"
 #include "localmdp/support/threads.hpp"
 
@@ -87,8 +88,9 @@ class Extremes {
 
 class ModifiedPolicyIteration {
  public:
-  ModifiedPolicyIteration(const Bounds& bounds, Threads threads)
+  ModifiedPolicyIteration(const Bounds& bounds, double alpha, Threads threads)
       : bounds_(bounds),
+        alpha_(alpha),
         threads_(threads),
         values_(region_.state_count()),
         next_(region_.state_count()),
@@ -219,23 +221,21 @@ class ModifiedPolicyIteration {
 
   double back_up(std::size_t i) {
     const Region::Member& member = order_[i];
-    double best = kInfinity;
-    Region::Index chosen = member.first_row;
-    for (Region::Index row = member.first_row; row < member.end_row; ++row) {
+    const auto offer_of = [&](Region::Index row) -> Padded {
       // Successors that rows share lie anywhere in memory.
       __builtin_prefetch(arcs_.targets +
                          rows_[std::min<std::size_t>(row + 16, last_row_)].first_arc);
-      const double value = value_of(rows_[row], member.state);
-      chosen = value < best ? row : chosen;
-      best = std::min(best, value);
-    }
-    chosen_[i] = chosen;
-    return next_[member.state] = best;
+      return {value_of(rows_[row], member.state)};
+    };
+    const auto [row, best] = best_row(member.first_row, member.end_row,
+                                      Greedy<>{member.first_row, {kInfinity}}, offer_of);
+    chosen_[i] = row;
+    return next_[member.state] = best.value;
   }
 
   const Bounds& bounds_;
   const Region& region_ = bounds_.region();
-  double alpha_ = region_.is_average() ? 1 : region_.model().problem().alpha;
+  double alpha_;
   const Region::Row* rows_ = region_.rows().data();
   std::size_t last_row_ = region_.rows().size() - 1;
   Graph::Arcs arcs_ = region_.arcs();
@@ -268,8 +268,8 @@ bool is_slow(std::span<const double> widths, double allowed, const MixingTuning&
 
 MixingGuess guess_by_mixing(const Bounds& bounds, const Gap& target, Where where,
                             const MixingTuning& tuning, Threads threads, const Limits& limits) {
-  ModifiedPolicyIteration iteration(bounds, threads);
   const double alpha = bounds.region().model().problem().alpha;
+  ModifiedPolicyIteration iteration(bounds, alpha, threads);
   MixingGuess guess;
   std::vector<double> widths;
   for (;;) {
@@ -295,7 +295,7 @@ MixingGuess guess_by_mixing(const Bounds& bounds, const Gap& target, Where where
 GainsByMixing guess_gain_by_mixing(const Bounds& bounds, const Gap& target,
                                    const MixingTuning& tuning, Threads threads,
                                    const Limits& limits) {
-  ModifiedPolicyIteration iteration(bounds, threads);
+  ModifiedPolicyIteration iteration(bounds, 1, threads);
   for (std::vector<double> widths;;) {
     Pair gain = iteration.improve();
     const double allowed = target.allowed_width(bounds.reported(gain));

@@ -5,8 +5,9 @@
 #include <optional>
 #include <vector>
 
+#include "localmdp/options/limits.hpp"
 #include "localmdp/proof/bounds.hpp"
-#include "localmdp/solver/limits.hpp"
+#include "localmdp/proof/undiscounted/gain_proof.hpp"
 
 namespace localmdp {
 
@@ -39,7 +40,8 @@ struct GainsByMixing {
   bool meets_target = false;
 };
 
-/// The same for the average, in steps.
+/// Relative value iteration with Odoni's bounds, for the average in steps. It ends as the other
+/// does.
 GainsByMixing guess_gain_by_mixing(const Bounds& bounds, const Gap& target,
                                    const MixingTuning& tuning, Threads threads,
                                    const Limits& limits);

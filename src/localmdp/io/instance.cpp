@@ -6,7 +6,7 @@
 
 #include "localmdp/io/config.hpp"
 #include "localmdp/io/load_file.hpp"
-#include "localmdp/mdp/checks.hpp"
+#include "localmdp/mdp/models/oracle.hpp"
 #include "localmdp/models/built_in.hpp"
 #include "localmdp/models/instance_error.hpp"
 #include "localmdp/support/suggest.hpp"

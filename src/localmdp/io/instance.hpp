@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "localmdp/io/load_model.hpp"
-#include "localmdp/solver/option_table.hpp"
+#include "localmdp/options/option_table.hpp"
 #include "localmdp/text/config_node.hpp"
 
 namespace localmdp {

@@ -5,7 +5,7 @@
 
 #include "localmdp/io/load_model.hpp"
 #include "localmdp/io/stated_objective.hpp"
-#include "localmdp/solver/option_table.hpp"
+#include "localmdp/options/option_table.hpp"
 #include "localmdp/support/state_table.hpp"
 #include "localmdp/text/text_file.hpp"
 
@@ -20,7 +20,7 @@ std::unique_ptr<Model> load_model(const std::filesystem::path& path, const LoadO
 std::unique_ptr<Model> load_model_file(const std::filesystem::path& path,
                                        const LoadOptions& options, Spelling spelling);
 
-/// The same as `load_model` for the text of a transition list.
+/// As `load_model`, for the text of a transition list.
 std::unique_ptr<Model> load_transition_list(const TextFile& file, const LoadOptions& options,
                                             Spelling spelling);
 

@@ -41,7 +41,7 @@ struct LoadOptions {
   /// A label of a .drn file, or a state's name. The value is then the total until such a state is
   /// entered, which is +∞ if that may never happen.
   std::optional<std::string> goal{};
-  /// The same, for the chance of ever getting there. The model's own costs play no part.
+  /// As `goal`, for the chance of ever getting there. The model's own costs play no part.
   std::optional<std::string> reach{};
   std::optional<Interval> value_range{};  ///< As Problem::value_range.
 

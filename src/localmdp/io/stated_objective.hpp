@@ -4,7 +4,7 @@
 #include <span>
 
 #include "localmdp/mdp/objective.hpp"
-#include "localmdp/solver/option_table.hpp"
+#include "localmdp/options/option_table.hpp"
 
 namespace localmdp {
 

@@ -4,12 +4,11 @@
 
 #include <fmt/format.h>
 
-#include "localmdp/mdp/checks.hpp"
-#include "localmdp/mdp/growth.hpp"
-#include "localmdp/mdp/marginals.hpp"
+#include "localmdp/mdp/models/oracle.hpp"
+#include "localmdp/mdp/models/until.hpp"
 #include "localmdp/mdp/notation.hpp"
-#include "localmdp/mdp/origin.hpp"
-#include "localmdp/mdp/until.hpp"
+#include "localmdp/mdp/promises/cost_growth.hpp"
+#include "localmdp/mdp/promises/marginals.hpp"
 #include "localmdp/support/errors.hpp"
 #include "localmdp/support/infinity.hpp"
 #include "localmdp/support/state_table.hpp"
@@ -65,10 +64,10 @@ void Model::promise_values(Interval range) {
 
 void Model::set_terminal_costs(TerminalCosts costs) {
   if (problem_.horizon == 0) throw Error(kNeedsHorizon);
-  if (is_a_chance(*this))
+  if (traits_of(*this).is_a_chance)
     throw Error("terminal_cost contradicts reach, in which costs play no part");
   problem_.terminal_costs = std::move(costs);
-  if (origin_of(*this) == Origin::user) return;
+  if (traits_of(*this).origin == Origin::user) return;
   problem_.cost_range = {-kInfinity, kInfinity};
   problem_.cost_growth.reset();
 }

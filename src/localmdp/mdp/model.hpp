@@ -112,7 +112,7 @@ class Model {
   /// Sets Problem::terminal_costs. A model that was loaded loses its promises, which do not cover
   /// these. Throws Error unless it has a horizon.
   void set_terminal_costs(TerminalCosts costs);
-  /// The same from a function of one state.
+  /// As `set_terminal_costs`, from a function of one state.
   void set_terminal_cost(std::function<double(StateView)> cost);
 
   /// Narrows Problem::value_range. Throws Error under the average, or if no number is left.

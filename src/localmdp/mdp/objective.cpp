@@ -51,6 +51,25 @@ Problem Objective::applied_to(Problem problem) const {
   return problem;
 }
 
+bool admits(const Problem& problem, Promise::Kind kind) {
+  // Discounted values grow without a bound as α goes to 1.
+  if (is_average(problem)) return kind != Promise::Kind::bounds;
+  // A cycle through a merge would pass for one that can be kept up for ever.
+  return kind != Promise::Kind::merge || !objective_of(problem).is_total();
+}
+
+bool uses_only_sign_of_costs(const Problem& problem) {
+  return objective_of(problem).in_normal_form().is_total();
+}
+
+bool traces_hints(const Problem& problem) {
+  return is_average(problem) || objective_of(problem).is_total();
+}
+
+bool takes_own_hints(const Problem& problem) {
+  return !problem.terminal_costs && !objective_of(problem).is_total();
+}
+
 std::optional<std::string> alpha_fault(double alpha) {
   if (!(alpha > 0 && alpha <= 1))
     return fmt::format("alpha must be above 0 and at most 1, not {}", alpha);

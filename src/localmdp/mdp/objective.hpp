@@ -1,10 +1,12 @@
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
 
 #include "localmdp/mdp/model.hpp"
+#include "localmdp/mdp/promises/promise.hpp"
 
 namespace localmdp {
 
@@ -34,10 +36,29 @@ Objective objective_of(const Holder& holder) {
 
 inline bool is_average(const Problem& problem) { return objective_of(problem).is_average(); }
 
+// What a criterion means for a model and its promises. Code that serves every criterion asks these.
+
+/// Whether the value of a state is the same at every step.
+inline bool is_stationary(const Problem& problem) { return problem.horizon == 0; }
+/// After how many steps the process is cut off; SIZE_MAX for never.
+inline std::size_t step_limit(const Problem& problem) {
+  return is_stationary(problem) ? SIZE_MAX : problem.horizon;
+}
 /// The steps of the horizon, and one more for a terminal cost.
-inline std::size_t stages_of(const Problem& problem) {
+inline std::size_t paid_steps(const Problem& problem) {
   return problem.horizon + (problem.terminal_costs ? 1 : 0);
 }
+
+/// Whether such a promise can bound a value.
+bool admits(const Problem& problem, Promise::Kind kind);
+/// Whether nothing but the sign of the cost range bounds a value.
+bool uses_only_sign_of_costs(const Problem& problem);
+/// Whether a proof can tell at which states its upper bound rests on a hint. If not, the proof of a
+/// table must do without them.
+bool traces_hints(const Problem& problem);
+/// Whether a built-in model's hints hold: they know of no terminal cost, and promise no finite
+/// total.
+bool takes_own_hints(const Problem& problem);
 
 /// Under the total: what never ending adds to the costs. It is 0 or infinite.
 inline double cost_of_never_ending(const Problem& problem) {

@@ -1,6 +1,6 @@
 #include "localmdp/mdp/transitions.hpp"
 
-#include "localmdp/mdp/controls.hpp"
+#include "localmdp/mdp/models/controls.hpp"
 
 namespace localmdp {
 

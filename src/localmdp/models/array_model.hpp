@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "localmdp/mdp/model.hpp"
-#include "localmdp/mdp/origin.hpp"
+#include "localmdp/mdp/models/oracle.hpp"
 #include "localmdp/models/instance_keys.hpp"
 
 namespace localmdp {
@@ -39,7 +39,7 @@ class CountsModel : public Model, public BuiltIn {
   std::size_t length_;
 };
 
-/// The same with each count stored as a `Count`.
+/// A CountsModel that stores each count as a `Count`.
 template <class Count>
 class ArrayModel : public CountsModel {
  protected:

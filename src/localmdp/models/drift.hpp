@@ -11,7 +11,7 @@ struct Drift {
 
   /// Bounds on Σ α^t·c_t for c_0 = `cost`, moved past their own rounding and that of the inputs.
   Interval value_from(double cost, double alpha) const;
-  /// The same for the integral of e^(-βt)·c_t, if it changes so fast per unit of time.
+  /// Bounds the integral of e^(-βt)·c_t, if it changes so fast per unit of time.
   Interval value_in_time(double cost, double beta) const;
 };
 

@@ -21,7 +21,7 @@ class InstanceKeys {
   void allow(std::vector<std::string> keys) const;
 
   Objective objective() const { return settle_(); }
-  /// The same for a model that has no rates.
+  /// The objective of a model that has no rates.
   Objective objective_in_steps() const;
   const ConfigNode& at(std::string_view key) const { return mapping_.at(key); }
   const ConfigNode* find(std::string_view key) const { return mapping_.find(key); }

@@ -7,7 +7,7 @@
 
 #include <fmt/format.h>
 
-#include "localmdp/mdp/checks.hpp"
+#include "localmdp/mdp/models/oracle.hpp"
 #include "localmdp/models/accuracy.hpp"
 #include "localmdp/models/array_model.hpp"
 #include "localmdp/models/built_in.hpp"

@@ -5,8 +5,7 @@
 
 #include <fmt/format.h>
 
-#include "localmdp/mdp/checks.hpp"
-#include "localmdp/mdp/origin.hpp"
+#include "localmdp/mdp/models/oracle.hpp"
 #include "localmdp/mdp/typed_model.hpp"
 #include "localmdp/models/accuracy.hpp"
 #include "localmdp/models/built_in.hpp"

@@ -7,7 +7,7 @@
 #include <optional>
 #include <string>
 
-#include "localmdp/mdp/checks.hpp"
+#include "localmdp/mdp/models/oracle.hpp"
 #include "localmdp/programs/child_process.hpp"
 
 namespace localmdp {
@@ -34,7 +34,7 @@ class Dialogue {
   /// Sends a question that needs no answer, and returns whether one comes soon.
   bool will_answer(std::string_view question);
 
-  /// As CheckedModel::confirm_answers.
+  /// As Oracle::confirm_answers.
   bool confirm(Then then);
 
  private:

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "localmdp/mdp/rule.hpp"
+#include "localmdp/mdp/policies/rule.hpp"
 #include "localmdp/programs/child_process.hpp"
 
 namespace localmdp {

@@ -6,9 +6,9 @@
 
 #include <fmt/format.h>
 
-#include "localmdp/mdp/controls.hpp"
+#include "localmdp/mdp/models/controls.hpp"
 #include "localmdp/mdp/objective.hpp"
-#include "localmdp/mdp/rule.hpp"
+#include "localmdp/mdp/policies/rule.hpp"
 #include "localmdp/programs/json_line.hpp"
 #include "localmdp/support/errors.hpp"
 #include "localmdp/support/suggest.hpp"

@@ -1,64 +1,40 @@
 #pragma once
 
 #include <array>
-#include <memory>
+#include <functional>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "localmdp/graph/region.hpp"
-#include "localmdp/proof/bellman.hpp"
-#include "localmdp/proof/criterion.hpp"
-#include "localmdp/proof/gain_proof.hpp"
-#include "localmdp/proof/horizon.hpp"
+#include "localmdp/proof/margins.hpp"
 #include "localmdp/support/threads.hpp"
 
 namespace localmdp {
 
-/// A region, and true bounds at each of its states, as costs. They change in three ways: a promise
-/// is assumed, a state is backed up, or a guess is accepted. No method takes a caller's word for a
-/// bound. Each throws FalsePromise if bounds cross, as nothing else can make them.
+/// A region, and true bounds at each of its states, as costs. Each criterion derives a class, which
+/// holds its proof. Bounds change in three ways: a promise is assumed, a state is backed up, or a
+/// guess passes a test. No method takes a caller's word for a bound. Each throws FalsePromise if
+/// bounds cross, as nothing else can make them.
 class Bounds {
  public:
-  /// The frontier is the start, and there are no members.
-  explicit Bounds(Region region);
+  using Index = Region::Index;
+
+  Bounds(const Bounds&) = delete;
+  Bounds& operator=(const Bounds&) = delete;
+  virtual ~Bounds() = default;
 
   const Region& region() const { return region_; }
-  const Criterion& criterion() const { return *criterion_; }
-  /// By state. Under a horizon they hold at every step, and so say no more than the promises.
+  /// By state. They hold at every step, so over a horizon they say no more than the promises.
   std::span<const Pair> values() const { return {values_.data(), values_.size()}; }
-  Bellman bellman() const { return {region_, values()}; }
   /// For any state of the graph.
   Pair at(StateId state) const { return state < values_.size() ? values_[state] : outside_; }
+  /// What the ranges alone say of any state: the paper's 0 and C. An end may be infinite.
   Pair outside() const { return outside_; }
   /// At i0, or for the mean over the starts.
-  Pair at_start() const {
-    return tighter(over_horizon_, mean_at_start([this](StateId state) { return at(state); }));
+  virtual Pair at_start() const {
+    return mean_at_start([this](StateId state) { return at(state); });
   }
-  Reliance reliance() const;
-  /// Whether no promise bounds this frontier state on the given side, but the cost range of an
-  /// average.
-  bool lacks_promise(StateId state, int side) const;
-  /// Under the total: what the promises alone say of a state that has been met.
-  Pair promised(StateId state) const { return promised_[state]; }
-  /// Under a horizon: the last pass, if there was one.
-  const StagedProof* staged() const { return staged_ ? &*staged_ : nullptr; }
-  /// Under the average or the total: what shows the bounds of one side.
-  const GainProof& gain_proof(int side) const {
-    return gain_proofs_[static_cast<std::size_t>(side)];
-  }
-  /// Then also: whether a member of that proof has its bound from the promises alone.
-  bool is_held(StateId state, int side) const;
-  /// Then also: from where the rows of the upper bound lead to a hint. Elsewhere the bound holds
-  /// for following them.
-  struct NeedsHint {
-    std::vector<bool> by_state;
-    bool at_start;
-  };
-  NeedsHint upper_needs_hint() const;
-  /// The row that gives the member its upper bound. If it has none of its own, any.
-  Region::Index supporting_row(Region::Index member) const;
-  /// Whether some optimal policy is proven to take this row at the member.
-  bool is_proven_best(const Region::Member& member, Region::Index row) const;
   std::size_t bytes() const { return region_.bytes() + values_.size() * sizeof(Pair); }
 
   Interval in_model_sign(Pair bounds) const;
@@ -66,74 +42,149 @@ class Bounds {
   /// them, and in their shortest decimal form.
   Interval reported_costs(Pair bounds) const;
   Interval reported(Pair bounds) const { return in_model_sign(as_pair(reported_costs(bounds))); }
-  /// By control of a member, as reported costs: taking it once, and the region's value after that.
-  /// Under a horizon, the member must be the root.
-  std::vector<Interval> one_step_values(const Region::Member& member) const;
-
-  /// As reported costs: the value of a row that rests, which is paid for ever.
-  Interval value_of_resting(Region::Index row) const;
-
-  // Promises: promises.cpp.
-
-  /// Gives each state of the graph a value, though it may not have been met.
-  void catch_up();
-  /// Puts the state on the frontier, unless it has been met.
-  void meet(StateId state, StateId parent = Graph::kNoState);
-  /// The same for a state that is to be covered, even if the start does not lead there.
-  void cover(StateView state);
-  void move_to(StateView start);
-  /// Makes members of the first of these states, as in Region::prepare. Returns their number.
-  std::size_t add(std::span<const StateId> states, const Enough& enough, Threads threads = {});
-  /// Meets the successors of the controls that the query has taken from the members, too.
-  void meet_all_successors();
-  /// Takes over what the bounds on J* say of this value. Both must be on one graph.
-  void learn_from(const Bounds& optimal);
-  /// Tests the promises between members that no bound has used.
-  void check_promises() const;
-  /// As Region::part. The states that stay keep their bounds.
-  Bounds part(std::span<const Region::Index> members) const;
-
-  /// Backs up states. It is valid until the region grows.
-  class Backups {
-   public:
-    explicit Backups(Bounds& bounds) : bounds_(bounds), bellman_(bounds.bellman()) {}
-
-    const Bellman& bellman() const { return bellman_; }
-    /// Returns how far each bound has moved. `visit` is as in Bellman::of_member.
-    template <class Visit>
-    Pair back_up(Region::Index index, Visit visit) {
-      const Region::Member& member = bounds_.region_.members()[index];
-      return bounds_.tighten(member.state,
-                             bellman_.with_links(member.state, bellman_.of_member(member, visit)));
-    }
-    /// The backup of a frontier state.
-    void follow_links(StateId state) {
-      bounds_.tighten(state, bellman_.with_links(state, kUnbounded));
-    }
-
-   private:
-    Bounds& bounds_;
-    Bellman bellman_;
-  };
-
-  /// Takes what can be proven of a guess at the solutions of (L) and (U), given by member. An
-  /// infinite one leaves the member to its links and its old bound. A bad guess only gains nothing.
-  void accept(std::span<const Pair> guess, Threads threads);
-  /// The same under the average or the total, for one side. Returns whether the guess has passed.
-  /// It then replaces the old bounds, if it is as good at the start, or `at_any_rate`.
-  bool accept(int side, GainProof guess, bool at_any_rate, Threads threads);
-  /// Under a horizon: backs up each step, from the last to the first. Unless all states that can be
-  /// reached are members, `notes` gets one for each pair. Throws Stopped at a limit.
-  void back_up_stages(const Checkpoint& checkpoint, Threads threads,
-                      LargeVector<Backward::Note>& notes);
-
   /// Throws FalsePromise if these bounds cross.
   Pair checked(StateId state, Pair bounds) const {
     if (bounds[kLower] > bounds[kUpper]) contradiction(state, bounds);
     return bounds;
   }
 
- private:
+  // How costs add up.
+
+  /// At least what it adds to a value if every cost of the model is so much greater.
+  virtual double for_ever(double cost) const = 0;
+  /// At least what a loss of this much in every row of the graph adds up to.
+  virtual double at_every_step(double loss) const { return for_ever(loss); }
+  /// Whether no finite number of steps changes the value. A far frontier then never fades.
+  virtual bool is_prefix_independent() const { return false; }
+
+  // What the bounds rest on.
+
+  /// The promises that they have used.
+  Promises used() const;
+  /// Whether no promise bounds this frontier state on the given side in a way that lets it close.
+  virtual bool lacks_promise(StateId state, int side) const;
+  /// For each side, whether some frontier state lacks a promise.
+  std::array<bool, 2> open_sides() const;
+  /// Whether the member has an upper bound that one of its rows gives.
+  virtual bool is_supported(Index member) const = 0;
+  /// The row that gives the member its upper bound. If none does, any.
+  virtual Index supporting_row(Index member) const = 0;
+  /// The row that is tight in the member's lower bound, if the proof singles one out.
+  virtual Index critical_row(Index member) const { return supporting_row(member); }
+  /// From where the supporting rows may lead to a hint about J*. Elsewhere the upper bound holds
+  /// for following them.
+  struct NeedsHint {
+    std::vector<bool> by_state;  ///< It may be empty if all states are as the start is.
+    bool at_start;
+  };
+  virtual NeedsHint upper_needs_hint() const;
+
+  // What they say of controls.
+
+  /// What the query takes at the root, which is a member. Empty if it leaves a choice.
+  virtual Mix mix_at_root() const { return region_.mix_at(region_.member_at(region_.root())); }
+  /// Whether some optimal policy is proven to take this row at the member.
+  virtual bool is_proven_best(const Region::Member& member, Index row) const;
+  /// For bounds on J*: whether the query of other bounds on this graph is proven optimal.
+  virtual bool proves_optimal(const Bounds& judged, const Enough& enough) const;
+  /// For bounds on J*, by control of the root, as reported costs: taking it once, and acting
+  /// optimally after that. Throws Error if the criterion gives that no meaning.
+  virtual std::vector<Interval> once_values() const = 0;
+  /// J_u for each control of the root, as `once_values` gives them. `advised` is the position of
+  /// the supporting row, or of a likely one if there is none.
+  virtual std::vector<Interval> fixed_values(std::size_t advised) const = 0;
+  /// Whether its upper bounds are those of one policy as a whole. Only that policy's control is
+  /// then known to be good, as one that is tied with it may go round in a circle.
+  virtual bool is_of_one_policy() const { return false; }
+
+  // What a certificate lists.
+
+  /// So many of the first members have a part in the proof.
+  virtual std::size_t proven_members() const { return region_.size(); }
+  struct Evidence {
+    struct Potential {
+      double bias;
+      std::uint32_t rank;
+    };
+    Pair bounds;
+    std::array<std::optional<Potential>, 2> potentials{};  ///< By side.
+  };
+  /// Of a member. There is none where the proof goes step by step.
+  virtual std::optional<Evidence> evidence(StateId state) const { return Evidence{at(state)}; }
+  using VisitLink = std::function<void(StateId state, StateId anchor, Interval difference)>;
+  virtual void for_each_used_link(const VisitLink& visit) const = 0;
+  struct StepRow {
+    StateId state;
+    Pair bounds;
+    std::optional<Index> row;  ///< The supporting one, unless any may be taken or none is.
+  };
+  /// Where the proof goes step by step, it visits the members of each, from the last step to the
+  /// first, for as long as `visit` returns true.
+  using VisitStep = std::function<bool(std::size_t step, std::span<const StepRow> rows)>;
+  virtual void for_each_step(const VisitStep& /*visit*/) const {}
+  /// At least the number of those rows.
+  virtual std::size_t step_rows() const { return 0; }
+
+  // Taking in states and their promises: promises.cpp.
+
+  /// Gives each state of the graph a value, though it may not have been met.
+  virtual void catch_up();
+  /// Puts the state on the frontier as a start is, unless it has been met.
+  virtual void meet(StateId state) { meet_after(Graph::kNoState, state); }
+  /// Meets a state that is to be covered, even if the start does not lead there.
+  virtual void cover(StateId state) { meet(state); }
+  void move_to(StateView start);
+  /// Makes members of the first of these states, as in Region::prepare. Returns their number.
+  std::size_t add(std::span<const StateId> states, const Enough& enough, Threads threads = {});
+  /// Meets the successors of the controls that the query has taken from the members, too.
+  void meet_all_successors();
+  /// Takes over what the bounds on J* say of this value. Both must be on one graph.
+  virtual void learn_from(const Bounds& optimal);
+  /// For new bounds on a Region::part: takes over those of the states that it has kept.
+  void inherit(const Bounds& whole, std::span<const StateId> renamed);
+  /// Tests the promises between members that no bound has used.
+  void check_promises() const;
+  /// Tests the promises in every way that it can, which may take as long as a solve.
+  virtual void check_promises_closely(const Enough& /*enough*/) const { check_promises(); }
+
+ protected:
+  explicit Bounds(Region region) : region_(std::move(region)) {}
+  /// Ends the constructor of a proof. The frontier is then the start, and there are no members.
+  void begin(Pair by_cost_range);
+
+  /// What the promise of growth says of any policy, `steps` (0 or 1) after a state with G = `size`.
+  virtual Pair by_growth(double /*size*/, int /*steps*/) const { return kUnbounded; }
+  /// Returns how far the promise has moved each bound.
+  virtual Pair assume(StateId state, Pair promise) { return tighten(state, promise); }
+  /// Makes a prepared state a member.
+  virtual void take_in(const Region::Member& member);
+  /// The kinds of `like` hint that the bounds rest on.
+  virtual Promises used_links() const;
+  /// What a hint on the difference of two states says of their values.
+  virtual Interval as_values(Interval difference) const { return difference; }
+  /// A bound on this value less J*, at every state.
+  virtual double most_loss(const Bounds& /*optimal*/) const { return kInfinity; }
+  /// What a part of the region may assume of a state, as a member or else.
+  virtual Pair legacy(StateId state, bool /*as_member*/) const { return values_[state]; }
+
+  void meet_after(StateId parent, StateId state);
+  void bound_successors(const Region::Member& member);
+  /// Admits a member whose successors have been dealt with. One without controls is worth 0.
+  void admit(const Region::Member& member);
+  /// Whether a `like` hint bounds the state on this side by a member, or with `or_met` by any state
+  /// that has been met.
+  bool is_anchored(StateId state, int side, bool or_met) const;
+
+  /// `value_of(row)` for each control of the root; none unless that is a member.
+  template <class Value>
+  std::vector<Interval> by_control(Value value_of) const {
+    std::vector<Interval> values;
+    if (!region_.contains(region_.root())) return values;
+    for (auto [root, row, end] = region_.member_at(region_.root()); row < end; ++row)
+      values.push_back(value_of(row));
+    return values;
+  }
+
   // The mean is like a backup without a cost or a discount, and takes the same margin.
   template <class Value>
   Pair mean_at_start(Value value_at) const {
@@ -163,30 +214,16 @@ class Bounds {
     return checked(state, tighter(values_[state], proven));
   }
 
-  bool passes_as_average(int side, GainProof& guess, Threads threads) const;
-  bool passes_as_total(int side, GainProof& guess, Threads threads) const;
-  void complete_total(int side, GainProof& guess) const;
-  Pair total_of_row(Region::Index row) const;
-  Pair assume(StateId state, Pair promise);
-  void assume_hint(StateId state, Interval costs);
-  void bound_successors(const Region::Member& member);
-  double most_loss(const Bounds& optimal) const;
-  Pair violation(std::span<const Pair> values, Threads threads) const;
+  Region region_;
+  Pair outside_ = kUnbounded;
+  LargeVector<Pair> values_;
+
+ private:
+  void assume_hint(StateId state, Interval costs, Promise promise);
   [[noreturn]] void contradiction(StateId state, Pair crossed) const;
 
-  Region region_;
-  Origin origin_ = origin_of(region_.model());
-  std::shared_ptr<const Criterion> criterion_;
-  Pair outside_;
-  LargeVector<Pair> values_;
-  Reliance assumed_;
-  std::array<GainProof, 2> gain_proofs_;
-  LargeVector<Pair> promised_;  // By state, under the total.
-
-  // Under a horizon.
-  std::optional<StagedProof> staged_;
-  Pair over_horizon_ = kUnbounded;  // At the start.
-  std::vector<Pair> first_rows_;    // Of the root, at the first step.
+  Origin origin_ = traits_of(region_.model()).origin;
+  Promises used_ = region_.graph().promises().ranges();
 };
 
 }  // namespace localmdp

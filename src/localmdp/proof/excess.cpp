@@ -5,7 +5,6 @@
 #include <limits>
 
 #include "localmdp/mdp/sign.hpp"
-#include "localmdp/support/outward.hpp"
 
 namespace localmdp {
 namespace {
@@ -33,13 +32,6 @@ Interval no_better_than(Interval value, Interval optimal, Sense sense) {
   value = as_costs(value, sense);
   return as_costs(
       {std::clamp(as_costs(optimal, sense).lower, value.lower, value.upper), value.upper}, sense);
-}
-
-double fixed_at_most(Interval once, Interval optimal, const Criterion& criterion) {
-  // J* + (Q - J*)/(1 - α) falls as J* rises, so the least J* is the worst case.
-  const double lost = criterion.at_every_step(loss_of_costs(once, optimal).upper);
-  if (std::isinf(lost)) return lost;
-  return widened(widened({0, optimal.lower + lost})).upper;
 }
 
 Interval excess(Interval value, Interval optimal, Sense sense) {

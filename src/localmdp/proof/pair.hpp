@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <limits>
 
@@ -15,6 +16,9 @@ inline constexpr int kUpper = 1;
 /// Times a margin, it moves both bounds outward.
 inline constexpr Pair kOutward{-1, 1};
 inline constexpr Pair kUnbounded = std::numeric_limits<double>::infinity() * kOutward;
+
+/// The item of an array that has one for each side.
+auto& of_side(auto& both, int side) { return both[static_cast<std::size_t>(side)]; }
 
 inline Pair as_pair(Interval bounds) { return Pair{bounds.lower, bounds.upper}; }
 inline Interval as_interval(Pair bounds) { return {bounds[kLower], bounds[kUpper]}; }

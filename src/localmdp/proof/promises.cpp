@@ -1,63 +1,79 @@
 // Where a model's promises enter the bounds. Apart from merges and links, which the region applies,
 // there is no other place.
+
 #include <stdexcept>
 
 #include "localmdp/mdp/notation.hpp"
 #include "localmdp/mdp/sign.hpp"
 #include "localmdp/proof/bounds.hpp"
-#include "localmdp/proof/excess.hpp"
 
 namespace localmdp {
+namespace {
 
-Reliance Bounds::reliance() const {
-  const Hints& hints = region_.graph().hints();
-  const Reliance others = assumed_ | Reliance{region_.takes_all_hints() && hints.has_merges()};
-  if (region_.is_undiscounted())
-    return others | gain_proof(kLower).reliance | gain_proof(kUpper).reliance;
-  return region_.has_links() ? others | hints.kinds_of_likes() : others;
+constexpr Promise kBoundsOnOptimum{Promise::Kind::bounds};
+constexpr Promise kBoundsOnAnyPolicy{Promise::Kind::bounds, Promise::Subject::every_policy};
+
+}  // namespace
+
+Promises Bounds::used() const {
+  Promises all = used_ | used_links();
+  if (region_.takes_merges() && region_.graph().hints().has_merges())
+    all.add({Promise::Kind::merge});
+  return all;
+}
+
+Promises Bounds::used_links() const {
+  return region_.has_links() ? region_.graph().hints().kinds_of_likes() : Promises();
+}
+
+bool Bounds::is_anchored(StateId state, int side, bool or_met) const {
+  bool found = false;
+  region_.graph().hints().for_each_like(state, [&](const Hints::Like& like) {
+    found =
+        found ||
+        (like.anchor != state && std::isfinite(as_pair(like.difference)[side]) &&
+         (or_met ? region_.has_met(like.anchor) : region_.contains(like.anchor)) &&
+         (side == kLower ? region_.from_below() : region_.from_above()).contains(like.promise()));
+  });
+  return found;
 }
 
 bool Bounds::lacks_promise(StateId state, int side) const {
-  return (region_.is_average() || std::isinf(values_[state][side])) &&
-         !region_.is_anchored(state, side == kUpper);
+  return std::isinf(values_[state][side]) && !is_anchored(state, side, false);
+}
+
+std::array<bool, 2> Bounds::open_sides() const {
+  std::array<bool, 2> open{};
+  if (!is_prefix_independent() && std::isfinite(width(outside_))) return open;
+  for (const StateId state : region_.met()) {
+    if (!region_.on_frontier(state)) continue;
+    open = {open[kLower] || lacks_promise(state, kLower),
+            open[kUpper] || lacks_promise(state, kUpper)};
+  }
+  return open;
 }
 
 /// The values come first, so that they cover the region even if memory runs out.
 void Bounds::catch_up() {
   values_.resize(region_.graph().state_count(), outside_);
-  if (region_.is_total()) promised_.resize(values_.size(), outside_);
   region_.catch_up();
 }
 
-/// Returns how far each bound has moved. A total is infinite only by a proof of its own.
-Pair Bounds::assume(StateId state, Pair promise) {
-  if (!region_.is_total()) return tighten(state, promise);
-  promise = Pair{std::min(promise[kLower], kLargestCost), std::max(promise[kUpper], -kLargestCost)};
-  tighten(state, promise);
-  const Pair old = promised_[state];
-  return (old - (promised_[state] = tighter(old, promise))) * kOutward;
-}
-
-void Bounds::assume_hint(StateId state, Interval costs) {
+void Bounds::assume_hint(StateId state, Interval costs, Promise promise) {
   const Pair gain = assume(state, as_pair(costs));
-  assumed_.hints = assumed_.hints || gain[kLower] > 0 || gain[kUpper] > 0;
+  if (gain[kLower] > 0 || gain[kUpper] > 0) used_.add(promise);
 }
 
-void Bounds::meet(StateId state, StateId parent) {
+void Bounds::meet_after(StateId parent, StateId state) {
   if (region_.has_met(state)) return;
   if (state >= region_.state_count()) catch_up();
   region_.meet(state, parent);
   Model& model = region_.model();
   const auto given = model.any_policy_bounds(region_.key(state));
   if (!given) return;
-  if (region_.is_average()) throw Error(bounds_refused(quoted_state(model, region_.key(state))));
-  assume_hint(state, as_costs(*given, model.problem().sense));
-}
-
-void Bounds::cover(StateView state) {
-  const StateId id = region_.graph().intern(state);
-  meet(id);
-  if (region_.has_horizon()) region_.add_root(id);
+  if (!region_.from_below().contains(kBoundsOnAnyPolicy))
+    throw Error(bounds_refused(quoted_state(model, region_.key(state))));
+  assume_hint(state, as_costs(*given, model.problem().sense), kBoundsOnAnyPolicy);
 }
 
 void Bounds::move_to(StateView start) {
@@ -67,17 +83,18 @@ void Bounds::move_to(StateView start) {
 
 std::size_t Bounds::add(std::span<const StateId> states, const Enough& enough, Threads threads) {
   const std::span prepared = region_.prepare(states, enough, threads);
-  for (const Region::Member& member : prepared) {
-    if (region_.has_horizon()) catch_up();
-    if (region_.looks_beyond(member.state)) bound_successors(member);
-    region_.admit(member);
-    if (!region_.control(member.first_row) && !region_.is_average())
-      assume(member.state, Pair{0, 0});
-    if (!region_.has_horizon()) continue;
-    for (const StateId state : region_.shorten_ways(member.state))
-      bound_successors(region_.member_at(state));
-  }
+  for (const Region::Member& member : prepared) take_in(member);
   return prepared.size();
+}
+
+void Bounds::take_in(const Region::Member& member) {
+  bound_successors(member);
+  admit(member);
+}
+
+void Bounds::admit(const Region::Member& member) {
+  region_.admit(member);
+  if (!region_.control(member.first_row)) assume(member.state, Pair{0, 0});
 }
 
 void Bounds::meet_all_successors() {
@@ -91,32 +108,28 @@ void Bounds::bound_successors(const Region::Member& member) {
   const Graph& graph = region_.graph();
   if (region_.met().size() < graph.state_count()) {
     region_.for_each_successor(member, [&](StateId next) {
-      if (!region_.has_met(next)) meet(next, member.state);
+      if (!region_.has_met(next)) meet_after(member.state, next);
     });
   }
   if (graph.model().problem().cost_growth) {
     const double size = graph.largest_cost_at(member.state);
-    tighten(member.state, criterion_->by_growth(size, 0));
-    const Pair grown = criterion_->by_growth(size, 1);
+    tighten(member.state, by_growth(size, 0));
+    const Pair grown = by_growth(size, 1);
     region_.for_each_successor(member, [&](StateId next) { tighten(next, grown); });
   }
   if (!graph.hints().has_bounds()) return;
+  const bool from_above = region_.from_above().contains(kBoundsOnOptimum);
   region_.for_each_successor(member, [&](StateId next) {
-    // Hints speak of J*. Fewer controls can only do worse, so their lower bound still holds.
     const Interval hinted = graph.hints().bounds(next);
-    assume_hint(next, {hinted.lower, region_.takes_all_hints() ? hinted.upper : kInfinity});
+    assume_hint(next, {hinted.lower, from_above ? hinted.upper : kInfinity}, kBoundsOnOptimum);
   });
 }
 
-// Acting optimally from a state until the start is reached costs at most J* plus the loss there.
 void Bounds::learn_from(const Bounds& optimal) {
   if (!std::holds_alternative<Optimal>(optimal.region_.query()) ||
       &optimal.region_.graph() != &region_.graph())
     throw std::logic_error("bounds can learn only from those on J*, on the same graph");
   const Interval excess{0, most_loss(optimal)};
-  if (region_.has_horizon())
-    over_horizon_[kLower] =
-        std::max(over_horizon_[kLower], std::min(optimal.at_start()[kLower], at_start()[kUpper]));
   for (StateId state = 0; state < region_.state_count(); ++state) {
     if (!region_.has_met(state)) continue;
     for (const StateId same : {state, region_.graph().hints().same_as(state)}) {
@@ -125,59 +138,27 @@ void Bounds::learn_from(const Bounds& optimal) {
   }
 }
 
-/// A bound on J_u - J* at the start; infinite for any other value. Each visit to the start loses as
-/// much as taking the control once does.
-double Bounds::most_loss(const Bounds& optimal) const {
-  if (!std::holds_alternative<FixedControl>(region_.query()) || !region_.is_discounted())
-    return kInfinity;
-  const double known =
-      loss(reported_costs(at_start()), optimal.reported_costs(optimal.at_start()), Sense::minimize)
-          .upper;
-  const StateId root = region_.root();
-  if (!region_.contains(root) || !optimal.region_.contains(root)) return known;
-  const Region::Member& start = optimal.region_.member_at(root);
-  const std::vector<Interval> once = optimal.one_step_values(start);
-  const std::size_t taken = region_.member_at(root).first_row - start.first_row;
-  double lost_once = 0;
-  for (std::size_t u = 0; u < once.size(); ++u) {
-    if (u != taken)
-      lost_once = std::max(lost_once, loss(once[taken], once[u], Sense::minimize).upper);
+void Bounds::inherit(const Bounds& whole, std::span<const StateId> renamed) {
+  catch_up();
+  used_ = whole.used();
+  for (StateId state = 0; state < whole.region_.state_count(); ++state) {
+    if (const StateId kept = renamed[state]; kept != Graph::kNoState)
+      assume(kept, whole.legacy(state, region_.contains(kept)));
   }
-  return std::min(known, criterion_->at_every_step(lost_once));
 }
 
-// Of two states whose discounted values differ by a bounded amount, the averages are in order.
 void Bounds::check_promises() const {
   region_.graph().check_rate_of_growth();
   const Hints& hints = region_.graph().hints();
   const bool has_relations =
-      region_.has_links() || (region_.takes_all_hints() && hints.has_merges());
-  const auto says = [&](Interval difference) {
-    if (!region_.is_average()) return difference;
-    return Interval{std::isinf(difference.lower) ? -kInfinity : 0,
-                    std::isinf(difference.upper) ? kInfinity : 0};
-  };
+      region_.has_links() || (region_.from_above().has(Promise::Kind::like) && hints.has_merges());
   for (std::size_t i = 0; i < region_.size() && has_relations; ++i) {
     const StateId state = region_.members()[i].state;
     hints.for_each_relation(state, [&](const Hints::Like& like) {
       if (region_.contains(like.anchor))
-        narrowed(state, across(values_[like.anchor], says(like.difference)));
+        narrowed(state, across(values_[like.anchor], as_values(like.difference)));
     });
   }
-}
-
-Bounds Bounds::part(std::span<const Region::Index> members) const {
-  std::vector<StateId> renamed;
-  Bounds part(region_.part(members, renamed));
-  part.catch_up();
-  part.assumed_ = reliance();
-  for (StateId state = 0; state < region_.state_count(); ++state) {
-    if (renamed[state] == Graph::kNoState) continue;
-    // Under the total a member needs a new proof, which also gives it a control.
-    const bool is_kept = !region_.is_total() || !part.region_.contains(renamed[state]);
-    part.assume(renamed[state], is_kept ? values_[state] : promised_[state]);
-  }
-  return part;
 }
 
 }  // namespace localmdp

@@ -27,8 +27,7 @@ std::vector<Region::Index> most_important(const Bounds& bounds, std::size_t coun
     if (chance < reach[i]) continue;
     chosen.push_back(i);
     const Region::Member& member = region.members()[i];
-    const Index critical = !region.is_discounted() ? bounds.supporting_row(i)
-                                                   : bounds.bellman().best_row(member, kLower);
+    const Index critical = bounds.critical_row(i);
     for (Index r = member.first_row; r < member.end_row; ++r) {
       double total = 0;  // Rates may sum to anything.
       region.arcs().for_each(region.rows()[r],

@@ -1,9 +1,10 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <vector>
 
-#include "localmdp/support/state_table.hpp"
+#include "localmdp/proof/discounted/bellman.hpp"
 
 namespace localmdp {
 
@@ -26,6 +27,10 @@ struct Prices {
   bool needs_every_state = false;
   /// Whether a state may matter although it is reached too late for the prices to show that.
   bool may_miss_states = false;
+  /// Whether the lower bound rests on links alone, so that one new state without any would undo it.
+  bool keeps_links = false;
+  /// If it is set, backups can tell the likely control of a new member before the next solve.
+  std::function<Bellman()> backups;
 
   void add(StateId state, double profit, double gap) {
     const double score = profit * gap;

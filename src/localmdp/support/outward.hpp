@@ -18,7 +18,7 @@ std::string decimal_above(double value, int digits);
 /// Rounded outward, with the digits that it takes to show two of the width, and at most eight
 /// unless `least_digits` asks for more.
 std::array<std::string, 2> rounded_ends(Interval bounds, int least_digits = 3);
-/// The same as "[lower, upper]".
+/// The rounded ends as "[lower, upper]".
 std::string to_string(Interval bounds);
 
 }  // namespace localmdp

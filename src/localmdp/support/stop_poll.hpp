@@ -15,7 +15,7 @@ class StopPoll {
     if (stop_ != nullptr && stop_->raised()) throw Stopped();
   }
 
-  /// The same, but only now and then.
+  /// Looks at the signal only now and then.
   void tick() {
     if (++ticks_ % 16'384 == 0) check();
   }

@@ -9,7 +9,7 @@ namespace localmdp {
 /// A user's text for a message: on one line, without control characters, and cut short.
 std::string printable(std::string_view text, std::size_t most_bytes = 200);
 
-/// The same in quotes.
+/// The printable text, in quotes.
 std::string quote(std::string_view text);
 
 /// The end of a message about a mistyped name: "; did you mean 'x'?" if one of `valid` is near,

@@ -38,7 +38,7 @@ class CsvReader {
 
   /// In the order of `columns`, without the spaces around it unless it was quoted.
   std::string_view cell(std::size_t column) const;
-  /// The same, but an empty one is an Error.
+  /// A cell that must not be empty. Throws Error if it is.
   std::string_view name(std::size_t column) const;
   /// Which of its names the column has in this file.
   const std::string& title(std::size_t column) const { return titles_[column]; }

@@ -15,7 +15,7 @@ class NumberReader {
   /// Throws an Error that names the line and `meaning` if this is not a number.
   double read(std::string_view text, std::size_t line, std::string_view meaning);
 
-  /// The same, but "inf" and "-inf" are numbers too.
+  /// It also takes "inf" and "-inf" for numbers.
   double read_unbounded(std::string_view text, std::size_t line, std::string_view meaning);
 
   /// Throws Error if a number was read whose mark may just as well separate thousands.

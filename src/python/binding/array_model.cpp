@@ -8,9 +8,9 @@
 #include <fmt/format.h>
 
 #include "localmdp/localmdp.hpp"
-#include "localmdp/mdp/checks.hpp"
-#include "localmdp/mdp/numbered_states.hpp"
-#include "localmdp/mdp/rule.hpp"
+#include "localmdp/mdp/models/numbered_states.hpp"
+#include "localmdp/mdp/models/oracle.hpp"
+#include "localmdp/mdp/policies/rule.hpp"
 #include "localmdp/support/state_table.hpp"
 #include "localmdp/support/suggest.hpp"
 #include "localmdp/text/number.hpp"

@@ -8,9 +8,9 @@
 #include <fmt/format.h>
 
 #include "localmdp/events/event_model.hpp"
-#include "localmdp/mdp/controls.hpp"
+#include "localmdp/mdp/models/controls.hpp"
+#include "localmdp/mdp/models/numbered_states.hpp"
 #include "localmdp/mdp/notation.hpp"
-#include "localmdp/mdp/numbered_states.hpp"
 #include "localmdp/support/state_table.hpp"
 #include "localmdp/support/suggest.hpp"
 #include "localmdp/text/number.hpp"
@@ -78,11 +78,11 @@ class Columns {
     constexpr StateId kMostStates = 1000;
     StateTable seen;
     seen.intern(from);
-    CheckedAnswers answers(model_);
+    const std::shared_ptr oracle = oracle_of(model_);
     Transitions answer;
     std::vector<ControlId> offered;
     for (StateId state = 0; state < seen.size() && state < kMostStates; ++state) {
-      answers.expand(seen.key(state), answer);
+      oracle->ask(seen.key(state), answer);
       list_controls(answer, offered);
       if (offered.size() == width) return take_order(offered);
       for (std::size_t k = 0; k < answer.successor_count(); ++k) seen.intern(answer.state(k));
@@ -90,8 +90,7 @@ class Columns {
   }
 
   Model& model_;
-  bool has_own_list_ = dynamic_cast<const EventModel*>(&model_) != nullptr ||
-                       dynamic_cast<const NumberedStates*>(&model_) != nullptr;
+  bool has_own_list_ = traits_of(model_).has_list_of_controls;
   std::map<ControlId, std::size_t> columns_;
 };
 

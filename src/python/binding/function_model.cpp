@@ -7,52 +7,17 @@
 #include <fmt/format.h>
 
 #include "localmdp/localmdp.hpp"
-#include "localmdp/mdp/checks.hpp"
+#include "localmdp/mdp/models/oracle.hpp"
 #include "localmdp/mdp/notation.hpp"
 #include "localmdp/support/state_table.hpp"
 #include "localmdp/support/suggest.hpp"
 #include "python/binding/hints.hpp"
+#include "python/binding/numbering.hpp"
 
 namespace localmdp::python {
 namespace {
 
 using Numbers = StateCodec<StateId>;
-
-std::string shown(py::handle object) { return printable(py::repr(object).cast<std::string>()); }
-
-/// Numbers hashable objects. Python sees the same list and dict.
-class Numbering {
- public:
-  Numbering(const py::handle& owner, const char* noun)
-      : objects_(owner.attr("objects")), numbers_(owner.attr("numbers")), noun_(noun) {}
-
-  py::handle object(StateId number) const { return PyList_GET_ITEM(objects_.ptr(), number); }
-
-  StateId number(py::handle object) {
-    if (PyObject* known = PyDict_GetItemWithError(numbers_.ptr(), object.ptr())) {
-      const py::ssize_t number = PyLong_AsSsize_t(known);
-      if (number >= 0) return static_cast<StateId>(number);
-      // So far it was only asked about, perhaps as 2.0 for 2. The model's own form replaces that.
-      objects_[py::int_(~number)] = object;
-      numbers_[object] = ~number;
-      return static_cast<StateId>(~number);
-    }
-    if (PyErr_Occurred() != nullptr) {
-      if (PyErr_ExceptionMatches(PyExc_TypeError) == 0) throw py::error_already_set();
-      PyErr_Clear();
-      throw Error(fmt::format("the {} {} is not hashable; use a tuple", noun_, shown(object)));
-    }
-    const std::size_t next = py::len(objects_);
-    py::reinterpret_borrow<py::list>(objects_).append(object);
-    numbers_[object] = next;
-    return static_cast<StateId>(next);
-  }
-
- private:
-  py::handle objects_;
-  py::handle numbers_;
-  const char* noun_;
-};
 
 /// Something to iterate over. What a generator raises comes out as itself.
 py::object listed(py::handle given, const char* reader, std::string_view expected) {
@@ -108,8 +73,8 @@ class FunctionModel final : public CheckedModel {
         controls_(controls),
         hints_(hints),
         names_(names),
-        states_(names_.attr("states"), "state"),
-        control_numbers_(names_.attr("controls"), "control") {}
+        states_(names_.attr("states")),
+        control_numbers_(names_.attr("controls")) {}
 
   void expand(StateView key, Transitions& out) override {
     with_python([&] { list(key, out); });
@@ -224,6 +189,11 @@ class FunctionModel final : public CheckedModel {
 }  // namespace
 
 void bind_function_model(py::module_& module) {
+  module.def("number", [](py::handle store, py::handle value, bool is_own) {
+    return Numbering(store).number(value, is_own);
+  });
+  module.def("is_own",
+             [](py::handle store, py::handle value) { return Numbering(store).is_own(value); });
   module.def("function_model",
              [](py::handle controls, py::handle hints, py::handle names,
                 const GivenTerms& terms) -> std::unique_ptr<Model> {

@@ -4,7 +4,7 @@
 
 #include "localmdp/io/load_file.hpp"
 #include "localmdp/localmdp.hpp"
-#include "localmdp/mdp/model_view.hpp"
+#include "localmdp/mdp/models/model_view.hpp"
 #include "localmdp/mdp/notation.hpp"
 #include "localmdp/text/python_literal.hpp"
 #include "python/binding/bridge.hpp"
@@ -24,9 +24,7 @@ py::list start_of(const Model& model) {
 
 /// Of all states of a table, but for the end that `goal` and `reach` add. Other models have none.
 std::vector<std::string> listed_names(const Model& model) {
-  if (const auto* view = dynamic_cast<const ModelView*>(&model)) return listed_names(view->base());
-  const auto* table = dynamic_cast<const CheckedModel*>(&model);
-  std::vector<std::string> names(table != nullptr ? table->state_count() : 0);
+  std::vector<std::string> names(traits_of(model).listed_states);
   for (StateId state = 0; state < names.size(); ++state)
     names[state] = model.state_name(StateCodec<StateId>::encode(state));
   return names;
@@ -146,6 +144,7 @@ void bind_models(py::module_& module) {
         return py::bytes(model.parse_state(name));
       });
   module.def("load", load);
+  module.def("without_numpy", without_numpy);
   module.def("as_json", python_literal_as_json);
 }
 

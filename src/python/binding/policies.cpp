@@ -8,7 +8,7 @@
 
 #include "localmdp/localmdp.hpp"
 #include "localmdp/mdp/notation.hpp"
-#include "localmdp/mdp/rule.hpp"
+#include "localmdp/mdp/policies/rule.hpp"
 #include "localmdp/support/state_table.hpp"
 #include "localmdp/support/suggest.hpp"
 #include "python/binding/bridge.hpp"
@@ -104,7 +104,7 @@ class Batched final : public PythonRule {
 
   Mix choose(StateView state) override {
     Transitions answer;
-    CheckedAnswers(model()).expand(state, answer);
+    oracle_of(model())->ask(state, answer);
     Choices one(model());
     one.add_state(state);
     for (const Transitions::Control& control : answer.controls()) one.offer(control.id);

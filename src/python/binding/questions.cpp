@@ -8,6 +8,7 @@
 #include "localmdp/support/state_table.hpp"
 #include "output/answers.hpp"
 #include "output/policy_map.hpp"
+#include "output/wording.hpp"
 #include "python/binding/bridge.hpp"
 #include "python/binding/text_buffer.hpp"
 
@@ -38,7 +39,8 @@ py::object from_json(const Json& json) {
 
 py::dict from_report(const Report& report) {
   py::dict answer = from_json(report.json);
-  answer["text"] = text_of(report.text);
+  answer["text"] = text_of(report.text());
+  answer["_words"] = py::make_tuple(text_of(report.opening), text_of(report.closing));
   return answer;
 }
 
@@ -284,6 +286,9 @@ void bind_questions(py::module_& module) {
       .def(py::init<Model&, Run&, const Policy*>(), py::keep_alive<1, 2>(), py::keep_alive<1, 3>())
       .def("ask", &Online::ask);
   module.def("rounded", [](double lower, double upper) { return rounded_ends({lower, upper}); });
+  module.def("progress_line", [](double lower, double upper, std::size_t states, double target) {
+    return progress_bar({lower, upper}, target) + " " + progress_text({lower, upper}, states);
+  });
   module.def("bound", ask_bound);
   module.def("compare", ask_compare);
   module.def("decide", ask_decide);

@@ -30,6 +30,17 @@ def _wraps(result: Array, meant: Array) -> bool:
     return bool((abs(meant - result) > np.iinfo(result.dtype).max / 2).any())
 
 
+def _for_each_array(given: Any, change: Callable[[Array], Array]) -> Any:
+    if isinstance(given, tuple | list):
+        return getattr(given, "_make", type(given))([_for_each_array(x, change) for x in given])
+    return change(given) if isinstance(given, np.ndarray) else given
+
+
+def as_floats(given: Any) -> Any:
+    """Whole numbers as the widest floats, which on most machines hold each int64 exactly."""
+    return _for_each_array(given, lambda x: x.astype(np.longdouble) if x.dtype.kind == "i" else x)
+
+
 def overflowed(plain: Array, in_floats: Array) -> Array:
     """Where two answers of one function differ as only an overflow makes them."""
     return np.isfinite(in_floats) & (abs(in_floats) >= 2**31) & ~np.isclose(plain, in_floats)
@@ -44,15 +55,14 @@ class Careful(Array):
 
     @staticmethod
     def of(given: Any, findings: set[str]) -> Any:
-        """The same for each array of a tuple or a list."""
-        if isinstance(given, tuple | list):
-            parts = [Careful.of(part, findings) for part in given]
-            return getattr(given, "_make", type(given))(parts)
-        if not isinstance(given, np.ndarray):
-            return given
-        careful = given.view(Careful)
-        careful.findings = findings
-        return careful
+        """Makes an array careful, or each one of a tuple or a list."""
+
+        def watched(array: Array) -> Array:
+            careful = array.view(Careful)
+            careful.findings = findings
+            return careful
+
+        return _for_each_array(given, watched)
 
     def __array_finalize__(self, source: Any) -> None:
         self.findings = getattr(source, "findings", set())

@@ -8,7 +8,7 @@ from typing import Any
 from . import _containers, _core
 from ._containers import Array
 from ._core import Error
-from ._names import Names, name_of_label, spelt
+from ._names import Names, name_of_label, plain_text, spelt
 from ._notation import written
 
 MOST_COORDINATES = 256
@@ -88,7 +88,7 @@ class Coordinates(Names):
 
     def parse_state(self, name: str) -> bytes:
         """It may be written as JSON does, or as Python prints it."""
-        plain = re.sub(r"np\.\w+\(([^()]*)\)", r"\1", name)
+        plain = _core.without_numpy(plain_text(name))
         found = re.fullmatch(r"\s*(?:[A-Za-z_]\w*(?=\())?[\[(]?(.*?),?\s*[\])]?\s*", plain)
         parts = [part.split("=")[-1].strip() for part in (found[1] if found else "").split(",")]
         if not all(re.fullmatch(r"[+-]?[0-9]{1,18}(\.0*)?", part) for part in parts):

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from . import _containers, _core
-from ._arithmetic import Careful, Finding, Point, Sample, overflowed
+from ._arithmetic import Careful, Finding, Point, Sample, as_floats, overflowed
 from ._containers import Array, FormError, Listed
 from ._coordinates import Coordinates, point_of
 from ._core import Error
@@ -21,6 +21,8 @@ MOST_PAIRS = 10**9
 _CALLS_WITH_A_CHECK = (1, 2, 4, 16)
 _PAIRS_CHECKED = 4096
 _ANSWERED_BY = "chances", "allowed", "cost_rate"  # The first parts of `_outcomes_of`.
+
+_Wrap = Callable[[Any, str], Any]  # Replaces the arguments of the function of that name.
 
 # What Python and NumPy say when code for single numbers meets an array.
 _FOR_SINGLE_NUMBERS = re.compile(
@@ -132,13 +134,16 @@ class _TerminalCosts:
 
     def examine(self, point: Point) -> Finding:
         findings: set[str] = set()
-        try:
-            meant = self._ask(np.array([point]), findings)
-        except Exception:
-            return Finding.NONE  # It takes only plain arrays.
-        if not findings or _are_alike(self._ask(np.array([point])), meant):
-            return Finding.HARMLESS if findings else Finding.NONE
-        return _report({"terminal_cost": findings}, self._place(list(point)), self.doubts)
+        points, place = np.array([point]), self._place(list(point))
+        plain, meant = _attempt(self._ask, points), _attempt(self._ask, points, findings)
+        if plain is None:
+            return Finding.NONE
+        if meant is not None and findings and not _are_alike(plain, meant):
+            return _report({"terminal_cost": findings}, place, self.doubts)
+        meant = _attempt(self._ask, as_floats(points))
+        if meant is not None and overflowed(plain, meant).any():
+            raise _overflow(["terminal_cost"], place)
+        return Finding.HARMLESS if findings else Finding.NONE
 
     def _place(self, point: list[int]) -> str:
         return f"state {_containers.like(self.pattern, point)!r}"
@@ -166,6 +171,13 @@ def _pattern_of(start: Any) -> Any:
         if is_number
         else _containers.like(state if isinstance(state, tuple) else (), point)
     )
+
+
+def _attempt(ask: Callable[..., Any], *arguments: Any) -> Array | None:
+    try:
+        return np.asarray(ask(*arguments), float)
+    except Exception:
+        return None  # The user's function does not take such arrays.
 
 
 def _are_alike(one: Any, other: Any) -> bool:
@@ -287,29 +299,27 @@ class _Evaluation:
         found: dict[str, set[str]] = defaultdict(set)
         place = f"state {_containers.like(self.names.pattern, list(point))!r}"
         for first in {0, count - most}:
-            part = first, first + most
-            if (plain := self._attempt(state, *part)) is None:
+
+            def ask(state: Array, wrap: _Wrap | None = None, first: int = first) -> Array:
+                return _outcomes_of(self._answers(state, first, first + most, wrap))
+
+            if (plain := _attempt(ask, state)) is None:
                 return Finding.NONE
-            meant = self._attempt(state, *part, found)
+            meant = _attempt(ask, state, lambda arrays, name: Careful.of(arrays, found[name]))
             if meant is not None and any(found.values()) and not _are_alike(plain, meant):
                 return _report(found, place, self.doubts)
-            # Floats also pass where a function turns its arrays into plain ones.
-            meant = self._attempt(state.astype(float), *part)
+            # Floats also pass where a function turns its arrays into plain ones. They cannot be an
+            # index, which a control or an event often is.
+            meant = _attempt(ask, state, lambda arrays, _: as_floats(arrays))
+            meant = _attempt(ask, as_floats(state)) if meant is None else meant
             if meant is not None and (rows := overflowed(plain, meant).any(axis=(0, 2))).any():
                 name = (*_ANSWERED_BY, "step")[min(int(rows.argmax()), len(_ANSWERED_BY))]
                 raise _overflow([name], place)
         return Finding.HARMLESS if any(found.values()) else Finding.NONE
 
-    def _attempt(self, *asked: Any) -> Array | None:
-        try:
-            return _outcomes_of(self._answers(*asked))
-        except Exception:
-            return None  # It does not take such arrays.
-
     def _answers(
-        self, states: Array, first: int, end: int, found: dict[str, set[str]] | None = None
+        self, states: Array, first: int, end: int, wrap: _Wrap | None = None
     ) -> tuple[Any, ...]:
-        """With `found`, each function gets careful arrays, and has its findings there."""
         pairs = states.shape[1], end - first, 1
         shape = *pairs[:2], len(self.events.values)
 
@@ -317,7 +327,7 @@ class _Evaluation:
             state = _containers.like(self.names.pattern, list(states.copy()))
             control = self.controls.shaped((1, -1, 1), slice(first, end))
             arrays = state, control, *event
-            arrays = arrays if found is None else Careful.of(arrays, found[name])
+            arrays = arrays if wrap is None else wrap(arrays, name)
             return _on_arrays(name, getattr(self.functions, name), *arrays)
 
         def events() -> Any:

@@ -181,7 +181,7 @@ class Model:
             self._core.name_coordinates(list(fields))
         if isinstance(self._names, OwnObjects):
             for _, key in self._core.start:
-                self._names.states.settle(self._names.state(key))
+                self._names.states.number(self._names.state(key), is_own=True)
 
     def _chances(self, start: Any) -> list[tuple[float, bytes]]:
         chances = _containers.start(start, self._names.positions, self._names.is_state)

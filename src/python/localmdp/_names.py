@@ -117,32 +117,19 @@ def _numbers_of(keys: list[bytes]) -> list[int]:
 
 
 class Numbering:
-    """Numbers objects as they are met. The compiled part adds to the same list and dict.
-
-    The dict holds ~number for a value that the model itself has not given yet. Until it does, the
-    latest of the equal values stands for it.
-    """
+    """What the compiled part numbers objects in."""
 
     def __init__(self, noun: str) -> None:
         self.noun = noun
         self.objects: list[Any] = []
         self.numbers: dict[Any, int] = {}
 
-    def number(self, value: Any) -> int:
-        try:
-            number = self.numbers.setdefault(value, ~len(self.objects))
-        except TypeError:
-            raise Error(f"the {self.noun} {value!r} is not hashable; use a tuple") from None
-        if number >= 0:
-            return number
-        self.objects[~number : ~number + 1] = [value]
-        return ~number
+    def number(self, value: Any, is_own: bool = False) -> int:
+        """A value is the model's own once the model has given it in that form."""
+        return _core.number(self, value, is_own)
 
     def has(self, value: Any) -> bool:
-        return is_hashable(value) and self.numbers.get(value, -1) >= 0
-
-    def settle(self, value: Any) -> None:
-        self.numbers[value] = self.number(value)
+        return is_hashable(value) and _core.is_own(self, value)
 
 
 class OwnObjects(Names):
@@ -177,7 +164,7 @@ class OwnObjects(Names):
         is_number = re.fullmatch(r"-?[0-9]{1,18}(\.[0-9]+)?", text)
         read = [text, float(text) if is_number[1] else int(text)] if is_number else [text]
         if type(state) is tuple:  # NumPy's numbers print otherwise than those that they equal.
-            read.append(str(tuple(x.item() if isinstance(x, np.generic) else x for x in state)))
+            read.append(_core.without_numpy(_encodable(text)))
         return [alias for alias in read if not self.states.has(alias)]
 
     def alias_keys(self, key: bytes) -> list[bytes]:

@@ -100,10 +100,8 @@ def new_run(options: Options, report: Callable[[Progress], object] | None) -> _c
 class _Bar:
     """One line on standard error, from half a second on. It fills as the gap's digits come."""
 
-    CELLS = 20
-
     def __init__(self, target: float) -> None:
-        self.target = min(max(target, 1e-12), 0.5)
+        self.target = target
         self.due = time.monotonic() + 0.5
         self.visible = False
 
@@ -112,11 +110,7 @@ class _Bar:
             return
         self.due = time.monotonic() + 0.1
         self.visible = True
-        size = 0 if now.lower <= 0 <= now.upper else min(abs(now.lower), abs(now.upper))
-        gap = (now.upper - now.lower) / size if size else math.inf
-        done = round(self.CELLS * math.log(min(max(gap, self.target), 1)) / math.log(self.target))
-        width = f"gap {100 * gap:.3g} %" if gap < 10 else "a wide gap"
-        line = f"[{'#' * done:<{self.CELLS}}] {width}, {now.states:,} states"
+        line = _core.progress_line(now.lower, now.upper, now.states, self.target)
         print(f"\r{line}\x1b[K", end="", file=sys.stderr, flush=True)
 
 

@@ -1,7 +1,6 @@
 """From what a user calls a policy to the solver's."""
 
 import os
-import re
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
@@ -14,7 +13,7 @@ from ._by_step import ByStep, by_step
 from ._containers import NO_CHANCES, UNCOVERED, FormError, Lookup
 from ._core import Error
 from ._model import Model
-from ._names import Indices, OwnObjects
+from ._names import Indices, OwnObjects, plain_text
 from ._results import Bounds, Improvement, Ranking, Solution, StepTable, Table
 from ._shapes import check_by_step, shape_of, warn_unless_by_state
 
@@ -127,7 +126,7 @@ def _from_file(model: Model, name_or_path: str) -> _core.Policy:
 def _without_numpy(table: Mapping[Any, Any]) -> dict[Any, str]:
     """The keys in which a CSV file has spelt NumPy's numbers, by their plain spelling."""
     keys = (key for key in table if isinstance(key, str) and "np." in key)
-    plain = {re.sub(r"np\.\w+\(([^()]*)\)", r"\1", key): key for key in keys}
+    plain = {_core.without_numpy(plain_text(key)): key for key in keys}
     return {name: key for name, key in plain.items() if name not in table}
 
 

@@ -195,11 +195,13 @@ class _Printed:
     trusted: list[str] | None = None
     criterion: str = "discounted"
     infinite: str | None = None
+    _words: tuple[str, str] = "", ""  # Those before the tables, and those after them.
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """Older releases pickled some results with their sentence only in the text."""
+        """Older releases pickled their words only as one text, with the tables' lines indented."""
         lines = [line for line in state["text"].split("\n") if not line.startswith("  ")]
-        self.__dict__.update({"sentence": " ".join(lines[2:] or lines)} | state)
+        words = "\n".join(lines[:2]), "\n".join(lines[2:])
+        self.__dict__.update({"sentence": " ".join(lines[2:] or lines), "_words": words} | state)
 
     def __repr__(self) -> str:
         return self.text
@@ -208,9 +210,7 @@ class _Printed:
         return ""
 
     def _repr_html_(self) -> str:
-        """The indented lines of the text are what the tables show."""
-        lines = [html.escape(line) for line in self.text.split("\n") if not line.startswith("  ")]
-        opening, closing = "<br>".join(lines[:2]), "<br>".join(lines[2:])
+        opening, closing = (html.escape(part).replace("\n", "<br>") for part in self._words)
         body = f"<p>{opening}</p>{self._tables()}<p>{closing}</p>"
         return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
 

@@ -3,8 +3,9 @@
 #include <span>
 #include <vector>
 
-#include "localmdp/graph/jump_model.hpp"
-#include "localmdp/proof/gain_proof.hpp"
+#include "localmdp/graph/algorithms/jump_model.hpp"
+#include "localmdp/proof/pair.hpp"
+#include "localmdp/proof/undiscounted/gain_proof.hpp"
 
 namespace localmdp {
 

@@ -7,16 +7,16 @@ namespace localmdp {
 
 /// What one solve has found of the model.
 struct GainGuesser::Solved {
-  Solved(const JumpModel& model, const Limits& limits)
+  Solved(const JumpModel& model, LinearSystem& system, const Limits& limits)
       : predecessors(model),
-        parts(find_parts(model, predecessors, limits)),
-        destinies(parts.quotient),
-        order(destinies.order()),
+        parts(find_parts(model, predecessors, limits.enough())),
+        quotient_solver(parts.quotient, system),
+        order(quotient_solver.order()),
         recurrent(parts.quotient.size()) {}
 
   Predecessors predecessors;
   Parts parts;
-  Destinies destinies;
+  QuotientSolver quotient_solver;
   std::vector<Node> order;
   std::vector<std::vector<Node>> recurrent;  // By part: the class in which its policy stays.
 };
@@ -88,7 +88,7 @@ GainProof GainGuesser::solve(const Request& request) {
                         : is_universal() ? -1
                                          : 1,
                         8 * relative_margin(region_.graph().longest_row())};
-  Solved solved(model_, request.limits);
+  Solved solved(model_, system_, request.limits);
   std::vector<double> stops = solve_components(solved, padding, request);
 
   GainProof proof;
@@ -101,10 +101,10 @@ GainProof GainGuesser::solve(const Request& request) {
   for (Node part = 0; part < stops.size() && is_bound; ++part) {
     if (!solved.recurrent[part].empty()) stops[part] = rounded_gain(test, solved, part);
   }
-  const Padding wider{padding.sign, padding.share * std::pow(1e4, request.caution)};
-  solved.destinies.solve(std::move(stops), wider,
-                         request.caution < kMostCaution ? tuning_.most_policies : 0, system_,
-                         request.limits);
+  const Padding wider{padding.sign, padding.share * request.caution.widening};
+  solved.quotient_solver.solve(std::move(stops), wider,
+                               request.caution.is_utmost ? 0 : tuning_.most_policies,
+                               request.limits);
   assemble(solved, proof);
   return proof;
 }
@@ -118,7 +118,7 @@ std::vector<double> GainGuesser::solve_components(Solved& solved, Padding paddin
   stops[sink] = sign() * bounds_.outside()[side()];
   // Where nothing can be worse than to leave, and that can be done, there is nothing to solve.
   const std::vector<bool> leaves =
-      is_universal() ? solved.destinies.leading_to(sink, std::isfinite(stops[sink]))
+      is_universal() ? solved.quotient_solver.leading_to(sink, std::isfinite(stops[sink]))
                      : std::vector<bool>(stops.size());
   GainIteration iteration(model_, parts, {bias_, model_rows_}, padding, tuning_, system_);
   error_ = 0;
@@ -168,7 +168,7 @@ void GainGuesser::assemble(Solved& solved, GainProof& proof) {
     if (part == parts.part_of.back()) continue;
     const std::span nodes = parts.nodes_of(part);
     std::span<const Node> goal = solved.recurrent[part];
-    if (const Index exit = solved.destinies.row(part); exit != JumpModel::kNone) {
+    if (const Index exit = solved.quotient_solver.row(part); exit != JumpModel::kNone) {
       const Index row = parts.quotient.rows[exit].source;
       goal = {&model_.rows[row].owner, 1};
       model_rows_[goal.front()] = row;
@@ -176,7 +176,7 @@ void GainGuesser::assemble(Solved& solved, GainProof& proof) {
     if (!goal.empty()) steer(model_, solved.predecessors, parts, goal, model_rows_, distance);
     for (const Node node : nodes) {
       const StateId state = region_.members()[node].state;
-      proof.gain[state] = gain_[node] = sign() * solved.destinies.value(part);
+      proof.gain[state] = gain_[node] = sign() * solved.quotient_solver.value(part);
       proof.rank[state] = first_rank + (is_universal() || goal.empty() ? 0 : distance[node]);
       proof.rows[node] = rows_[node] = model_.rows[model_rows_[node]].source;
     }

@@ -4,10 +4,12 @@
 #include <span>
 #include <vector>
 
-#include "localmdp/guess/average/destinies.hpp"
 #include "localmdp/guess/average/detours.hpp"
+#include "localmdp/guess/average/gain_iteration.hpp"
 #include "localmdp/guess/average/occupation.hpp"
+#include "localmdp/guess/undiscounted/quotient_solver.hpp"
 #include "localmdp/proof/bounds.hpp"
+#include "localmdp/proof/undiscounted/gain_test.hpp"
 
 namespace localmdp {
 
@@ -31,11 +33,9 @@ class GainGuesser {
     std::size_t members;  ///< All, but for an estimate. They must not get fewer.
     GainIteration::Tolerance tolerance;
     int link_rounds;  ///< How often it may choose the frontier's links, and solve with them.
-    /// 0 at first, and one more after each guess that has not passed. The last always does.
-    int caution;
+    Caution caution;
     const Limits& limits;
   };
-  static constexpr int kMostCaution = 3;
 
   /// Throws Stopped at a limit.
   GainProof guess(const Request& request);

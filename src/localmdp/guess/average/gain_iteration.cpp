@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "localmdp/guess/improvement.hpp"
 #include "localmdp/support/infinity.hpp"
 
 namespace localmdp {
@@ -47,10 +48,9 @@ GainIteration::GainIteration(const JumpModel& model, const Parts& parts, Policy 
       policy_(policy),
       padding_(padding),
       tuning_(tuning),
-      system_(system),
-      cycles_(model),
+      chain_(system),
+      components_(model.size()),
       residuals_(model.size()),
-      columns_(model.size()),
       class_of_(model.size()) {}
 
 inline GainIteration::Residual GainIteration::residual_of(Node node, Index row) const {
@@ -115,29 +115,27 @@ bool GainIteration::is_in_vain(std::span<const Node> nodes, int step, int idle) 
 }
 
 void GainIteration::sweep_after_solve(std::span<const Node> nodes, int step) {
-  const int sweeps = system_.is_factorized() ? kSweepsPerFactorization : 1;
+  const int sweeps = chain_.system().is_factorized() ? kSweepsPerFactorization : 1;
   for (int k = 0; k < sweeps; ++k) sweep(nodes, (step + k) % 2 == 0);
 }
 
-/// A node keeps its row unless another is better beyond the noise. Returns the least residual.
+/// Returns the least residual.
 double GainIteration::choose_rows(std::span<const Node> nodes) {
   double least = kInfinity;
   double rates = 0;
   for (const Node node : nodes) {
     const Index old = policy_.rows[node];
-    Residual best{kInfinity, 0, 0};
-    double best_score = kInfinity;
-    for (const Index row : model_.rows_of(node)) {
-      if (!parts_.stays[row]) continue;
-      const Residual offer = residual_of(node, row);
-      least = std::min(least, offer.value + offer.pad / 2);
-      const double score = offer.value - (row == old ? offer.pad / 8 : 0);
-      if (score >= best_score && best_score < kInfinity) continue;
-      best_score = score;
-      best = offer;
-      policy_.rows[node] = row;
-    }
-    turned_ += policy_.rows[node] != old ? 1U : 0U;
+    Index own = parts_.stays[old] ? old : model_.first_row[node];
+    while (!parts_.stays[own]) ++own;
+    const Greedy<Residual> none{own, {kInfinity, 0, 0}};
+    const auto [row, best] = improved_row(model_.first_row[node], model_.first_row[node + 1], own,
+                                          none, [&](Index each) {
+                                            if (!parts_.stays[each]) return none.offer;
+                                            const Residual offer = residual_of(node, each);
+                                            least = std::min(least, offer.value + offer.pad / 2);
+                                            return offer;
+                                          });
+    turned_ += (policy_.rows[node] = row) != old ? 1U : 0U;
     residuals_[node] = best;
     rates += best.rate;
   }
@@ -152,57 +150,52 @@ double GainIteration::best_recurrent_class(std::span<const Node> nodes, std::vec
   double least = kInfinity;
   best.clear();
   order_.resize(0);
-  cycles_.find(
-      nodes, [&](Index row) { return policy_.rows[model_.rows[row].owner] == row; },
-      [&](std::span<const Node> component) {
-        std::size_t arcs = 0;
-        for (const Node node : component) {
-          class_of_[node] = component.front();
-          arcs += model_.targets_of(policy_.rows[node]).size();
-          order_.push_back(node);
-        }
-        if (arcs > component.size()) std::sort(order_.end() - std::ssize(component), order_.end());
-        double most = -kInfinity;
-        for (const Node node : component) {
-          for (const Node target : model_.targets_of(policy_.rows[node])) {
-            if (class_of_[target] != component.front()) return;
-          }
-          most = std::max(most, residuals_[node].value - residuals_[node].pad / 2);
-        }
-        if (!(most < least) && !best.empty()) return;
-        least = most;
-        best.assign(component.begin(), component.end());
-      });
+  components_.find(nodes, along_policy(model_, policy_.rows),
+                   [&](std::span<const Node> component, bool /*is_cyclic*/) {
+                     std::size_t arcs = 0;
+                     for (const Node node : component) {
+                       class_of_[node] = component.front();
+                       arcs += model_.targets_of(policy_.rows[node]).size();
+                       order_.push_back(node);
+                     }
+                     if (arcs > component.size())
+                       std::sort(order_.end() - std::ssize(component), order_.end());
+                     double most = -kInfinity;
+                     for (const Node node : component) {
+                       for (const Node target : model_.targets_of(policy_.rows[node])) {
+                         if (class_of_[target] != component.front()) return;
+                       }
+                       most = std::max(most, residuals_[node].value - residuals_[node].pad / 2);
+                     }
+                     if (!(most < least) && !best.empty()) return;
+                     least = most;
+                     best.assign(component.begin(), component.end());
+                   });
   std::iter_swap(best.begin(), std::ranges::min_element(best));
   return least;
 }
 
 // After the step, each residual is the gain plus the damping times its node's correction.
 bool GainIteration::evaluate(Node reference, double damping, Shrink shrink, const Limits& limits) {
-  const std::span<const Node> nodes = order_;
-  for (Index k = 0; k < nodes.size(); ++k) columns_[nodes[k]] = k;
-  system_.clear();
-  correction_.resize_for_overwrite(nodes.size());
-  for (const Node node : nodes) {
-    const auto [value, pad, rate] = residuals_[node];
-    const double time = 1 / (rate + damping);
-    model_.for_each_arc(policy_.rows[node], [&](Node target, double weight) {
-      system_.add(columns_[target], time * weight);
-    });
-    system_.end_row();
+  chain_.restart(model_.size(), order_);
+  chain_.assemble([&](Node node, const auto& add) {
+    const Residual own = residuals_[node];
+    const double time = 1 / (own.rate + damping);
+    model_.for_each_arc(policy_.rows[node],
+                        [&](Node target, double weight) { add(target, time * weight); });
     // The noise of large values would hide the residuals of small ones from the solve.
-    correction_[columns_[node]] = std::abs(value - gain_) > pad / 16 ? time * (value - gain_) : 0;
-  }
-  const auto outcome =
-      system_.solve(LinearSystem::Form::plain, correction_, shrink.now, limits, shrink.eventually);
+    return std::abs(own.value - gain_) > own.pad / 16 ? time * (own.value - gain_) : 0;
+  });
+  const auto outcome = chain_.solve(shrink.now, limits, shrink.eventually);
   was_exact_ = outcome == LinearSystem::Outcome::exact;
   ++policies_;
   turned_ = 0;
-  if (!std::ranges::all_of(correction_, [](double x) { return std::abs(x) < 1e250; })) return false;
-  const double shift = correction_[columns_[reference]];
+  if (!std::ranges::all_of(chain_.entries(), [](double x) { return std::abs(x) < 1e250; }))
+    return false;
+  const double shift = chain_[reference];
   const double origin = policy_.bias[reference];
-  for (const Node node : nodes)
-    policy_.bias[node] = (policy_.bias[node] - origin) + (correction_[columns_[node]] - shift);
+  for (const Node node : order_)
+    policy_.bias[node] = (policy_.bias[node] - origin) + (chain_[node] - shift);
   gain_ += damping * shift;
   return outcome != LinearSystem::Outcome::failed;
 }

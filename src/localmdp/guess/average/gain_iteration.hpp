@@ -4,28 +4,12 @@
 #include <span>
 #include <vector>
 
-#include "localmdp/guess/average/cycles.hpp"
-#include "localmdp/guess/average/end_components.hpp"
-#include "localmdp/guess/linear/linear_system.hpp"
+#include "localmdp/graph/algorithms/end_components.hpp"
+#include "localmdp/graph/algorithms/strong_components.hpp"
+#include "localmdp/guess/linear/chain_system.hpp"
+#include "localmdp/guess/undiscounted/padding.hpp"
 
 namespace localmdp {
-
-struct GainTuning {
-  /// A policy's solve shrinks the residual by this factor.
-  double shrink = 0.01;
-  /// The first step's damping, if every control turns.
-  double damping = 1e-3;
-  /// A component gets at most this many policies, and one more for each node.
-  int most_policies = 200;
-  /// It gets no more after so many that have gained nothing, or thrice as many while controls turn.
-  int idle_policies = 10;
-};
-
-/// How a guess keeps clear of the rounding that its test will add.
-struct Padding {
-  double sign;   ///< -1 for a bound from below, 1 for one from above, and 0 for an estimate.
-  double share;  ///< Of the size of a sum's terms.
-};
 
 /// Policy iteration for the least average in an end component, as Newton's method on the bias.
 /// Each step is damped as by a slight discount, so a policy on the way may have any recurrent
@@ -84,13 +68,11 @@ class GainIteration {
   Policy policy_;
   Padding padding_;
   const GainTuning& tuning_;
-  LinearSystem& system_;
-  Cycles cycles_;
-  LargeVector<Residual> residuals_;  // By node, as are the next two.
-  LargeVector<Index> columns_;
+  ChainSystem chain_;
+  StrongComponents components_;
+  LargeVector<Residual> residuals_;  // By node, as is the next.
   LargeVector<Node> class_of_;
   LargeVector<Node> order_;  // Of the unknowns.
-  LargeVector<double> correction_;
   double gain_ = 0;
   double pace_ = 1;  // A typical rate.
   std::size_t turned_ = 0;

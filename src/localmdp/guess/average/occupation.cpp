@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "localmdp/guess/average/detours.hpp"
+#include "localmdp/guess/linear/policy_chain.hpp"
 
 namespace localmdp {
 namespace {
@@ -37,43 +38,28 @@ Occupation find_occupation(const Region& region, const JumpModel& model,
   constexpr double kShrink = 1e-5;
   constexpr int kMostSolves = 3;  // Then doubles have no more to give.
   const std::vector<JumpModel::Node> nodes = reached_nodes(region, model, rows);
-  std::vector<JumpModel::Index> columns(model.size(), JumpModel::kNone);
   double rates = 0;
-  for (JumpModel::Index k = 0; k < nodes.size(); ++k) {
-    columns[nodes[k]] = k;
-    rates += model.rate_of(rows[nodes[k]]);
-  }
+  for (const JumpModel::Node node : nodes) rates += model.rate_of(rows[node]);
   Occupation result{std::vector<double>(rows.size()),
                     rates > 0 ? kSlight * rates / static_cast<double>(nodes.size()) : kSlight};
-  std::vector<double> times;  // For a visit.
-  system.clear();
-  for (const JumpModel::Node node : nodes) {
-    times.push_back(1 / (model.rate_of(rows[node]) + result.discount));
+
+  std::vector<double> times(rows.size());  // For a visit.
+  const auto arcs_of = [&](JumpModel::Node node, const auto& add) {
+    times[node] = 1 / (model.rate_of(rows[node]) + result.discount);
     model.for_each_arc(rows[node], [&](JumpModel::Node target, double weight) {
-      if (columns[target] != JumpModel::kNone) system.add(columns[target], times.back() * weight);
+      add(target, times[node] * weight);
     });
-    system.end_row();
-  }
-  std::vector<double> visits(nodes.size());
+  };
+  PolicyChain chain(region, nodes, arcs_of, system, limits);
+  std::vector<double> visits(rows.size());
   for (int solves = 0; solves < kMostSolves && !limits.stopped(); ++solves) {
-    std::vector<double> residual(nodes.size());
-    for (const auto& [state, chance] : region.starts()) {
-      if (region.contains(state) && region.member_of(state) < rows.size())
-        residual[columns[region.member_of(state)]] += result.discount * chance;
-    }
-    system.subtract_transposed(visits, residual);
-    double missing = 0;
     double flow = 0;
-    for (std::size_t k = 0; k < nodes.size(); ++k) {
-      missing += std::abs(residual[k]);
-      flow += leaving.empty() ? visits[k] : visits[k] * times[k] * leaving[nodes[k]];
-    }
-    if (missing < 0.1 * flow) break;
-    system.solve(LinearSystem::Form::transposed, residual, kShrink, limits);
-    for (std::size_t k = 0; k < nodes.size(); ++k) visits[k] += residual[k];
+    for (const JumpModel::Node node : nodes)
+      flow += leaving.empty() ? visits[node] : visits[node] * times[node] * leaving[node];
+    if (!chain.correct_visits(visits, kShrink, 0.1 * flow)) break;
   }
-  for (std::size_t k = 0; k < nodes.size(); ++k)
-    result.shares[nodes[k]] = std::max(1e-200, visits[k] * times[k]);
+  for (const JumpModel::Node node : nodes)
+    result.shares[node] = std::max(1e-200, result.discount * visits[node] * times[node]);
   return result;
 }
 

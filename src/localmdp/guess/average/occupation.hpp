@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "localmdp/graph/jump_model.hpp"
+#include "localmdp/graph/algorithms/jump_model.hpp"
 #include "localmdp/graph/region.hpp"
 #include "localmdp/guess/linear/linear_system.hpp"
 
@@ -23,7 +23,8 @@ Occupation find_occupation(const Region& region, const JumpModel& model,
                            std::span<const JumpModel::Index> rows, std::span<const double> leaving,
                            LinearSystem& system, const Limits& limits);
 
-/// The same shares for one row of the region at each of its first members. Beyond, it starts anew.
+/// Occupation::shares for one row of the region at each of its first members. Beyond, it starts
+/// anew.
 std::vector<double> long_run_shares(const Region& region, std::span<const Region::Index> rows,
                                     LinearSystem& system, const Limits& limits);
 

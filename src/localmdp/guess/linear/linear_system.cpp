@@ -139,7 +139,7 @@ class LinearSystem::Krylov {
     }
   }
 
-  /// The same for the upper one.
+  /// Applies the inverse of the upper triangular factor.
   void backward(Vector& vector) const {
     double* x = vector.data();
     const LargeVector<Term>& terms = form_ == Form::plain ? system_.upper_ : system_.lower_;

@@ -4,7 +4,7 @@
 #include <span>
 
 #include "localmdp/guess/linear/factorization.hpp"
-#include "localmdp/solver/limits.hpp"
+#include "localmdp/options/limits.hpp"
 #include "localmdp/support/large_vector.hpp"
 
 namespace localmdp {

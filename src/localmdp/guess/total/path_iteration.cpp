@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "localmdp/support/infinity.hpp"
 
@@ -27,8 +28,10 @@ PathIteration::PathIteration(const JumpModel& model, std::span<const double> sto
       rows_(model.size(), JumpModel::kNone),
       floor_(find_floor()),
       is_floored_(model.size()),
-      cycles_(model) {
+      components_(model.size()),
+      chain_(request.system) {
   std::iota(nodes_.begin(), nodes_.end(), 0);
+  chain_.restart(model.size(), nodes_);
   find_sure_rows();
 }
 
@@ -133,20 +136,17 @@ std::vector<std::vector<PathIteration::Node>> PathIteration::solve() {
   return {};
 }
 
-inline PathIteration::Offer PathIteration::offer_of(Index row) const {
-  double sum = model_.rows[row].cost;
-  double size = model_.rows[row].cost_size + usual_size_;
-  model_.for_each_arc(row, [&](Node target, double weight) {
-    sum += weight * values_[target];
-    size += weight * std::abs(values_[target]);
-  });
+inline Padded PathIteration::offer_of(Index row) const {
+  const JumpModel::Row& own = model_.rows[row];
+  const auto [sum, size, targets] =
+      sum_of_row(model_, row, values_, {own.cost, own.cost_size + usual_size_});
   if (request_.care == ShortestPaths::Care::fine) return fine_offer_of(row, sum);
   const double pad = pad_of(request_.padding, size);
   return {sum + request_.padding.sign * pad, pad};
 }
 
 /// The weights sum to 1 but for rounding, which does no harm to differences from a value `near` by.
-PathIteration::Offer PathIteration::fine_offer_of(Index row, double near) const {
+Padded PathIteration::fine_offer_of(Index row, double near) const {
   double sum = model_.rows[row].cost;
   double size = model_.rows[row].cost_size;
   model_.for_each_arc(row, [&](Node target, double weight) {
@@ -159,21 +159,14 @@ PathIteration::Offer PathIteration::fine_offer_of(Index row, double near) const 
 
 /// What is within the noise changes nothing, so the sweeps come to an end.
 inline void PathIteration::choose(Node node, Changes& changes) {
-  Offer best{stops_[node], 0};
-  Offer own = best;
-  Index best_row = JumpModel::kNone;
-  for (const Index row : model_.rows_of(node)) {
-    const Offer offer = offer_of(row);
-    if (row == rows_[node]) own = offer;
-    if (offer.value >= best.value) continue;
-    best = offer;
-    best_row = row;
-  }
-  if (own.value > floor_ && best.value < own.value - std::min(best.pad, own.pad) / 4) {
-    own = best;
-    rows_[node] = best_row;
-    ++changes.rows;
-  }
+  auto [row, own] = improved_row(model_.first_row[node], model_.first_row[node + 1], rows_[node],
+                                 Greedy<>{JumpModel::kNone, {stops_[node]}},
+                                 [&](Index each) { return offer_of(each); });
+  // At the floor, no row is better than another.
+  if (row != rows_[node] && std::isfinite(floor_) && own.value <= floor_ &&
+      (rows_[node] == JumpModel::kNone ? stops_[node] : offer_of(rows_[node]).value) <= floor_)
+    row = rows_[node];
+  changes.rows += std::exchange(rows_[node], row) != row ? 1U : 0U;
   changes.stops += rows_[node] == JumpModel::kNone ? 1U : 0U;
   is_floored_[node] = own.value <= floor_;
   if (is_floored_[node]) own = {floor_, 0};
@@ -207,23 +200,22 @@ std::vector<std::vector<PathIteration::Node>> PathIteration::break_cycles(Change
   std::vector<bool> ends(model_.size(), true);
   for (const Node node : doubtful) ends[node] = false;
   std::vector<bool> is_done = ends;
-  cycles_.find(
-      doubtful, [&](Index row) { return rows_[model_.rows[row].owner] == row; },
-      [&](std::span<const Node> component) {
-        bool has_end = rows_[component.front()] == JumpModel::kNone;
-        bool is_closed = !has_end;
-        for (std::size_t k = 0; k < component.size() && !has_end; ++k) {
-          for (const Node target : model_.targets_of(rows_[component[k]])) {
-            has_end = has_end || ends[target];
-            is_closed = is_closed && !is_done[target];
-          }
-        }
-        for (const Node node : component) {
-          ends[node] = has_end;
-          is_done[node] = true;
-        }
-        if (is_closed) closed.emplace_back(component.begin(), component.end());
-      });
+  components_.find(doubtful, along_policy(model_, rows_),
+                   [&](std::span<const Node> component, bool /*is_cyclic*/) {
+                     bool has_end = rows_[component.front()] == JumpModel::kNone;
+                     bool is_closed = !has_end;
+                     for (std::size_t k = 0; k < component.size() && !has_end; ++k) {
+                       for (const Node target : model_.targets_of(rows_[component[k]])) {
+                         has_end = has_end || ends[target];
+                         is_closed = is_closed && !is_done[target];
+                       }
+                     }
+                     for (const Node node : component) {
+                       ends[node] = has_end;
+                       is_done[node] = true;
+                     }
+                     if (is_closed) closed.emplace_back(component.begin(), component.end());
+                   });
   keep_those_that_gain(closed);
   for (const Node node : doubtful) {
     if (!closed.empty() || ends[node]) continue;
@@ -238,7 +230,7 @@ std::vector<std::vector<PathIteration::Node>> PathIteration::break_cycles(Change
 void PathIteration::keep_those_that_gain(std::vector<std::vector<Node>>& cycles) {
   constexpr double kDiscount = 1e-5;
   const auto loses = [&](Node node) {
-    const Offer offer = offer_of(rows_[node]);
+    const Padded offer = offer_of(rows_[node]);
     return offer.value > values_[node] + offer.pad / 4;
   };
   const auto fails = [&](const std::vector<Node>& cycle) {
@@ -260,31 +252,23 @@ void PathIteration::keep_those_that_gain(std::vector<std::vector<Node>>& cycles)
 
 LinearSystem::Outcome PathIteration::evaluate(double damping, double shrink) {
   const double kept = 1 - std::max(damping, 0x1p-50);  // Keeps the matrix regular.
-  LinearSystem& system = request_.system;
-  system.clear();
-  std::vector<double> correction(nodes_.size());
-  double needed =
-      0.1;  // To shrink the residuals further would only stir what is within the padding.
-  for (const Node node : nodes_) {
-    Offer offer{is_floored_[node] ? floor_ : stops_[node], 0};
+  // To shrink the residuals further would only stir what is within the padding.
+  double needed = 0.1;
+  chain_.assemble([&](Node node, const auto& add) {
+    Padded offer{is_floored_[node] ? floor_ : stops_[node]};
     if (const Index row = rows_[node]; !stops(node)) {
       offer = offer_of(row);
-      model_.for_each_arc(row, [&](Node target, double weight) {
-        if (target < nodes_.size()) system.add(target, kept * weight);
-      });
+      model_.for_each_arc(row, [&](Node target, double weight) { add(target, kept * weight); });
     }
     // The noise of large values would hide the residuals of small ones from the solve.
-    if (const double residual = offer.value - values_[node]; std::abs(residual) > offer.pad / 16) {
-      correction[node] = residual;
-      needed = std::min(needed, offer.pad / (32 * std::abs(residual)));
-    }
-    system.end_row();
-  }
-  const LinearSystem::Outcome outcome = system.solve(LinearSystem::Form::plain, correction,
-                                                     std::max(shrink, needed), request_.limits);
+    const double residual = offer.value - values_[node];
+    if (!(std::abs(residual) > offer.pad / 16)) return 0.0;
+    needed = std::min(needed, offer.pad / (32 * std::abs(residual)));
+    return residual;
+  });
+  const LinearSystem::Outcome outcome = chain_.solve(std::max(shrink, needed), request_.limits);
   for (const Node node : nodes_) {
-    if (std::isfinite(correction[node]))
-      values_[node] = std::max(floor_, values_[node] + correction[node]);
+    if (std::isfinite(chain_[node])) values_[node] = std::max(floor_, values_[node] + chain_[node]);
   }
   return outcome;
 }

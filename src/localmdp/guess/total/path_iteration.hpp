@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "localmdp/guess/improvement.hpp"
 #include "localmdp/guess/total/shortest_paths.hpp"
 
 namespace localmdp {
@@ -26,10 +27,6 @@ class PathIteration {
   std::size_t policies() const { return policies_; }
 
  private:
-  struct Offer {
-    double value;
-    double pad;
-  };
   struct Changes {
     std::size_t values = 0;
     std::size_t rows = 0;
@@ -40,8 +37,8 @@ class PathIteration {
   double find_largest_cost() const;
   void find_sure_rows();
   bool stops(Node node) const { return rows_[node] == JumpModel::kNone || is_floored_[node]; }
-  Offer offer_of(Index row) const;
-  Offer fine_offer_of(Index row, double near) const;
+  Padded offer_of(Index row) const;
+  Padded fine_offer_of(Index row, double near) const;
   Changes sweep(bool backwards);
   bool is_for_sweeps(const Changes& changes) const;
   bool may_gain_for_ever(double largest_cost) const;
@@ -60,7 +57,8 @@ class PathIteration {
   std::vector<Index> sure_rows_;  // Those of a policy that stops for sure.
   double floor_;
   std::vector<bool> is_floored_;
-  Cycles cycles_;
+  StrongComponents components_;
+  ChainSystem chain_;
   double usual_size_ = 0;
   std::size_t policies_ = 0;
 };

@@ -5,8 +5,8 @@
 
 #include <boost/sort/spreadsort/integer_sort.hpp>
 
-#include "localmdp/guess/average/destinies.hpp"
 #include "localmdp/guess/total/path_iteration.hpp"
+#include "localmdp/guess/undiscounted/quotient_solver.hpp"
 #include "localmdp/support/infinity.hpp"
 
 namespace localmdp {
@@ -25,45 +25,39 @@ std::vector<std::vector<ShortestPaths::Node>> ShortestPaths::solve(
     std::span<const Node> nodes, std::span<const std::uint32_t> distance) {
   std::vector<std::uint64_t> keys;
   std::vector<Node> sorted;
-  Cycles(model_).find(
-      nodes, [](Index /*row*/) { return true; },
-      [&](std::span<const Node> component) {
-        if (component.size() == 1) return solve_alone(component.front());
-        keys.clear();
-        for (const Node node : component)
-          keys.push_back(std::uint64_t{distance[node]} << 32 | node);
-        boost::sort::spreadsort::integer_sort(keys.begin(), keys.end());
-        sorted.resize(keys.size());
-        std::ranges::transform(keys, sorted.begin(),
-                               [](std::uint64_t key) { return static_cast<Node>(key); });
-        for (Index k = 0; k < sorted.size(); ++k) columns_[sorted[k]] = k;
-        request_.padding.sign > 0 && pays_only_to_leave(sorted) ? solve_free_cycle(sorted)
-                                                                : solve_cycle(sorted);
-        for (const Node node : sorted) columns_[node] = JumpModel::kNone;
-      });
+  StrongComponents(model_.size())
+      .find(nodes, along_all_rows(model_),
+            [&](std::span<const Node> component, bool /*is_cyclic*/) {
+              if (component.size() == 1) return solve_alone(component.front());
+              keys.clear();
+              for (const Node node : component)
+                keys.push_back(std::uint64_t{distance[node]} << 32 | node);
+              boost::sort::spreadsort::integer_sort(keys.begin(), keys.end());
+              sorted.resize(keys.size());
+              std::ranges::transform(keys, sorted.begin(),
+                                     [](std::uint64_t key) { return static_cast<Node>(key); });
+              for (Index k = 0; k < sorted.size(); ++k) columns_[sorted[k]] = k;
+              request_.padding.sign > 0 && pays_only_to_leave(sorted) ? solve_free_cycle(sorted)
+                                                                      : solve_cycle(sorted);
+              for (const Node node : sorted) columns_[node] = JumpModel::kNone;
+            });
   return std::move(gaining_);
 }
 
 // A mean lies between its terms, so a row without a cost needs no padding beyond those.
 void ShortestPaths::solve_alone(Node node) {
-  values_[node] = stops_[node];
-  rows_[node] = JumpModel::kNone;
-  for (const Index row : model_.rows_of(node)) {
-    double sum = model_.rows[row].cost;
-    double size = model_.rows[row].cost_size;
-    Interval terms{kInfinity, -kInfinity};
-    model_.for_each_arc(row, [&](Node target, double weight) {
-      sum += weight * values_[target];
-      size += weight * std::abs(values_[target]);
-      terms = {std::min(terms.lower, values_[target]), std::max(terms.upper, values_[target])};
-    });
-    if (!std::isfinite(size)) continue;
-    sum += request_.padding.sign * pad_of(request_.padding, size);
-    if (model_.rows[row].cost_size == 0) sum = std::clamp(sum, terms.lower, terms.upper);
-    if (sum >= values_[node]) continue;
-    values_[node] = sum;
-    rows_[node] = row;
-  }
+  const auto offer_of = [&](Index row) -> Padded {
+    const JumpModel::Row& own = model_.rows[row];
+    const auto [sum, size, targets] = sum_of_row(model_, row, values_, {own.cost, own.cost_size});
+    if (!std::isfinite(size)) return {kInfinity};
+    const double padded = sum + request_.padding.sign * pad_of(request_.padding, size);
+    return {own.cost_size == 0 ? std::clamp(padded, targets.lower, targets.upper) : padded};
+  };
+  const Greedy<> stop{JumpModel::kNone, {values_[node] = stops_[node]}};
+  const auto [row, best] =
+      best_row(model_.first_row[node], model_.first_row[node + 1], stop, offer_of);
+  values_[node] = best.value;
+  rows_[node] = row;
 }
 
 /// What lies outside becomes part of the costs, and one last node with the value 0.
@@ -144,13 +138,13 @@ void ShortestPaths::solve_free_cycle(std::span<const Node> nodes) {
     own.end_node();
   }
   while (own.size() < stops.size()) own.end_node();
-  Destinies destinies(own);
-  destinies.solve(std::move(stops), {request_.padding.sign, 2 * request_.padding.share},
-                  request_.care == Care::cautious ? 0 : request_.tuning.most_policies,
-                  request_.system, request_.limits);
+  QuotientSolver quotient_solver(own, request_.system);
+  quotient_solver.solve(std::move(stops), {request_.padding.sign, 2 * request_.padding.share},
+                        request_.care == Care::cautious ? 0 : request_.tuning.most_policies,
+                        request_.limits);
   for (Node k = 0; k < nodes.size(); ++k) {
-    values_[nodes[k]] = destinies.value(k);
-    const Index row = destinies.row(k);
+    values_[nodes[k]] = quotient_solver.value(k);
+    const Index row = quotient_solver.row(k);
     rows_[nodes[k]] = row == JumpModel::kNone ? row : own.rows[row].source;
   }
 }

@@ -3,8 +3,9 @@
 #include <span>
 #include <vector>
 
-#include "localmdp/guess/average/cycles.hpp"
-#include "localmdp/guess/average/gain_iteration.hpp"
+#include "localmdp/graph/algorithms/strong_components.hpp"
+#include "localmdp/guess/linear/chain_system.hpp"
+#include "localmdp/guess/undiscounted/padding.hpp"
 
 namespace localmdp {
 
@@ -42,7 +43,7 @@ class ShortestPaths {
 
   /// Sets the values, and the rows: JumpModel::kNone to stop. Returns the cycles that it has found
   /// to gain for ever. Their values are then a bias, and all others mean nothing. `distance` is
-  /// that of SureWays.
+  /// that of AlmostSure.
   std::vector<std::vector<Node>> solve(std::span<const Node> nodes,
                                        std::span<const std::uint32_t> distance);
   std::size_t policies() const { return policies_; }

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "localmdp/graph/ways.hpp"
-#include "localmdp/guess/average/end_components.hpp"
+#include "localmdp/graph/algorithms/almost_sure.hpp"
+#include "localmdp/graph/algorithms/end_components.hpp"
 #include "localmdp/guess/total/total_model.hpp"
 
 namespace localmdp {
@@ -19,7 +19,8 @@ class TotalGuesser::Attempt {
       : model_(model),
         request_(request),
         predecessors_(model.jumps),
-        parts_(find_parts(model.jumps, predecessors_, request.limits, rows_that_may_stay())),
+        parts_(
+            find_parts(model.jumps, predecessors_, request.limits.enough(), rows_that_may_stay())),
         quotient_(parts_.quotient),
         leading_to_(quotient_),
         stops_(quotient_.size(), kInfinity),
@@ -62,7 +63,7 @@ class TotalGuesser::Attempt {
         proof.gain[state] = model_.sign * values_[part];
         proof.bias[state] = model_.sign * biases_[part];
         proof.rank[state] = model_.is_universal
-                                ? ways_.rank[part]
+                                ? almost_sure_.rank[part]
                                 : gaining_rank_[part] + (descends ? distance[state] : 0);
         if (!region.contains(state)) continue;
         proof.rows[region.member_of(state)] = rows[state] != JumpModel::kNone
@@ -112,11 +113,11 @@ class TotalGuesser::Attempt {
   std::vector<Node> find_infinite_values() {
     std::vector<bool> is_goal(quotient_.size());
     for (Node part = 0; part < quotient_.size(); ++part) is_goal[part] = stops_[part] < kInfinity;
-    ways_ = find_sure_ways(quotient_, leading_to_, is_goal);
+    almost_sure_ = find_almost_sure(quotient_, leading_to_, is_goal);
     spread_gains();
     std::vector<Node> finite;
     for (Node part = 0; part < quotient_.size(); ++part) {
-      if (gaining_rank_[part] > 0 || !ways_.holds(part)) {
+      if (gaining_rank_[part] > 0 || !almost_sure_.holds(part)) {
         values_[part] = gaining_rank_[part] > 0 ? -kInfinity : kInfinity;
         continue;
       }
@@ -132,18 +133,17 @@ class TotalGuesser::Attempt {
     std::ranges::fill(gaining_rank_, 0);
     std::vector<Node> found;
     for (const Node part : gaining_) {
-      if (ways_.holds(part)) gaining_rank_[found.emplace_back(part)] = 1;
+      if (almost_sure_.holds(part)) gaining_rank_[found.emplace_back(part)] = 1;
     }
     std::uint32_t rank = 2;
-    for (std::size_t done = 0; done < found.size(); ++done) {
-      for (const Index row : leading_to_.of(found[done])) {
-        const Node owner = quotient_.rows[row].owner;
-        if (gaining_rank_[owner] > 0 || (!model_.is_universal && ways_.is_risky[row])) continue;
-        gaining_rank_[found.emplace_back(owner)] = rank;
-        rank += static_cast<std::uint32_t>(parts_.nodes_of(owner).size());
-        rows_[owner] = row;
-      }
-    }
+    leading_to_.search(found, [&](Index row, Node part) {
+      if (gaining_rank_[part] > 0 || (!model_.is_universal && almost_sure_.is_risky[row]))
+        return false;
+      gaining_rank_[part] = rank;
+      rank += static_cast<std::uint32_t>(parts_.nodes_of(part).size());
+      rows_[part] = row;
+      return true;
+    });
   }
 
   /// Returns false if it has found cycles that gain, which then count as stops.
@@ -151,7 +151,7 @@ class TotalGuesser::Attempt {
                    std::span<const Node> nodes) {
     std::vector<Index> rows(model.size());
     ShortestPaths paths(model, stops, values, rows, request_);
-    const std::vector<std::vector<Node>> cycles = paths.solve(nodes, ways_.distance);
+    const std::vector<std::vector<Node>> cycles = paths.solve(nodes, almost_sure_.distance);
     policies_ += paths.policies();
     for (const Node part : nodes)
       rows_[part] = &model == &quotient_ || rows[part] == JumpModel::kNone
@@ -178,7 +178,7 @@ class TotalGuesser::Attempt {
       if (values_[part] != kInfinity) continue;
       doomed.push_back(part);
       const auto is_alike = [&](Node target) {
-        return values_[target] == kInfinity && ways_.rank[target] == ways_.rank[part];
+        return values_[target] == kInfinity && almost_sure_.rank[target] == almost_sure_.rank[part];
       };
       for (const Index row : quotient_.rows_of(part)) {
         if (!std::ranges::all_of(quotient_.targets_of(row), is_alike)) continue;
@@ -216,7 +216,7 @@ class TotalGuesser::Attempt {
   std::vector<Index> rows_;
   std::vector<std::uint32_t> gaining_rank_;  // Above 0 where the value is minus infinity.
   std::vector<Node> gaining_;                // The parts that are the cause of that.
-  SureWays ways_;
+  AlmostSure almost_sure_;
   std::size_t policies_ = 0;
 };
 

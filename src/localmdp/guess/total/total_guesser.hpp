@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "localmdp/guess/total/shortest_paths.hpp"
-#include "localmdp/proof/bounds.hpp"
+#include "localmdp/proof/undiscounted/total_bounds.hpp"
 
 namespace localmdp {
 
@@ -12,7 +12,8 @@ namespace localmdp {
 /// has its steps.
 class TotalGuesser {
  public:
-  TotalGuesser(const Bounds& bounds, int side, const GainTuning& gains, const LinearTuning& linear)
+  TotalGuesser(const TotalBounds& bounds, int side, const GainTuning& gains,
+               const LinearTuning& linear)
       : bounds_(bounds), side_(side), tuning_(gains), system_(linear) {}
 
   using Care = ShortestPaths::Care;
@@ -29,7 +30,7 @@ class TotalGuesser {
  private:
   class Attempt;
 
-  const Bounds& bounds_;
+  const TotalBounds& bounds_;
   int side_;
   const GainTuning& tuning_;
   LinearSystem system_;

@@ -48,7 +48,7 @@ void add_links(const Region& region, StateId state, int side, std::span<const do
 
 }  // namespace
 
-TotalModel::TotalModel(const Bounds& bounds, int side, std::span<const double> guesses,
+TotalModel::TotalModel(const TotalBounds& bounds, int side, std::span<const double> guesses,
                        bool are_current, double cost_weight)
     : is_universal(side == kLower || bounds.region().leaves_controls_open()),
       sign(side == kUpper && is_universal ? -1 : 1),

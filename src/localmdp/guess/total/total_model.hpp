@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
-#include "localmdp/graph/jump_model.hpp"
-#include "localmdp/proof/bounds.hpp"
+#include "localmdp/graph/algorithms/jump_model.hpp"
+#include "localmdp/proof/undiscounted/total_bounds.hpp"
 
 namespace localmdp {
 
@@ -14,7 +14,7 @@ struct TotalModel {
   /// `guesses` is by state, and says which links a lower bound should take. Unless they are of this
   /// very region, it takes none in place of a promise, as that could close a cycle which gains. A
   /// cost counts `cost_weight` times in the size of its row.
-  TotalModel(const Bounds& bounds, int side, std::span<const double> guesses, bool are_current,
+  TotalModel(const TotalBounds& bounds, int side, std::span<const double> guesses, bool are_current,
              double cost_weight);
 
   /// Whether the bound must hold for all rows, and not only for one of each node.

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "localmdp/guess/linear/policy_chain.hpp"
+
 namespace localmdp {
 
 std::vector<double> total_visits(const Region& region, std::span<const Region::Index> rows,
@@ -13,9 +15,6 @@ std::vector<double> total_visits(const Region& region, std::span<const Region::I
   reach.find_unordered(region, rows);
   std::vector<Region::Index> members(reach.members().begin(), reach.members().end());
   std::ranges::sort(members);
-  std::vector<Region::Index> columns(region.state_count(), ~Region::Index{0});
-  for (Region::Index k = 0; k < members.size(); ++k)
-    columns[region.members()[members[k]].state] = k;
   const auto for_each_jump = [&](Region::Index member, auto visit) {
     double rate = 0;
     region.arcs().for_each(region.rows()[rows[member]],
@@ -24,24 +23,20 @@ std::vector<double> total_visits(const Region& region, std::span<const Region::I
       visit(next, kKept * weight / rate);
     });
   };
-  system.clear();
-  for (const Region::Index member : members) {
+  const auto among_members = [&](Region::Index member, const auto& add) {
     for_each_jump(member, [&](StateId next, double chance) {
-      if (columns[next] < members.size()) system.add(columns[next], chance);
+      if (region.contains(next)) add(region.member_of(next), chance);
     });
-    system.end_row();
-  }
-  std::vector<double> own(members.size());
-  std::vector<double> visits(region.state_count());
-  for (const auto& [state, chance] : region.starts()) {
-    visits[state] = chance;
-    if (columns[state] < own.size()) own[columns[state]] = chance;
-  }
-  system.solve(LinearSystem::Form::transposed, own, kShrink, limits);
+  };
+  std::vector<double> solved(rows.size());
+  PolicyChain(region, members, among_members, system, limits).correct_visits(solved, kShrink);
+
   // One pass in their order gives those a value that the solve's error would hide.
-  for (std::size_t k = 0; k < members.size(); ++k) {
-    const double amount = std::max(own[k], visits[region.members()[members[k]].state]);
-    for_each_jump(members[k], [&](StateId next, double chance) {
+  std::vector<double> visits(region.state_count());
+  for (const auto& [state, chance] : region.starts()) visits[state] = chance;
+  for (const Region::Index member : members) {
+    const double amount = std::max(solved[member], visits[region.members()[member].state]);
+    for_each_jump(member, [&](StateId next, double chance) {
       visits[next] += std::max(kLeast, amount * chance);
     });
   }

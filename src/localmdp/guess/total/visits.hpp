@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "localmdp/graph/reach.hpp"
+#include "localmdp/graph/algorithms/reach.hpp"
 #include "localmdp/guess/linear/linear_system.hpp"
 
 namespace localmdp {

@@ -9,7 +9,7 @@
 
 #include "localmdp/io/formats/cassandra_tokens.hpp"
 #include "localmdp/io/formats/table_builder.hpp"
-#include "localmdp/mdp/checks.hpp"
+#include "localmdp/mdp/models/oracle.hpp"
 #include "localmdp/support/suggest.hpp"
 #include "localmdp/text/names.hpp"
 #include "localmdp/text/number.hpp"

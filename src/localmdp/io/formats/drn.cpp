@@ -10,7 +10,7 @@
 #include "localmdp/io/formats/drn_header.hpp"
 #include "localmdp/io/formats/model_file.hpp"
 #include "localmdp/io/formats/table_builder.hpp"
-#include "localmdp/mdp/checks.hpp"
+#include "localmdp/mdp/models/oracle.hpp"
 #include "localmdp/support/suggest.hpp"
 #include "localmdp/text/number_reader.hpp"
 #include "localmdp/text/strings.hpp"

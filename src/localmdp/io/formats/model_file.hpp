@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "localmdp/io/formats/table.hpp"
-#include "localmdp/solver/option_table.hpp"
+#include "localmdp/options/option_table.hpp"
 #include "localmdp/text/text_file.hpp"
 
 // The readers of docs/reference/formats.md. Each throws an Error that names the file, the line and

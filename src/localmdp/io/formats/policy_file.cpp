@@ -10,7 +10,7 @@
 
 #include "localmdp/io/formats/state_cell.hpp"
 #include "localmdp/io/formats/table_builder.hpp"
-#include "localmdp/mdp/rule.hpp"
+#include "localmdp/mdp/policies/rule.hpp"
 #include "localmdp/support/state_table.hpp"
 #include "localmdp/support/suggest.hpp"
 #include "localmdp/text/csv_reader.hpp"
@@ -60,8 +60,8 @@ class PolicyTable final : public Rule {
     auto id = states_.find(state);
     if (const auto other = other_readings_.find(state); !id && other != other_readings_.end())
       id = other->second;
-    if (auto* checked = dynamic_cast<CheckedModel*>(&model_); checked != nullptr && !id) {
-      for (const StateKey& alias : checked->aliases(state)) id = id ? id : states_.find(alias);
+    if (!id) {
+      for (const StateKey& alias : oracle_->aliases(state)) id = id ? id : states_.find(alias);
     }
     has_matched_ = has_matched_ || id;
     if (!id && !missed_) missed_ = state;
@@ -113,6 +113,7 @@ class PolicyTable final : public Rule {
   }
 
   Model& model_;
+  std::shared_ptr<Oracle> oracle_ = oracle_of(model_);
   std::string file_;
   StateTable states_;
   std::vector<Entry> entries_;  // By state.

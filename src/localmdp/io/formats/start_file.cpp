@@ -6,7 +6,7 @@
 
 #include "localmdp/io/formats/state_cell.hpp"
 #include "localmdp/io/formats/table_builder.hpp"
-#include "localmdp/mdp/checks.hpp"
+#include "localmdp/mdp/models/oracle.hpp"
 #include "localmdp/text/csv_reader.hpp"
 #include "localmdp/text/number_reader.hpp"
 

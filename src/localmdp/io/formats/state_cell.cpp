@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "localmdp/mdp/numbered_states.hpp"
+#include "localmdp/mdp/models/oracle.hpp"
 #include "localmdp/programs/protocol.hpp"
 #include "localmdp/text/json.hpp"
 
@@ -11,7 +11,7 @@ namespace localmdp {
 std::vector<StateKey> readings(Model& model, std::string_view cell) {
   std::vector<std::string> spellings{std::string(cell)};
   // A model that lists its states knows which one is meant. Others may take any name for a state.
-  if (dynamic_cast<const NumberedStates*>(&model) == nullptr) {
+  if (traits_of(model).origin != Origin::table) {
     if (auto python = protocol::read_python_state(cell)) spellings.push_back(std::move(*python));
     spellings.push_back(json_string(cell));
   }

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "localmdp/mdp/numbered_states.hpp"
+#include "localmdp/mdp/models/numbered_states.hpp"
 #include "localmdp/mdp/typed_model.hpp"
 #include "localmdp/support/infinity.hpp"
 #include "localmdp/support/suggest.hpp"

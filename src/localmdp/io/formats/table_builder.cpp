@@ -7,7 +7,7 @@
 
 #include <fmt/format.h>
 
-#include "localmdp/mdp/checks.hpp"
+#include "localmdp/mdp/models/oracle.hpp"
 #include "localmdp/support/memory.hpp"
 
 namespace localmdp {

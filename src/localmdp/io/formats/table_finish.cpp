@@ -8,7 +8,7 @@
 #include <fmt/format.h>
 
 #include "localmdp/io/formats/table_builder.hpp"
-#include "localmdp/mdp/checks.hpp"
+#include "localmdp/mdp/models/oracle.hpp"
 #include "localmdp/mdp/sign.hpp"
 #include "localmdp/support/infinity.hpp"
 #include "localmdp/support/suggest.hpp"

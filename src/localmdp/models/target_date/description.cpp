@@ -8,7 +8,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "localmdp/mdp/checks.hpp"
+#include "localmdp/mdp/models/oracle.hpp"
 #include "localmdp/models/instance_checks.hpp"
 #include "localmdp/models/instance_error.hpp"
 #include "localmdp/models/target_date/packed_state.hpp"

@@ -4,7 +4,7 @@
 
 #include <fmt/format.h>
 
-#include "localmdp/mdp/origin.hpp"
+#include "localmdp/mdp/models/oracle.hpp"
 #include "localmdp/models/built_in.hpp"
 #include "localmdp/models/instance_error.hpp"
 #include "localmdp/models/target_date/description.hpp"

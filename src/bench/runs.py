@@ -1,0 +1,101 @@
+"""Jobs that ask localmdp from Python. Their times include building the model."""
+
+import json
+import subprocess
+import time
+from functools import partial
+from typing import Any
+
+import event_models
+import function_models
+import numpy as np
+from event_models import Keywords
+from job import Work
+
+import localmdp
+
+TIME_LIMIT = 30
+
+
+def _event_model(keywords: Keywords) -> localmdp.EventModel:
+    return localmdp.EventModel(**{key: value for key, value in keywords.items() if key != "box"})
+
+
+def _bound(model: localmdp.Model, gap: float, options: Keywords | None) -> localmdp.Bound:
+    return localmdp.bound(model, gap=gap, progress=False, time_limit=TIME_LIMIT, **options or {})
+
+
+def events(name: str, arguments: list[Any], gap: float, options: Keywords | None = None) -> Work:
+    keywords = getattr(event_models, name)(*arguments)
+    return lambda: _bound(_event_model(keywords), gap, options)
+
+
+def function(
+    name: str,
+    arguments: list[Any],
+    gap: float,
+    times_function: bool = False,
+    options: Keywords | None = None,
+) -> Work:
+    keywords = getattr(function_models, name)(*arguments)
+    controls = keywords.pop("controls")
+
+    def timed() -> Keywords:
+        inside = 0.0
+
+        def listed(state: Any) -> list[Any]:
+            nonlocal inside
+            began = time.perf_counter()
+            answer = list(controls(state))
+            inside += time.perf_counter() - began
+            return answer
+
+        result = _bound(localmdp.Model(listed, **keywords), gap, options)
+        return {"states": result.states, "status": result.status, "inside": inside}
+
+    return (
+        timed
+        if times_function
+        else lambda: _bound(localmdp.Model(controls, **keywords), gap, options)
+    )
+
+
+def ranking(batched: bool, at_once: bool) -> Work:
+    keywords = event_models.lost_sales(4)
+    model, most = _event_model(keywords), keywords["controls"][-1]
+
+    def base_stock(level: int, state: Any) -> int:
+        return int(min(max(level - sum(state), 0), most))
+
+    def base_stocks(level: int, states: Any) -> Any:
+        return np.clip(level - states.sum(axis=1), 0, most)
+
+    rules: Keywords = {
+        str(level): localmdp.batched(partial(base_stocks, level))
+        if batched
+        else partial(base_stock, level)
+        for level in range(15, 30)
+    }
+    if at_once:
+        return lambda: localmdp.rank(model, rules, gap=1e-4, progress=False)
+    return lambda: [
+        localmdp.compare(model, rule, gap=1e-4, progress=False) for rule in rules.values()
+    ]
+
+
+def certified(file: str, gap: float) -> Work:
+    model = localmdp.load(file)
+
+    def work() -> localmdp.Bound:
+        result = localmdp.certify(model, gap=gap, progress=False)
+        assert localmdp.verify(model, result).valid
+        return result
+
+    return work
+
+
+def cold_path(file: str, gap: float, follow: list[str]) -> Work:
+    """`bound` at each state of the path that the command takes."""
+    model, lines = localmdp.load(file), subprocess.check_output(["localmdp", *follow]).splitlines()
+    path = [json.loads(line)["state"] for line in lines]
+    return lambda: [localmdp.bound(model, start=state, gap=gap, progress=False) for state in path]

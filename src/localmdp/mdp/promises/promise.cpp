@@ -1,0 +1,72 @@
+#include "localmdp/mdp/promises/promise.hpp"
+
+#include <array>
+#include <cmath>
+
+#include "localmdp/mdp/models/oracle.hpp"
+
+namespace localmdp {
+
+Promises::Promises(std::initializer_list<Promise> promises) {
+  for (const Promise promise : promises) add(promise);
+}
+
+Promises Promises::operator|(const Promises& other) const {
+  Promises both = *this;
+  both.bits_ |= other.bits_;
+  return both;
+}
+
+bool Promises::has(Promise::Kind kind) const {
+  const std::size_t first = place_of({kind});
+  for (std::size_t place = first; place < first + kSubjects * kStandings; ++place) {
+    if (bits_[place]) return true;
+  }
+  return false;
+}
+
+std::vector<Promise> Promises::list() const {
+  std::vector<Promise> all;
+  for (std::size_t place = 0; place < bits_.size(); ++place) {
+    if (!bits_[place]) continue;
+    all.push_back({static_cast<Promise::Kind>(place / kStandings / kSubjects),
+                   static_cast<Promise::Subject>(place / kStandings % kSubjects),
+                   static_cast<Promise::Standing>(place % kStandings)});
+  }
+  return all;
+}
+
+std::vector<std::string> Promises::trusted() const {
+  constexpr std::array<std::string_view, kKinds> kNames{
+      "cost_range", "cost_growth", "value_range", "hints", "hints", "hints", "marginals"};
+  std::vector<std::string> names;
+  for (const Promise promise : list()) {
+    const std::string_view name = kNames.at(static_cast<std::size_t>(promise.kind));
+    if (promise.standing == Promise::Standing::trusted && (names.empty() || names.back() != name))
+      names.emplace_back(name);
+  }
+  return names;
+}
+
+Promises promises_of(const Model& model) {
+  using enum Promise::Kind;
+  using enum Promise::Subject;
+  using enum Promise::Standing;
+  const Problem& problem = model.problem();
+  const ModelTraits traits = traits_of(model);
+  const auto has_end = [](Interval range) {
+    return std::isfinite(range.lower) || std::isfinite(range.upper);
+  };
+
+  Promises all{{bounds}, {bounds, every_policy}, {like}, {merge}, {marginals}};
+  if (has_end(problem.cost_range))
+    all.add({cost_range, every_policy, traits.origin == Origin::table ? measured : trusted});
+  if (problem.cost_growth) all.add({cost_growth, every_policy});
+  if (const Interval values = problem.value_range; has_end(values)) {
+    const bool is_plain_chance = traits.is_a_chance && values.lower == 0 && values.upper == 1;
+    all.add({value_range, every_policy, is_plain_chance ? proven : trusted});
+  }
+  return all.those([&](Promise promise) { return admits(problem, promise.kind); });
+}
+
+}  // namespace localmdp

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "localmdp/options/options.hpp"
+#include "localmdp/proof/bounds.hpp"
+
+namespace localmdp {
+
+/// What a run that has not met its gap can still say. Members are as in Result.
+struct Outlook {
+  std::optional<double> estimate;
+  std::optional<std::string> advice;
+
+  template <class Answer>
+  void add_to(Answer& answer) const {
+    answer.estimate = estimate;
+    answer.advice = advice;
+  }
+};
+
+/// `guess` is a cost.
+Outlook outlook_for(const Bounds& bounds, Status status, std::optional<double> guess);
+
+}  // namespace localmdp
