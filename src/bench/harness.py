@@ -22,7 +22,7 @@ class Trial(NamedTuple):
 
     program: Literal["localmdp", "baselines", "job"]
     words: tuple[str, ...]
-    is_peer: bool = False  # Another's solver may be missing, crash or never end.
+    patience: int = 0  # In seconds, for another's solver, which may be missing, crash or never end.
 
 
 def command(*words: object) -> Trial:
@@ -33,9 +33,9 @@ def baseline(method: str, file: Path, alpha: float, gap: float, setting: float =
     return Trial("baselines", tuple(map(str, (method, file, alpha, gap, setting))))
 
 
-def job(name: str, *arguments: object, is_peer: bool = False) -> Trial:
+def job(name: str, *arguments: object, patience: int = 0) -> Trial:
     """`name` is a function that job.py calls, as "module.function"."""
-    return Trial("job", (name, json.dumps(arguments, default=str)), is_peer)
+    return Trial("job", (name, json.dumps(arguments, default=str)), patience)
 
 
 @dataclass
@@ -83,7 +83,7 @@ class Build:
     def _figures_of_a_process(self, trial: Trial) -> Figures:
         start = [trial.program]
         if trial.program == "job":
-            limit = ["timeout", "60"] if trial.is_peer else []
+            limit = ["timeout", str(trial.patience)] if trial.patience else []
             start = [*limit, sys.executable, "-B", str(ROOT / "src/bench/job.py")]
         paths = {
             "PATH": f"{self.folder / 'bin'}:{os.environ['PATH']}",
@@ -92,14 +92,14 @@ class Build:
         process = subprocess.Popen(
             [*start, *trial.words],
             stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL if trial.is_peer else None,
+            stderr=subprocess.DEVNULL if trial.patience else None,
             env=os.environ | paths,
         )
         assert process.stdout is not None
         lines = process.stdout.readlines()
         _, status, usage = os.wait4(process.pid, 0)
         process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode != 0 and trial.is_peer:
+        if process.returncode != 0 and trial.patience:
             return {}
         if process.returncode not in (0, 3):  # 3 is for a run that has missed its gap.
             raise RuntimeError(f"this failed: {' '.join(start + list(trial.words))}")

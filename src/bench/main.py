@@ -21,6 +21,10 @@ def line(cells: list[str]) -> str:
     return f"| {' | '.join(cells)} |"
 
 
+def header(columns: list[str]) -> list[str]:
+    return [line(columns), line(["---"] * len(columns))]
+
+
 def cross_check(name: str, runs: list[Figures]) -> None:
     bounded = [run for run in runs if None not in (run.get("lower"), run.get("upper"))]
     if any(a["lower"] > b["upper"] + 1e-9 * abs(b["upper"]) for a in bounded for b in bounded):
@@ -31,11 +35,7 @@ class Sheet:
     def __init__(self, build: Build, beside: dict[str, Build]) -> None:
         self.build, self.beside = build, beside
         self.ratios: dict[tuple[str, str], list[float]] = {}
-
-    def header(self) -> Iterator[str]:
-        columns = COLUMNS + [f"{', '.join(COMPARED)}: over {commit}" for commit in self.beside]
-        yield line(columns)
-        yield line(["---"] * len(columns))
+        self.comparison = header(["run", "over", ", ".join(COMPARED)])
 
     def lines_of(self, row: Row) -> Iterator[str]:
         others = [trial for other in row.against for trial in other.trials]
@@ -51,10 +51,12 @@ class Sheet:
         name = row.name if status in ("gap-reached", "exact") else f"{row.name} ({status})"
         states = f"{ours['states']:,}" if "states" in ours else ""
         own = [name, states, rounded(ours["seconds"]), rounded(ours["MB"])]
-        ratios = [self._over(commit, row.ours) for commit in self.beside]
         for cells in [self._against(ours, other) for other in row.against] or [[""] * 3]:
-            yield line(own + cells + ratios)
-            own, ratios = [""] * len(own), [""] * len(ratios)
+            yield line(own + cells)
+            own = [""] * len(own)
+        for commit in self.beside:
+            self.comparison.append(line([name, commit, self._over(commit, row.ours)]))
+            print(self.comparison[-1], flush=True)
 
     def means(self) -> Iterator[str]:
         for (commit, key), ratios in self.ratios.items():
@@ -63,7 +65,7 @@ class Sheet:
     def _against(self, ours: Figures, other: Other) -> list[str]:
         runs = [run for run in map(self.build.figures, other.trials) if run]
         if not runs:
-            return [f"{other.name}: not installed, or no answer within a minute", "", ""]
+            return [f"{other.name}: not installed, or no answer in time", "", ""]
         best = min(runs, key=lambda run: run[other.key])
         seconds = best[other.key]
         return [other.name.format(**best), rounded(seconds), rounded(ours["seconds"] / seconds)]
@@ -107,13 +109,15 @@ def main() -> None:
     sheet, page = Sheet(build, beside), []
     with tempfile.TemporaryDirectory() as scratch:
         for title, rows in [TABLES[asked.only]] if asked.only else TABLES.values():
-            page += [f"## {title}", "", *sheet.header()]
+            page += [f"## {title}", "", *header(COLUMNS)]
             for row in rows(Setting(build, Path(scratch))):
                 for text in sheet.lines_of(row):
                     print(text, flush=True)
                     page.append(text)
             page.append("")
-    print(*sheet.means(), sep="\n")
+    if beside:
+        page += ["## Beside earlier commits", "", *sheet.comparison, "", *sheet.means(), ""]
+        print(*sheet.means(), sep="\n")
     asked.out.mkdir(parents=True, exist_ok=True)
     (asked.out / "bench.md").write_text("\n".join(page), "utf-8")
     if asked.only in ("", "paper"):

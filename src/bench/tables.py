@@ -78,7 +78,7 @@ def textbook(setting: Setting) -> Iterator[Row]:
             Other(
                 peer + " ({setting}) on {states:,} states, {building:.0%} of it to build",
                 [
-                    job("peers.solve", peer, each, file, limit, value, is_peer=True)
+                    job("peers.solve", peer, each, file, limit, value, patience=10)
                     for each in settings
                 ],
             )
@@ -183,7 +183,7 @@ def criteria(setting: Setting) -> Iterator[Row]:
     setting.build.run(job("files.write_grid", grid, 1000))
     methods = "topological", "optimistic value iteration", "sound value iteration"
     storm = Other(
-        "Storm ({setting})", [job("peers.to_goal", grid, each, is_peer=True) for each in methods]
+        "Storm ({setting})", [job("peers.to_goal", grid, each, patience=40) for each in methods]
     )
     yield Row(
         "a grid to a goal, total",
@@ -275,7 +275,7 @@ def stalls(_: Setting) -> Iterator[Row]:
     def finite(name: str, model: str, *arguments: object) -> Row:
         ours = job("runs.events", model, arguments, 1e-6, {"max_states": 10**7})
         methods = [
-            job("whole_space.solved", model, arguments, 1e-6, each, is_peer=True)
+            job("whole_space.solved", model, arguments, 1e-6, each, patience=12)
             for each in ("lu", "values")
         ]
         return Row(name, ours, [Other("SciPy: {setting}", methods)])
@@ -283,7 +283,11 @@ def stalls(_: Setting) -> Iterator[Row]:
     average, total = {"criterion": "average"}, {"criterion": "total"}
     for room in 63, 200:
         yield finite(
-            "two queues in tandem at a load of 0.98, average", "line", [0.98, 1, 1], room, average
+            f"two queues in tandem at a load of 0.98, {room} places each, average",
+            "line",
+            [0.98, 1, 1],
+            room,
+            average,
         )
     yield finite("the N-model under a threshold, average", "n_model", 350)
     yield finite("three sources whose oldest sends, average", "oldest_first", 29)

@@ -44,6 +44,14 @@ class BlindExpansion {
   /// Whether neither bound has moved while the region doubled to so many members.
   bool has_settled(std::size_t members) const { return 2 * size_at_last_move_ <= members; }
 
+  /// Whether a leap that is only favoured may be made. It would not pay in a small region, nor be
+  /// affordable in a large one, nor reach far in one that branches like a tree.
+  bool may_try_leap() const {
+    return region_.size() * tuning_.small_leap >= tuning_.patient_states &&
+           region_.size() < tuning_.small_leap * tuning_.patient_states &&
+           region_.frontier_size() < 2 * region_.size();
+  }
+
   /// Starts a leap. With a `quota`, it adds no more than so many states.
   void begin(Takes takes, std::size_t quota = SIZE_MAX);
   /// The next states to add, after those of the last call have been; none at the end.

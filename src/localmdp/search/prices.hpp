@@ -25,6 +25,9 @@ struct Prices {
   std::size_t work = 0;     ///< What the solve has cost, in backups of one member.
   /// Whether the lower bound says nothing while any frontier state lacks a promise for it.
   bool needs_every_state = false;
+  /// Whether most of the flow leaves the region, and a solve costs less for each state than
+  /// exploring it. Many rounds of choosing then cost more than one leap.
+  bool favours_leap = false;
   /// Whether a state may matter although it is reached too late for the prices to show that.
   bool may_miss_states = false;
   /// Whether the lower bound rests on links alone, so that one new state without any would undo it.

@@ -154,11 +154,12 @@ bool Solver::may_give_up(const Options& options) const {
          !region().is_known_to_end();
 }
 
-/// Which states to take, if prices cannot lead the way because a side lacks a promise.
+/// Which states to take, if prices cannot lead the way, as where a side lacks a promise.
 std::optional<BlindExpansion::Takes> Solver::must_grow_blindly(const Round& round,
                                                                const Prices& prices) {
   if (region().frontier_size() == 0) return std::nullopt;
   blind_->note(proven().at_start());
+  if (prices.favours_leap && blind_->may_try_leap()) return BlindExpansion::Takes::all;
   const bool has_stalled = blind_->has_stalled();
   const bool is_at_a_loss = round.effort == Effort::exact && !explains_gap(prices) &&
                             !region().leaves_controls_open() && !is_rounding();
@@ -187,7 +188,8 @@ std::optional<Status> Solver::leap(BlindExpansion::Takes takes, std::size_t quot
       options.on_progress({bounds(), reported = region().size(), limits.seconds()});
   }
   if (region().size() > before)
-    log_line(options, "added {} states, oldest first, as they lack a promise; the frontier has {}",
+    log_line(options,
+             "added {} states, oldest first, as no prices lead the way; the frontier has {}",
              region().size() - before, region().frontier_size());
   return limits.reached(0);
 }

@@ -42,12 +42,14 @@ class HorizonEngine final : public Engine {
         !(region_.goes_by_step() && std::holds_alternative<Policy>(region_.query()));
     if (unrolling.is_closed()) return prices;
     std::vector<double> scores(region_.state_count());
+    double leaving = 0;
     Forward(region_, unrolling)
         .run(round.limits,
              [&](std::size_t /*step*/, std::size_t pair, StateId state,
                  double chance) -> Graph::Rows {
                if (!region_.contains(state)) {
                  scores[state] += chance * notes_[pair].gap;
+                 leaving += chance;
                  return {};
                }
                if (unrolling.taken(pair) == Region::kAnyRow)
@@ -56,6 +58,8 @@ class HorizonEngine final : public Engine {
              });
     for (const StateId state : region_.frontier()) prices.add(state, scores[state], 1);
     prices.total_profit = 0;
+    const auto steps = static_cast<double>(unrolling.end() - unrolling.first());
+    prices.favours_leap = leaving > 0.5 && steps <= tuning_.expansion.work_a_state;
     return prices;
   }
 
