@@ -52,12 +52,12 @@ class MemoryFile {
 /// gnuplot leaves some markup in an SVG's text as it is, and acts on backslashes. So those
 /// characters pass through it as others, which `printable` never lets through, and are put back
 /// afterwards.
-struct Surrogate {
+struct Escape {
   char typed;
   std::string_view passed;
   std::string_view in_svg;
 };
-constexpr std::array<Surrogate, 4> kStandIns{
+constexpr std::array<Escape, 4> kEscapes{
     {{'&', "\x01", "&amp;"}, {'<', "\x02", "&lt;"}, {'>', "\x03", "&gt;"}, {'\\', "\x04", "\\"}}};
 
 /// Each label ends with a tab; figures/style.gp takes them apart.
@@ -65,8 +65,8 @@ std::string joined(const std::vector<std::string>& labels, bool for_svg) {
   std::string all = "labels\t";
   for (const std::string& label : labels) {
     for (const char c : printable(label)) {
-      const auto* stand_in = std::ranges::find(kStandIns, c, &Surrogate::typed);
-      all += for_svg && stand_in != kStandIns.end() ? stand_in->passed : std::string_view(&c, 1);
+      const auto* escape = std::ranges::find(kEscapes, c, &Escape::typed);
+      all += for_svg && escape != kEscapes.end() ? escape->passed : std::string_view(&c, 1);
     }
     all += '\t';
   }
@@ -74,10 +74,10 @@ std::string joined(const std::vector<std::string>& labels, bool for_svg) {
 }
 
 std::string with_typed_characters(std::string svg) {
-  for (const Surrogate& stand_in : kStandIns) {
-    for (auto at = svg.find(stand_in.passed); at != std::string::npos;
-         at = svg.find(stand_in.passed, at)) {
-      svg.replace(at, stand_in.passed.size(), stand_in.in_svg);
+  for (const Escape& escape : kEscapes) {
+    for (auto at = svg.find(escape.passed); at != std::string::npos;
+         at = svg.find(escape.passed, at)) {
+      svg.replace(at, escape.passed.size(), escape.in_svg);
     }
   }
   return svg;

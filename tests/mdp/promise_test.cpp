@@ -17,11 +17,20 @@ TEST(Promise, OneAboutTheOptimumBoundsAPolicyOnlyFromBelow) {
   EXPECT_TRUE(optimal.from_above().contains(on_optimum));
   EXPECT_TRUE(policy.from_below().contains(on_optimum));
   EXPECT_FALSE(policy.from_above().contains(on_optimum));
-  EXPECT_FALSE(policy.from_below().has(Promise::Kind::like));
+  EXPECT_FALSE(policy.from_below().contains({Promise::Kind::like}));
   EXPECT_TRUE(
       policy.from_above().contains({Promise::Kind::bounds, Promise::Subject::every_policy}));
   EXPECT_FALSE(
       Region(model, Optimal{}, localmdp::Setup::for_table()).from_above().contains(on_optimum));
+}
+
+TEST(Promise, ASetIsNoSurerThanItsWeakestRecord) {
+  const Promise trusted{Promise::Kind::like};
+  const Promise proven{trusted.kind, trusted.subject, Promise::Standing::proven};
+  EXPECT_TRUE(Promises{proven}.contains(trusted));
+  EXPECT_FALSE(Promises{proven}.contains({trusted.kind, Promise::Subject::every_policy}));
+  EXPECT_THAT(Promises{proven}.trusted(), testing::IsEmpty());
+  EXPECT_THAT((Promises{trusted} | Promises{proven}).trusted(), testing::ElementsAre("hints"));
 }
 
 TEST(Promise, ATablesCostRangeIsMeasuredAndNotTrusted) {
@@ -29,8 +38,8 @@ TEST(Promise, ATablesCostRangeIsMeasuredAndNotTrusted) {
   const auto table = load_model(
       scratch.write("m.csv", "state,control,next,probability,cost\n0,a,0,1,2\n"), {.alpha = 0.5});
   const Promises ranges = promises_of(*table).ranges();
-  EXPECT_TRUE(ranges.contains(
-      {Promise::Kind::cost_range, Promise::Subject::every_policy, Promise::Standing::measured}));
+  ASSERT_EQ(ranges.list().size(), 1U);
+  EXPECT_EQ(ranges.list().front().standing, Promise::Standing::measured);
   EXPECT_THAT(ranges.trusted(), testing::IsEmpty());
   EXPECT_THAT(promises_of(SmallModel(0.5, {{{1, {{1, 0}}}}})).ranges().trusted(),
               testing::ElementsAre("cost_range"));

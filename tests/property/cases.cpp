@@ -87,7 +87,6 @@ Tuning random_tuning(Random& random) {
   maybe(search.expansion.cheap_share, {0, 3});
   maybe(search.expansion.dear_share, {0, 3});
   maybe(search.expansion.look_ahead, {0.01, 1});
-  maybe(search.expansion.idle_share, {0, 1});
   maybe(search.expansion.leap, {0});
   maybe(search.expansion.telling_states, {0});
   maybe(search.method.dear_states, {0});

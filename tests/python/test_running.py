@@ -25,6 +25,48 @@ def test_a_limit_is_a_status(queue):
     assert localmdp.bound(endless(), time_limit=0.05).status == "time-limit"
 
 
+def test_a_table_survives_a_limit_that_falls_after_its_gap_is_met():
+    def walk(n):
+        if n:
+            yield "step", 1, [(0.5, n - 1), (0.5, min(n + 1, 5))]
+
+    def dawdle(now):
+        if now.upper - now.lower < 0.01:
+            time.sleep(0.3)
+
+    model = localmdp.Model(walk, start=5, criterion="total")
+    result = localmdp.solve(model, time_limit=0.2, progress=dawdle)
+    assert result.lower <= 2 + 4 + 6 + 8 + 10 <= result.upper  # The mean times to go one down.
+
+
+def test_a_table_of_all_states_keeps_the_start_s_bounds_at_a_limit():
+    room = 3000
+
+    def queue(n):
+        if n == room:
+            time.sleep(0.6)
+        yield "serve", n, [(0.25, min(n + 1, room)), (0.75, max(n - 1, 0))]
+        yield "flush", n + 100, [(1, 0)]
+
+    model = localmdp.Model(
+        queue,
+        start=0,
+        criterion="average",
+        cost_range=(0, room + 100),
+        hints=lambda n: {"like": [{"state": 0, "lower": 0, "upper": n + 100}]},
+    )
+    result = localmdp.solve(model, all=True, time_limit=0.5, probe=False)
+    assert result.lower >= max(now.lower for now in result.history) * 0.99
+    assert result.upper <= min(now.upper for now in result.history) * 1.01
+    assert result.lower <= 0.5 <= result.upper * (1 + 1e-9)
+
+
+def test_a_table_of_all_states_that_meets_a_limit_is_good_at_the_start():
+    result = localmdp.solve(instance("eight-machines"), all=True, max_states=3000)
+    assert result.status == "state-limit"
+    assert result.upper <= 1.01 * result.lower
+
+
 def test_progress_reports_true_bounds(queue):
     seen = []
     result = localmdp.bound(queue, progress=seen.append)

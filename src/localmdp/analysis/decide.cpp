@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "localmdp/analysis/joint_run.hpp"
-#include "localmdp/analysis/tuning.hpp"
 #include "localmdp/mdp/determinism_check.hpp"
 #include "localmdp/mdp/notation.hpp"
 #include "localmdp/mdp/sign.hpp"
@@ -144,19 +143,8 @@ class Decider {
       };
       const std::size_t widest = *std::ranges::max_element(running, {}, open_width);
       if (run_.finished(widest)) return run_.outcome(running);
-      if (const auto limit = take_turn(widest)) return *limit;
+      if (const auto limit = run_.refine(widest)) return *limit;
     }
-  }
-
-  /// Only J* gains from all hints, so with them it is kept ahead of the value that learns from it.
-  std::optional<Status> take_turn(std::size_t value) {
-    const double before = run_.bounds(JointRun::kOptimal).width();
-    if (optimum_gains_ && run_.graph().hints().has_any() &&
-        before > tuning_of(run_.options()).turns.optimum_lead * run_.bounds(value).width()) {
-      if (const auto limit = run_.refine(JointRun::kOptimal)) return limit;
-      optimum_gains_ = run_.bounds(JointRun::kOptimal).width() < before;
-    }
-    return run_.refine(value);
   }
 
   void conclude(const Costs& costs, Decision& decision) const {
@@ -181,7 +169,6 @@ class Decider {
   Sense sense_;
   bool once_;
   JointRun run_;
-  bool optimum_gains_ = true;
   std::size_t raced_ = 0;  // The controls that have a value of their own in the run.
 };
 

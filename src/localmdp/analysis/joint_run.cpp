@@ -76,8 +76,6 @@ Gap JointRun::gap_of_turn(std::size_t index) const {
   }
   // Until both sides have closed, the least gap that bounds apart from 0 can meet.
   if (is_open && !is_whole) gap.relative = std::max(1.0, gap.relative.value_or(0));
-  if (is_whole && index != kOptimal && glance > 0 && relative_gap(before) > glance)
-    gap.relative = std::max(glance, gap.relative.value_or(0));
   return gap;
 }
 

@@ -14,12 +14,8 @@ struct TurnTuning {
   double share = 0.7;
   /// The share where each turn ends with a dear proof.
   double dear_share = 0.15;
-  /// With hints, `decide` keeps the width of J* below this share of a control's.
-  double optimum_lead = 0.5;
   /// `rank` holds the bounds of at most so many policies at a time.
   std::size_t ranked_at_once = 16;
-  /// It first solves a policy whose states are all known to this gap, which shows most losers.
-  double glance = 0.03;
 };
 
 /// J* and other values of one model, refined in turns on one graph and under one set of limits.
@@ -75,8 +71,6 @@ class JointRun {
 
   /// Receives each round's progress in place of Options::on_progress, if it is set.
   std::function<void(const Progress&)> on_progress;
-  /// The relative gap of the first turn on a region without a frontier, other than that of J*.
-  double glance = 0;
   /// As Solver::epilogue, for all values.
   std::function<Reserve()> epilogue;
 

@@ -26,7 +26,6 @@ class Tournament {
         run_(determinism_.model(), options, probe),
         room_(tuning_of(options).turns.ranked_at_once) {
     for (const Policy& policy : policies) entries_.emplace_back(model, policy);
-    run_.glance = tuning_of(options).turns.glance;
   }
 
   Ranking play() {

@@ -11,21 +11,27 @@
 namespace localmdp {
 namespace {
 
-Setup setup_for_table(const Problem& problem, Where where) {
+/// `is_to_be_whole` if the run will add every state, so that links could save none.
+Setup setup_for_table(const Problem& problem, bool is_to_be_whole) {
   if (traces_hints(problem)) return {};
   Setup setup = Setup::for_table();
-  // Where every state is to be solved, links would save none.
-  if (where == Where::everywhere)
-    setup.unused_below = {{Promise::Kind::like}, {Promise::Kind::marginals}};
+  if (is_to_be_whole) setup.unused_below = {{Promise::Kind::like}, {Promise::Kind::marginals}};
   return setup;
+}
+
+bool has_limit(const Options& options) {
+  const Options none;
+  return options.max_states != none.max_states || options.time_limit != none.time_limit ||
+         options.max_memory != none.max_memory;
 }
 
 class TableRun {
  public:
-  TableRun(Model& model, const Options& options, Where where)
+  TableRun(Model& model, const Options& options, bool is_to_be_whole)
       : options_(options),
         determinism_(model, Optimal{}),
-        solver_(Region(determinism_.model(), Optimal{}, setup_for_table(model.problem(), where)),
+        solver_(Region(determinism_.model(), Optimal{},
+                       setup_for_table(model.problem(), is_to_be_whole)),
                 tuning_of(options).search) {
     solver_.epilogue = [this] { return solver_.method().cost_of_table(rehearsal_); };
   }
@@ -82,7 +88,7 @@ class TableRun {
 };
 
 Solution solve_at_start(Model& model, const Options& options, Probe& probe) {
-  TableRun run(model, options, Where::at_start);
+  TableRun run(model, options, false);
   const Status status = run.solver().run(options).status;
   // The run has looked after the states that matter at the start. Where it is cheap, do the rest.
   if (!is_limit(status) && run.solver().is_small()) run.solver().settle(run.options());
@@ -91,10 +97,11 @@ Solution solve_at_start(Model& model, const Options& options, Probe& probe) {
 
 Solution solve_everywhere(Model& model, const Options& options, std::span<const StateKey> also_from,
                           Probe& probe) {
-  TableRun run(model, options, Where::everywhere);
+  const bool is_to_be_whole = model.is_finite() && !has_limit(options);
+  TableRun run(model, options, is_to_be_whole);
   for (const StateKey& state : also_from)
     run.solver().proven().cover(run.solver().region().graph().intern(state));
-  if (!model.is_finite()) {
+  if (!is_to_be_whole) {
     // If a limit ends the rest, the table is at least good at the start.
     const Status near_start = run.solver().run(options).status;
     if (is_limit(near_start)) return run.conclude(near_start, probe);

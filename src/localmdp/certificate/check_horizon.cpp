@@ -3,7 +3,7 @@
 // From the last step to the first, each listed lower bound must satisfy
 //     L_t(i) ≤ g(i, u) + α Σ p_ij(u) L_(t+1)(j)
 // for each control that counts. A state that a step does not list has what the promises say of the
-// stages that are left. The upper bound is the same for the negated costs.
+// steps that are left. The upper bound is the same for the negated costs.
 #include <algorithm>
 
 #include "localmdp/certificate/review.hpp"
@@ -15,9 +15,9 @@ namespace localmdp {
 namespace {
 
 /// The bounds of one step.
-class Stage {
+class StepBounds {
  public:
-  Stage(const Review& review, Side side)
+  StepBounds(const Review& review, Side side)
       : review_(review),
         side_(side),
         promised_(review.promised(side)),
@@ -107,11 +107,11 @@ class HorizonCheck {
 
   double run() {
     auto listed = proof_.steps.begin();
-    const std::size_t stages = paid_steps(review_.problem);
-    require(proof_.steps.empty() || listed->number < stages, "it lists a step beyond the horizon");
-    // The promises for one stage more tell which rows need no inequality.
-    Stage own = next_;
-    for (std::size_t step = stages; step-- > 0;) {
+    const std::size_t steps = paid_steps(review_.problem);
+    require(proof_.steps.empty() || listed->number < steps, "it lists a step beyond the horizon");
+    // The promises for one step more tell which rows need no inequality.
+    StepBounds own = next_;
+    for (std::size_t step = steps; step-- > 0;) {
       review_.heed_stop();
       own.add_step();
       const bool has_rows = listed != proof_.steps.end() && listed->number == step;
@@ -131,7 +131,7 @@ class HorizonCheck {
   }
 
  private:
-  void check(std::size_t step, std::span<const Proof::Step::Row> rows, const Stage& own) {
+  void check(std::size_t step, std::span<const Proof::Step::Row> rows, const StepBounds& own) {
     Choices choices(review_.model);
     std::vector<Selection> listed;
     for (const Proof::Step::Row& row : rows) {
@@ -227,7 +227,7 @@ class HorizonCheck {
   const Proof& proof_;
   const std::deque<Survey::State>& states_;
   Side side_;
-  Stage next_;
+  StepBounds next_;
   std::vector<std::size_t> indices_;  // By a member's position: its state.
   std::vector<ControlId> ids_;
 };

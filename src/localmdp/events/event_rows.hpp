@@ -71,7 +71,7 @@ class EventRows {
   long double scale_ = 0;  // 1 over their sum.
 
   std::vector<std::uint64_t> by_event_;  // What the group `event` adds to each key, word by word.
-  std::vector<std::uint64_t> keys_;      // The same with the group `both`.
+  std::vector<std::uint64_t> keys_;      // What the groups `event` and `both` add together.
   std::vector<std::uint64_t> by_control_;
   std::vector<std::uint64_t> row_;  // The keys of the successors, one after the other.
   Merger merger_;

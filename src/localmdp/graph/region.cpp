@@ -12,8 +12,8 @@ Promises that_apply(const Model& model, const Query& query, bool from_below,
   return promises_of(model).those([&](Promise promise) {
     if (unused.contains(promise)) return false;
     if (promise.subject == Promise::Subject::every_policy) return true;
-    if (promise.subject == Promise::Subject::this_policy)
-      return std::holds_alternative<Policy>(query);
+    // Several policies share a model, so only the policy itself can make a promise about it.
+    if (promise.subject == Promise::Subject::this_policy) return false;
     // Fewer controls can only do worse, so a lower bound on J* still holds.
     return std::holds_alternative<Optimal>(query) ||
            (from_below && promise.kind == Promise::Kind::bounds);

@@ -66,6 +66,10 @@ class Region {
   /// The promises that may bound its value from below, and those that may from above.
   const Promises& from_below() const { return from_below_; }
   const Promises& from_above() const { return from_above_; }
+  /// Whether the promise may bound its value from above, or else from below.
+  bool takes(Promise promise, bool above) const {
+    return (above ? from_above_ : from_below_).contains(promise);
+  }
   /// Whether arcs lead to the states that are said to be the same as their successors.
   bool takes_merges() const { return takes_merges_; }
   /// Whether a policy lets some member take any of several controls. (U) then takes the worst.
@@ -176,11 +180,11 @@ class Region {
   bool owns_graph_;
   Promises from_below_;
   Promises from_above_;
-  // What those say, for the inner loops. Marginals go with `like` hints.
-  bool links_below_ = from_below_.has(Promise::Kind::like);
-  bool links_above_ = from_above_.has(Promise::Kind::like);
+  // What those say of the graph's hints, which are about J*. Marginals go with `like` hints.
+  bool links_below_ = from_below_.contains({Promise::Kind::like});
+  bool links_above_ = from_above_.contains({Promise::Kind::like});
   bool takes_merges_ =
-      from_below_.has(Promise::Kind::merge) && from_above_.has(Promise::Kind::merge);
+      from_below_.contains({Promise::Kind::merge}) && from_above_.contains({Promise::Kind::merge});
   std::shared_ptr<Graph> graph_;
   Selector selector_;
   bool goes_by_step_ = selector_.goes_by_step();

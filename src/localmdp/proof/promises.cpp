@@ -29,11 +29,9 @@ Promises Bounds::used_links() const {
 bool Bounds::is_anchored(StateId state, int side, bool or_met) const {
   bool found = false;
   region_.graph().hints().for_each_like(state, [&](const Hints::Like& like) {
-    found =
-        found ||
-        (like.anchor != state && std::isfinite(as_pair(like.difference)[side]) &&
-         (or_met ? region_.has_met(like.anchor) : region_.contains(like.anchor)) &&
-         (side == kLower ? region_.from_below() : region_.from_above()).contains(like.promise()));
+    found = found || (like.anchor != state && std::isfinite(as_pair(like.difference)[side]) &&
+                      (or_met ? region_.has_met(like.anchor) : region_.contains(like.anchor)) &&
+                      region_.takes(like.promise(), side == kUpper));
   });
   return found;
 }
@@ -151,7 +149,8 @@ void Bounds::check_promises() const {
   region_.graph().check_rate_of_growth();
   const Hints& hints = region_.graph().hints();
   const bool has_relations =
-      region_.has_links() || (region_.from_above().has(Promise::Kind::like) && hints.has_merges());
+      region_.has_links() ||
+      (region_.from_above().contains({Promise::Kind::like}) && hints.has_merges());
   for (std::size_t i = 0; i < region_.size() && has_relations; ++i) {
     const StateId state = region_.members()[i].state;
     hints.for_each_relation(state, [&](const Hints::Like& like) {

@@ -43,13 +43,8 @@ void Expansion::begin(const Prices& prices, double gap, double allowed) {
     return;
   }
   is_dear_ = prices.is_dear;
-  if (!(gap > 0.9 * gap_at_last_gain_)) {
-    gap_at_last_gain_ = gap;
-    size_at_last_gain_ = size;
-  }
-  least_ = at_most(std::min(std::max(static_cast<double>(prices.work) / tuning_.work_a_state,
-                                     tuning_.idle_share * (size - size_at_last_gain_)),
-                            tuning_.dear_share * size));
+  least_ = at_most(
+      std::min(static_cast<double>(prices.work) / tuning_.work_a_state, tuning_.dear_share * size));
   most_ = std::max(least_,
                    at_most(is_dear_ ? tuning_.dear_share * size : tuning_.cheap_share * visited));
   top_score_ = std::ranges::max(prices.candidates, {}, &Candidate::score).score;

@@ -21,8 +21,6 @@ struct ExpansionTuning {
   double look_ahead = 0.4;
   /// Far from the target, it adds at least one state for so many backups that the solve has cost.
   double work_a_state = 100;
-  /// It also adds this share of the states that have come since the gap last fell by a tenth.
-  double idle_share = 0.05;
   /// A frontier counts as shrinking if it has over this many new members, and a tenth of all.
   std::size_t telling_states = 50;
   /// The region then grows by its frontier, and by this many times its size.
@@ -63,8 +61,6 @@ class Expansion {
   const ExpansionTuning& tuning_;
   double last_size_ = 0;
   double last_gap_ = 0;
-  double gap_at_last_gain_ = kInfinity;
-  double size_at_last_gain_ = 0;
   std::size_t judged_size_ = 0;
   std::size_t judged_frontier_ = 0;
 

@@ -35,7 +35,7 @@ std::string promise_for_total(const Bounds& bounds, std::array<bool, 2> sides) {
                      std::isinf(range.lower) && std::isinf(range.upper)
                          ? "give value_range"
                          : "close the open end of value_range",
-                     region.from_above().has(Promise::Kind::like) ? hints : "",
+                     region.from_above().contains({Promise::Kind::like}) ? hints : "",
                      sides[kLower] && std::isinf(bounds.outside()[kLower])
                          ? ", or give a cost_range whose sign bounds it"
                          : "");
@@ -45,9 +45,9 @@ std::string promise_for_average(const Bounds& bounds, std::array<bool, 2> sides)
   const Region& region = bounds.region();
   if (traits_of(region.model()).origin == Origin::built_in)
     return "use a discount, or make the model finite; in a network, give every class a buffer";
-  if (!region.from_above().has(Promise::Kind::like))
+  if (!region.from_above().contains({Promise::Kind::like}))
     return "cap the model's queues with a buffer, so that those states are finite";
-  const bool has_likes = region.graph().hints().kinds_of_likes().has(Promise::Kind::like);
+  const bool has_likes = region.graph().hints().kinds_of_likes().contains({Promise::Kind::like});
   const char* optimistic =
       !region.model().problem().marginals.empty()
           ? "check that what you promise points the right way, and covers every coordinate"

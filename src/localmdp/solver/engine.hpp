@@ -29,6 +29,10 @@ struct Round {
   Where where = Where::at_start;
   /// For a Method that solves in part, and without links: only so many of the oldest members are.
   std::size_t members = SIZE_MAX;
+
+  /// Whether a finished guess is to replace bounds that are better at i0, for the other states'
+  /// sake.
+  bool outranks_start() const { return where == Where::everywhere && !limits.stopped(); }
 };
 
 /// Solves (L), (U) and (D) on a region that has members, and grows between the calls.

@@ -327,9 +327,12 @@ void Solver::include(std::span<const StateKey> states) {
   include(ids, limits);
 }
 
-void Solver::settle(const Options& options) {
-  if (!missing_starts().empty()) return;
-  solve_once({std::max(Effort::settled, least_effort()), options, Limits(options)});
+void Solver::settle(const Options& options) { guarded(options, &Solver::solve_all_members); }
+
+Status Solver::solve_all_members(const Options& options, Limits& limits) {
+  if (missing_starts().empty())
+    solve_once({std::max(Effort::settled, least_effort()), options, limits});
+  return goal_met(options.gap, proven()).value_or(Status::state_limit);
 }
 
 Interval Solver::solve_region(EngineKind kind) {

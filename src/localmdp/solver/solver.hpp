@@ -26,6 +26,7 @@ class Solver {
   /// Adds every state that can be reached, and meets the gap at each.
   Result run_everywhere(const Options& options);
   /// Brings the bounds of all members near to what Ŝ allows, and not only those that matter at i0.
+  /// At a limit, it leaves them as far as they have come.
   void settle(const Options& options);
   /// Solves (L) and (U) on Ŝ as it is, as exactly as doubles allow.
   Interval solve_region(EngineKind kind);
@@ -107,6 +108,7 @@ class Solver {
   Reserve reserve(const Options& options) const;
   Status generate(const Options& options, Limits& limits);
   Status generate_all(const Options& options, Limits& limits);
+  Status solve_all_members(const Options& options, Limits& limits);
   Effort least_effort() const;
   std::vector<StateId> missing_starts() const;
   std::optional<Status> solve_round(const Round& round);

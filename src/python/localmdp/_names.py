@@ -33,7 +33,7 @@ class Names(Protocol):
         """For many at once, as the compiled part hands them over."""
 
     def batch_of(self, keys: Any) -> Any:
-        """The same, as a batched policy gets them."""
+        """The states of many keys, as a batched policy gets them."""
         return as_batch(self.states_of(keys))
 
     def is_state(self, state: Any) -> bool:

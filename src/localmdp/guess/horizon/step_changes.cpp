@@ -118,7 +118,7 @@ class StepSearch {
     Pair bounds{};
     Index old = Region::kAnyRow;
     Index row = Region::kAnyRow;  // With the changes.
-    Index taken = 0;              // The same, or the worst where that is open.
+    Index taken = 0;              // That row, or the worst where the choice is open.
     Index best = 0;
     float advantage = 0;    // Of the best row over the one that is taken.
     float gain_so_far = 0;  // Of that one over the old one.

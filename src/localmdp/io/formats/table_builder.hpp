@@ -58,7 +58,7 @@ class TableBuilder {
   struct Choice {
     long double probability = 0;
     long double weighted_cost = 0;
-    double weighted_size = 0;  // The same sum over the sizes of the costs.
+    double weighted_size = 0;  // As `weighted_cost`, over the sizes of the costs.
     Interval costs{};
     double cost_error = 0;
     std::uint32_t line = 0;

@@ -1,5 +1,6 @@
 #include "localmdp/mdp/promises/promise.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 
@@ -11,27 +12,24 @@ Promises::Promises(std::initializer_list<Promise> promises) {
   for (const Promise promise : promises) add(promise);
 }
 
-Promises Promises::operator|(const Promises& other) const {
-  Promises both = *this;
-  both.bits_ |= other.bits_;
-  return both;
+void Promises::add(Promise promise) {
+  auto& standing = standings_.at(place_of(promise));
+  standing = std::min(standing.value_or(promise.standing), promise.standing);
 }
 
-bool Promises::has(Promise::Kind kind) const {
-  const std::size_t first = place_of({kind});
-  for (std::size_t place = first; place < first + kSubjects * kStandings; ++place) {
-    if (bits_[place]) return true;
-  }
-  return false;
+Promises Promises::operator|(const Promises& other) const {
+  Promises both = *this;
+  for (const Promise promise : other.list()) both.add(promise);
+  return both;
 }
 
 std::vector<Promise> Promises::list() const {
   std::vector<Promise> all;
-  for (std::size_t place = 0; place < bits_.size(); ++place) {
-    if (!bits_[place]) continue;
-    all.push_back({static_cast<Promise::Kind>(place / kStandings / kSubjects),
-                   static_cast<Promise::Subject>(place / kStandings % kSubjects),
-                   static_cast<Promise::Standing>(place % kStandings)});
+  for (std::size_t place = 0; place < standings_.size(); ++place) {
+    if (const auto standing = standings_.at(place)) {
+      all.push_back({static_cast<Promise::Kind>(place / kSubjects),
+                     static_cast<Promise::Subject>(place % kSubjects), *standing});
+    }
   }
   return all;
 }

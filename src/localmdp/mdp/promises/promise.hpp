@@ -1,8 +1,9 @@
 #pragma once
 
-#include <bitset>
+#include <array>
 #include <cstdint>
 #include <initializer_list>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -38,17 +39,17 @@ struct Promise {
   bool is_hint() const { return kind >= Kind::bounds; }
 };
 
-/// A set of promises.
+/// A set of promises. Of those with one kind and one subject, it keeps the weakest standing.
 class Promises {
  public:
   Promises() = default;
   Promises(std::initializer_list<Promise> promises);
 
-  void add(Promise promise) { bits_.set(place_of(promise)); }
+  void add(Promise promise);
   Promises operator|(const Promises& other) const;
-  bool empty() const { return bits_.none(); }
-  bool contains(Promise promise) const { return bits_[place_of(promise)]; }
-  bool has(Promise::Kind kind) const;
+  bool empty() const { return list().empty(); }
+  /// Whether it has one of this kind and this subject, whatever its standing.
+  bool contains(Promise promise) const { return standings_.at(place_of(promise)).has_value(); }
   /// In the order of their kinds.
   std::vector<Promise> list() const;
 
@@ -73,16 +74,13 @@ class Promises {
  private:
   static constexpr std::size_t kKinds = static_cast<std::size_t>(Promise::Kind::marginals) + 1;
   static constexpr std::size_t kSubjects = 3;
-  static constexpr std::size_t kStandings = 3;
 
   static std::size_t place_of(Promise promise) {
-    return (static_cast<std::size_t>(promise.kind) * kSubjects +
-            static_cast<std::size_t>(promise.subject)) *
-               kStandings +
-           static_cast<std::size_t>(promise.standing);
+    return static_cast<std::size_t>(promise.kind) * kSubjects +
+           static_cast<std::size_t>(promise.subject);
   }
 
-  std::bitset<kKinds * kSubjects * kStandings> bits_;
+  std::array<std::optional<Promise::Standing>, kKinds * kSubjects> standings_{};
 };
 
 /// The ranges that a model has declared, and the hints that it may give under its criterion.

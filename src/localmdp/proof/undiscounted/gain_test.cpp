@@ -30,7 +30,8 @@ void complete_frontier(const Region& region, int side, Pair outside, GainProof& 
     Promise promise{};
     region.graph().hints().for_each_like(link.state, [&](const Hints::Like& like) {
       const double given = as_pair(like.difference)[side];
-      if (like.anchor != link.anchor || !(kOutward[side] * given < kOutward[side] * difference))
+      if (like.anchor != link.anchor || !region.takes(like.promise(), side == kUpper) ||
+          !(kOutward[side] * given < kOutward[side] * difference))
         return;
       difference = given;
       promise = like.promise();

@@ -15,6 +15,8 @@
 namespace localmdp {
 namespace {
 
+double estimate_tolerance(double gain) { return kEstimateDigits * std::abs(gain); }
+
 class AverageEngine final : public Engine {
  public:
   AverageEngine(AverageBounds& bounds, const SearchTuning& tuning)
@@ -66,8 +68,7 @@ class AverageEngine final : public Engine {
     if (sides_[kLower].rows().empty() || is_mixed_) return {};
     if (!is_held(kLower) || was_closed_) return sides_[is_held(kUpper) ? kLower : kUpper].rows();
     if (members > truncated_.rows().size()) {
-      const auto tolerance = [](double gain) { return kEstimateDigits * std::abs(gain); };
-      truncated_.guess({members, tolerance, 1, {}, Limits()});
+      truncated_.guess({members, estimate_tolerance, 1, {}, Limits()});
     }
     return truncated_.rows();
   }
@@ -93,17 +94,13 @@ class AverageEngine final : public Engine {
     const bool is_last = meets_target || round.limits.stopped();
     if (!is_last && is_held(kLower)) sides_[kLower].start_from(proofs[kUpper]);
     // Even wide bounds are kept, as a limit may end the solves that follow.
-    const bool has_lower = accept(kLower, std::move(proofs[kLower]), round);
-    const bool has_upper = accept(kUpper, std::move(proofs[kUpper]), round);
-    mixes_slowly_ = !(is_last && has_lower && has_upper);
+    const bool outranks = meets_target && round.outranks_start();
+    const Lack below = bounds_.accept(kLower, std::move(proofs[kLower]), outranks, threads_);
+    const Lack above = bounds_.accept(kUpper, std::move(proofs[kUpper]), outranks, threads_);
+    mixes_slowly_ = !is_last || std::max(below, above) != Lack::nothing;
     log_line(round.options, "relative value iteration, as there is no frontier: {}",
              mixes_slowly_ ? "too slow" : "done");
     return !mixes_slowly_;
-  }
-
-  bool accept(int side, GainProof proof, const Round& round) {
-    return bounds_.accept(side, std::move(proof), round.where == Where::everywhere, threads_) ==
-           Lack::nothing;
   }
 
   void by_policies(const Round& round) {
@@ -202,8 +199,7 @@ class AverageMethod final : public MethodOn<AverageBounds> {
     if (trend.lower) return trend.lower;
     GainGuesser guesser(proof(), GainGuesser::Aim::estimate, tuning_.gains, tuning_.linear);
     const auto value_of = [&](std::size_t members) {
-      const auto tolerance = [](double gain) { return kEstimateDigits * std::abs(gain); };
-      guesser.guess({members, tolerance, 1, {}, Limits()});
+      guesser.guess({members, estimate_tolerance, 1, {}, Limits()});
       return guesser.at_start();
     };
     return settled_value(trend.members, value_of, spread_of_costs(region(), trend.members / 4));

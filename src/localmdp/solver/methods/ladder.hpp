@@ -16,7 +16,7 @@ bool prove_side(UndiscountedBounds& bounds, int side, GainProof first, GuessAgai
                 const Round& round, Threads threads) {
   constexpr std::array kRungs{Caution{1e4}, Caution{1e8}, Caution{1e12, true}};
   const auto offer = [&](GainProof guess) {
-    return bounds.accept(side, std::move(guess), round.where == Where::everywhere, threads);
+    return bounds.accept(side, std::move(guess), round.outranks_start(), threads);
   };
   Lack lack = offer(std::move(first));
   for (const Caution rung : kRungs) {

@@ -58,8 +58,7 @@ class TotalEngine final : public Engine {
     if (round.effort == Effort::exact && region_.frontier_size() == 0 &&
         std::isfinite(found.width()) && !round.options.gap.met_by(found)) {
       for (const int side : {kLower, kUpper})
-        bounds_.accept(side, guess(side, share, Care::fine), round.where == Where::everywhere,
-                       threads);
+        bounds_.accept(side, guess(side, share, Care::fine), round.outranks_start(), threads);
     }
     return bounds_.at_start();
   }

@@ -71,7 +71,7 @@ def reals(given: Any, subject: str) -> Array:
 
 
 def probabilities(given: Any, subject: str) -> Array:
-    """The same, with 0 for what is below 0 only by rounding, as 1 - 0.8 - 0.2 is."""
+    """A copy in doubles, with 0 for what is below 0 only by rounding, as 1 - 0.8 - 0.2 is."""
     values = array(given, subject)
     doubles = reals(values, subject)
     if doubles.size and doubles.min() < 0:
@@ -119,7 +119,7 @@ def items(given: Any) -> list[tuple[Any, Any]] | None:
 
 
 def entries(given: Any, subject: str) -> list[tuple[Any, Any]]:
-    """The same, or the positions and items of a sequence."""
+    """The labels and values of a mapping or a Series, or a sequence's positions and items."""
     given = known(given)
     labelled = items(given)
     if labelled is not None:

@@ -51,7 +51,7 @@ def is_by_control(table: Any) -> bool:
 
 
 def is_by_next_state(table: Any) -> bool:
-    """The same, of a matrix of transitions."""
+    """Of a DataFrame of transitions: whether its axes say that a row is a next state's."""
     has_states_across = columns_mean(table, STATE_LETTERS) and not index_means(table, STATE_LETTERS)
     return index_means(table, NEXT_LETTERS) or (has_states_across and table.index.name is not None)
 
