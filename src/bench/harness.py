@@ -68,6 +68,9 @@ class Build:
         measure_in_turns([(self, trial)])
         return self._best[trial]
 
+    def wall_seconds(self, trial: Trial) -> float:
+        return min(self._seconds[trial])
+
     def wants_run(self, trial: Trial) -> bool:
         so_far = self._seconds.get(trial, [])
         return len(so_far) < MOST_RUNS and sum(so_far) < SECONDS_FOR_REPEATS
@@ -81,10 +84,11 @@ class Build:
             self._best[trial] = found
 
     def _figures_of_a_process(self, trial: Trial) -> Figures:
-        start = [trial.program]
-        if trial.program == "job":
-            limit = ["timeout", str(trial.patience)] if trial.patience else []
-            start = [*limit, sys.executable, "-B", str(ROOT / "src/bench/job.py")]
+        start = ["timeout", str(trial.patience)] if trial.patience else []
+        is_job = trial.program == "job"
+        start += (
+            [sys.executable, "-B", str(ROOT / "src/bench/job.py")] if is_job else [trial.program]
+        )
         paths = {
             "PATH": f"{self.folder / 'bin'}:{os.environ['PATH']}",
             "PYTHONPATH": str(self.folder / "python"),
@@ -99,9 +103,9 @@ class Build:
         lines = process.stdout.readlines()
         _, status, usage = os.wait4(process.pid, 0)
         process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode != 0 and trial.patience:
-            return {}
         if process.returncode not in (0, 3):  # 3 is for a run that has missed its gap.
+            if trial.patience:
+                return {}
             raise RuntimeError(f"this failed: {' '.join(start + list(trial.words))}")
         return {"MB": usage.ru_maxrss * 1024e-6} | _sum_of(map(json.loads, lines))
 

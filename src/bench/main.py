@@ -39,7 +39,10 @@ class Sheet:
 
     def lines_of(self, row: Row) -> Iterator[str]:
         others = [trial for other in row.against for trial in other.trials]
-        earlier = [(build, row.ours) for build in self.beside.values()]
+        # An earlier commit may stall.
+        self.build.run(row.ours)
+        patient = row.ours._replace(patience=10 + 3 * round(self.build.wall_seconds(row.ours)))
+        earlier = [(build, patient) for build in self.beside.values()]
         measure_in_turns(
             [*((self.build, trial) for trial in {row.ours: 0, **dict.fromkeys(others)}), *earlier]
         )
@@ -55,7 +58,7 @@ class Sheet:
             yield line(own + cells)
             own = [""] * len(own)
         for commit in self.beside:
-            self.comparison.append(line([name, commit, self._over(commit, row.ours)]))
+            self.comparison.append(line([name, commit, self._over(commit, ours, patient)]))
             print(self.comparison[-1], flush=True)
 
     def means(self) -> Iterator[str]:
@@ -70,8 +73,10 @@ class Sheet:
         seconds = best[other.key]
         return [other.name.format(**best), rounded(seconds), rounded(ours["seconds"] / seconds)]
 
-    def _over(self, commit: str, trial: Trial) -> str:
-        now, then = self.build.figures(trial), self.beside[commit].figures(trial)
+    def _over(self, commit: str, now: Figures, trial: Trial) -> str:
+        then = self.beside[commit].figures(trial)
+        if not then:
+            return f"it had no answer within {trial.patience} s"
         if then.get("status") not in (now.get("status"), "gap-reached", "exact"):
             return f"it ended with {then['status']}"
         # Below a few megabytes, a process's peak is noise.

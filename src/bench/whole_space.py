@@ -50,7 +50,7 @@ def tabulate(model: Keywords) -> Table:
         shape = wave.size, len(model["controls"]), chances.size
         allowed = model["allowed"](state, control)[:, :, 0] if "allowed" in model else True
         allowed = np.broadcast_to(allowed, shape[:2]).copy()
-        ends = ~allowed.any(axis=1)
+        ends = np.count_nonzero(allowed, axis=1) == 0
         allowed[ends, 0] = True
         rows = np.nonzero(allowed)
         after, cost = model["step"](state, control, event)
