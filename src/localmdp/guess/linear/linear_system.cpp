@@ -82,8 +82,8 @@ class LinearSystem::Krylov {
  public:
   Krylov(const LinearSystem& system, Form form) : system_(system), form_(form) {}
 
-  /// Returns the share of the residual that is left. Every few steps it calls `gives_up` with how
-  /// many steps a digit has taken.
+  /// Returns the share of the residual that is left. Every few steps it calls `gives_up` with the
+  /// steps so far, and how many a digit has taken.
   template <class GivesUp>
   double solve(Vector& right, double shrink, const Limits& limits, GivesUp gives_up) {
     forward(right);
@@ -102,7 +102,7 @@ class LinearSystem::Krylov {
       if (limits.stopped()) break;
       least = std::min(least, left);
       if (step > 0 && step % system_.tuning_.trial_steps == 0 &&
-          gives_up(step / std::max(0.05, std::log10(first / least) / 2)))
+          gives_up(step, step / std::max(0.05, std::log10(first / least) / 2)))
         break;
       multiply(direction, along);
       const double length = rho / dot(shadow, along);
@@ -173,15 +173,17 @@ LinearSystem::Outcome LinearSystem::solve(Form form, std::span<double> right, do
   if (eliminate(form, right, tuning_.elimination_work)) return Outcome::exact;
   if (right.size() > 2 * known_.size || 2 * right.size() < known_.size) known_ = {right.size()};
   const double wanted = std::min(shrink, eventually);
-  if (known_.factors && factorize(wanted, limits) && by_factors(form, right)) return Outcome::exact;
+  if (known_.factors && factorize(wanted, HUGE_VAL, limits) && by_factors(form, right))
+    return Outcome::exact;
   // By a power of 2, which is exact, so that squares neither underflow nor overflow.
   const double unit = std::ldexp(1, std::max(-1000, std::ilogb(largest)));
   Vector x = result / unit;
   if (form == Form::plain) x.array() /= as_vector(pivots_).array();
-  const double left = Krylov(*this, form).solve(x, shrink, limits, [&](double steps_a_digit) {
-    known_.steps_a_digit = steps_a_digit;
-    return !has_own_factors_ && factorize(wanted, limits);
-  });
+  const double left =
+      Krylov(*this, form).solve(x, shrink, limits, [&](int spent, double steps_a_digit) {
+        known_.steps_a_digit = steps_a_digit;
+        return !has_own_factors_ && factorize(wanted, spent, limits);
+      });
   if (has_own_factors_ && by_factors(form, right)) return Outcome::exact;
   if (form == Form::transposed) x.array() /= as_vector(pivots_).array();
   result = left < 1 && x.allFinite() ? Vector(unit * x) : Vector::Zero(x.size());
@@ -201,12 +203,14 @@ std::vector<Factorization::Entry> LinearSystem::entries() const {
 }
 
 /// Returns whether it has the factors. It makes them if BiCGSTAB would take longer to shrink a
-/// residual so far.
-bool LinearSystem::factorize(double shrink, const Limits& limits) {
+/// residual so far. Its first steps often gain nothing, so that forecast counts only once it has
+/// `spent` half of what the factors cost.
+bool LinearSystem::factorize(double shrink, double spent, const Limits& limits) {
   constexpr double kMostSeconds = 10;  // Nothing can interrupt it.
-  constexpr double kStepsToOrder = 40;
+  constexpr double kStepsToOrder = 80;
   if (has_own_factors_) return true;
-  const double steps = known_.steps_a_digit * -std::log10(std::max(1e-16, shrink));
+  const double steps =
+      std::min(2 * spent, known_.steps_a_digit * -std::log10(std::max(1e-16, shrink)));
   const bool may_pay = steps > std::max(kStepsToOrder, known_.steps_to_factorize);
   const std::size_t terms = diagonal_.size() + lower_.size() + upper_.size();
   if (!(may_pay || known_.factors) || !limits.has_room_for(128 * terms)) return false;
@@ -214,7 +218,7 @@ bool LinearSystem::factorize(double shrink, const Limits& limits) {
   if (known_.factors && known_.factors->is_of(all)) return has_own_factors_ = true;
   known_.factors.reset();
   if (!may_pay) return false;
-  const double step = 5e-9 * static_cast<double>(terms + diagonal_.size());  // In seconds.
+  const double step = 3e-9 * static_cast<double>(terms + diagonal_.size());  // In seconds.
   const auto made = std::make_shared<Factorization>(diagonal_.size(), std::move(all));
   const auto [seconds, bytes] = made->cost(kMostSeconds);
   known_.steps_to_factorize = seconds / step;

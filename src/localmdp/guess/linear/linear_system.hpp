@@ -82,7 +82,7 @@ class alignas(128) LinearSystem {
 
   bool eliminate(Form form, std::span<double> right, double work_a_term) const;
   std::vector<Factorization::Entry> entries() const;
-  bool factorize(double shrink, const Limits& limits);
+  bool factorize(double shrink, double spent, const Limits& limits);
   bool by_factors(Form form, std::span<double> right) const;
 
   LinearTuning tuning_;
