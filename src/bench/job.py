@@ -37,7 +37,8 @@ def main(name: str, arguments: str) -> None:
     module, function = name.split(".")
     work = getattr(importlib.import_module(module), function)(*json.loads(arguments))
     began, runs = time.perf_counter(), [figures_of(work)]
-    while time.perf_counter() - began < SECONDS_FOR_REPEATS:
+    # The first run is cold, so it gets a second unless it is long.
+    while time.perf_counter() - began < SECONDS_FOR_REPEATS * (3 if len(runs) == 1 else 1):
         runs.append(figures_of(work))
     best = min(runs, key=lambda run: run["seconds"])
     print(json.dumps(best | {"MB": runs[0]["MB"]}, default=float), file=out, flush=True)

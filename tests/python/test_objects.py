@@ -1,5 +1,6 @@
 """States and controls are the user's own objects."""
 
+import collections
 import copy
 import enum
 import pickle
@@ -131,3 +132,18 @@ def test_results_can_be_pickled(queue):
 
 def test_a_certificate_is_checked_at_its_own_start(queue):
     assert localmdp.verify(queue, localmdp.certify(queue, start=3)).state == 3
+
+
+def test_tuples_are_one_state_exactly_where_python_calls_them_equal():
+    pair = collections.namedtuple("pair", "a b")
+    same = [(1, 2), (1.0, 2), (True, 2), pair(1, 2)]
+    others = [(2,), (0, 2), (0, 0, 2), (2, 0), (-1, 2), (0, 2**30 + 2), (2**64 + 1, 2), (0,) * 16]
+    others += [(k, 7) for k in range(100)]
+
+    def controls(state):
+        if state == "start":
+            targets = 2 * (same + others)
+            yield "go", 0, [(1 / len(targets), target) for target in targets]
+
+    result = localmdp.solve(localmdp.Model(controls, start="start", alpha=0.5), all=True)
+    assert result.states == 1 + 1 + len(others)

@@ -13,6 +13,7 @@
 #include "localmdp/support/suggest.hpp"
 #include "python/binding/hints.hpp"
 #include "python/binding/numbering.hpp"
+#include "python/binding/tuple_cache.hpp"
 
 namespace localmdp::python {
 namespace {
@@ -166,7 +167,7 @@ class FunctionModel final : public CheckedModel {
           number_of(item(pair, 0), "the probability, which comes before the state");
       if (probability == 0 || (probability < 0 && -probability <= rounding_of(item(pair, 0))))
         continue;
-      const StateId next = states_.number(item(pair, 1));
+      const StateId next = tuples_.number(item(pair, 1), states_);
       const StateView key(reinterpret_cast<const char*>(&next), sizeof next);
       if (std::optional<Hint> hint = hints_.of_successor(key)) {
         out.add_successor(probability, key, std::move(*hint));
@@ -182,6 +183,7 @@ class FunctionModel final : public CheckedModel {
   HintFunction hints_;
   py::handle names_;
   Numbering states_;
+  TupleCache tuples_;
   Numbering control_numbers_;
   mutable std::vector<std::string> control_names_;
 };

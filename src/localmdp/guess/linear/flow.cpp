@@ -54,7 +54,7 @@ void Flow::find(std::span<const Index> rows, double error, double scale, const L
     double left = 0;
     for (Index i = 0; i < rows.size(); ++i) {
       const double held = std::abs(inflow_[region_.members()[i].state] - outflow_[i].amount);
-      left += held > least ? held : 0;
+      left += held * static_cast<double>(held > least);  // A branch would be mispredicted.
     }
     if (left <= (passes > 1 ? error : 0)) return;
     was_slow_ =

@@ -76,15 +76,23 @@ class NativeEngine final : public Engine {
         round.effort > Effort::fine
             ? 0
             : kFlowNoise * flow_scale_ / static_cast<double>(region_.state_count());
-    for (StateId state = 0; state < region_.state_count(); ++state) {
-      const double inflow = flows_[kLower].into(state) + (both ? flows_[kUpper].into(state) : 0);
-      if (!(inflow > noise)) continue;
-      if (region_.contains(state)) {
-        ++prices.visited;
-      } else {
-        prices.add(state, inflow, gap_at(state));
-      }
+    const auto inflow = [&](StateId state) {
+      return flows_[kLower].into(state) + (both ? flows_[kUpper].into(state) : 0);
+    };
+    // Without a branch, as members and others are mixed at random.
+    exits_.resize(region_.state_count());
+    std::size_t exits = 0;
+    std::size_t reached = 0;
+    for (StateId state = 0; state < exits_.size(); ++state) {
+      const std::size_t is_reached = inflow(state) > noise ? 1 : 0;
+      exits_[exits] = state;
+      exits += is_reached & (region_.contains(state) ? 0U : 1U);
+      reached += is_reached;
     }
+    prices.visited = reached - exits;
+    prices.candidates.reserve(exits);
+    for (const StateId state : std::span(exits_.data(), exits))
+      prices.add(state, inflow(state), gap_at(state));
     prices.is_dear = solves_everywhere() || lacks_range(bounds_);
     visited_ = prices.visited;
     if (prices.total_score > 0) exit_gap_ = prices.total_score / prices.total_profit;
@@ -315,6 +323,7 @@ class NativeEngine final : public Engine {
   Sweeps sweeps_;
   Components components_;
   Reach reach_;
+  LargeVector<StateId> exits_;           // Scratch for `price`.
   std::array<LinearSystem, 2> systems_;  // By side, as are the next two.
   std::array<PolicyIteration, 2> sides_;
   std::array<Flow, 2> flows_;
