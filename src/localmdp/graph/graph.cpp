@@ -256,10 +256,11 @@ void Graph::hear_likes(StateId state, StateId parent) {
   });
   if (model().problem().marginals.empty()) return;
   marginals_.place(model(), state, own);
-  marginals_.link(model(), state, parent, [this](StateId to, StateId anchor, Interval difference) {
-    hints_.add_like(to, anchor, as_costs(difference, model().problem().sense),
-                    Hints::Source::marginals);
-  });
+  marginals_.relate(model(), state, parent,
+                    [this](StateId to, StateId anchor, Interval difference) {
+                      hints_.add_like(to, anchor, as_costs(difference, model().problem().sense),
+                                      Hints::Source::marginals);
+                    });
 }
 
 void Graph::add_like(StateId state, StateView anchor, Interval difference, Hints::Source source) {

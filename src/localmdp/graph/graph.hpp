@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "localmdp/graph/hints.hpp"
-#include "localmdp/graph/marginal_links.hpp"
+#include "localmdp/graph/marginal_hints.hpp"
 #include "localmdp/graph/shared_targets.hpp"
 #include "localmdp/graph/state_numbers.hpp"
 #include "localmdp/graph/weight_pool.hpp"
@@ -192,7 +192,7 @@ class Graph {
   LargeVector<double> paces_;  // By row: β + Σq.
   std::vector<Index> resting_rows_;
   LargeVector<double> terminal_costs_;  // By state.
-  MarginalLinks marginals_;
+  MarginalHints marginals_;
   LargeVector<CostSize> sizes_;          // By state.
   LargeVector<StateId> merged_targets_;  // By arc.
   Hints hints_;

@@ -6,6 +6,7 @@
 
 #include "localmdp/guess/linear/flow.hpp"
 #include "localmdp/guess/linear/policy_chain.hpp"
+#include "localmdp/guess/thresholds.hpp"
 #include "localmdp/proof/discounted/bellman.hpp"
 
 namespace localmdp {
@@ -13,8 +14,6 @@ namespace {
 
 using Index = Region::Index;
 
-/// A control whose advantage is below this share of its value is tied.
-constexpr double kTiedAdvantage = 1e-12;
 /// A draft's values are solved to this factor, so that small gains can be told apart.
 constexpr double kDraftShrink = 1e-8;
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "localmdp/guess/thresholds.hpp"
 #include "localmdp/options/limits.hpp"
 #include "localmdp/proof/horizon/unrolling.hpp"
 
@@ -21,7 +22,6 @@ class Forward {
   /// returns rows, which are taken with equal chances.
   template <class Choose>
   void run(const Limits& limits, Choose choose) {
-    constexpr double kLeast = 1e-200;  // What is reached keeps a chance, which is not subnormal.
     for (const auto& [state, chance] : region_.starts()) now_[state] = chance;
     for (std::size_t step = unrolling_.first(); step < unrolling_.end() && !limits.stopped();
          ++step, std::swap(now_, next_)) {
@@ -32,7 +32,7 @@ class Forward {
           for (Region::Index row = rows.first; row < rows.end; ++row) {
             const double share = chance / (rows.end - rows.first);
             region_.arcs().for_each(region_.rows()[row], [&](StateId next, double weight) {
-              next_[next] += std::max(kLeast, share * weight);
+              next_[next] += std::max(kLeastFlow, share * weight);
             });
           }
         }

@@ -6,6 +6,7 @@
 
 #include "localmdp/guess/horizon/forward.hpp"
 #include "localmdp/guess/horizon/step_table.hpp"
+#include "localmdp/guess/thresholds.hpp"
 #include "localmdp/mdp/policies/remembered_rule.hpp"
 
 namespace localmdp {
@@ -146,7 +147,6 @@ class StepSearch {
   }
 
   double back_up(StateId state, Entry& entry, std::span<const double> next, bool takes_best) const {
-    constexpr double kTied = 1e-12;
     const auto value_of = [&](Index row) {
       double sum = region_.rows()[row].cost;
       region_.arcs().for_each(region_.rows()[row],
@@ -165,8 +165,9 @@ class StepSearch {
     entry.best = least.second;
     const double own = value_of(entry.taken);
     const auto gain = [](double from, double to) {
-      return from - to > kTied * std::abs(to) ? static_cast<float>(std::min(1e30, from - to))
-                                              : 0.0F;
+      return from - to > kTiedAdvantage * std::abs(to)
+                 ? static_cast<float>(std::min(1e30, from - to))
+                 : 0.0F;
     };
     entry.advantage = gain(own, least.first);
     entry.gain_so_far =

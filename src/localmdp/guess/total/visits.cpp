@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "localmdp/guess/linear/policy_chain.hpp"
+#include "localmdp/guess/thresholds.hpp"
 
 namespace localmdp {
 
@@ -10,7 +11,6 @@ std::vector<double> total_visits(const Region& region, std::span<const Region::I
                                  LinearSystem& system, const Limits& limits) {
   constexpr double kKept = 1 - 1e-6;  // For a policy that never ends.
   constexpr double kShrink = 1e-4;
-  constexpr double kLeast = 1e-200;
   Reach reach;
   reach.find_unordered(region, rows);
   std::vector<Region::Index> members(reach.members().begin(), reach.members().end());
@@ -37,7 +37,7 @@ std::vector<double> total_visits(const Region& region, std::span<const Region::I
   for (const Region::Index member : members) {
     const double amount = std::max(solved[member], visits[region.members()[member].state]);
     for_each_jump(member, [&](StateId next, double chance) {
-      visits[next] += std::max(kLeast, amount * chance);
+      visits[next] += std::max(kLeastFlow, amount * chance);
     });
   }
   return visits;

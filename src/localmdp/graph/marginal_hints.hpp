@@ -10,15 +10,15 @@ namespace localmdp {
 
 /// Turns a model's marginals into `like` hints. They hold for any two states, so it takes the pairs
 /// that are likely to say most.
-class MarginalLinks {
+class MarginalHints {
  public:
   /// Gets bounds on J*(state) - J*(anchor), in the model's own sign, and rounded outward.
   using Add = std::function<void(StateId state, StateId anchor, Interval difference)>;
 
   /// Notes where a state lies.
   void place(const Model& model, StateId state, StateView key);
-  /// Links a placed state with those next to it, both ways, and to `parent` and the first of all.
-  void link(const Model& model, StateId state, StateId parent, const Add& add) const;
+  /// Relates a placed state to those next to it, both ways, and to `parent` and the first of all.
+  void relate(const Model& model, StateId state, StateId parent, const Add& add) const;
 
   std::size_t bytes() const { return points_.bytes() + 2 * place_of_.size() * sizeof(StateId); }
 

@@ -1,4 +1,4 @@
-#include "localmdp/graph/marginal_links.hpp"
+#include "localmdp/graph/marginal_hints.hpp"
 
 #include <cmath>
 
@@ -32,7 +32,7 @@ double least_difference(std::span<const Interval> marginals, const Point& from, 
 
 }  // namespace
 
-void MarginalLinks::place(const Model& model, StateId state, StateView key) {
+void MarginalHints::place(const Model& model, StateId state, StateView key) {
   const Point point = point_of(model, key);
   if (points_.size() > 0 && points_.key(0).size() != bytes_of(point).size()) {
     throw Error(
@@ -45,11 +45,12 @@ void MarginalLinks::place(const Model& model, StateId state, StateView key) {
   state_at_.resize(points_.size());
 }
 
-Point MarginalLinks::point_at(StateId state) const {
+Point MarginalHints::point_at(StateId state) const {
   return StateCodec<Point>::decode(points_.key(place_of_[state]));
 }
 
-void MarginalLinks::link(const Model& model, StateId state, StateId parent, const Add& add) const {
+void MarginalHints::relate(const Model& model, StateId state, StateId parent,
+                           const Add& add) const {
   const std::span marginals = model.problem().marginals;
   const Point own = point_at(state);
   const auto between = [&](const Point& from) {
