@@ -102,9 +102,12 @@ Solution solve_everywhere(Model& model, const Options& options, std::span<const 
   for (const StateKey& state : also_from)
     run.solver().proven().cover(run.solver().region().graph().intern(state));
   if (!is_to_be_whole) {
-    // If a limit ends the rest, the table is at least good at the start.
+    // If a limit ends the rest, the table is at least good at the start. A long search would only
+    // delay the table of a finite model.
+    constexpr std::size_t kFirstStatesOfFiniteModel = 1000;
+    if (model.is_finite()) run.solver().pause_at = kFirstStatesOfFiniteModel;
     const Status near_start = run.solver().run(options).status;
-    if (is_limit(near_start)) return run.conclude(near_start, probe);
+    if (is_limit(near_start) && !run.solver().is_paused()) return run.conclude(near_start, probe);
   }
   return run.conclude(run.solver().run_everywhere(run.options()).status, probe);
 }
