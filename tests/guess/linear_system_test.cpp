@@ -9,10 +9,10 @@
 namespace localmdp {
 namespace {
 
-constexpr std::uint32_t kSide = 60;
-constexpr std::uint32_t kCells = kSide * kSide;
+constexpr std::uint32_t kSide = 12;
+constexpr std::uint32_t kCells = kSide * 600;
 
-/// A walk on a torus, which fades by this much a step. It goes east more often than west.
+/// A walk on a long torus, which fades by this much a step. It goes east more often than west.
 template <class Visit>
 void for_each_move(std::uint32_t cell, double fading, Visit visit) {
   for (const auto& [by, chance] :

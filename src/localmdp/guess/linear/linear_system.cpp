@@ -182,9 +182,10 @@ LinearSystem::Outcome LinearSystem::solve(Form form, std::span<double> right, do
   const double left =
       Krylov(*this, form).solve(x, shrink, limits, [&](int spent, double steps_a_digit) {
         known_.steps_a_digit = steps_a_digit;
-        return !has_own_factors_ && factorize(wanted, spent, limits);
+        return !has_own_factors_ && factorize(wanted, known_.steps_in_vain + spent, limits);
       });
   if (has_own_factors_ && by_factors(form, right)) return Outcome::exact;
+  if (!(left <= shrink)) known_.steps_in_vain += tuning_.most_steps;
   if (form == Form::transposed) x.array() /= as_vector(pivots_).array();
   result = left < 1 && x.allFinite() ? Vector(unit * x) : Vector::Zero(x.size());
   return left <= shrink ? Outcome::shrunk : Outcome::failed;

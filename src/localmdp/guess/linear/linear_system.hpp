@@ -77,6 +77,7 @@ class alignas(128) LinearSystem {
     std::size_t size = 0;  ///< Of the matrix that it was first measured on.
     std::shared_ptr<const Factorization> factors{};
     double steps_a_digit = 0;       ///< Of BiCGSTAB.
+    double steps_in_vain = 0;       ///< Of its solves that have failed.
     double steps_to_factorize = 0;  ///< In the time of so many of its steps.
   };
 
