@@ -6,6 +6,7 @@
 
 #include "localmdp/guess/average/detours.hpp"
 #include "localmdp/guess/linear/policy_chain.hpp"
+#include "localmdp/guess/thresholds.hpp"
 
 namespace localmdp {
 namespace {
@@ -59,7 +60,7 @@ Occupation find_occupation(const Region& region, const JumpModel& model,
     if (!chain.correct_visits(visits, kShrink, 0.1 * flow)) break;
   }
   for (const JumpModel::Node node : nodes)
-    result.shares[node] = std::max(1e-200, result.discount * visits[node] * times[node]);
+    result.shares[node] = std::max(kLeastFlow, result.discount * visits[node] * times[node]);
   return result;
 }
 
