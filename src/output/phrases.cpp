@@ -132,10 +132,19 @@ std::string heading(const Model& model, const std::string& status, std::size_t s
 std::string condition(const Model& model, std::vector<std::string> trusted) {
   // Nearly every model has a cost range, and it is seldom in doubt.
   std::erase(trusted, "cost_range");
-  if (traits_of(model).origin != Origin::user || trusted.empty()) return "";
-  const bool is_one = trusted.size() == 1 && !trusted.back().ends_with('s');
-  return fmt::format("if the model's {} {} true", fmt::join(trusted, " and "),
-                     is_one ? "is" : "are");
+  // These two are the user's on any model, and the first may be a policy's.
+  const auto on_core = std::ranges::find_if(
+      trusted, [](const std::string& kind) { return kind == "lyapunov" || kind == "cost_floor"; });
+  const std::span own(traits_of(model).origin == Origin::user ? trusted.begin() : on_core, on_core);
+  const std::span others(on_core, trusted.end());
+  std::vector<std::string> parts;
+  if (!own.empty()) parts.push_back(fmt::format("the model's {}", fmt::join(own, " and ")));
+  if (!others.empty())
+    parts.push_back(
+        fmt::format("the {} promise{}", fmt::join(others, " and "), others.size() > 1 ? "s" : ""));
+  if (parts.empty()) return "";
+  const bool is_one = own.size() + others.size() == 1 && !parts.back().ends_with('s');
+  return fmt::format("if {} {} true", fmt::join(parts, " and "), is_one ? "is" : "are");
 }
 
 std::string caveat(const Model& model, const std::vector<std::string>& trusted) {

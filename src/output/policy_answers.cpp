@@ -106,8 +106,12 @@ Report report(const Model& model, const Solution& solution) {
                                : "both lie in " + to_string(solution.bounds) + unit_of(model);
   const std::string claim =
       solution.bounds_table
-          ? fmt::format("Its {0} and the {1} {0} {2}{3}.", noun_of(model), best_of(model), both,
-                        solution.whole ? "" : ", whatever is done outside it")
+          ? fmt::format(
+                "Its {0} and the {1} {0} {2}{3}.", noun_of(model), best_of(model), both,
+                solution.whole ? ""
+                : model.problem().lyapunov
+                    ? ", if the control that best keeps the lyapunov promise is taken outside it"
+                    : ", whatever is done outside it")
           : fmt::format(
                 "The {}. The table's own {} is not bounded, as {}.", optimum, noun_of(model),
                 model.problem().horizon > 0 ? "there was no memory for the rows of later steps"

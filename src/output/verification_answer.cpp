@@ -22,7 +22,8 @@ std::string subject_of(const Verification& result, const Model& model, Spelling 
   if (result.claim.kind == Claim::Kind::control)
     return fmt::format("the {} of control {}", noun, name);
   if (result.policy_checked) return fmt::format("the {} of {}", noun, policy_title(name));
-  return fmt::format("the {} of any policy that takes the listed controls ({} checks one)", noun,
+  return fmt::format("the {} of any policy that takes the listed controls{} ({} checks one)", noun,
+                     result.trusted_lyapunov ? " and has the listed Lyapunov function" : "",
                      spelt("policy", spelling));
 }
 
@@ -55,6 +56,13 @@ std::string what_is_trusted(const Verification& result, const std::string& noun)
     parts.push_back("the model's own bounds at " + counted(result.trusted_bounds, "state"));
   if (result.trusted_merges > 0)
     parts.push_back("its merges of " + counted(result.trusted_merges, "state"));
+  if (const auto& lyapunov = result.trusted_lyapunov)
+    parts.push_back(fmt::format("a Lyapunov function outside a core of {}, with its values at {}",
+                                counted(lyapunov->core, "state"),
+                                counted(lyapunov->values, "state")));
+  if (const auto& floor = result.trusted_floor)
+    parts.push_back(fmt::format("no {} is better than {} outside a core of {}", noun, floor->floor,
+                                counted(floor->core, "state")));
   return parts.empty() ? "nothing" : fmt::format("{}", fmt::join(parts, "; "));
 }
 

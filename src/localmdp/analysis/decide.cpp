@@ -25,7 +25,8 @@ class Decider {
         determinism_(model, Optimal{}),
         sense_(model.problem().sense),
         once_(once || !is_stationary(model.problem())),
-        run_(determinism_.model(), options, probe) {
+        run_(determinism_.model(), options, probe,
+             model.problem().lyapunov ? Setup::for_table() : Setup()) {
     require_one_start(model, "a decision");
     if (once) proven().once_values();  // It may refuse, and should before any work.
     if (!options.on_progress) return;
@@ -119,9 +120,10 @@ class Decider {
 
   /// Refines each contender's own value, unless a limit was met `so_far`.
   Status race(Status so_far) {
-    // Hints say nothing of a fixed control, and without them an average closes only with the
-    // states.
-    const bool has_end = optimal().frontier_size() == 0 || model_.is_finite();
+    // Hints say nothing of a fixed control. So an average closes only with the states, or with both
+    // promises about a core.
+    const bool has_end = optimal().frontier_size() == 0 || model_.is_finite() ||
+                         (model_.problem().lyapunov && model_.problem().cost_floor);
     if (so_far == Status::needs_promise || so_far == Status::infinite ||
         (proven().is_of_one_policy() && !has_end))
       return so_far;

@@ -10,12 +10,12 @@
 
 namespace localmdp {
 
-JointRun::JointRun(Model& model, Options options, Probe& probe)
+JointRun::JointRun(Model& model, Options options, Probe& probe, const Setup& of_optimum)
     : on_progress(options.on_progress),
       options_(std::move(options)),
       probe_(probe),
       graph_(std::make_shared<Graph>(model, Graph::HintsAt::both, options_.max_states)) {
-  add(Optimal{}, "optimal");
+  add(Optimal{}, "optimal", of_optimum);
 }
 
 std::size_t JointRun::add(const Query& query, std::string subject, const Setup& setup) {

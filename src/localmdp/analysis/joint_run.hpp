@@ -25,7 +25,7 @@ class JointRun {
   /// Values are numbered in the order in which they are added, after this one.
   static constexpr std::size_t kOptimal = 0;
 
-  JointRun(Model& model, Options options, Probe& probe);
+  JointRun(Model& model, Options options, Probe& probe, const Setup& of_optimum = {});
   JointRun(const JointRun&) = delete;
   JointRun& operator=(const JointRun&) = delete;
 

@@ -9,7 +9,7 @@ Comparison judge(JointRun& run, std::size_t value) {
   run.learn(value);
   Comparison result;
   result.value = run.bounds(value);
-  result.optimal = run.bounds(JointRun::kOptimal);
+  result.optimal = no_worse_than(run.bounds(JointRun::kOptimal), result.value, sense);
   const Limits limits(run.options());
   const bool is_optimal =
       std::holds_alternative<Optimal>(run.region(value).query()) ||

@@ -13,7 +13,7 @@ namespace {
 
 /// `is_to_be_whole` if the run will add every state, so that links could save none.
 Setup setup_for_table(const Problem& problem, bool is_to_be_whole) {
-  if (traces_hints(problem)) return {};
+  if (traces_hints(problem) && !problem.lyapunov) return {};
   Setup setup = Setup::for_table();
   if (is_to_be_whole) setup.unused_below = {{Promise::Kind::like}, {Promise::Kind::marginals}};
   return setup;
@@ -140,7 +140,13 @@ Policy table_policy(const std::vector<TableRow>& table) {
     const auto row = states->find(key);
     return row ? Mix{{1, (*controls)[*row]}} : Mix();
   };
-  if (table.empty() || !table.front().step) return mixed_policy("the table", look_up);
+  const auto list = [states] {
+    std::vector<StateKey> keys(states->size());
+    for (StateId row = 0; row < keys.size(); ++row) keys[row] = states->key(row);
+    return std::optional(std::move(keys));
+  };
+  if (table.empty() || !table.front().step)
+    return with_listed_states(mixed_policy("the table", look_up), list);
   return by_step("the table",
                  [=](std::size_t step, StateView state) { return look_up(key_of(step, state)); });
 }

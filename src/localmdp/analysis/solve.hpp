@@ -12,7 +12,8 @@ namespace localmdp {
 
 struct Solution {
   /// Encloses both J* and the value of following the table, whatever is done outside it. So do the
-  /// bounds of each row, from its state on.
+  /// bounds of each row, from its state on. If the model has a Lyapunov function, `lyapunov_policy`
+  /// must follow the table.
   Interval bounds;
   /// The most visited first, and under a horizon step by step. States without controls have no row.
   std::vector<TableRow> table;

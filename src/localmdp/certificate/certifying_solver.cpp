@@ -68,6 +68,7 @@ std::string query_object(const Query& query) {
 /// The keys that say what supports a member's pessimistic bound.
 std::string support_of(const Region::Member& member, const Bounds& bounds) {
   const Region& region = bounds.region();
+  if (region.has_stand_in(member.state)) return R"(, "unreached": true)";
   if (region.leaves_controls_open() && member.end_row - member.first_row > 1)
     return R"(, "anything": true)";
   const Mix mix = region.mix_at(member);
@@ -86,13 +87,16 @@ std::string choice_of(const Region& region, const Bounds::StepRow& own) {
                            : fmt::format("{{{}}}", mix_key(mix));
 }
 
+const char* name_of_side(int side, Sense sense) {
+  return (side == kLower) == (sense == Sense::minimize) ? "lower" : "upper";
+}
+
 std::string keys_of(const Bounds::Evidence& evidence, const Bounds& bounds) {
   const Sense sense = bounds.region().model().problem().sense;
   std::string keys = members_of(bounds.in_model_sign(evidence.bounds));
   for (const int side : {kLower, kUpper}) {
     if (const auto& potential = of_side(evidence.potentials, side)) {
-      keys += fmt::format(R"(, "{0}_bias": {1}, "{0}_rank": {2})",
-                          (side == kLower) == (sense == Sense::minimize) ? "lower" : "upper",
+      keys += fmt::format(R"(, "{0}_bias": {1}, "{0}_rank": {2})", name_of_side(side, sense),
                           0 + as_cost(potential->bias, sense), potential->rank);
     }
   }
@@ -134,8 +138,50 @@ void CertifyingSolver::write(std::ostream& out) const {
       starts.add(fmt::format(R"("state": {}, "probability": {})", name(state), probability));
     out << "],\n";
   }
+  write_hubs(out);
   write_trusted(out);
   write_states(out);
+}
+
+void CertifyingSolver::write_hubs(std::ostream& out) const {
+  const Sense sense = solver_.region().model().problem().sense;
+  for (const int side : {kLower, kUpper}) {
+    const auto hub = solver_.proven().hub_evidence(side);
+    if (!hub) continue;
+    out << fmt::format(
+               R"("{}_hub": {{"promise": {}, "gain": {}, "rank": {}}},)", name_of_side(side, sense),
+               hub->promise->lyapunov ? fmt::format(R"("lyapunov", "factor": {})", hub->factor)
+                                      : R"("cost_floor")",
+               0 + as_cost(hub->gain, sense), hub->rank)
+        << '\n';
+  }
+}
+
+/// V is listed at the members and their successors.
+void CertifyingSolver::write_core(std::ostream& out, const CorePromise& promise) const {
+  const Region& region = solver_.region();
+  out << (promise.lyapunov ? R"("lyapunov": {)"
+                           : fmt::format(R"("cost_floor": {{"floor": {}, )", promise.floor))
+      << R"("core": [)";
+  for (StateId state = 0; state < promise.core.size(); ++state)
+    out << (state > 0 ? ", " : "") << name(promise.core.key(state));
+  if (promise.lyapunov) {
+    std::vector<bool> is_listed(region.state_count());
+    out << "],\n ";
+    ListWriter values(out, "values");
+    const auto list = [&](StateId state) {
+      if (is_listed[state]) return;
+      is_listed[state] = true;
+      values.add(fmt::format(R"("state": {}, "value": {})", name(region.key(state)),
+                             region.cores().lyapunov(state)));
+    };
+    for (const Region::Start& start : region.starts()) list(start.state);
+    for (const Region::Member& member : std::span(region.members().begin(), listed())) {
+      list(member.state);
+      region.for_each_successor(member, list);
+    }
+  }
+  out << "]},\n ";
 }
 
 void CertifyingSolver::write_trusted(std::ostream& out) const {
@@ -150,6 +196,11 @@ void CertifyingSolver::write_trusted(std::ostream& out) const {
   }
   if (std::isfinite(problem.value_range.lower) || std::isfinite(problem.value_range.upper))
     out << R"("value_range": {)" << members_of(problem.value_range) << "},\n ";
+  const CorePromise* written = nullptr;
+  for (const int side : {kLower, kUpper}) {
+    if (const auto hub = solver_.proven().hub_evidence(side); hub && hub->promise != written)
+      write_core(out, *(written = hub->promise));
+  }
   const Interval outside = as_interval(solver_.proven().outside());
   ListWriter bounds(out, "bounds");
   for (StateId state = 0; state < region.state_count(); ++state) {
@@ -225,8 +276,9 @@ Reserve CertifyingSolver::cost_of_writing() {
         for (std::size_t i = first; i < end; ++i) bytes += entry_of(region.members()[i]).size();
         return bytes;
       });
-  // A hint's entry takes no more than two of those.
-  const std::size_t hints = solver_.proven().used().hints().empty() ? 0 : region.state_count();
+  // A state's hints, or its part in the promises about a core, take no more than two of those.
+  const bool has_any = !solver_.proven().used().hints().empty() || region.cores().has_any();
+  const std::size_t hints = has_any ? region.state_count() : 0;
   const double entries =
       1 + static_cast<double>(2 * hints) / static_cast<double>(region.size() + 1);
   constexpr Reserve kOfAPair{1e-6, 64};

@@ -21,6 +21,8 @@ class CertifyingSolver {
 
  private:
   void write_trusted(std::ostream& out) const;
+  void write_hubs(std::ostream& out) const;
+  void write_core(std::ostream& out, const CorePromise& promise) const;
   void write_likes(std::ostream& out) const;
   void write_states(std::ostream& out) const;
   void write_steps(std::ostream& out) const;

@@ -51,6 +51,15 @@ class Object {
 
   const json& list(const char* key) const { return get(key, &json::is_array, "a list"); }
 
+  std::set<std::string> names(const char* key) const {
+    std::set<std::string> all;
+    for (const json& item : list(key)) {
+      if (!item.is_string()) fail(key, "expected a list of strings");
+      all.insert(item.get<std::string>());
+    }
+    return all;
+  }
+
   /// Calls `visit` for each object of a list.
   template <class Visit>
   void each(const char* key, Visit visit) const {
@@ -151,6 +160,28 @@ void read_steps(const Object& top, Proof& proof) {
   });
 }
 
+std::optional<Proof::Hub> read_hub(const Object& top, const char* key) {
+  if (!top.has(key)) return std::nullopt;
+  const Object hub = top.object(key);
+  const bool is_floor = hub.choice("promise", {"lyapunov", "cost_floor"}) == 1;
+  return Proof::Hub{is_floor ? Promise::Kind::cost_floor : Promise::Kind::lyapunov,
+                    hub.number("gain"), hub.count("rank"), is_floor ? 0 : hub.number("factor")};
+}
+
+void read_cores(const Object& top, const Object& trusted, Proof& proof) {
+  proof.lower_hub = read_hub(top, "lower_hub");
+  proof.upper_hub = read_hub(top, "upper_hub");
+  if (trusted.has("cost_floor")) {
+    const Object floor = trusted.object("cost_floor");
+    proof.cost_floor = {floor.number("floor"), floor.names("core")};
+  }
+  if (!trusted.has("lyapunov")) return;
+  const Object lyapunov = trusted.object("lyapunov");
+  proof.lyapunov = {
+      lyapunov.by_state("values", [](const Object& entry) { return entry.number("value"); }),
+      lyapunov.names("core")};
+}
+
 }  // namespace
 
 Proof read_proof(std::string_view text) {
@@ -173,6 +204,7 @@ Proof read_proof(std::string_view text) {
       member.lower = {entry.number("lower_bias"), entry.count("lower_rank")};
     if (entry.has("upper_bias"))
       member.upper = {entry.number("upper_bias"), entry.count("upper_rank")};
+    member.unreached = proof.version >= 4 && entry.has("unreached") && entry.flag("unreached");
     if (entry.has("control")) member.mix = {{1, entry.text("control")}};
     if (!entry.has("mix")) return member;
     std::ranges::move(read_mix(entry), std::back_inserter(member.mix));
@@ -193,6 +225,7 @@ Proof read_proof(std::string_view text) {
     proof.claim.start_count = proof.start_chances.size();
   }
   if (proof.claim.horizon > 0) read_steps(top, proof);
+  if (proof.version >= 4) read_cores(top, trusted, proof);
   if (trusted.has("value_range")) proof.value_range = trusted.object("value_range").open_interval();
   if (trusted.has("cost_growth")) {
     const Object growth = trusted.object("cost_growth");

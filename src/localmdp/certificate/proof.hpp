@@ -8,10 +8,11 @@
 
 #include "localmdp/certificate/verify.hpp"
 #include "localmdp/mdp/policy.hpp"
+#include "localmdp/mdp/promises/promise.hpp"
 
 namespace localmdp {
 
-inline constexpr int kCertificateVersion = 3;
+inline constexpr int kCertificateVersion = 4;
 
 /// A certificate's content. States go by name, and values are in the model's own sign.
 struct Proof {
@@ -29,6 +30,25 @@ struct Proof {
     std::size_t position = 0;  ///< In the list.
     std::optional<Support> lower{};
     std::optional<Support> upper{};
+    bool unreached = false;  ///< The policy has no valid control here, and never comes here.
+  };
+
+  /// What one side of an average says of the states beyond its members.
+  struct Hub {
+    Promise::Kind promise;
+    double gain;
+    std::size_t rank;
+    double factor;  ///< M
+  };
+
+  struct Floor {
+    double floor;
+    std::set<std::string> core;
+  };
+
+  struct Lyapunov {
+    std::map<std::string, double> values;
+    std::set<std::string> core;
   };
 
   struct Like {
@@ -60,6 +80,10 @@ struct Proof {
   std::map<std::string, Interval> trusted_bounds;
   std::set<std::pair<std::string, std::string>> trusted_merges;  ///< A state, and one of its value.
   std::vector<Like> trusted_likes;
+  std::optional<Floor> cost_floor;
+  std::optional<Lyapunov> lyapunov;
+  std::optional<Hub> lower_hub;
+  std::optional<Hub> upper_hub;
   std::vector<Step> steps;  ///< The last one first.
   std::vector<Mix> mixes;
 };

@@ -104,6 +104,10 @@ class Review {
   Promises used_likes_;
 };
 
+/// Throws Refusal unless the trusted promises about a core are given, and hold at the listed
+/// states.
+void check_cores(const Review& review);
+
 // Each returns the bound that is proven at the start, as Side::of gives it, or throws Refusal.
 double check_discounted(const Review& review, Side side);
 double check_average(const Review& review, Side side);

@@ -1,6 +1,7 @@
 #include "localmdp/certificate/survey.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "localmdp/certificate/refusal.hpp"
 #include "localmdp/mdp/models/controls.hpp"
@@ -33,22 +34,79 @@ Survey::Survey(Model& model, const Proof& proof, const Policy* policy, const Sto
   visit(model.problem().start);
   if (proof.claim.kind == Claim::Kind::control) check_control_exists();
   for (const StartChance& start : model.problem().start_chances) visit(start.state);
+  walk(stop);
+  find_promises();
+  if (proof.cost_floor) visit_core(proof.cost_floor->core, cost_floor());
+  if (proof.lyapunov) visit_core(proof.lyapunov->core, lyapunov());
+  walk(stop);
+  check_unreached();
+  for (const auto& merge : proof.trusted_merges) {
+    require(confirmed_merges_.contains(merge), "the model does not merge {} into {}",
+            quote(merge.first), quote(merge.second));
+  }
+}
+
+void Survey::walk(const StopSignal* stop) {
   while (!waiting_.empty()) {
     if (stop != nullptr && stop->raised()) throw Stopped();
     const auto count = static_cast<std::ptrdiff_t>(std::min(waiting_.size(), kStatesAskedAtOnce));
     const std::vector<StateKey> keys(waiting_.begin(), waiting_.begin() + count);
     waiting_.erase(waiting_.begin(), waiting_.begin() + count);
-    model.announce(std::vector<StateView>(keys.begin(), keys.end()));
+    model_.announce(std::vector<StateView>(keys.begin(), keys.end()));
     for (const StateKey& key : keys) {
       State& state = states_[by_key_.at(key)];
       about(quoted(state), [&] { explore(key, state); });
     }
-    if (model.problem().terminal_costs) ask_for_terminal_costs(keys);
-    if (policy_ && proof.claim.horizon == 0) check_policy(keys);
+    if (model_.problem().terminal_costs) ask_for_terminal_costs(keys);
+    if (policy_ && proof_.claim.horizon == 0) check_policy(keys);
   }
-  for (const auto& merge : proof.trusted_merges) {
-    require(confirmed_merges_.contains(merge), "the model does not merge {} into {}",
-            quote(merge.first), quote(merge.second));
+}
+
+void Survey::find_promises() {
+  if (proof_.cost_floor) {
+    cost_floor_ = model_.problem().cost_floor;
+    require(cost_floor_ && cost_floor_->floor == proof_.cost_floor->floor,
+            "the model does not promise the cost_floor that is taken on trust");
+  }
+  const bool is_of_policy = proof_.claim.kind == Claim::Kind::policy;
+  if (!proof_.lyapunov || (is_of_policy && !policy_)) return;
+  lyapunov_ = policy_ ? policy_->core_promise(true) : model_.problem().lyapunov;
+  require(lyapunov_ != nullptr, "the {} does not promise the lyapunov that is taken on trust",
+          is_of_policy ? "policy" : "model");
+}
+
+/// Without the policy, only the certificate can name its core.
+void Survey::visit_core(const std::set<std::string>& listed, const CorePromise* given) {
+  require(!listed.empty(), "a core cannot be empty");
+  for (StateId state = 0; given != nullptr && state < given->core.size(); ++state) {
+    const std::size_t own = visit(given->core.key(state));
+    require(listed.contains(states_[own].name),
+            "state {}: it is in the core that is promised, but not in the one that is listed",
+            quoted(own));
+  }
+  require(given == nullptr || given->core.size() == listed.size(),
+          "the core that is listed has other states than the one that is promised");
+  for (const std::string& name : listed) {
+    if (!by_name_.contains(name)) visit(model_.parse_state(name));
+  }
+}
+
+/// No listed control may lead from the start to a state that is said to be unreached.
+void Survey::check_unreached() const {
+  std::vector<std::size_t> reached(std::max<std::size_t>(1, model_.problem().start_chances.size()));
+  std::iota(reached.begin(), reached.end(), 0);
+  std::vector<bool> is_reached(reached.size(), true);
+  is_reached.resize(states_.size());
+  for (std::size_t done = 0; done < reached.size(); ++done) {
+    const State& state = states_[reached[done]];
+    require(state.member == nullptr || !state.member->unreached, "state {}: the start leads to it",
+            quoted(state));
+    for (const Control& control : state.controls) {
+      if (state.restricted && control.chance == 0) continue;
+      for (const Arc& arc : control.arcs) {
+        if (!is_reached[arc.target]) is_reached[reached.emplace_back(arc.target)] = true;
+      }
+    }
   }
 }
 
@@ -134,6 +192,13 @@ void Survey::explore(const StateKey& key, State& state) {
 
 void Survey::take_mix(State& state, const std::vector<ControlId>& ids) const {
   const Mix& mix = state.member->mix;
+  if (state.member->unreached) {
+    require(policy_.has_value(),
+            "only the policy can show that it has no valid control there; give it");
+    return require(proof_.claim.kind == Claim::Kind::policy && is_average(model_.problem()) &&
+                       mix.empty() && !ids.empty(),
+                   "only a policy under the average can be without a valid control");
+  }
   if (ids.empty()) {
     return require(mix.empty() && state.member->bounds.contains(0) && proof_.outside.contains(0),
                    "it has no control, so its value is 0");
@@ -185,6 +250,13 @@ void Survey::check_policy(std::span<const StateKey> keys) {
   std::vector<const State*> asked;
   for (const StateKey& key : keys) {
     const State& state = states_[by_key_.at(key)];
+    if (state.member->unreached) {
+      Choices one(model_);
+      one.add_state(key);
+      for (const Control& control : state.controls) one.offer(control.id);
+      require(policy_->fault_in(one) != nullptr, "state {}: the policy has a valid control there",
+              quoted(state));
+    }
     if (!state.restricted) continue;
     asked.push_back(&state);
     choices.add_state(key);

@@ -10,6 +10,7 @@
 #include "localmdp/certificate/proof.hpp"
 #include "localmdp/certificate/refusal.hpp"
 #include "localmdp/mdp/policies/selector.hpp"
+#include "localmdp/mdp/promises/core.hpp"
 #include "localmdp/support/stop_signal.hpp"
 
 namespace localmdp {
@@ -43,14 +44,18 @@ class Survey {
     double terminal_cost = 0;
   };
 
-  /// Walks from the start. Throws Refusal if the listed controls are not the query's, or if a merge
-  /// is not the model's.
+  /// Walks from the start, and from the cores that the certificate trusts. Throws Refusal if the
+  /// listed controls are not the query's, or if a merge is not the model's.
   Survey(Model& model, const Proof& proof, const Policy* policy, const StopSignal* stop);
 
   /// The start comes first, or all the states that it is spread over.
   const std::deque<State>& states() const { return states_; }
   /// Null unless a policy was given.
   const Selector* policy() const { return policy_ ? &*policy_ : nullptr; }
+  /// What the model promises, or the policy if one was given. Each is null unless it is trusted.
+  const CorePromise* cost_floor() const { return cost_floor_.get(); }
+  const CorePromise* lyapunov() const { return lyapunov_.get(); }
+
   /// The most by which a cost has been moved into its range.
   double largest_move() const { return largest_move_; }
 
@@ -62,6 +67,10 @@ class Survey {
 
  private:
   void check_control_exists();
+  void walk(const StopSignal* stop);
+  void find_promises();
+  void visit_core(const std::set<std::string>& listed, const CorePromise* given);
+  void check_unreached() const;
   std::size_t visit(StateView key);
   void note_like(State& state, StateView anchor, Interval difference) const;
   Arc arc(std::size_t successor);
@@ -74,6 +83,8 @@ class Survey {
   std::shared_ptr<Oracle> oracle_;
   const Proof& proof_;
   std::optional<Selector> policy_;
+  std::shared_ptr<const CorePromise> cost_floor_;
+  std::shared_ptr<const CorePromise> lyapunov_;
   std::deque<State> states_;
   std::unordered_map<StateKey, std::size_t> by_key_;
   std::unordered_map<std::string_view, std::size_t> by_name_;

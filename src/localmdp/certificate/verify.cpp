@@ -140,6 +140,7 @@ Promises check(Model& model, const Proof& proof, const Policy* policy, const Sto
           proof.members.size(), proof.state_count);
   Review review(model, proof, survey, stop);
   for (const Proof::Like& like : proof.trusted_likes) review.confirm(like);
+  check_cores(review);
   Problem trusted = model.problem();
   trusted.value_range = proof.value_range;
   trusted.cost_range = {std::min(trusted.cost_range.lower, proof.cost_range.lower),
@@ -156,7 +157,9 @@ Verification verify(Model& model, const Proof& proof, const Policy* policy,
   const std::vector<Policy> built_in = model.policies();
   const bool of_policy = proof.claim.kind == Claim::Kind::policy;
   for (const Policy& known : built_in) {
-    if (of_policy && policy == nullptr && known.name == proof.claim.name) policy = &known;
+    // A built-in policy promises no Lyapunov function.
+    if (of_policy && policy == nullptr && known.name == proof.claim.name && !proof.lyapunov)
+      policy = &known;
   }
   Verification result{proof.claim,
                       std::nullopt,
@@ -180,6 +183,14 @@ Verification verify(Model& model, const Proof& proof, const Policy* policy,
   }
   if (result.trusted_bounds > 0) used.add({Promise::Kind::bounds});
   if (result.trusted_merges > 0) used.add({Promise::Kind::merge});
+  if (proof.lyapunov) {
+    used.add({Promise::Kind::lyapunov});
+    result.trusted_lyapunov = {proof.lyapunov->core.size(), proof.lyapunov->values.size()};
+  }
+  if (proof.cost_floor) {
+    used.add({Promise::Kind::cost_floor});
+    result.trusted_floor = {proof.cost_floor->core.size(), proof.cost_floor->floor};
+  }
   result.trusted = (promises_of(model).ranges() | used).trusted();
   if (!proof.cost_growth) std::erase(result.trusted, "cost_growth");
   determinism.confirm(stop);

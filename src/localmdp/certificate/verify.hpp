@@ -53,6 +53,18 @@ struct Verification {
   std::vector<std::string> trusted{};            ///< As Result::trusted.
   Interval trusted_values{-HUGE_VAL, HUGE_VAL};  ///< As Problem::value_range.
 
+  /// A core is given by the number of its states.
+  struct Lyapunov {
+    std::size_t core;
+    std::size_t values;  ///< At so many states V is listed.
+  };
+  struct Floor {
+    std::size_t core;
+    double floor;
+  };
+  std::optional<Lyapunov> trusted_lyapunov{};
+  std::optional<Floor> trusted_floor{};
+
   static constexpr std::tuple kUnpacked{
       &Verification::claim,          &Verification::fault,          &Verification::states,
       &Verification::trusted_bounds, &Verification::trusted_merges, &Verification::policy_checked,

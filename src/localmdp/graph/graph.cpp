@@ -225,6 +225,14 @@ Graph::Index Graph::add_mix(Rows rows, std::span<const Share> selection) {
   return index(rows_.size() - 1);
 }
 
+Graph::Index Graph::add_stand_in(StateId target) {
+  const Index arc = index(targets_.size());
+  targets_.push_back(target);
+  add_row({0, arc, arc + 1, weights_.add(1, [](std::size_t /*k*/) { return 1.0; }), kNoControl}, 0,
+          1);
+  return index(rows_.size() - 1);
+}
+
 void Graph::add_hint(Index arc, const Hint& hint) {
   const StateId state = targets_[arc];
   if ((hint.bounds.lower > -kInfinity || hint.bounds.upper < kInfinity) &&

@@ -83,6 +83,7 @@ class Graph {
   Rows rows_of(StateId state) const { return rows_of_[state]; }
   std::size_t explored() const { return explored_; }
   bool has_state_limit() const { return max_explored_ != std::numeric_limits<std::size_t>::max(); }
+  std::size_t state_limit() const { return max_explored_; }
   void lower_state_limit(std::size_t by) { max_explored_ -= by; }
   std::size_t bytes() const;
 
@@ -106,6 +107,8 @@ class Graph {
   /// Adds a row that takes each of the selected ones by its chance. Under rates it has their mean
   /// rates and their mean cost.
   Index add_mix(Rows rows, std::span<const Share> selection);
+  /// Adds a row of kNoControl that leads to one state, at no cost.
+  Index add_stand_in(StateId target);
 
   const LargeVector<Row>& rows() const { return rows_; }
   /// With `merged`, each arc leads to the state that stands for its successor in J*.

@@ -12,12 +12,14 @@ Promises that_apply(const Model& model, const Query& query, bool from_below,
   return promises_of(model).those([&](Promise promise) {
     if (unused.contains(promise)) return false;
     if (promise.subject == Promise::Subject::every_policy) return true;
-    // Several policies share a model, so only the policy itself can make a promise about it.
-    if (promise.subject == Promise::Subject::this_policy) return false;
     // Fewer controls can only do worse, so a lower bound on J* still holds.
     return std::holds_alternative<Optimal>(query) ||
            (from_below && promise.kind == Promise::Kind::bounds);
   });
+}
+
+Cores::Given unless_unused(Cores::Given given, const Promises& unused) {
+  return given && !unused.contains(given->promise) ? std::move(given) : nullptr;
 }
 
 }  // namespace
@@ -31,6 +33,8 @@ Region::Region(Model& model, const Query& query, const Setup& setup, std::shared
                     : std::make_shared<Graph>(model, takes_merges_ ? Graph::HintsAt::representative
                                                                    : Graph::HintsAt::successor)),
       selector_(model, query),
+      cores_(unless_unused(selector_.core_promise(false), setup.unused_below),
+             unless_unused(selector_.core_promise(true), setup.unused_above)),
       choices_(model) {
   const Problem& problem = model.problem();
   if (setup.one_start || problem.start_chances.empty()) {
@@ -49,6 +53,7 @@ Region::Region(const Region& whole, Graph graph)
       from_above_(whole.from_above_),
       graph_(std::make_shared<Graph>(std::move(graph))),
       selector_(whole.selector_),
+      cores_(whole.cores_.anew()),
       choices_(whole.model()) {
   set_start(whole.key(whole.root()));
 }
@@ -105,8 +110,48 @@ std::size_t Region::choose(std::span<const StateId> states, const Batch& batch,
     }
     offer_controls(state);
   }
-  selector_.select(choices_);
+  const bool may_fail = selector_.rule() != nullptr && cores_.has_any();
+  if (!may_fail) selector_.select(choices_);
+  if (may_fail && selector_.fault_in(choices_)) choose_one_by_one();
   return choices_.size();
+}
+
+/// Finds the states of `choices_` at which the policy fails.
+void Region::choose_one_by_one() {
+  Choices all(model());
+  Choices one(model());
+  for (std::size_t k = 0; k < choices_.size(); ++k) {
+    one.clear();
+    for (Choices* each : {&all, &one}) {
+      each->add_state(choices_.state(k));
+      for (const ControlId control : choices_.controls(k)) each->offer(control);
+    }
+    if (std::exception_ptr fault = selector_.fault_in(one)) {
+      faults_[graph_->find(one.state(0)).value()] = std::move(fault);
+    } else {
+      all.take(k, one.taken(0));
+    }
+  }
+  choices_ = std::move(all);
+}
+
+void Region::check_stand_ins() const {
+  if (faults_.empty()) return;
+  std::vector<bool> is_reached(state_count());
+  std::vector<StateId> reached;
+  const auto reach = [&](StateId state) {
+    if (contains(state) && !is_reached[state]) is_reached[reached.emplace_back(state)] = true;
+  };
+  for (const Start& start : starts_) reach(start.state);
+  for (std::size_t done = 0; done < reached.size(); ++done) {
+    if (has_stand_in(reached[done])) std::rethrow_exception(faults_.at(reached[done]));
+    for_each_successor(member_at(reached[done]), reach);
+  }
+}
+
+void Region::hear_cores() {
+  check_stand_ins();
+  cores_.hear(*this);
 }
 
 void Region::offer_controls(StateId state) {
@@ -144,6 +189,10 @@ void Region::choose_at(std::size_t step, std::span<const StateId> states, std::s
 void Region::catch_up() { member_of_.resize(graph_->state_count(), kUnmet); }
 
 Region::Member Region::selected(StateId state, std::span<const Share> selection) {
+  if (has_stand_in(state)) {
+    const Index stand_in = graph_->add_stand_in(root());
+    return {state, stand_in, stand_in + 1};
+  }
   const Graph::Rows all = graph_->rows_of(state);
   if (selection.empty()) return {state, all.first, all.end};
   Index row = all.first + (owns_graph_ ? 0 : static_cast<Index>(selection.front().position));
@@ -165,6 +214,7 @@ void Region::meet(StateId state, StateId parent) {
 void Region::admit(const Member& member) {
   members_.push_back(member);
   member_of_[member.state] = static_cast<Index>(members_.size() - 1);
+  if (cores_.has_any()) cores_.note_member(key(member.state));
   open_ = open_ ||
           (selector_.rule() != nullptr && !goes_by_step_ && member.end_row - member.first_row > 1);
 }
@@ -187,14 +237,16 @@ Mix Region::mix_of(StateId state, Index row) const {
 Region Region::part(std::span<const Index> members, std::vector<StateId>& renamed) const {
   std::vector<StateId> kept;
   kept.reserve(members.size());
-  for (const Index member : members) kept.push_back(members_[member].state);
+  for (const Index member : members) {
+    if (!has_stand_in(members_[member].state)) kept.push_back(members_[member].state);
+  }
   Region part(*this, graph_->part(root(), kept, renamed));
   part.catch_up();
   for (StateId state = 0; state < state_count(); ++state) {
     if (renamed[state] != Graph::kNoState && has_met(state)) part.meet(renamed[state]);
   }
-  for (const Index i : members) {
-    const Member& old = members_[i];
+  for (const StateId state : kept) {
+    const Member& old = member_at(state);
     const Index old_first = graph_->rows_of(old.state).first;
     Selection selection;
     if (const auto mixed = mixes_.find(old.first_row); mixed != mixes_.end()) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <exception>
 #include <map>
 #include <memory>
 #include <optional>
@@ -10,7 +11,9 @@
 #include <unordered_map>
 #include <vector>
 
+#include "localmdp/graph/cores.hpp"
 #include "localmdp/graph/graph.hpp"
+#include "localmdp/mdp/models/contract.hpp"
 #include "localmdp/mdp/policies/selector.hpp"
 #include "localmdp/support/infinity.hpp"
 
@@ -70,6 +73,9 @@ class Region {
   bool takes(Promise promise, bool above) const {
     return (above ? from_above_ : from_below_).contains(promise);
   }
+  const Cores& cores() const { return cores_; }
+  /// As Cores::hear. It also throws what `check_stand_ins` does.
+  void hear_cores();
   /// Whether arcs lead to the states that are said to be the same as their successors.
   bool takes_merges() const { return takes_merges_; }
   /// Whether a policy lets some member take any of several controls. (U) then takes the worst.
@@ -111,15 +117,23 @@ class Region {
       for (const StateId& next : successors(row)) visit(next);
     }
   }
-  /// None for the one row of a state that has no controls.
+  /// None for the one row of a state that has no controls, and for a stand-in.
   std::optional<ControlId> control(Index row) const {
     const Row& known = rows()[row];
-    return known.first_arc < known.end_arc ? std::optional(known.control) : std::nullopt;
+    return known.first_arc < known.end_arc && known.control != kNoControl
+               ? std::optional(known.control)
+               : std::nullopt;
   }
   /// What the query takes at a member, by name. Empty if it leaves a choice, or there is none.
   Mix mix_at(const Member& member) const;
   /// The controls of a row that it takes at this state, by name.
   Mix mix_of(StateId state, Index row) const;
+
+  /// A core may lead to states that the start does not, where a policy need have no valid control.
+  /// Such a member has a stand-in, which leads to the root.
+  bool has_stand_in(StateId state) const { return faults_.contains(state); }
+  /// Throws what the policy has thrown at such a member, if the start does lead there.
+  void check_stand_ins() const;
 
   bool has_links() const { return links_below_ && graph_->hints().has_likes(); }
   /// A link is a `like` hint whose anchor became a member before its state did. So links alone
@@ -173,6 +187,7 @@ class Region {
     return selector_.rule() ? selector_.rule()->batch_states() : 0;
   }
   std::size_t choose(std::span<const StateId> states, const Batch& batch, const Enough& enough);
+  void choose_one_by_one();
   Member selected(StateId state, std::span<const Share> selection);
   void offer_controls(StateId state);
 
@@ -187,6 +202,8 @@ class Region {
       from_below_.contains({Promise::Kind::merge}) && from_above_.contains({Promise::Kind::merge});
   std::shared_ptr<Graph> graph_;
   Selector selector_;
+  Cores cores_;
+  std::map<StateId, std::exception_ptr> faults_;
   bool goes_by_step_ = selector_.goes_by_step();
   bool open_ = false;
   std::vector<Start> starts_;

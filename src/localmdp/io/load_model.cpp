@@ -278,6 +278,7 @@ Policy load_policy(Model& model, const std::string& name_or_path, const Warn& wa
   }
   if (std::error_code error; !fs::exists(name_or_path, error)) {
     if (name_or_path == "anything") return any_policy();
+    if (name_or_path == "lyapunov") return lyapunov_policy(model);
     names.emplace_back("anything");
     throw Error(quote(name_or_path) + " is neither a file nor a built-in policy" +
                 suggest(name_or_path, names));

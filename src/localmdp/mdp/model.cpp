@@ -7,6 +7,7 @@
 #include "localmdp/mdp/models/oracle.hpp"
 #include "localmdp/mdp/models/until.hpp"
 #include "localmdp/mdp/notation.hpp"
+#include "localmdp/mdp/promises/core.hpp"
 #include "localmdp/mdp/promises/cost_growth.hpp"
 #include "localmdp/mdp/promises/marginals.hpp"
 #include "localmdp/support/errors.hpp"
@@ -37,6 +38,9 @@ Model::Model(Problem problem) : problem_(std::move(problem)) {
   if (problem_.terminal_costs && !objective.has_horizon()) throw Error(kNeedsHorizon);
   if (problem_.must_end && !objective.is_total()) throw Error("must_end is only for the total");
   check_value_range(problem_);
+  for (const auto& given : {problem_.lyapunov, problem_.cost_floor}) {
+    if (given) require_use_for(problem_, *given);
+  }
   if (const auto fault = marginals_fault(problem_.marginals)) throw Error(*fault);
   if (objective.is_average() || objective.is_total()) problem_.cost_growth.reset();
   const auto [least, greatest] = problem_.cost_range;
@@ -62,6 +66,22 @@ void Model::promise_values(Interval range) {
   problem_ = std::move(promised);
 }
 
+void Model::promise_lyapunov(std::function<double(StateView)> lyapunov,
+                             const std::vector<StateKey>& core) {
+  promise(lyapunov_promise(Promise::Subject::optimum, for_each_state(std::move(lyapunov)), core));
+}
+
+void Model::promise_cost_floor(double floor, const std::vector<StateKey>& core) {
+  promise(floor_promise(floor, core));
+}
+
+void Model::promise(std::shared_ptr<const CorePromise> given) {
+  require_use_for(problem_, *given);
+  std::shared_ptr<const CorePromise>& own =
+      given->lyapunov ? problem_.lyapunov : problem_.cost_floor;
+  own = std::move(given);
+}
+
 void Model::set_terminal_costs(TerminalCosts costs) {
   if (problem_.horizon == 0) throw Error(kNeedsHorizon);
   if (traits_of(*this).is_a_chance)
@@ -73,11 +93,7 @@ void Model::set_terminal_costs(TerminalCosts costs) {
 }
 
 void Model::set_terminal_cost(std::function<double(StateView)> cost) {
-  set_terminal_costs([cost = std::move(cost)](std::span<const StateView> states) {
-    std::vector<double> costs(states.size());
-    std::ranges::transform(states, costs.begin(), cost);
-    return costs;
-  });
+  set_terminal_costs(for_each_state(std::move(cost)));
 }
 
 void Model::spread_start(const std::vector<StartChance>& chances) {

@@ -47,7 +47,9 @@ struct StartChance {
   StateKey state;
 };
 
-struct Notation;  // Internal.
+// Internal.
+struct CorePromise;
+struct Notation;
 
 using TerminalCosts = std::function<std::vector<double>(std::span<const StateView>)>;
 
@@ -81,6 +83,9 @@ struct Problem {
   /// What the numbers of a state stand for. Plots name their axes so.
   std::vector<std::string> coordinates{};
   std::shared_ptr<const Notation> notation{};
+  /// What Model::promise_lyapunov and Model::promise_cost_floor have set.
+  std::shared_ptr<const CorePromise> lyapunov{};
+  std::shared_ptr<const CorePromise> cost_floor{};
 
   static constexpr std::tuple kUnpacked{
       &Problem::alpha, &Problem::sense,       &Problem::cost_range,   &Problem::cost_error,
@@ -117,6 +122,17 @@ class Model {
 
   /// Narrows Problem::value_range. Throws Error under the average, or if no number is left.
   void promise_values(Interval range);
+
+  // These two are about every state outside the core, which must have from 1 to 1,000,000 states.
+  // They throw Error unless the criterion is the average.
+  /// Promises that V ≥ 0, and that some control lowers V by max(1, |its cost|) in the mean.
+  void promise_lyapunov(std::function<double(StateView)> lyapunov,
+                        const std::vector<StateKey>& core);
+  /// Promises that no control costs less. For rewards, none earns more.
+  void promise_cost_floor(double floor, const std::vector<StateKey>& core);
+  /// Internal.
+  void promise(std::shared_ptr<const CorePromise> given);
+
   void name_coordinates(std::vector<std::string> names) { problem_.coordinates = std::move(names); }
   void set_notation(std::shared_ptr<const Notation> notation) {
     problem_.notation = std::move(notation);

@@ -29,4 +29,14 @@ Policy any_policy();
 /// The first that covers a state decides. Throws Error if `any_policy` is not the last.
 Policy chain(const std::vector<Policy>& policies);
 
+/// The policy, with a promise for the average: V ≥ 0, and at every state outside the core its
+/// control lowers V by max(1, |its cost|) in the mean. A chain keeps the promise if only tables
+/// come before it.
+Policy stable(const Policy& policy, std::function<double(StateView)> lyapunov,
+              const std::vector<StateKey>& core);
+
+/// Takes the control that best keeps the promise of Model::promise_lyapunov, and so is `stable`.
+/// Throws Error without that promise. The model must outlive it.
+Policy lyapunov_policy(Model& model);
+
 }  // namespace localmdp

@@ -101,7 +101,7 @@ struct Result {
   Status status = Status::gap_reached;
   double seconds = 0;
   /// The kinds of promise that the bounds rest on: "cost_range", "cost_growth", "value_range",
-  /// "hints" and "marginals".
+  /// "hints", "marginals", "lyapunov" and "cost_floor".
   std::vector<std::string> trusted{};
   /// Unless the run is complete: a guess at the value, which is not proven, if it has one.
   std::optional<double> estimate{};

@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "localmdp/mdp/promises/core.hpp"
 #include "localmdp/programs/dialogue.hpp"
 #include "localmdp/support/suggest.hpp"
 
@@ -50,7 +51,9 @@ class ProgramModel final : public CheckedModel {
         contract_(*this, warn_),
         hints_fail_(why_hints_fail(header, this->problem())),
         hints_(hints_fail_ ? protocol::Hints::dropped : protocol::Hints::kept),
-        states_are_lists_(header.start.starts_with('[')) {
+        states_are_lists_(header.start.starts_with('[')),
+        has_lyapunov_(header.has_lyapunov) {
+    if (header.core) take_core(header, *header.core);
     if (!header.has_terminal_cost || this->problem().horizon == 0) return;
     set_terminal_cost(
         [this](StateView state) { return terminal_costs_.at(answered_.find(state).value()); });
@@ -62,6 +65,7 @@ class ProgramModel final : public CheckedModel {
     dialogue_.answer(state, [this, state, &out](std::string_view line) {
       const protocol::Extras extras = protocol::read_answer(line, controls_, hints_, out);
       if (problem().horizon > 0 && !out.controls().empty()) note(state, extras.terminal_cost);
+      if (extras.lyapunov && !has_lyapunov_) throw Error(std::string(kLyapunovOnEach));
       if (extras.has_hints && hints_fail_ && warn_)
         warn_("ignoring the model program's hints: " + *std::exchange(hints_fail_, {}));
       contract_.enforce(state, out);
@@ -87,6 +91,41 @@ class ProgramModel final : public CheckedModel {
   bool state_names_are_json() const override { return true; }
 
  private:
+  static constexpr std::string_view kLyapunovOnEach =
+      R"(each answer has a lyapunov if the header says "lyapunov": true, and else none)";
+
+  /// A run under another criterion than the header's does without these promises.
+  void take_core(const protocol::Header& header, const std::vector<StateKey>& core) {
+    if (hints_fail_) {
+      if (warn_) warn_("ignoring the model program's promises about its core: " + *hints_fail_);
+      return;
+    }
+    if (header.cost_floor) promise_cost_floor(*header.cost_floor, core);
+    if (!header.has_lyapunov) return;
+    promise(lyapunov_promise(
+        Promise::Subject::optimum,
+        [this](std::span<const StateView> states) { return lyapunov_at(states); }, core));
+  }
+
+  /// It is 0 at a state without controls, which lies in the core.
+  std::vector<double> lyapunov_at(std::span<const StateView> states) {
+    constexpr std::size_t kAskedAtOnce = 256;
+    std::vector<double> values;
+    Transitions answer;
+    for (const StateView state : states) {
+      if (const std::span left = states.subspan(values.size()); values.size() % kAskedAtOnce == 0)
+        dialogue_.announce(left.first(std::min(left.size(), kAskedAtOnce)));
+      dialogue_.answer(state, [&](std::string_view line) {
+        answer.clear();
+        const auto value =
+            protocol::read_answer(line, controls_, protocol::Hints::dropped, answer).lyapunov;
+        if (!value && !answer.controls().empty()) throw Error(std::string(kLyapunovOnEach));
+        values.push_back(value.value_or(0));
+      });
+    }
+    return values;
+  }
+
   void note(StateView state, std::optional<double> terminal_cost) {
     if (terminal_cost.has_value() != static_cast<bool>(problem().terminal_costs))
       throw Error(
@@ -101,6 +140,7 @@ class ProgramModel final : public CheckedModel {
   std::optional<std::string> hints_fail_;  // Until the user is told.
   protocol::Hints hints_;
   bool states_are_lists_;
+  bool has_lyapunov_;
   std::size_t warnings_ = 0;
   StateTable controls_;
   StateTable answered_;

@@ -183,6 +183,15 @@ std::vector<std::string> read_names(Value list) {
   return names;
 }
 
+void read_core_key(std::string_view key, Value value, Header& header) {
+  if (key == "lyapunov") header.has_lyapunov = read_flag(key, value);
+  if (key == "cost_floor" && !json_line::is_null(value)) header.cost_floor = number(value, key);
+  if (key != "core" || json_line::is_null(value)) return;
+  std::vector<StateKey>& core = header.core.emplace();
+  for (Value state : json_line::list(value, "a list of states for core"))
+    core.push_back(key_of(state));
+}
+
 void read_header_key(std::string_view key, Value value, Header& header) {
   if (key == "alpha") header.alpha = number(value, "alpha");
   if (key == "criterion") header.criterion = read_criterion(value);
@@ -197,6 +206,7 @@ void read_header_key(std::string_view key, Value value, Header& header) {
   if (key == "cost_range") read_range(key, value, header.cost_range);
   if (key == "cost_growth") header.cost_growth = read_cost_growth(value);
   if (key == "start") header.start = key_of(value);
+  read_core_key(key, value, header);
 }
 
 class AnswerReader {
@@ -209,12 +219,13 @@ class AnswerReader {
     std::optional<ControlId> id;
     std::optional<double> cost;
     std::optional<Transitions> early;  // Successors that came before the name or the cost.
-    read_object<4>(object, "an object with control, cost and next",
-                   {"control", "cost", "next", "terminal_cost"}, 3,
+    read_object<5>(object, "an object with control, cost and next",
+                   {"control", "cost", "next", "terminal_cost", "lyapunov"}, 3,
                    [&](std::string_view key, Value value) {
                      if (key == "control") id = read_name(value);
                      if (key == "cost") cost = number(value, "cost");
-                     if (key == "terminal_cost") read_terminal_cost(value);
+                     if (key == "terminal_cost") read_of_state(key, value, extras_.terminal_cost);
+                     if (key == "lyapunov") read_of_state(key, value, extras_.lyapunov);
                      if (key != "next") return;
                      Transitions& to = id && cost ? out : early.emplace();
                      to.add_control(id.value_or(0), cost.value_or(0));
@@ -226,11 +237,11 @@ class AnswerReader {
   }
 
  private:
-  void read_terminal_cost(Value value) {
-    const double cost = number(value, "terminal_cost");
-    if (std::exchange(extras_.terminal_cost, cost).value_or(cost) != cost)
-      throw Error(
-          "terminal_cost belongs to the state, and so must be the same on all its controls");
+  static void read_of_state(std::string_view key, Value value, std::optional<double>& known) {
+    const double given = number(value, key);
+    if (std::exchange(known, given).value_or(given) != given)
+      throw Error(std::string(key) +
+                  " belongs to the state, and so must be the same on all its controls");
   }
 
   ControlId read_name(Value name) {
@@ -279,12 +290,18 @@ StateKey read_json_state(std::string_view text) {
 Header read_header(std::string_view line) {
   Header header;
   json_line::read(line, [&](Value object) {
-    read_object<13>(
+    read_object<16>(
         object, R"(a header such as {"alpha": 0.9, "start": 0, "cost_range": [0, 1]})",
         {"start", "cost_range", "cost_growth", "alpha", "sense", "criterion", "rates",
-         "discount_rate", "marginals", "horizon", "terminal_cost", "value_range", "coordinates"},
+         "discount_rate", "marginals", "horizon", "terminal_cost", "value_range", "coordinates",
+         "core", "lyapunov", "cost_floor"},
         1, [&](std::string_view key, Value value) { read_header_key(key, value, header); });
   });
+  const bool has_promise = header.has_lyapunov || header.cost_floor;
+  if (has_promise != header.core.has_value())
+    throw Error(has_promise
+                    ? "lyapunov and cost_floor need a core: the states outside which they hold"
+                    : "a core serves only lyapunov and cost_floor; give one of them");
   return header;
 }
 

@@ -25,6 +25,9 @@ struct Header {
   bool has_terminal_cost = false;
   std::vector<std::string> coordinates;
   Interval value_range{-kInfinity, kInfinity};
+  std::optional<std::vector<StateKey>> core;
+  std::optional<double> cost_floor;
+  bool has_lyapunov = false;
 };
 
 Header read_header(std::string_view line);
@@ -35,6 +38,7 @@ enum class Hints { kept, dropped };
 struct Extras {
   bool has_hints = false;
   std::optional<double> terminal_cost;
+  std::optional<double> lyapunov;
 };
 
 /// Adds the controls of one answer to `out`, numbering their names in `controls`.

@@ -62,6 +62,9 @@ void Bounds::contradiction(StateId state, Pair crossed) const {
   Promises given = region_.graph().promises().ranges() | hints.kinds_of_likes();
   if (hints.has_bounds()) given.add({Promise::Kind::bounds});
   if (hints.has_merges()) given.add({Promise::Kind::merge});
+  for (const bool above : {false, true}) {
+    if (const CorePromise* own = region_.cores().in_force(above)) given.add(own->promise);
+  }
   std::vector<std::string> suspects = given.trusted();
   if (suspects.size() > 1) std::erase(suspects, "cost_range");
   const int digits = bounds.lower - bounds.upper > 1e-6 * std::abs(bounds.lower) ? 8 : 17;

@@ -111,6 +111,15 @@ class Bounds {
   };
   /// Of a member. There is none where the proof goes step by step.
   virtual std::optional<Evidence> evidence(StateId state) const { return Evidence{at(state)}; }
+  struct HubEvidence {
+    const CorePromise* promise;
+    double gain;
+    std::uint32_t rank;
+    double factor;     ///< M
+    bool is_at_level;  ///< Whether the hub's level is all that keeps the gain from being tighter.
+  };
+  /// None unless the side rests on a promise about a core.
+  virtual std::optional<HubEvidence> hub_evidence(int /*side*/) const { return std::nullopt; }
   using VisitLink = std::function<void(StateId state, StateId anchor, Interval difference)>;
   virtual void for_each_used_link(const VisitLink& visit) const = 0;
   struct StepRow {
@@ -134,6 +143,9 @@ class Bounds {
   /// Meets a state that is to be covered, even if the start does not lead there.
   virtual void cover(StateId state) { meet(state); }
   void move_to(StateView start);
+  /// Meets the states that its cores still lack, and returns them. It passes over a core of more
+  /// than `most` states.
+  std::vector<StateId> missing_core(std::size_t most);
   /// Makes members of the first of these states, as in Region::prepare. Returns their number.
   std::size_t add(std::span<const StateId> states, const Enough& enough, Threads threads = {});
   /// Meets the successors of the controls that the query has taken from the members, too.

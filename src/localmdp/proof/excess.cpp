@@ -34,6 +34,10 @@ Interval no_better_than(Interval value, Interval optimal, Sense sense) {
       {std::clamp(as_costs(optimal, sense).lower, value.lower, value.upper), value.upper}, sense);
 }
 
+Interval no_worse_than(Interval optimal, Interval value, Sense sense) {
+  return no_better_than(optimal.negated(), value.negated(), sense).negated();
+}
+
 Interval excess(Interval value, Interval optimal, Sense sense) {
   value = as_costs(value, sense);
   optimal = as_costs(optimal, sense);

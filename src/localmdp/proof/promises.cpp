@@ -1,5 +1,5 @@
 // Where a model's promises enter the bounds. Apart from merges and links, which the region applies,
-// there is no other place.
+// and from the hub of an average, there is no other place.
 
 #include <stdexcept>
 
@@ -79,6 +79,21 @@ void Bounds::move_to(StateView start) {
   region_.set_start(start);
 }
 
+std::vector<StateId> Bounds::missing_core(std::size_t most) {
+  std::vector<StateId> missing;
+  for (const bool above : {true, false}) {
+    const CorePromise* promise = region_.cores().given(above);
+    if (promise == region_.cores().in_force(above) || promise->core.size() > most) continue;
+    for (StateId own = 0; own < promise->core.size(); ++own) {
+      const StateId state = region_.graph().intern(promise->core.key(own));
+      meet(state);
+      if (!region_.contains(state)) missing.push_back(state);
+    }
+    break;
+  }
+  return missing;
+}
+
 std::size_t Bounds::add(std::span<const StateId> states, const Enough& enough, Threads threads) {
   const std::span prepared = region_.prepare(states, enough, threads);
   for (const Region::Member& member : prepared) take_in(member);
@@ -146,6 +161,7 @@ void Bounds::inherit(const Bounds& whole, std::span<const StateId> renamed) {
 }
 
 void Bounds::check_promises() const {
+  region_.check_stand_ins();
   region_.graph().check_rate_of_growth();
   const Hints& hints = region_.graph().hints();
   const bool has_relations =

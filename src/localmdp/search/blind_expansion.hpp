@@ -58,7 +58,9 @@ class BlindExpansion {
   std::span<const StateId> next_wave();
   bool shows_no_end() const;
   /// Whether the oldest members can be solved by themselves, once the run gives up.
-  bool can_solve_later() const { return solves_in_part_ && !region_.has_links(); }
+  bool can_solve_later() const {
+    return solves_in_part_ && !region_.has_links() && !region_.cores().has_any();
+  }
 
  private:
   struct Census {

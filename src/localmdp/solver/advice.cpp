@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 
 #include "localmdp/guess/estimate.hpp"
+#include "localmdp/mdp/notation.hpp"
 #include "localmdp/mdp/sign.hpp"
 
 namespace localmdp {
@@ -46,16 +47,21 @@ std::string promise_for_average(const Bounds& bounds, std::array<bool, 2> sides)
   if (traits_of(region.model()).origin == Origin::built_in)
     return "use a discount, or make the model finite; in a network, give every class a buffer";
   if (!region.from_above().contains({Promise::Kind::like}))
-    return "cap the model's queues with a buffer, so that those states are finite";
+    return fmt::format("{}, or cap the model's queues with a buffer",
+                       std::holds_alternative<Policy>(region.query())
+                           ? "give the whole policy a Lyapunov function, by stable"
+                           : "give the model a lyapunov and a cost_floor, with their core");
   const bool has_likes = region.graph().hints().kinds_of_likes().contains({Promise::Kind::like});
   const char* optimistic =
       !region.model().problem().marginals.empty()
           ? "check that what you promise points the right way, and covers every coordinate"
-      : has_likes ? "give marginals, such as that one more job never helps"
-                  : "give marginals or like hints, such as that one more job never helps";
+      : has_likes
+          ? "give a cost_floor, or marginals, such as that one more job never helps"
+          : "give a cost_floor, or marginals or like hints, such as that one more job never helps";
   const char* pessimistic =
-      has_likes ? "let the hints bound the way back to the start from every state, or add a buffer"
-                : "give a like hint with the cost of a return to the start, or a buffer";
+      has_likes ? "let the hints bound the way back to the start from every state, or give "
+                  "lyapunov, or add a buffer"
+                : "give lyapunov, a like hint with the cost of a return to the start, or a buffer";
   if (sides[kLower] && sides[kUpper]) return fmt::format("{}, and {}", optimistic, pessimistic);
   return sides[kUpper] ? pessimistic : optimistic;
 }
@@ -73,9 +79,10 @@ std::string on_promises(const Bounds& bounds, std::array<bool, 2> sides) {
   const Region& region = bounds.region();
   if (objective(bounds).is_average() && std::holds_alternative<Policy>(region.query())) {
     return fmt::format(
-        "The states that the policy reaches show no sign of ending, so only the optimum bounds it, "
+        "The states that the policy reaches show no sign of ending, so only {} bounds it, "
         "and {} is stuck: {}, or set max_states if they do end.",
-        name_of(bounds, {false, true}), promise_for(bounds, sides));
+        region.cores().has_any() ? "cost_floor" : "the optimum", name_of(bounds, {false, true}),
+        promise_for(bounds, sides));
   }
   return fmt::format(
       "The states show no sign of ending, so {} cannot close without a promise: {}, or set "
@@ -125,7 +132,61 @@ std::string why_a_total_is_open(const Region& region) {
   return fmt::format("{}: use the average, a horizon or a discount.", cause);
 }
 
+/// A member whose own average is known, and is what the hub holds this side to.
+std::optional<StateId> in_other_class(const Bounds& bounds, int side,
+                                      const Bounds::HubEvidence& hub) {
+  constexpr double kKnown = 0.01;  // Of the width at the start.
+  std::optional<StateId> found;
+  std::uint32_t rank = hub.rank;
+  for (const Region::Member& member : bounds.region().members()) {
+    const Bounds::Evidence evidence = bounds.evidence(member.state).value_or(Bounds::Evidence());
+    const auto& potential = of_side(evidence.potentials, side);
+    const Pair own = bounds.at(member.state);
+    if (!potential || potential->rank >= rank || own[side] != hub.gain ||
+        !(width(own) < kKnown * width(bounds.at_start())))
+      continue;
+    found = member.state;
+    rank = potential->rank;
+  }
+  return found;
+}
+
+/// If a promise about a core is what keeps a side from closing.
+std::optional<std::string> on_core(const Bounds& bounds, int side, Status status,
+                                   bool has_estimate) {
+  const Region& region = bounds.region();
+  const CorePromise* given = region.cores().given(side == kUpper);
+  if (given == nullptr) return std::nullopt;
+  const std::string name = name_of(bounds, {side == kLower, side == kUpper});
+  if (region.cores().in_force(side == kUpper) == nullptr)
+    return fmt::format(
+        "The promise for {} says nothing until all {} states of its core are explored: {}.", name,
+        given->core.size(), remedy_for(status));
+  const auto hub = bounds.hub_evidence(side);
+  if (!hub) return std::nullopt;
+  if (const auto state = in_other_class(bounds, side, *hub))
+    return fmt::format(
+        "State {} lies in a closed class with another average, and for all that is promised, far "
+        "states may "
+        "lead there. So {} is stuck: if the start does not lead to that class, take it out of the "
+        "core.",
+        quoted_state(region.model(), region.key(*state)), name);
+  if (given->lyapunov || !hub->is_at_level) return std::nullopt;
+  if (!std::holds_alternative<Policy>(region.query()))
+    return fmt::format(
+        "The value is no better than cost_floor, which {} cannot pass: move cost_floor further "
+        "out, with a larger core.",
+        name);
+  if (has_estimate) return std::nullopt;
+  return "The policy looks unstable: it does no better than cost_floor, and ever worse as more "
+         "states "
+         "are explored. If it is stable, give it a Lyapunov function, by stable.";
+}
+
 std::string advice_on(const Bounds& bounds, Status status, std::optional<double> estimate) {
+  for (const int side : {kLower, kUpper}) {
+    if (auto advice = on_core(bounds, side, status, estimate.has_value())) return *advice;
+  }
   if (status == Status::precision_limit && objective(bounds).is_total() &&
       std::isinf(width(bounds.at_start())))
     return why_a_total_is_open(bounds.region());

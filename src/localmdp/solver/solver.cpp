@@ -84,8 +84,11 @@ Solver::Next Solver::go_on(Miss miss) {
   return add_by_prices(miss);
 }
 
+/// And then the core, without which its promise says nothing.
 std::optional<Solver::Next> Solver::add_starts(Miss& miss) {
-  const std::vector<StateId> starts = missing_starts();
+  const std::size_t most = std::min(miss.round.options.max_states, region().graph().state_limit());
+  std::vector<StateId> starts = missing_starts();
+  if (starts.empty()) starts = proven().missing_core(most);
   if (starts.empty()) return std::nullopt;
   if (is_full(miss)) return Next{Status::state_limit};
   add(starts, miss.round.options.max_states, miss.limits);

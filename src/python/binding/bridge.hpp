@@ -12,6 +12,7 @@
 
 #include "localmdp/io/stated_objective.hpp"
 #include "localmdp/mdp/model.hpp"
+#include "localmdp/mdp/promises/core.hpp"
 #include "localmdp/support/stop_signal.hpp"
 
 // What the parts of the binding share. The solver runs without the GIL, and takes it to call back.
@@ -91,6 +92,9 @@ Problem problem_of(const GivenTerms& terms);
 /// States as `Names.states_of` takes them: for an event model their coordinates by row, and else a
 /// list of their keys.
 py::object handed_over(const Model& model, std::span<const StateView> states);
+
+/// For a function that takes states so, and that the caller keeps alive.
+StateValues values_from(const Model& model, py::handle function);
 
 /// Runs Python code, for which running out of memory is a limit like any other.
 template <class Work>

@@ -6,6 +6,7 @@
 #include "localmdp/localmdp.hpp"
 #include "localmdp/mdp/models/model_view.hpp"
 #include "localmdp/mdp/notation.hpp"
+#include "localmdp/mdp/promises/core.hpp"
 #include "localmdp/text/python_literal.hpp"
 #include "python/binding/bridge.hpp"
 
@@ -37,12 +38,14 @@ void spread_start(Model& model, const Chances& given) {
   model.spread_start(chances);
 }
 
-/// The Python Model owns the function, which takes states as `handed_over` gives them.
+/// The Python Model owns the function.
 void set_terminal_costs(Model& model, py::handle function) {
-  model.set_terminal_costs([&model, function](std::span<const StateView> states) {
-    return with_python(
-        [&] { return function(handed_over(model, states)).cast<std::vector<double>>(); });
-  });
+  model.set_terminal_costs(values_from(model, function));
+}
+
+/// The Python Model owns the function.
+void promise_lyapunov(Model& model, py::handle function, const std::vector<StateKey>& core) {
+  model.promise(lyapunov_promise(Promise::Subject::optimum, values_from(model, function), core));
 }
 
 /// With the text of a `table`, the path only names it.
@@ -77,6 +80,13 @@ std::unique_ptr<Model> load(const std::filesystem::path& path, std::optional<std
 }
 
 }  // namespace
+
+StateValues values_from(const Model& model, py::handle function) {
+  return [&model, function](std::span<const StateView> states) {
+    return with_python(
+        [&] { return function(handed_over(model, states)).cast<std::vector<double>>(); });
+  };
+}
 
 StatedObjective stated(const GivenObjective& given) {
   const auto& [criterion, alpha, rates, discount_rate, horizon] = given;
@@ -132,6 +142,10 @@ void bind_models(py::module_& module) {
       .def_property_readonly("names_are_json", &Model::state_names_are_json)
       .def_property("start", start_of, spread_start)
       .def("set_terminal_costs", set_terminal_costs)
+      .def("promise_lyapunov", promise_lyapunov)
+      .def("promise_cost_floor", &Model::promise_cost_floor)
+      .def_property_readonly("has_lyapunov",
+                             [](const Model& model) { return model.problem().lyapunov != nullptr; })
       .def("promise_values",
            [](Model& model, double least, double most) { model.promise_values({least, most}); })
       .def_property_readonly("coordinates",
@@ -143,6 +157,7 @@ void bind_models(py::module_& module) {
       .def("parse_state", [](Model& model, const std::string& name) {
         return py::bytes(model.parse_state(name));
       });
+  module.attr("MOST_CORE_STATES") = kMostCoreStates;
   module.def("load", load);
   module.def("without_numpy", without_numpy);
   module.def("as_json", python_literal_as_json);

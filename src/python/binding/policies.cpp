@@ -241,6 +241,18 @@ void bind_policies(py::module_& module) {
            [](const Policy& policy) {
              return dynamic_cast<const Batched&>(*rule_of(policy)).answers();
            })
+      .def("choose",
+           [](const Policy& policy, const std::string& state) {
+             const Mix mix = rule_of(policy)->choose(state);
+             return mix.empty() ? std::nullopt : std::optional(mix.front().control);
+           })
+      .def("listing",
+           [](const Policy& policy, py::object list) {
+             return with_listed_states(policy, [list = share(std::move(list))] {
+               return with_python(
+                   [&] { return (*list)().cast<std::optional<std::vector<StateKey>>>(); });
+             });
+           })
       .def("missed_all", [](const Policy& policy) {
         const std::optional<StateKey> key = rule_of(policy)->missed_all();
         return key ? std::optional(py::bytes(*key)) : std::nullopt;
@@ -257,6 +269,13 @@ void bind_policies(py::module_& module) {
           return with_python([&] { return rule_of((*function)(step).cast<Policy>()); });
         }));
   });
+  module.def("stable", [](Model& model, const Policy& policy, const py::object& function,
+                          const std::vector<StateKey>& core) {
+    const auto values = [kept = share(function), ask = values_from(model, function)](
+                            std::span<const StateView> states) { return ask(states); };
+    return with_stability(policy, lyapunov_promise(Promise::Subject::this_policy, values, core));
+  });
+  module.def("lyapunov_policy", lyapunov_policy, py::keep_alive<0, 1>());
   module.def("any_policy", any_policy);
   module.def("chain", chain);
   module.def(

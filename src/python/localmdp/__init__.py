@@ -9,6 +9,7 @@ from ._asking import Batched, batched
 from ._by_step import ByStep, by_step
 from ._core import Error
 from ._core import version as __version__
+from ._cores import Stable, stable
 from ._events import EventModel
 from ._files import load
 from ._gymnasium import from_gymnasium
@@ -54,6 +55,7 @@ __all__ = [
     "Ranking",
     "Row",
     "Solution",
+    "Stable",
     "Standing",
     "Step",
     "StepChange",
@@ -74,5 +76,6 @@ __all__ = [
     "outcomes",
     "rank",
     "solve",
+    "stable",
     "verify",
 ]

@@ -1,6 +1,5 @@
 """A model as "state, control, random event → next state, cost", on whole arrays."""
 
-import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, cast
@@ -9,9 +8,11 @@ import numpy as np
 
 from . import _containers, _core
 from ._arithmetic import Careful, Finding, Point, Sample, as_floats, overflowed
+from ._array_calls import StateFunction, are_alike, attempt, mixing, on_arrays, overflow, report
 from ._containers import Array, FormError, Listed
 from ._coordinates import Coordinates, point_of
 from ._core import Error
+from ._cores import Outside
 from ._criteria import Objective
 from ._model import Model, Parts
 from ._notation import written
@@ -23,13 +24,6 @@ _PAIRS_CHECKED = 4096
 _ANSWERED_BY = "chances", "allowed", "cost_rate"  # The first parts of `_outcomes_of`.
 
 _Wrap = Callable[[Any, str], Any]  # Replaces the arguments of the function of that name.
-
-# What Python and NumPy say when code for single numbers meets an array.
-_FOR_SINGLE_NUMBERS = re.compile(
-    "truth value of an array|can be converted to (a )?(Python )?scalar|unhashable type: 'numpy"
-    "|'numpy.ndarray' object cannot be interpreted as an integer|doesn't define __round__"
-    "|inhomogeneous shape"
-)
 
 
 class Functions(NamedTuple):
@@ -58,8 +52,7 @@ class EventModel(Model):
             cost of ``step`` at each event.
 
     The other keywords are those of `Model`. ``cost_range`` and ``cost_growth`` speak of a control's
-    expected cost, ``terminal_cost`` gets arrays too, and
-    ``hints`` gets one state at a time.
+    expected cost, ``terminal_cost`` and ``lyapunov`` get arrays too, and ``hints`` gets one state at a time.
     """
 
     def __init__(
@@ -84,6 +77,9 @@ class EventModel(Model):
         marginals: Ends | Sequence[Ends] | None = None,
         maximize: bool = False,
         hints: Hints | None = None,
+        core: Iterable[Any] | None = None,
+        lyapunov: Callable[[Any], Any] | None = None,
+        cost_floor: float | None = None,
     ) -> None:
         functions = Functions(step, allowed, chances, cost_rate)
         for name, function in functions._asdict().items():
@@ -101,13 +97,34 @@ class EventModel(Model):
         self._build(_event_parts, functions, choices, outcomes, fixed, pattern, hints, terms)
         self._end_with(terminal_cost)
         self._start_at(start)
+        self._promise(Outside.read(core, lyapunov, cost_floor))
 
     def _terminal_costs(self, given: Any) -> Callable[[Any], list[float]]:
         if not callable(given):
             return super()._terminal_costs(given)
         evaluation = self._borrowed[0]
-        evaluation.ending = _TerminalCosts(given, evaluation.names.pattern, evaluation.doubts)
-        return cast(_TerminalCosts, evaluation.ending)
+        evaluation.ending = StateFunction(
+            "terminal_cost", given, evaluation.names.pattern, evaluation.doubts
+        )
+        return cast(StateFunction, evaluation.ending)
+
+    def _lyapunov_values(self, function: Callable[[Any], Any]) -> Callable[[Any], list[float]]:
+        """A policy is written for one state at a time, so the V beside it may be too."""
+        evaluation = self._borrowed[0]
+        together = StateFunction("lyapunov", function, evaluation.names.pattern, evaluation.doubts)
+        one_by_one = super()._lyapunov_values(function)
+
+        def values(points: Array) -> list[float]:
+            try:
+                found = together(points)
+            except Exception:
+                found = None
+            if found is None:
+                return one_by_one(points)
+            together.sample.check(together.examine)
+            return found
+
+        return values
 
     def _check_answers(self) -> None:
         evaluation = self._borrowed[0]
@@ -115,46 +132,6 @@ class EventModel(Model):
         for doubt in evaluation.doubts[:1]:
             evaluation.doubts.clear()
             _containers.warn(doubt)
-
-
-class _TerminalCosts:
-    """What the compiled part calls for a `terminal_cost` that is a function."""
-
-    def __init__(self, function: Callable[[Any], Any], pattern: Any, doubts: list[str]) -> None:
-        self.function, self.pattern, self.doubts = function, pattern, doubts
-        self.sample = Sample()
-
-    def __call__(self, points: Array) -> list[float]:
-        self.sample.note(points.T)
-        found = self._ask(points)
-        for k in (0, -1) if len(points) > 1 else ():
-            if not _are_alike(found[k], self._ask(points[[k]])[0]):
-                raise _mixing("terminal_cost", self._place(points[k].tolist()), "states")
-        return found
-
-    def examine(self, point: Point) -> Finding:
-        findings: set[str] = set()
-        points, place = np.array([point]), self._place(list(point))
-        plain, meant = _attempt(self._ask, points), _attempt(self._ask, points, findings)
-        if plain is None:
-            return Finding.NONE
-        if meant is not None and findings and not _are_alike(plain, meant):
-            return _report({"terminal_cost": findings}, place, self.doubts)
-        meant = _attempt(self._ask, as_floats(points))
-        if meant is not None and overflowed(plain, meant).any():
-            raise _overflow(["terminal_cost"], place)
-        return Finding.HARMLESS if findings else Finding.NONE
-
-    def _place(self, point: list[int]) -> str:
-        return f"state {_containers.like(self.pattern, point)!r}"
-
-    def _ask(self, points: Array, findings: set[str] | None = None) -> list[float]:
-        shape = len(points), 1, 1
-        state = _containers.like(self.pattern, list(points.T.reshape(-1, *shape).copy()))
-        state = state if findings is None else Careful.of(state, findings)
-        answer = _on_arrays("terminal_cost", self.function, state)
-        found = _containers.returned(answer, shape, "terminal_cost: its answer")
-        return list(np.broadcast_to(found, shape).ravel().tolist())
 
 
 def _pattern_of(start: Any) -> Any:
@@ -171,63 +148,6 @@ def _pattern_of(start: Any) -> Any:
         if is_number
         else _containers.like(state if isinstance(state, tuple) else (), point)
     )
-
-
-def _attempt(ask: Callable[..., Any], *arguments: Any) -> Array | None:
-    try:
-        return np.asarray(ask(*arguments), float)
-    except Exception:
-        return None  # The user's function does not take such arrays.
-
-
-def _are_alike(one: Any, other: Any) -> bool:
-    return bool(np.allclose(one, other, rtol=1e-6, atol=1e-9, equal_nan=True))
-
-
-def _mixing(name: str, place: str, what: str) -> Error:
-    return Error(
-        f"{name}: {place}: asked by itself, it gave another answer than among other {what}. Write "
-        "np.maximum(a, b) and sum(parts), as np.max, np.sum and np.any run over all of them, and "
-        "go by values, not by places in an array"
-    )
-
-
-def _overflow(names: Iterable[str], place: str) -> Error:
-    return Error(
-        f"{' or '.join(names)}: {place}: a whole number overflows, and wraps round without a "
-        "warning. Compute it in floats, as in 2.0**n in place of 2**n"
-    )
-
-
-def _report(found: Mapping[str, set[str]], place: str, doubts: list[str]) -> Finding:
-    """For findings of careful arrays that have changed an answer."""
-    if names := [name for name, findings in found.items() if "wraps" in findings]:
-        raise _overflow(names, place)
-    names = [name for name, findings in found.items() if findings]
-    doubts.append(
-        f"{' or '.join(names)}: {place}: ~ turns the whole numbers 0 and 1 into -1 and -2, which "
-        "are both true. For `not`, write np.logical_not"
-    )
-    return Finding.HARMFUL
-
-
-def _on_arrays(name: str, function: Callable[..., Any], *arrays: Any) -> Any:
-    try:
-        return function(*arrays)
-    except (TypeError, ValueError) as error:
-        if "non-broadcastable output operand" in str(error):
-            raise FormError(
-                f"{name} changes an array in place, which cannot grow it ({error}). In "
-                "place of `stock -= demand` write `stock = stock - demand`"
-            ) from error
-        if not _FOR_SINGLE_NUMBERS.search(str(error)):
-            raise
-        raise FormError(
-            f"{name} gets whole arrays, but is written for single numbers ({error}). In "
-            "place of `a if test else b` write np.where(test, a, b), for max(a, b) write "
-            "np.maximum(a, b), for `and`, `or` and `not` write np.logical_and, np.logical_or and "
-            "np.logical_not, and look values up in an array"
-        ) from error
 
 
 def _outcomes_of(answers: tuple[Any, ...]) -> Array:
@@ -254,7 +174,7 @@ class _Evaluation:
         self.parse_state = names.parse_state
         self._calls = 0
         self.sample = Sample()
-        self.ending: _TerminalCosts | None = None
+        self.ending: StateFunction | None = None
         self.doubts: list[str] = []  # The first is a warning at the end of the question.
 
     def check_arithmetic(self) -> None:
@@ -287,10 +207,10 @@ class _Evaluation:
                 alone = self._answers(state, control, control + 1)
             except Exception:
                 return  # It counts on getting all controls.
-            if not _are_alike(table[min(control - first, len(table) - 1)], _outcomes_of(alone)[0]):
+            if not are_alike(table[min(control - first, len(table) - 1)], _outcomes_of(alone)[0]):
                 point = _containers.like(self.names.pattern, state.ravel().tolist())
                 place = f"state {point!r}: control {self.controls.values[control]!r}"
-                raise _mixing("the model's functions", place, "controls")
+                raise mixing("the model's functions", place, "controls")
 
     def examine(self, point: Point) -> Finding:
         """Asks for one state again, under its first and its last controls, with careful arrays."""
@@ -303,18 +223,18 @@ class _Evaluation:
             def ask(state: Array, wrap: _Wrap | None = None, first: int = first) -> Array:
                 return _outcomes_of(self._answers(state, first, first + most, wrap))
 
-            if (plain := _attempt(ask, state)) is None:
+            if (plain := attempt(ask, state)) is None:
                 return Finding.NONE
-            meant = _attempt(ask, state, lambda arrays, name: Careful.of(arrays, found[name]))
-            if meant is not None and any(found.values()) and not _are_alike(plain, meant):
-                return _report(found, place, self.doubts)
+            meant = attempt(ask, state, lambda arrays, name: Careful.of(arrays, found[name]))
+            if meant is not None and any(found.values()) and not are_alike(plain, meant):
+                return report(found, place, self.doubts)
             # Floats also pass where a function turns its arrays into plain ones. They cannot be an
             # index, which a control or an event often is.
-            meant = _attempt(ask, state, lambda arrays, _: as_floats(arrays))
-            meant = _attempt(ask, as_floats(state)) if meant is None else meant
+            meant = attempt(ask, state, lambda arrays, _: as_floats(arrays))
+            meant = attempt(ask, as_floats(state)) if meant is None else meant
             if meant is not None and (rows := overflowed(plain, meant).any(axis=(0, 2))).any():
                 name = (*_ANSWERED_BY, "step")[min(int(rows.argmax()), len(_ANSWERED_BY))]
-                raise _overflow([name], place)
+                raise overflow([name], place)
         return Finding.HARMLESS if any(found.values()) else Finding.NONE
 
     def _answers(
@@ -328,7 +248,7 @@ class _Evaluation:
             control = self.controls.shaped((1, -1, 1), slice(first, end))
             arrays = state, control, *event
             arrays = arrays if wrap is None else wrap(arrays, name)
-            return _on_arrays(name, getattr(self.functions, name), *arrays)
+            return on_arrays(name, getattr(self.functions, name), *arrays)
 
         def events() -> Any:
             return self.events.shaped((1, 1, -1), slice(None))

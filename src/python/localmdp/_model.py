@@ -7,10 +7,11 @@ from typing import Any, NamedTuple, Self
 
 from . import _containers, _core
 from ._containers import FormError
+from ._cores import Outside, keys_of
 from ._criteria import Objective
 from ._names import Names, OwnObjects
 from ._notation import Writer, written
-from ._terms import Ends, Hints, Terms, hints_by_key, read_pair, terminal_costs
+from ._terms import Ends, Hints, Terms, hints_by_key, one_by_one, read_pair, terminal_costs
 
 Controls = Callable[[Any], Iterable[tuple[Any, float, Iterable[tuple[float, Any]]]]]
 
@@ -49,6 +50,11 @@ class Model:
         maximize: Whether the costs are rewards.
         hints: For a state, returns None or a dict with any of ``lower``, ``upper``, ``same_as``
             and ``like``. They speak of the optimal value, and are taken on trust.
+        core: Under the average, the finitely many states outside which the next two hold.
+        lyapunov: A function V of the state that is never negative. Outside the core, some control
+            lowers it by max(1, abs(cost)) in the mean. It bounds the optimal cost from above.
+        cost_floor: Outside the core, no control costs less, or earns more. It bounds the cost of
+            every policy from below.
     """
 
     def __init__(
@@ -68,6 +74,9 @@ class Model:
         marginals: Ends | Sequence[Ends] | None = None,
         maximize: bool = False,
         hints: Hints | None = None,
+        core: Iterable[Any] | None = None,
+        lyapunov: Callable[[Any], Any] | None = None,
+        cost_floor: float | None = None,
     ) -> None:
         if not callable(controls):
             raise FormError("controls must be a function of a state; for arrays, use an adapter")
@@ -76,6 +85,7 @@ class Model:
         self._build(_function_parts, controls, hints, terms)
         self._end_with(terminal_cost)
         self._start_at(start)
+        self._promise(Outside.read(core, lyapunov, cost_floor))
 
     @classmethod
     def _of(cls, make: Callable[..., Parts], *arguments: Any) -> Self:
@@ -105,6 +115,23 @@ class Model:
     def _terminal_costs(self, given: Any) -> Callable[[Any], list[float]]:
         return terminal_costs(given, self._names)
 
+    def _promise(self, outside: Outside | None) -> None:
+        self._outside = outside
+        if outside is None:
+            return
+        core = keys_of(outside.core, self._names, self._first_start())
+        if outside.cost_floor is not None:
+            self._core.promise_cost_floor(outside.cost_floor, core)
+        if outside.lyapunov is not None:
+            self._lyapunov_reader = self._lyapunov_values(outside.lyapunov)
+            self._core.promise_lyapunov(self._lyapunov_reader, core)
+
+    def _lyapunov_values(self, function: Callable[[Any], Any]) -> Callable[[Any], list[float]]:
+        return one_by_one("lyapunov", function, self._names)
+
+    def _first_start(self) -> Any:
+        return self._names.state(self._core.start[0][1])
+
     def _check_answers(self) -> None:
         """Raises an Error if what the model has answered is not what its user meant."""
 
@@ -119,6 +146,7 @@ class Model:
             "_lock",
             "_after_use",
             "_terminal_reader",
+            "_lyapunov_reader",
         )
         return {key: x for key, x in vars(self).items() if key not in rebuilt} | {"_start": start}
 
@@ -127,6 +155,7 @@ class Model:
         self._build(*self._recipe)
         self._end_with(state.get("_terminal_cost"), state.get("_value_range"))
         self._start_at(vars(self).pop("_start"))
+        self._promise(state.get("_outside"))
 
     @property
     def alpha(self) -> float | None:
@@ -177,7 +206,7 @@ class Model:
 
     def _start_at(self, start: Any) -> None:
         self._core.start = self._chances(start)
-        if fields := getattr(self._names.state(self._core.start[0][1]), "_fields", ()):
+        if fields := getattr(self._first_start(), "_fields", ()):
             self._core.name_coordinates(list(fields))
         if isinstance(self._names, OwnObjects):
             for _, key in self._core.start:
@@ -186,7 +215,7 @@ class Model:
     def _chances(self, start: Any) -> list[tuple[float, bytes]]:
         chances = _containers.start(start, self._names.positions, self._names.is_state)
         if len(titles := _containers.axis_titles(start)) > 1 and self._core.start:
-            own = self._names.state(self._core.start[0][1])
+            own = self._first_start()
             if (places := _containers.places_of_fields(titles, own)) is not None:
                 order = sorted(range(len(places)), key=places.__getitem__)
                 chances = [(p, own._make(state[k] for k in order)) for p, state in chances]

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _containers, _core
@@ -12,9 +13,10 @@ from ._asking import Asker, Batched, name_of
 from ._by_step import ByStep, by_step
 from ._containers import NO_CHANCES, UNCOVERED, FormError, Lookup
 from ._core import Error
+from ._cores import Stable, keys_of, listed_keys
 from ._model import Model
 from ._names import Indices, OwnObjects, plain_text
-from ._results import Bounds, Improvement, Ranking, Solution, StepTable, Table
+from ._results import Bounds, EndlessTable, Improvement, Ranking, Solution, StepTable, Table
 from ._shapes import check_by_step, shape_of, warn_unless_by_state
 
 Policy: TypeAlias = (
@@ -46,6 +48,12 @@ def _link(model: Model, policy: Policy, is_of_step: bool) -> _core.Policy:
         return _from_steps(model, by_step(policy))
     if isinstance(policy, ByStep):
         return _from_steps(model, policy)
+    if isinstance(policy, Stable):
+        core = keys_of(policy._core, model._names, model._first_start())
+        values = model._lyapunov_values(policy._lyapunov)
+        return _core.stable(model._core, compiled(model, policy._policy, is_of_step), values, core)
+    if isinstance(policy, EndlessTable) and policy._model is model:
+        return compiled(model, [Table(policy), "lyapunov"]).named(policy.name)
     if isinstance(policy, Batched):
         return policy._compiled(model)
     if isinstance(policy, str) and policy == "anything":
@@ -59,10 +67,10 @@ def _link(model: Model, policy: Policy, is_of_step: bool) -> _core.Policy:
             "or solve(...).policy"
         )
     if (table := _containers.policy_table(policy)) is not None:
-        lookup = _by_fields(_containers.axis_titles(policy), _under_any_name(table, model))
-        return _from_function(
-            model, policy.name if isinstance(policy, Table) else "the table", lookup
-        )
+        titles = _containers.axis_titles(policy)
+        lookup = _by_fields(titles, _under_any_name(table, model))
+        name = policy.name if isinstance(policy, Table) else "the table"
+        return _from_function(model, name, lookup).listing(lambda: _covered(table, titles, model))
     if callable(policy):
         return _from_function(model, name_of(policy), policy)
     array = _containers.policy_array(policy)
@@ -105,6 +113,22 @@ def _by_fields(titles: tuple[str, ...], lookup: Lookup) -> Lookup:
         return lookup(state if is_in_order else tuple(state[k] for k in places or ()))
 
     return reordered if len(titles) > 1 else lookup
+
+
+def _covered(table: Any, titles: tuple[str, ...], model: Model) -> list[bytes] | None:
+    """The states of a table that answers for no others."""
+    is_plain = isinstance(table, dict) and type(table).__getitem__ is dict.__getitem__
+    if (
+        not is_plain
+        or hasattr(table, "__missing__")
+        or ("*" in table and not isinstance(table, Table))
+    ):
+        return None
+    start, labels = model._first_start(), list(table)
+    if len(titles) > 1 and (places := _containers.places_of_fields(titles, start)) is not None:
+        order = sorted(range(len(places)), key=places.__getitem__)
+        labels = [tuple(label[k] for k in order) for label in labels]
+    return listed_keys(labels, model._names, start)
 
 
 def _warn_unused(missed: Any) -> None:
@@ -181,7 +205,16 @@ def _from_array(model: Model, table: Any) -> _core.Policy:
         index = next(iter(names.aliases(state)), state) if isinstance(state, str) else state
         return _containers.item_at(table, index)
 
-    return _from_function(model, "the array", lookup)
+    def covered() -> list[bytes] | None:
+        start = model._first_start()
+        if not isinstance(start, tuple):
+            return listed_keys(range(len(table)), names, start)
+        is_regular = isinstance(table, np.ndarray) and table.ndim >= len(start)
+        return (
+            listed_keys(np.ndindex(table.shape[: len(start)]), names, start) if is_regular else None
+        )
+
+    return _from_function(model, "the array", lookup).listing(covered)
 
 
 def _as_whole_array(names: Indices, table: Any) -> _containers.Array | None:

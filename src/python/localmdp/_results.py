@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 import numpy as np
 
 from . import _core, _plots
+from ._cores import key_of
 from ._model import Model
 from ._notation import written
 from ._options import Progress
@@ -99,6 +100,41 @@ class Table(dict[Any, Any]):
     """From states to controls. Here the key "*" is a state like any other."""
 
     name = "the table"
+
+
+class EndlessTable(Table):
+    """At a state that it does not list, it takes the control that best keeps the promise of the
+    model's `lyapunov`. If that model cannot be pickled, only the listed states are."""
+
+    def __init__(self, rows: Iterable[tuple[Any, Any]], model: Model) -> None:
+        super().__init__(rows)
+        self._model = model
+
+    def __missing__(self, state: Any) -> Any:
+        model = self._model
+        with model._in_use():
+            name = _core.lyapunov_policy(model._core).choose(
+                key_of(state, model._names, model._first_start())
+            )
+        if name is None:
+            raise KeyError(state)
+        return model._names.control(name)
+
+    def get(self, state: Any, default: Any = None) -> Any:
+        try:
+            return self[state]
+        except KeyError:
+            return default
+
+    def __copy__(self) -> "EndlessTable":
+        return EndlessTable(self.items(), self._model)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "EndlessTable":
+        return self.__copy__()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        rows, model = list(self.items()), _pickled(self._model)
+        return (Table, (rows,)) if model is None else (EndlessTable, (rows, model))
 
 
 @dataclass(frozen=True)
@@ -334,7 +370,8 @@ class _WithPolicy(_Answer):
 class Solution(_WithPolicy):
     """A table of controls. The bounds enclose both the optimal value and that of following the
     table, whatever is done outside it. It is `whole` if that never happens. Under the average, the
-    bounds of a table that is not whole may rest on a hint, and are then on the optimum alone."""
+    bounds of a table that is not whole may rest on a hint, and are then on the optimum alone.
+    If the model has a `lyapunov`, they are for `policy`, which says what to do outside too."""
 
     lower: float
     upper: float
@@ -354,7 +391,8 @@ class Solution(_WithPolicy):
     def policy(self) -> Mapping[Any, Any]:
         """From states to controls. Unless it is whole, let "anything" or a rule follow it.
 
-        Under a horizon, its keys are ``step, state``.
+        If the model has a `lyapunov`, it answers for every state. Under a horizon, its keys are
+        ``step, state``.
         """
         assert self._source is not None
         model = self._source.model
@@ -366,7 +404,8 @@ class Solution(_WithPolicy):
         if model.horizon:
             pairs = zip(np.frombuffer(steps, np.uint32).tolist(), states, strict=True)
             return StepTable(zip(pairs, taken, strict=True))
-        return Table(zip(states, taken, strict=True))
+        rows = zip(states, taken, strict=True)
+        return EndlessTable(rows, model) if model._core.has_lyapunov else Table(rows)
 
     def _first(self, count: int) -> list[Any]:
         if self._source is None:

@@ -86,13 +86,21 @@ def terminal_costs(given: Any, names: Names) -> Callable[[Any], list[float]]:
             raise Error(f"terminal_cost has no entry for state {state!r}")
         return found
 
-    def cost(state: Any) -> float:
-        found = look_up(state)
-        if type(found) in (int, float):
-            return float(found)
-        return _containers.number(found, f"the terminal_cost of state {state!r}")
+    return one_by_one("terminal_cost", look_up, names)
 
-    return lambda keys: list(map(cost, names.states_of(keys)))
+
+def one_by_one(
+    name: str, function: Callable[[Any], Any], names: Names
+) -> Callable[[Any], list[float]]:
+    """What the compiled part calls for a function that gives one state a number."""
+
+    def value(state: Any) -> float:
+        found = function(state)
+        if type(found) is float or (type(found) is int and abs(found) < 2**1000):
+            return float(found)
+        return _containers.number(found, f"the {name} of state {state!r}")
+
+    return lambda keys: list(map(value, names.states_of(keys)))
 
 
 def _ends(given: Mapping[str, Any]) -> tuple[float, float]:

@@ -111,7 +111,8 @@ Region Sounding::copy_of_run() {
   const std::vector kept = is_of_optimum() ? nearest() : std::vector<StateId>();
   return {run.model(),
           Optimal{},
-          {.unused_above = {{Promise::Kind::merge}},
+          {.unused_below = {{Promise::Kind::cost_floor, Promise::Subject::every_policy}},
+           .unused_above = {{Promise::Kind::merge}, {Promise::Kind::lyapunov}},
            .one_start = run.starts().size() == 1,
            .first_step = run.first_step(),
            .start = run.key(run.root())},

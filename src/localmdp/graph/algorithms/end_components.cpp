@@ -153,6 +153,7 @@ void steer(const JumpModel& model, Predecessors& predecessors, const Parts& part
   std::vector<Index> others;
   for (std::size_t done = 0, tried = 0; reached.size() < count;) {
     if (done == reached.size()) {
+      if (tried == others.size()) return;
       take(others[tried++]);
       continue;
     }

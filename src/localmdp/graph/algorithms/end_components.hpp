@@ -34,7 +34,8 @@ Parts find_parts(const JumpModel& model, Predecessors& predecessors, const Enoug
 
 /// Gives each node of an end component a row of it that leads to the `goal` nodes for sure, and
 /// keeps as many as it can. Each gets a `distance` above that of one of its successors; the goal
-/// gets 0. The distances must be JumpModel::kNone before.
+/// gets 0. The way avoids a node whose distance is not JumpModel::kNone before, and
+/// those that cannot do without it keep their rows.
 void steer(const JumpModel& model, Predecessors& predecessors, const Parts& parts,
            std::span<const JumpModel::Node> goal, std::span<JumpModel::Index> rows,
            std::span<std::uint32_t> distance);

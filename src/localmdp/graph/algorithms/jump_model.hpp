@@ -31,6 +31,7 @@ struct JumpModel {
   LargeVector<Index> first_arc = LargeVector<Index>(1);  ///< By row, and one more.
   LargeVector<Node> targets;
   LargeVector<double> weights;
+  Node hub = kNone;  ///< A node that takes no time. Each of its rows has one arc, of weight 1.
 
   Node size() const { return static_cast<Node>(first_row.size() - 1); }
   std::vector<Node> nodes() const {

@@ -24,14 +24,47 @@ struct GainGuesser::Solved {
 GainProof GainGuesser::guess(const Request& request) {
   catch_up(request.members);
   policies_ = 0;
-  const auto choose_links = [&] {
-    return aim_ != Aim::estimate && detours_.choose(region_, side(), gain_, bias_);
-  };
-  choose_links();
+  choose_detours();
   for (int round = 1;; ++round) {
-    GainProof proof = solve(request);
-    if (round >= request.link_rounds || !choose_links()) return proof;
+    GainProof proof = solve_in_passes(request);
+    if (round >= request.link_rounds || !choose_detours()) return proof;
   }
+}
+
+bool GainGuesser::choose_detours() {
+  return aim_ != Aim::estimate &&
+         detours_.choose(region_, side(), Hub::of(region_, side(), level_), gain_, bias_);
+}
+
+GainProof GainGuesser::solve_in_passes(const Request& request) {
+  for (bool may_raise_level = true;; may_raise_level = false) {
+    error_ = 0;
+    const bool is_opposed =
+        aim_ == Aim::upper && (region_.leaves_controls_open() || detours_.hub() != nullptr);
+    const bool is_game = is_opposed && !std::holds_alternative<Policy>(region_.query());
+    const bool is_for_every_row = is_opposed || aim_ == Aim::lower;
+    if (is_game) solve(Pass::best, false, request);
+    const Pass last = is_game ? Pass::chosen : is_for_every_row ? Pass::every : Pass::best;
+    if (std::optional proof = solve(last, may_raise_level, request)) return std::move(*proof);
+    choose_detours();
+  }
+}
+
+/// A higher level raises the tolls, so it is kept just beyond the gain. Returns whether it was
+/// short of that.
+bool GainGuesser::raise_level(const Solved& solved, std::span<const double> stops) {
+  constexpr double kRoom = 0.25;
+  if (detours_.hub() == nullptr || !detours_.hub()->promise().lyapunov) return false;
+  // A hub that is left for good has at most the greatest of the other gains.
+  const Node own = solved.parts.part_of[model_.hub];
+  double gain = -kInfinity;
+  for (Node part = 0; part < stops.size(); ++part) {
+    if (!solved.recurrent[part].empty() && (part == own || solved.recurrent[own].empty()))
+      gain = std::max(gain, stops[part]);
+  }
+  if (std::isinf(gain) || gain <= sign() * level_) return false;
+  level_ = sign() * (gain + kRoom * (1 + std::abs(gain)));
+  return true;
 }
 
 void GainGuesser::start_from(const GainGuesser& other) {
@@ -76,14 +109,25 @@ void GainGuesser::catch_up(std::size_t members) {
   }
 }
 
-GainProof GainGuesser::solve(const Request& request) {
+void GainGuesser::build_model(std::size_t members) {
   const bool is_bound = aim_ != Aim::estimate;
   model_ = {};
-  model_ = jump_model_of(region_, {request.members, sign(), is_bound ? kOutward[side()] : 0,
-                                   is_bound ? &detours_ : nullptr});
-  model_rows_.resize(rows_.size());
-  for (Node node = 0; node < rows_.size(); ++node)
-    model_rows_[node] = model_.first_row[node] + rows_[node] - region_.members()[node].first_row;
+  model_ = jump_model_of(
+      region_, {members, sign(), is_bound ? kOutward[side()] : 0, is_bound ? &detours_ : nullptr,
+                pass_ == Pass::chosen ? rows_ : std::span<const Index>()});
+  model_bias_.assign(model_.size() - 1, 0);
+  model_rows_.assign(model_.first_row.begin(), model_.first_row.end() - 2);
+  for (Node node = 0; node < members; ++node) {
+    model_bias_[node] = sign() * bias_[node];
+    if (pass_ != Pass::chosen) model_rows_[node] += rows_[node] - region_.members()[node].first_row;
+  }
+}
+
+std::optional<GainProof> GainGuesser::solve(Pass pass, bool may_raise_level,
+                                            const Request& request) {
+  const bool is_bound = aim_ != Aim::estimate;
+  pass_ = pass;
+  build_model(request.members);
   const Padding padding{!is_bound        ? 0.0
                         : is_universal() ? -1
                                          : 1,
@@ -91,16 +135,30 @@ GainProof GainGuesser::solve(const Request& request) {
   Solved solved(model_, system_, request.limits);
   std::vector<double> stops = solve_components(solved, padding, request);
 
+  for (Node node = 0; node < rows_.size(); ++node) bias_[node] = sign() * model_bias_[node];
+  if (may_raise_level && raise_level(solved, stops)) return std::nullopt;
+
   GainProof proof;
   proof.links = detours_.links();
   proof.bias.resize(region_.state_count());
   for (Node node = 0; node < rows_.size(); ++node)
-    proof.bias[region_.members()[node].state] = sign() * bias_[node];
+    proof.bias[region_.members()[node].state] = bias_[node];
+  const Hub* hub = detours_.hub();
+  const Node at_hub = hub != nullptr ? solved.parts.part_of[model_.hub] : 0;
+  if (hub != nullptr) {
+    // Until the ranks are known, this one says which members the hub's bias follows from.
+    proof.hub = {.level = hub->level(), .rank = 1};
+    proof.rank.resize(region_.state_count());
+    for (Node node = 0; node < rows_.size(); ++node)
+      proof.rank[region_.members()[node].state] = solved.parts.part_of[node] == at_hub ? 1 : 0;
+  }
   complete_frontier(region_, side(), bounds_.outside(), proof);
   const GainTest test(region_, side(), proof);
   for (Node part = 0; part < stops.size() && is_bound; ++part) {
     if (!solved.recurrent[part].empty()) stops[part] = rounded_gain(test, solved, part);
   }
+  if (hub != nullptr && is_universal())
+    stops[at_hub] = std::min(stops[at_hub], sign() * hub->level());
   const Padding wider{padding.sign, padding.share * request.caution.widening};
   solved.quotient_solver.solve(std::move(stops), wider,
                                request.caution.is_utmost ? 0 : tuning_.most_policies,
@@ -120,8 +178,8 @@ std::vector<double> GainGuesser::solve_components(Solved& solved, Padding paddin
   const std::vector<bool> leaves =
       is_universal() ? solved.quotient_solver.leading_to(sink, std::isfinite(stops[sink]))
                      : std::vector<bool>(stops.size());
-  GainIteration iteration(model_, parts, {bias_, model_rows_}, padding, tuning_, system_);
-  error_ = 0;
+  GainIteration iteration(model_, parts, {model_bias_, model_rows_}, padding, tuning_, system_);
+  double error = 0;
   end_components_ = 0;
   for (Node part = 0; part < stops.size(); ++part) {
     if (!parts.is_recurrent[part] || leaves[part]) continue;
@@ -131,9 +189,10 @@ std::vector<double> GainGuesser::solve_components(Solved& solved, Padding paddin
                         request.limits);
     stops[part] = outcome.gain;
     solved.recurrent[part] = std::move(outcome.recurrent);
-    error_ = std::max(error_, outcome.error);
+    error = std::max(error, outcome.error);
     ++end_components_;
   }
+  error_ += error;
   policies_ += iteration.policies();
   return stops;
 }
@@ -143,6 +202,7 @@ double GainGuesser::rounded_gain(const GainTest& test, const Solved& solved, Nod
   const double outward = kOutward[side()];
   double furthest = -kInfinity;
   const auto note = [&](Node node, Index row) {
+    if (node == model_.hub) return;
     const double residual =
         outward * test.residual(region_.members()[node].state, model_.rows[row].source);
     furthest = std::max(furthest, std::isnan(residual) ? kInfinity : residual);
@@ -163,6 +223,8 @@ double GainGuesser::rounded_gain(const GainTest& test, const Solved& solved, Nod
 void GainGuesser::assemble(Solved& solved, GainProof& proof) {
   const Parts& parts = solved.parts;
   std::vector<std::uint32_t> distance(model_.size(), JumpModel::kNone);
+  if (model_.hub != JumpModel::kNone && !is_universal())
+    distance[model_.hub] = 0;  // It will not help.
   std::uint32_t first_rank = 1;
   for (const Node part : solved.order) {
     if (part == parts.part_of.back()) continue;
@@ -172,9 +234,15 @@ void GainGuesser::assemble(Solved& solved, GainProof& proof) {
       const Index row = parts.quotient.rows[exit].source;
       goal = {&model_.rows[row].owner, 1};
       model_rows_[goal.front()] = row;
+      if (goal.front() == model_.hub && !is_universal()) goal = {};
     }
     if (!goal.empty()) steer(model_, solved.predecessors, parts, goal, model_rows_, distance);
     for (const Node node : nodes) {
+      if (node == model_.hub) {
+        if (proof.hub)
+          proof.hub = {proof.hub->level, sign() * solved.quotient_solver.value(part), first_rank};
+        continue;
+      }
       const StateId state = region_.members()[node].state;
       proof.gain[state] = gain_[node] = sign() * solved.quotient_solver.value(part);
       proof.rank[state] = first_rank + (is_universal() || goal.empty() ? 0 : distance[node]);
@@ -196,13 +264,15 @@ double GainGuesser::at_start() const {
 }
 
 Occupation GainGuesser::occupation(const Limits& limits) {
-  std::vector<double> leaving(rows_.size());
+  std::vector<double> leaving(model_rows_.size());
   for (std::size_t i = 0; i < rows_.size(); ++i) {
     region_.arcs().for_each(region_.rows()[rows_[i]], [&](StateId next, double weight) {
       leaving[i] += region_.contains(next) ? 0 : weight;
     });
   }
-  return find_occupation(region_, model_, model_rows_, leaving, system_, limits);
+  Occupation found = find_occupation(region_, model_, model_rows_, leaving, system_, limits);
+  found.shares.resize(rows_.size());
+  return found;
 }
 
 }  // namespace localmdp

@@ -55,7 +55,9 @@ class GainGuesser {
 
   const Detours& detours() const { return detours_; }
   /// Its bias for a frontier state that is sent this way.
-  double bias_after(Detours::Detour detour) const { return bias_[detour.member] + detour.cost; }
+  double bias_after(Detours::Detour detour) const {
+    return bias_[detour.member] + detour.whole_cost();
+  }
   /// Of the policy of the last guess.
   Occupation occupation(const Limits& limits);
 
@@ -64,13 +66,26 @@ class GainGuesser {
   struct Solved;
 
   int side() const { return aim_ == Aim::lower ? kLower : kUpper; }
-  /// Whether the bound must hold for every row, and not for one.
-  bool is_universal() const { return aim_ == Aim::lower || sign() < 0; }
-  /// An upper bound on the worst that an open policy may do is a lower one for the negated costs.
-  double sign() const { return aim_ == Aim::upper && region_.leaves_controls_open() ? -1 : 1; }
 
+  /// What one solve does with the rows. The hub works against the bound, which for an upper bound
+  /// on J* makes a game. So that takes two solves: the first chooses, and the second proves.
+  enum class Pass : std::uint8_t {
+    best,    ///< The bound must hold for one row of each member.
+    every,   ///< It must hold for every row.
+    chosen,  ///< It must hold for the rows of the last solve, and for every row of the hub.
+  };
+
+  bool is_universal() const { return pass_ != Pass::best; }
+  /// An upper bound on the worst that may be done is a lower one for the negated costs.
+  double sign() const { return aim_ == Aim::upper && is_universal() ? -1 : 1; }
+
+  bool choose_detours();
+  GainProof solve_in_passes(const Request& request);
+  bool raise_level(const Solved& solved, std::span<const double> stops);
+  void build_model(std::size_t members);
   void catch_up(std::size_t members);
-  GainProof solve(const Request& request);
+  /// None if it has raised the level, and must start again.
+  std::optional<GainProof> solve(Pass pass, bool may_raise_level, const Request& request);
   std::vector<double> solve_components(Solved& solved, Padding padding, const Request& request);
   double rounded_gain(const GainTest& test, const Solved& solved, Node part) const;
   void assemble(Solved& solved, GainProof& proof);
@@ -82,9 +97,12 @@ class GainGuesser {
   LinearSystem system_;
   Detours detours_;
   JumpModel model_;
-  std::vector<double> gain_;  // By member, as are the next three.
+  Pass pass_ = Pass::best;
+  double level_ = 0;          // Of a hub that has the choice.
+  std::vector<double> gain_;  // By member, as are the next two.
   std::vector<double> bias_;
   std::vector<Index> rows_;
+  std::vector<double> model_bias_;  // By node, as is the next, and in the model's own terms.
   std::vector<Index> model_rows_;
   double error_ = 0;
   std::size_t policies_ = 0;

@@ -74,6 +74,8 @@ GainIteration::Outcome GainIteration::solve(std::span<const Node> nodes, double 
                                             const Tolerance& tolerance, const Limits& limits) {
   gain_ = gain;
   was_exact_ = false;
+  has_hub_ = nodes.back() == model_.hub;
+  const std::span timed = nodes.first(nodes.size() - (has_hub_ ? 1 : 0));
   Outcome outcome;
   double damping = tuning_.damping;
   double least_damping = kLeastDamping;
@@ -82,7 +84,8 @@ GainIteration::Outcome GainIteration::solve(std::span<const Node> nodes, double 
   double last_error = 0;
   Records records;
   for (int step = 0, idle = 0;; ++step) {
-    const double least = choose_rows(nodes);
+    settle_hub();
+    const double least = choose_rows(timed);
     const double most = best_recurrent_class(nodes, outcome.recurrent);
     outcome.error = std::max(0.0, most - least);
     outcome.gain = gain_ = most > least ? std::clamp(gain_, least, most) : (least + most) / 2;
@@ -104,8 +107,25 @@ GainIteration::Outcome GainIteration::solve(std::span<const Node> nodes, double 
     // Damping that exceeds a slow rate can make two policies take turns for ever.
     damping *= gains ? 0.7 : 0.1;
     // So can a sweep, where rates differ widely.
-    if (3 * idle < tuning_.idle_policies) sweep_after_solve(nodes, step);
+    if (3 * idle < tuning_.idle_policies) sweep_after_solve(timed, step);
   }
+}
+
+/// It takes no time, so its bias is that after its row, and it has no residual.
+void GainIteration::settle_hub() {
+  if (!has_hub_) return;
+  const Node hub = model_.hub;
+  const auto offer_of = [&](Index row) {
+    const double after = model_.rows[row].cost + policy_.bias[model_.targets_of(row).front()];
+    const double pad = padding_.share * (model_.rows[row].cost_size + std::abs(after));
+    return Padded{parts_.stays[row] ? -padding_.sign * after : kInfinity, pad};
+  };
+  Index& own = policy_.rows[hub];
+  const auto [row, best] = improved_row(model_.first_row[hub], model_.first_row[hub + 1], own,
+                                        Greedy<>{own, {kInfinity}}, offer_of);
+  turned_ += std::exchange(own, row) != row ? 1U : 0U;
+  policy_.bias[hub] = -padding_.sign * best.value;
+  residuals_[hub] = {-kInfinity, 0, 1};
 }
 
 /// `idle` of the last steps have gained nothing.
@@ -179,6 +199,10 @@ double GainIteration::best_recurrent_class(std::span<const Node> nodes, std::vec
 bool GainIteration::evaluate(Node reference, double damping, Shrink shrink, const Limits& limits) {
   chain_.restart(model_.size(), order_);
   chain_.assemble([&](Node node, const auto& add) {
+    if (node == model_.hub) {
+      model_.for_each_arc(policy_.rows[node], add);
+      return 0.0;
+    }
     const Residual own = residuals_[node];
     const double time = 1 / (own.rate + damping);
     model_.for_each_arc(policy_.rows[node],

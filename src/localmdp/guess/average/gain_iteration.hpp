@@ -13,7 +13,8 @@ namespace localmdp {
 
 /// Policy iteration for the least average in an end component, as Newton's method on the bias.
 /// Each step is damped as by a slight discount, so a policy on the way may have any recurrent
-/// classes, and any period.
+/// classes, and any period. The hub works against the bound, so where the padding is upward, it
+/// takes its dearest row.
 class GainIteration {
  public:
   using Node = JumpModel::Node;
@@ -56,6 +57,7 @@ class GainIteration {
   };
 
   Residual residual_of(Node node, Index row) const;
+  void settle_hub();
   double choose_rows(std::span<const Node> nodes);
   double best_recurrent_class(std::span<const Node> nodes, std::vector<Node>& best);
   bool evaluate(Node reference, double damping, Shrink shrink, const Limits& limits);
@@ -73,6 +75,7 @@ class GainIteration {
   LargeVector<Residual> residuals_;  // By node, as is the next.
   LargeVector<Node> class_of_;
   LargeVector<Node> order_;  // Of the unknowns.
+  bool has_hub_ = false;     // In the component, as its last node.
   double gain_ = 0;
   double pace_ = 1;  // A typical rate.
   std::size_t turned_ = 0;

@@ -68,6 +68,21 @@ class PolicyTable final : public Rule {
     return id ? use(entries_[*id], state) : others_.mix;
   }
 
+  /// Of the states that a cell may mean, it lists the one that is written as the start is.
+  std::optional<std::vector<StateKey>> listed_states() const override {
+    if (!others_.mix.empty()) return std::nullopt;
+    const auto form_of = [&](StateView state) {
+      return std::string_view("[{\"").find(model_.state_name(state).c_str()[0]);
+    };
+    const std::size_t form = form_of(model_.problem().start);
+    std::vector<StateKey> states;
+    for (StateId id = 0; id < states_.size(); ++id) states.emplace_back(states_.key(id));
+    for (const auto& [other, id] : other_readings_) {
+      if (form_of(states[id]) != form && form_of(other) == form) states[id] = other;
+    }
+    return states;
+  }
+
   std::optional<StateKey> missed_all() const override {
     return has_matched_ || entries_.empty() ? std::nullopt : missed_;
   }

@@ -36,6 +36,8 @@ inline constexpr double kLargestCost = 1e100;
 /// The one control of a state at which the library itself says what happens. No policy is asked
 /// there.
 inline constexpr ControlId kForcedControl = ~ControlId{0} - 1;
+/// That of a row which stands in for a control, and is none.
+inline constexpr ControlId kNoControl = kForcedControl - 1;
 
 /// For a model in which any state that is not yet explored may end the process, which then costs 0
 /// for ever: its cost range is widened to hold that.

@@ -4,10 +4,10 @@
 
 namespace localmdp {
 
-/// A model without its marginals and its hints, for starts from which it is known to be finite.
+/// A model with no promise but its ranges, for starts from which it is known to be finite.
 class Unhinted final : public ModelView {
  public:
-  explicit Unhinted(Model& model) : ModelView(model, without_marginals(model.problem())) {}
+  explicit Unhinted(Model& model) : ModelView(model, without_promises(model.problem())) {}
 
   void expand(StateView state, Transitions& out) override {
     expand_base(state, out);
@@ -22,8 +22,9 @@ class Unhinted final : public ModelView {
   void list_likes(StateView /*state*/, const AddLike& /*add*/) override {}
 
  private:
-  static Problem without_marginals(Problem problem) {
+  static Problem without_promises(Problem problem) {
     problem.marginals.clear();
+    problem.lyapunov = problem.cost_floor = nullptr;
     return problem;
   }
 };

@@ -2,6 +2,7 @@
 #include <utility>
 
 #include "localmdp/mdp/policies/rule.hpp"
+#include "localmdp/mdp/promises/core.hpp"
 
 namespace localmdp {
 namespace {
@@ -29,6 +30,17 @@ class Chain final : public Rule {
   std::vector<std::shared_ptr<Rule>> parts() const override { return parts_; }
   bool is_open() const override { return parts_.back()->is_open(); }
 
+  /// That of the first part which has one, if those before it act at finitely many states.
+  std::shared_ptr<const CorePromise> stability() const override {
+    const auto first = std::ranges::find_if(
+        parts_, [](const std::shared_ptr<Rule>& part) { return part->stability() != nullptr; });
+    if (first == parts_.end()) return nullptr;
+    const auto changed = listed_by({parts_.begin(), first});
+    return changed ? changed_at(*(*first)->stability(), *changed) : nullptr;
+  }
+
+  std::optional<std::vector<StateKey>> listed_states() const override { return listed_by(parts_); }
+
   bool goes_by_step() const override { return std::ranges::any_of(parts_, &Rule::goes_by_step); }
   std::shared_ptr<Rule> at_step(std::size_t step) override {
     std::vector<std::shared_ptr<Rule>> parts = parts_;
@@ -46,6 +58,17 @@ class Chain final : public Rule {
   }
 
  private:
+  static std::optional<std::vector<StateKey>> listed_by(
+      std::span<const std::shared_ptr<Rule>> parts) {
+    std::vector<StateKey> all;
+    for (const std::shared_ptr<Rule>& part : parts) {
+      const auto own = part->listed_states();
+      if (!own) return std::nullopt;
+      all.insert(all.end(), own->begin(), own->end());
+    }
+    return all;
+  }
+
   std::vector<std::shared_ptr<Rule>> parts_;
 };
 

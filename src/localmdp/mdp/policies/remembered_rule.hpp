@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "localmdp/mdp/policies/rule.hpp"
+#include "localmdp/mdp/promises/core.hpp"
 #include "localmdp/support/state_table.hpp"
 
 namespace localmdp {
@@ -46,6 +47,18 @@ class RememberedRule final : public RuleView {
 
   bool is_open() const override { return extended_ || base()->is_open(); }
   bool is_lenient() const override { return extended_; }
+
+  std::shared_ptr<const CorePromise> stability() const override {
+    const std::shared_ptr<const CorePromise> own = base()->stability();
+    std::vector<StateKey> changed;
+    for (StateId state = 0; own && state < first_.states.size(); ++state)
+      changed.emplace_back(first_.states.key(state));
+    return changed.empty() ? own : changed_at(*own, changed);
+  }
+
+  std::optional<std::vector<StateKey>> listed_states() const override {
+    return extended_ ? std::nullopt : base()->listed_states();
+  }
 
  private:
   struct Answers {

@@ -40,6 +40,10 @@ class Rule {
   virtual bool goes_by_step() const { return false; }
   virtual std::shared_ptr<Rule> at_step(std::size_t /*step*/) { return nullptr; }
 
+  /// Its promise of a Lyapunov function, or null.
+  virtual std::shared_ptr<const CorePromise> stability() const { return nullptr; }
+  /// All the states that it covers, if it is known to cover no others.
+  virtual std::optional<std::vector<StateKey>> listed_states() const { return std::nullopt; }
   /// The rules of a chain; none for any other.
   virtual std::vector<std::shared_ptr<Rule>> parts() const { return {}; }
 };
@@ -57,6 +61,10 @@ class RuleView : public Rule {
   bool confirm_answers(Then then) override { return base_->confirm_answers(then); }
   bool will_answer(StateView state) override { return base_->will_answer(state); }
   std::optional<StateKey> missed_all() const override { return base_->missed_all(); }
+  std::shared_ptr<const CorePromise> stability() const override { return base_->stability(); }
+  std::optional<std::vector<StateKey>> listed_states() const override {
+    return base_->listed_states();
+  }
   bool goes_by_step() const override { return base_->goes_by_step(); }
   std::shared_ptr<Rule> at_step(std::size_t step) override { return base_->at_step(step); }
 
@@ -67,6 +75,13 @@ class RuleView : public Rule {
  private:
   std::shared_ptr<Rule> base_;
 };
+
+/// The policy with this promise, in place of any that it has.
+Policy with_stability(const Policy& policy, std::shared_ptr<const CorePromise> promise);
+
+/// For a policy that covers no other states than those that `list` gives, if it gives any.
+Policy with_listed_states(const Policy& policy,
+                          std::function<std::optional<std::vector<StateKey>>()> list);
 
 /// The rule that goes by step, and takes these at each.
 std::shared_ptr<Rule> rule_by_step(std::function<std::shared_ptr<Rule>(std::size_t)> at_step);

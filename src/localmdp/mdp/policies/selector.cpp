@@ -7,16 +7,28 @@
 
 #include "localmdp/mdp/models/controls.hpp"
 #include "localmdp/mdp/notation.hpp"
+#include "localmdp/mdp/promises/core.hpp"
+#include "localmdp/support/stop_signal.hpp"
 #include "localmdp/support/suggest.hpp"
 
 namespace localmdp {
 
 Selector::Selector(Model& model, Query query)
-    : model_(&model), query_(std::move(query)), rule_(rule_of(query_)) {
+    : model_(&model),
+      query_(std::move(query)),
+      rule_(rule_of(query_)),
+      stability_(rule_ ? rule_->stability() : nullptr) {
+  if (stability_) require_use_for(model.problem(), *stability_);
   if (std::holds_alternative<FixedControl>(query_)) require_one_start(model, "a fixed control");
   if (rule_ && rule_->goes_by_step() && is_stationary(model.problem()))
     throw Error(quoted_policy(std::get<Policy>(query_).name) +
                 " goes by step, which needs a horizon");
+}
+
+std::shared_ptr<const CorePromise> Selector::core_promise(bool from_above) const {
+  if (stability_) return stability_;
+  if (!from_above) return model_->problem().cost_floor;
+  return rule_ ? nullptr : model_->problem().lyapunov;
 }
 
 bool Selector::goes_by_step() const {
@@ -42,6 +54,19 @@ void Selector::select(Choices& choices) const {
   for (const std::size_t k : asked) {
     if (fixed != nullptr) choices.take(k, Mix{{1, fixed->name}});
     if (k < choices.size() && choices.taken(k).empty()) check(choices, k);
+  }
+}
+
+std::exception_ptr Selector::fault_in(Choices& choices) const {
+  try {
+    select(choices);
+    return nullptr;
+  } catch (const Stopped&) {
+    throw;
+  } catch (const std::bad_alloc&) {
+    throw;
+  } catch (const std::exception&) {
+    return std::current_exception();
   }
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <exception>
 #include <memory>
 #include <span>
 #include <vector>
@@ -16,6 +17,8 @@ class Selector {
   const Query& query() const { return query_; }
   /// Null unless the query is a policy.
   Rule* rule() const { return rule_.get(); }
+  /// The promise about a core that bounds its costs from above, or else from below. It may be null.
+  std::shared_ptr<const CorePromise> core_promise(bool from_above) const;
 
   /// Whether only what `at_step` gives can select. Under a horizon, a control is fixed at step 0.
   bool goes_by_step() const;
@@ -24,6 +27,8 @@ class Selector {
   /// Makes the query's choice at each state, and none where it leaves all controls. Throws an Error
   /// that names the state if it lacks a control, or the policy has no valid answer.
   void select(Choices& choices) const;
+  /// As `select`, but it returns what that throws, unless it is a limit.
+  std::exception_ptr fault_in(Choices& choices) const;
 
  private:
   void check(Choices& choices, std::size_t k) const;
@@ -32,6 +37,7 @@ class Selector {
   Model* model_;
   Query query_;
   std::shared_ptr<Rule> rule_;
+  std::shared_ptr<const CorePromise> stability_;
 };
 
 }  // namespace localmdp

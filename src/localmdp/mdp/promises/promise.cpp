@@ -35,8 +35,9 @@ std::vector<Promise> Promises::list() const {
 }
 
 std::vector<std::string> Promises::trusted() const {
-  constexpr std::array<std::string_view, kKinds> kNames{
-      "cost_range", "cost_growth", "value_range", "hints", "hints", "hints", "marginals"};
+  constexpr std::array<std::string_view, kKinds> kNames{"cost_range", "cost_growth", "value_range",
+                                                        "hints",      "hints",       "hints",
+                                                        "marginals",  "lyapunov",    "cost_floor"};
   std::vector<std::string> names;
   for (const Promise promise : list()) {
     const std::string_view name = kNames.at(static_cast<std::size_t>(promise.kind));

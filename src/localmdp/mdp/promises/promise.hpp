@@ -11,8 +11,8 @@
 
 namespace localmdp {
 
-/// A statement about states that need not have been explored. Its numbers are in the Problem, or
-/// among a graph's hints.
+/// A statement about states that need not have been explored. Its numbers are in the Problem,
+/// among a graph's hints, or in a CorePromise.
 struct Promise {
   enum class Kind : std::uint8_t {
     cost_range,
@@ -22,6 +22,8 @@ struct Promise {
     like,    ///< On the difference between the values of two states.
     merge,   ///< That two states have one value.
     marginals,
+    lyapunov,  ///< This and the next are about all states outside a core.
+    cost_floor,
   };
   /// Whose value it speaks of.
   enum class Subject : std::uint8_t { optimum, this_policy, every_policy };
@@ -35,8 +37,9 @@ struct Promise {
   Subject subject = Subject::optimum;
   Standing standing = Standing::trusted;
 
+  bool is_range() const { return kind < Kind::bounds; }
   /// Whether it is about single states, and so is one that the probe tests.
-  bool is_hint() const { return kind >= Kind::bounds; }
+  bool is_hint() const { return kind >= Kind::bounds && kind <= Kind::marginals; }
 };
 
 /// A set of promises. Of those with one kind and one subject, it keeps the weakest standing.
@@ -65,14 +68,14 @@ class Promises {
     return those([](Promise promise) { return promise.is_hint(); });
   }
   Promises ranges() const {
-    return those([](Promise promise) { return !promise.is_hint(); });
+    return those([](Promise promise) { return promise.is_range(); });
   }
 
   /// The names of those that are trusted, as Result::trusted has them.
   std::vector<std::string> trusted() const;
 
  private:
-  static constexpr std::size_t kKinds = static_cast<std::size_t>(Promise::Kind::marginals) + 1;
+  static constexpr std::size_t kKinds = static_cast<std::size_t>(Promise::Kind::cost_floor) + 1;
   static constexpr std::size_t kSubjects = 3;
 
   static std::size_t place_of(Promise promise) {

@@ -5,6 +5,7 @@
 
 #include "localmdp/mdp/sign.hpp"
 #include "localmdp/proof/undiscounted/gain_test.hpp"
+#include "localmdp/proof/undiscounted/hub.hpp"
 
 namespace localmdp {
 
@@ -20,6 +21,8 @@ AverageBounds::AverageBounds(Region region) : UndiscountedBounds(std::move(regio
 Lack AverageBounds::test(int side, GainProof& guess, Threads threads) const {
   // A state whose gain says nothing new is held by the cost range, like one outside.
   const auto is_held = [&](StateId state) { return guess.gain[state] == outside_[side]; };
+  if (guess.hub && !(kOutward[side] * guess.hub->gain < kOutward[side] * outside_[side]))
+    guess.hub.reset();
   complete_frontier(region_, side, outside_, guess);
   for (const Region::Member& member : region_.members()) {
     double& gain = guess.gain[member.state];
@@ -32,9 +35,10 @@ Lack AverageBounds::test(int side, GainProof& guess, Threads threads) const {
   complete_frontier(region_, side, outside_, guess);
 
   const GainTest test(region_, side, guess);
-  return worst_lack(region_, threads, [&](Index member) {
+  const Lack at_members = worst_lack(region_, threads, [&](Index member) {
     return is_held(region_.members()[member].state) ? Lack::nothing : test.lack_at(member);
   });
+  return std::max(at_members, lack_at_hub(region_, side, guess));
 }
 
 // A state without controls gets its gain of 0 from the proof, as any other does.
@@ -45,7 +49,7 @@ void AverageBounds::take_in(const Region::Member& member) {
 
 // The cost range does not let a side close. Hints form chains, so any anchor will do.
 bool AverageBounds::lacks_promise(StateId state, int side) const {
-  return !is_anchored(state, side, true);
+  return region_.cores().in_force(side == kUpper) == nullptr && !is_anchored(state, side, true);
 }
 
 // Of two states whose discounted values differ by a bounded amount, the averages are in order.
@@ -66,6 +70,13 @@ std::vector<Interval> AverageBounds::fixed_values(std::size_t advised) const {
   std::vector<Interval> values = by_control([&](Index /*row*/) { return any; });
   if (values.size() == 1 || !upper_needs_hint().at_start) values[advised] = best;
   return values;
+}
+
+std::optional<Bounds::HubEvidence> AverageBounds::hub_evidence(int side) const {
+  const std::optional<GainProof::AtHub>& own = gain_proof(side).hub;
+  if (!own) return std::nullopt;
+  const Hub hub(region_, *region_.cores().given(side == kUpper), side, own->level);
+  return HubEvidence{&hub.promise(), own->gain, own->rank, hub.factor(), own->gain == hub.level()};
 }
 
 std::size_t AverageBounds::proven_members() const {

@@ -18,6 +18,10 @@ class AverageBounds final : public UndiscountedBounds {
   std::vector<Interval> once_values() const override;
   std::vector<Interval> fixed_values(std::size_t advised) const override;
   std::size_t proven_members() const override;
+  std::optional<HubEvidence> hub_evidence(int side) const override;
+
+  /// As Region::hear_cores. No guess can use such a promise before.
+  void hear_cores() { region_.hear_cores(); }
 
  private:
   Lack test(int side, GainProof& guess, Threads threads) const override;

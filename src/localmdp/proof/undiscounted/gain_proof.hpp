@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "localmdp/graph/region.hpp"
@@ -20,12 +21,20 @@ struct GainProof {
     double difference = 0;
   };
 
+  /// What it says of a Hub, whose bias follows from those of the members.
+  struct AtHub {
+    double level;
+    double gain = 0;
+    std::uint32_t rank = 0;
+  };
+
   LargeVector<double> gain;         ///< By state, as are the next two: the bound on its average.
   LargeVector<double> bias;         ///< h
   LargeVector<std::uint32_t> rank;  ///< A ranking function: it shows that states are left.
   LargeVector<Region::Index> rows;  ///< By member: the policy of an upper bound.
   std::vector<Link> links;          ///< Of frontier states.
-  Promises used;                    ///< By those links.
+  Promises used;                    ///< By the links and the hub.
+  std::optional<AtHub> hub{};       ///< For the frontier states without a link.
 };
 
 /// Why a guess is no proof. A later reason overrules an earlier one.

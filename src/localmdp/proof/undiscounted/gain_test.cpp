@@ -1,10 +1,45 @@
 #include "localmdp/proof/undiscounted/gain_test.hpp"
 
 #include <cmath>
+#include <utility>
 
 #include "localmdp/proof/margins.hpp"
+#include "localmdp/proof/undiscounted/hub.hpp"
 
 namespace localmdp {
+
+namespace {
+
+/// Sends the frontier states that have no link to the hub. It drops a hub that none can go to.
+void send_to_hub(const Region& region, int side, GainProof& proof, std::vector<bool>& is_known) {
+  const std::optional hub = proof.hub ? Hub::of(region, side, proof.hub->level) : std::nullopt;
+  const std::optional at_hub = std::exchange(proof.hub, std::nullopt);
+  if (!hub || !at_hub) return;
+  const auto after = [side](double bias, double toll) {
+    return across(Pair{bias, bias}, {toll, toll})[side];
+  };
+  std::optional<double> bias;
+  for (const Region::Member& member : region.members()) {
+    if (proof.rank[member.state] != at_hub->rank) continue;
+    const double own = after(proof.bias[member.state], -hub->toll(member.state));
+    if (!bias || kOutward[side] * own > kOutward[side] * *bias) bias = own;
+  }
+  std::vector<bool> has_link(region.state_count());
+  for (const GainProof::Link& link : proof.links) {
+    if (link.state < has_link.size()) has_link[link.state] = true;
+  }
+  for (const StateId state : region.frontier()) {
+    if (has_link[state]) continue;
+    proof.gain[state] = at_hub->gain;
+    proof.bias[state] = after(bias.value_or(0), hub->toll(state));
+    proof.rank[state] = at_hub->rank;
+    is_known[state] = true;
+    proof.hub = at_hub;
+  }
+  if (proof.hub) proof.used.add(hub->promise().promise);
+}
+
+}  // namespace
 
 void complete_frontier(const Region& region, int side, Pair outside, GainProof& proof) {
   const std::size_t count = region.state_count();
@@ -21,6 +56,7 @@ void complete_frontier(const Region& region, int side, Pair outside, GainProof& 
     proof.rank[state] = 0;
   }
   proof.used = {};
+  send_to_hub(region, side, proof, is_known);
   std::vector<GainProof::Link> links;
   for (const GainProof::Link& link : proof.links) {
     if (!region.has_links() || !region.on_frontier(link.state) || is_known[link.state] ||
@@ -46,6 +82,22 @@ void complete_frontier(const Region& region, int side, Pair outside, GainProof& 
     links.push_back({link.state, link.anchor, difference});
   }
   proof.links = std::move(links);
+}
+
+// Every comparison fails on a NaN.
+Lack lack_at_hub(const Region& region, int side, const GainProof& proof) {
+  const std::optional hub = proof.hub ? Hub::of(region, side, proof.hub->level) : std::nullopt;
+  if (!hub || !proof.hub) return Lack::nothing;
+  const auto [level, gain, rank] = *proof.hub;
+  const double outward = kOutward[side];
+  Lack worst = outward * hub->level() <= outward * gain ? Lack::nothing : Lack::margin;
+  for (const Region::Member& member : region.members()) {
+    const double own = proof.gain[member.state];
+    if (proof.rank[member.state] == rank ? own != gain : proof.rank[member.state] > rank)
+      return Lack::progress;
+    if (!(outward * own <= outward * gain)) worst = Lack::margin;
+  }
+  return worst;
 }
 
 /// A rounded sum, and how far it may be off.

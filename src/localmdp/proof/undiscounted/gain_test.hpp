@@ -7,8 +7,11 @@
 namespace localmdp {
 
 /// Gives each link the difference that the hints allow, and drops it if they allow none. Gives each
-/// state outside the region the values of its anchor, or else `outside` and rank 0.
+/// state outside the region the values of its anchor or of the hub, or else `outside` and rank 0.
 void complete_frontier(const Region& region, int side, Pair outside, GainProof& proof);
+
+/// The hub must stay or descend on its way to each member. The proof's frontier must be complete.
+Lack lack_at_hub(const Region& region, int side, const GainProof& proof);
 
 /// The inequalities that a proof must satisfy, rounded outward. Valid until the region grows.
 class GainTest {

@@ -54,6 +54,10 @@ Bounds::NeedsHint UndiscountedBounds::upper_needs_hint() const {
     return region_.has_met(state) && at(state)[kUpper] != outside_[kUpper];
   };
 
+  // From the hub, the control that keeps V's promise leads back to any member, and so to any link.
+  const bool is_by_hub =
+      gain_proof(kUpper).hub && gain_proof(kUpper).links.empty() && region_.arcs().targets == plain;
+  if (is_by_hub) return {{}, false};
   std::vector<bool> needs(region_.state_count());
   std::vector<StateId> hinted;
   for (const StateId state : region_.met()) {

@@ -28,6 +28,7 @@ class AverageEngine final : public Engine {
 
   Pair solve(const Round& round) override {
     threads_ = tuning_.method.threads_for(region_.graph().arc_count(), round.limits);
+    bounds_.hear_cores();
     was_closed_ = region_.frontier_size() == 0;
     is_mixed_ = by_mixing(round);
     if (!is_mixed_) by_policies(round);
@@ -196,7 +197,8 @@ class AverageMethod final : public MethodOn<AverageBounds> {
   bool solves_in_part() const override { return true; }
 
   std::optional<double> estimate(const Trend& trend) const override {
-    if (trend.lower) return trend.lower;
+    const auto hub = proof().hub_evidence(kLower);
+    if (trend.lower && !(hub && hub->is_at_level)) return trend.lower;
     GainGuesser guesser(proof(), GainGuesser::Aim::estimate, tuning_.gains, tuning_.linear);
     const auto value_of = [&](std::size_t members) {
       guesser.guess({members, estimate_tolerance, 1, {}, Limits()});
@@ -216,7 +218,9 @@ class AverageMethod final : public MethodOn<AverageBounds> {
   }
 
   /// The table ends with the rows that have a bound, or that one guess can serve.
+  /// Where the proof has a hub, the states beyond it must keep the promise instead.
   std::size_t table_size(std::size_t affordable) const override {
+    if (proof().gain_proof(kUpper).hub) return proof().gain_proof(kUpper).rows.size();
     const std::size_t guessed =
         last_engine() != nullptr ? last_engine()->likely_rows(affordable).size() : 0;
     std::size_t count = std::max(guessed, proof().gain_proof(kUpper).rows.size());

@@ -22,6 +22,7 @@ from .arrays import (
     with_tuples,
 )
 from .batches import as_batch, choices
+from .cores import core, plain_state
 from .events import MOST_LISTED, Listed, events, like, listed, mask, returned
 from .kinds import (
     RESCALED,
@@ -104,6 +105,7 @@ __all__ = [
     "array",
     "choice",
     "columns",
+    "core",
     "entries",
     "grid",
     "in_any_order",
@@ -122,6 +124,7 @@ __all__ = [
     "keywords",
     "known",
     "number",
+    "plain_state",
     "policy_array",
     "policy_table",
     "step_table",
