@@ -20,6 +20,7 @@ StateId best_candidate(Prices& prices) {
 }
 
 void Expansion::begin(const Prices& prices, double gap, double allowed) {
+  note_evasion(prices);
   for (const StateId state : offered_) scores_[state] = 0;
   offered_.clear();
   levels_.clear();
@@ -38,8 +39,8 @@ void Expansion::begin(const Prices& prices, double gap, double allowed) {
   // If a shrinking frontier still takes most of the flow, choosing costs more than it saves.
   leaps_ = frontier_shrinks() && prices.total_profit > 0.5;
   if (leaps_) {
-    least_ = most_ = 1 + region_.frontier_size() +
-                     static_cast<std::size_t>(std::min(needed, tuning_.leap * size));
+    least_ = most_ = by_scores_ = 1 + region_.frontier_size() +
+                                  static_cast<std::size_t>(std::min(needed, tuning_.leap * size));
     return;
   }
   is_dear_ = prices.is_dear;
@@ -47,8 +48,24 @@ void Expansion::begin(const Prices& prices, double gap, double allowed) {
       std::min(static_cast<double>(prices.work) / tuning_.work_a_state, tuning_.dear_share * size));
   most_ = std::max(least_,
                    at_most(is_dear_ ? tuning_.dear_share * size : tuning_.cheap_share * visited));
+  by_scores_ = most_ - static_cast<std::size_t>(evasion_ * static_cast<double>(most_));
+  most_ = std::max(most_, at_most(evasion_ * tuning_.dear_share * size));
+  if (by_scores_ < most_) nearest_.restart();
+  recurs_ = prices.recurs;
   top_score_ = std::ranges::max(prices.candidates, {}, &Candidate::score).score;
   for (const Candidate& candidate : prices.candidates) offer(candidate.state, candidate.score);
+}
+
+/// It goes by the share of the scores that has moved to states which the last round passed over.
+/// Squared, a small share counts for nothing.
+void Expansion::note_evasion(const Prices& prices) {
+  double moved = 0;
+  for (const auto& [score, state] : prices.candidates) {
+    if (prices.may_evade && state < priced_states_)
+      moved += std::max(0.0, score - 2 * scores_[state]) / prices.total_score;
+  }
+  evasion_ = std::max(tuning_.lasting_evasion * evasion_, std::min(1.0, moved * moved));
+  priced_states_ = region_.state_count();
 }
 
 /// The gap is taken to go on falling as a power of the states, and at least as their inverse.
@@ -90,19 +107,27 @@ void Expansion::offer(StateId state, double score) {
 
 /// A cheap round looks only a little ahead, along the control that seems best. A dear one goes so
 /// far that this would mislead, and all controls count alike, as they do without backups.
+/// Where flow recurs under one control, a state is left onward as often as the way back allows, as
+/// in a chain of births and deaths.
 void Expansion::pass_on(const std::optional<Bellman>& bellman, StateId added) {
   const Region::Member& member = region_.member_at(added);
   const bool takes_best = bellman && !is_dear_;
+  const bool recurs = recurs_ && member.first_row + 1 == member.end_row;
   const Region::Index first = takes_best ? bellman->best_row(member, kLower) : member.first_row;
   const Region::Index end = takes_best ? first + 1 : member.end_row;
-  const double share = -scores_[added] * ((is_dear_ ? 1.0 : tuning_.look_ahead) / (end - first));
+  const double share =
+      -scores_[added] * ((is_dear_ || recurs ? 1.0 : tuning_.look_ahead) / (end - first));
   const Graph::Arcs arcs = region_.arcs();
   for (Region::Index r = first; r < end; ++r) {
     double stays = 0;
     double moves = 0;
-    arcs.for_each(region_.rows()[r],
-                  [&](StateId next, double weight) { (next == added ? stays : moves) += weight; });
-    const double leaves = share / std::max(moves, bellman ? 1 - stays : 0);
+    double onward = 0;
+    arcs.for_each(region_.rows()[r], [&](StateId next, double weight) {
+      (next == added ? stays : moves) += weight;
+      if (recurs && region_.on_frontier(next)) onward += weight;
+    });
+    const double leaves = share / (recurs ? std::max(onward, moves - onward)
+                                          : std::max(moves, bellman ? 1 - stays : 0));
     arcs.for_each(region_.rows()[r], [&](StateId next, double weight) {
       if (region_.on_frontier(next)) offer(next, leaves * weight);
     });
@@ -117,18 +142,21 @@ std::span<const StateId> Expansion::next_wave() {
   }
   wave_.clear();
   take_best();
+  if (wave_.empty() && by_scores_ < most_) wave_ = nearest_.next(most_ - added_);
   if (wave_.empty()) take_oldest();
   added_ += wave_.size();
   return wave_;
 }
 
 /// It takes one level of scores. If each call of the model or the policy is dear, it takes as many
-/// as fill a fair part of the round.
+/// as fill a fair part of the round, but only a small part of the frontier.
 void Expansion::take_best() {
-  const std::size_t enough = std::clamp<std::size_t>(most_ / 4, 1, 1 + region_.batch_states() / 64);
-  while (wave_.size() < enough && added_ + wave_.size() < most_ && best_level_ < levels_.size()) {
+  const std::size_t enough = std::clamp<std::size_t>(
+      std::min(most_ / 4, region_.frontier_size() / 16), 1, 1 + region_.batch_states() / 64);
+  while (wave_.size() < enough && added_ + wave_.size() < by_scores_ &&
+         best_level_ < levels_.size()) {
     for (const StateId state : std::exchange(levels_[best_level_++], {})) {
-      if (scores_[state] < 0 || added_ + wave_.size() == most_) continue;
+      if (scores_[state] < 0 || added_ + wave_.size() == by_scores_) continue;
       scores_[state] = -scores_[state];
       wave_.push_back(state);
     }

@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "localmdp/search/nearest.hpp"
 #include "localmdp/search/prices.hpp"
 
 namespace localmdp {
@@ -25,6 +26,8 @@ struct ExpansionTuning {
   std::size_t telling_states = 50;
   /// The region then grows by its frontier, and by this many times its size.
   double leap = 3;
+  /// Once the scores have been evaded, this share of the distrust is kept from round to round.
+  double lasting_evasion = 0.94;
 };
 
 /// The paper's rule: the greatest score. Those within a relative 1e-6 are tied, and the state that
@@ -33,7 +36,8 @@ StateId best_candidate(Prices& prices);
 
 /// The rule for a batch. It adds as many states as the trend of the gap calls for, and so goes far
 /// beyond the priced frontier. Each new state hands its score on to its successors, and the best so
-/// far are always next. Where scores run out, or cannot help, the oldest states are.
+/// far are always next. Where scores are evaded, the nearest states take a share of the round.
+/// Where they run out, or cannot help, the oldest states are next.
 class Expansion {
  public:
   Expansion(const Region& region, const ExpansionTuning& tuning)
@@ -51,6 +55,7 @@ class Expansion {
  private:
   double states_needed(double gap, double allowed);
   bool frontier_shrinks();
+  void note_evasion(const Prices& prices);
   std::size_t level_of(double score) const;
   void offer(StateId state, double score);
   void pass_on(const std::optional<Bellman>& bellman, StateId added);
@@ -63,13 +68,18 @@ class Expansion {
   double last_gap_ = 0;
   std::size_t judged_size_ = 0;
   std::size_t judged_frontier_ = 0;
+  std::size_t priced_states_ = 0;  // Those that the last round began with.
+  double evasion_ = 0;
 
   // Of the round.
   std::size_t least_ = 0;
   std::size_t most_ = 0;
+  std::size_t by_scores_ = 0;  // Of the most.
   std::size_t added_ = 0;
   bool leaps_ = false;
   bool is_dear_ = false;
+  bool recurs_ = false;
+  Nearest nearest_{region_};
   std::function<Bellman()> backups_;
   double top_score_ = 0;
   LargeVector<double> scores_;                // By state; negative once it is in a wave.

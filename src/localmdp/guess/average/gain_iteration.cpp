@@ -69,12 +69,22 @@ inline GainIteration::Residual GainIteration::residual_of(Node node, Index row) 
   return {sum + padding_.sign * pad, pad, rate};
 }
 
-// For any bias, the least residual is below the gain, and the greatest in a recurrent class above.
 GainIteration::Outcome GainIteration::solve(std::span<const Node> nodes, double gain,
                                             const Tolerance& tolerance, const Limits& limits) {
   gain_ = gain;
-  was_exact_ = false;
   has_hub_ = nodes.back() == model_.hub;
+  if (!has_hub_ || padding_.sign < 0) return iterate(nodes, tolerance, limits);
+  turn_hub(0);
+  for (int turns = 0;; ++turns) {
+    Outcome outcome = iterate(nodes, tolerance, limits);
+    if (turns == tuning_.idle_policies || !turn_hub(outcome.error / pace_)) return outcome;
+  }
+}
+
+// For any bias, the least residual is below the gain, and the greatest in a recurrent class above.
+GainIteration::Outcome GainIteration::iterate(std::span<const Node> nodes,
+                                              const Tolerance& tolerance, const Limits& limits) {
+  was_exact_ = false;
   const std::span timed = nodes.first(nodes.size() - (has_hub_ ? 1 : 0));
   Outcome outcome;
   double damping = tuning_.damping;
@@ -84,7 +94,7 @@ GainIteration::Outcome GainIteration::solve(std::span<const Node> nodes, double 
   double last_error = 0;
   Records records;
   for (int step = 0, idle = 0;; ++step) {
-    settle_hub();
+    if (has_hub_) settle_hub();
     const double least = choose_rows(timed);
     const double most = best_recurrent_class(nodes, outcome.recurrent);
     outcome.error = std::max(0.0, most - least);
@@ -111,21 +121,28 @@ GainIteration::Outcome GainIteration::solve(std::span<const Node> nodes, double 
   }
 }
 
-/// It takes no time, so its bias is that after its row, and it has no residual.
-void GainIteration::settle_hub() {
-  if (!has_hub_) return;
-  const Node hub = model_.hub;
+/// Returns whether another row does better for the hub, by more than this.
+bool GainIteration::turn_hub(double least_gain) {
   const auto offer_of = [&](Index row) {
     const double after = model_.rows[row].cost + policy_.bias[model_.targets_of(row).front()];
     const double pad = padding_.share * (model_.rows[row].cost_size + std::abs(after));
-    return Padded{parts_.stays[row] ? -padding_.sign * after : kInfinity, pad};
+    return Padded{parts_.stays[row] ? -padding_.sign * after : kInfinity, pad + 4 * least_gain};
   };
-  Index& own = policy_.rows[hub];
-  const auto [row, best] = improved_row(model_.first_row[hub], model_.first_row[hub + 1], own,
-                                        Greedy<>{own, {kInfinity}}, offer_of);
-  turned_ += std::exchange(own, row) != row ? 1U : 0U;
-  policy_.bias[hub] = -padding_.sign * best.value;
-  residuals_[hub] = {-kInfinity, 0, 1};
+  Index& own = policy_.rows[model_.hub];
+  const Index best = improved_row(model_.first_row[model_.hub], model_.first_row[model_.hub + 1],
+                                  own, Greedy<>{own, {kInfinity}}, offer_of)
+                         .row;
+  if (std::exchange(own, best) == best) return false;
+  ++turned_;
+  return true;
+}
+
+/// It takes no time, so its bias is that after its row, and it has no residual.
+void GainIteration::settle_hub() {
+  if (padding_.sign < 0) turn_hub(0);
+  const Index row = policy_.rows[model_.hub];
+  policy_.bias[model_.hub] = model_.rows[row].cost + policy_.bias[model_.targets_of(row).front()];
+  residuals_[model_.hub] = {-kInfinity, 0, 1};
 }
 
 /// `idle` of the last steps have gained nothing.

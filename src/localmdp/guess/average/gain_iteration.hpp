@@ -14,7 +14,8 @@ namespace localmdp {
 /// Policy iteration for the least average in an end component, as Newton's method on the bias.
 /// Each step is damped as by a slight discount, so a policy on the way may have any recurrent
 /// classes, and any period. The hub works against the bound, so where the padding is upward, it
-/// takes its dearest row.
+/// takes its dearest row. That game is solved as Hoffman and Karp do: the hub turns only once the
+/// others have answered it.
 class GainIteration {
  public:
   using Node = JumpModel::Node;
@@ -57,6 +58,8 @@ class GainIteration {
   };
 
   Residual residual_of(Node node, Index row) const;
+  Outcome iterate(std::span<const Node> nodes, const Tolerance& tolerance, const Limits& limits);
+  bool turn_hub(double least_gain);
   void settle_hub();
   double choose_rows(std::span<const Node> nodes);
   double best_recurrent_class(std::span<const Node> nodes, std::vector<Node>& best);
