@@ -9,6 +9,7 @@ from typing import Any
 import event_models
 import function_models
 import numpy as np
+import open_models
 from event_models import Keywords
 from job import Work
 
@@ -58,6 +59,21 @@ def function(
         if times_function
         else lambda: _bound(localmdp.Model(controls, **keywords), gap, options)
     )
+
+
+def open_model(
+    name: str, rule: str | None, gap: float, looseness: float = 1, lower: Keywords | None = None
+) -> Work:
+    """With a `rule`, the model promises nothing."""
+    own: open_models.OpenModel = getattr(open_models, name)()
+
+    def lyapunov(state: Any) -> Any:
+        return looseness * own.lyapunov(state)
+
+    promises = {} if rule else {"lyapunov": lyapunov, "core": own.core, **(lower or own.lower)}
+    policy = localmdp.stable(own.rules[rule], lyapunov, own.core) if rule else None
+    keywords = own.keywords | promises | {"criterion": "average"}
+    return lambda: _bound(_event_model(keywords), gap, {"policy": policy})
 
 
 def ranking(batched: bool, at_once: bool) -> Work:

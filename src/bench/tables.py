@@ -332,10 +332,31 @@ def stalls(_: Setting) -> Iterator[Row]:
     yield in_function("100 seats over 1,000 days, α = 1 − 1e-9", "seats_by_day")
 
 
+def infinite(_: Setting) -> Iterator[Row]:
+    rules = {
+        "two_servers": ["the shorter queue"],
+        "plant": ["base stock"],
+        "call_centre": ["c-mu", "c-mu/theta"],
+    }
+    for model, names in rules.items():
+        title = model.replace("_", " ")
+        for rule in names:
+            for gap in 1e-3, 1e-4:
+                ours = job("runs.open_model", model, rule, gap)
+                yield Row(f"{title}, {rule}, to {percent(gap)}", ours)
+        yield Row(f"{title}, the optimum, to 0.01 %", job("runs.open_model", model, None, 1e-4))
+    for rule in "the shorter queue", None:
+        ours = job("runs.open_model", "two_servers", rule, 1e-4, 1000)
+        yield Row(f"two servers, {rule or 'the optimum'}, to 0.01 %, with 1,000·V", ours)
+    ours = job("runs.open_model", "two_servers", None, 1e-4, 1, {"cost_floor": 12})
+    yield Row("two servers, the optimum, to 0.01 %, with a floor in place of marginals", ours)
+
+
 TABLES: dict[str, tuple[str, Callable[[Setting], Iterator[Row]]]] = {
     "textbook": ("Textbook models under a discount", textbook),
     "paper": ("The paper's instance", paper),
     "criteria": ("The average, a horizon and the total", criteria),
+    "infinite": ("Queues without a limit", infinite),
     "questions": ("The other questions", questions),
     "python": ("Models in Python and in files", python),
     "stalls": ("Models on which a solver may stall", stalls),

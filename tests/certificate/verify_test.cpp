@@ -143,7 +143,7 @@ TEST(Verify, NamesWhatIsWrongWithAFileThatIsNoCertificate) {
   const auto error = [&](const std::string& pointer, const json& value) {
     return error_of([&] { fault_with(*model, valid, pointer, value); });
   };
-  EXPECT_THAT(error("/version", 4), HasSubstr("version: this release reads versions 1 to 3"));
+  EXPECT_THAT(error("/version", 5), HasSubstr("version: this release reads versions 1 to 4"));
   EXPECT_THAT(error("/states/1/lower", "1"), HasSubstr("states.1.lower: expected a number"));
   EXPECT_THAT(error("/states/1", valid["states"][0]), HasSubstr("is repeated"));
   EXPECT_THAT(error_of([&] { verify(*model, "{\n\"a\": "); }), HasSubstr("line 2"));

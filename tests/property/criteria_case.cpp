@@ -98,6 +98,7 @@ CriteriaCase::CriteriaCase(std::uint64_t seed) : random(seed), is_stiff(random.b
   problem_.sense = random.below(3) == 0 ? Sense::maximize : Sense::minimize;
   draw_choices();
   draw_promises();
+  if (is_average() && !is_stiff) draw_cores();
   const std::size_t way = random.below(8);
   if (way == 0) {
     const Scratch scratch;
@@ -108,6 +109,67 @@ CriteriaCase::CriteriaCase(std::uint64_t seed) : random(seed), is_stiff(random.b
   } else {
     model_ = way == 1 ? start_model_program(as_program()) : std::make_unique<Listed>(*this);
   }
+  if (way == 1) return;
+  if (floor_) model_->promise_cost_floor(*floor_, keys_of(core_));
+  if (!lyapunov_.empty())
+    model_->promise_lyapunov([this](StateView state) { return lyapunov_[number_of(state)]; },
+                             keys_of(core_));
+}
+
+std::vector<StateKey> CriteriaCase::keys_of(const std::vector<std::size_t>& states) {
+  std::vector<StateKey> keys;
+  keys.reserve(states.size());
+  for (const std::size_t state : states) keys.push_back(model().parse_state(std::to_string(state)));
+  return keys;
+}
+
+/// V is the expected sum of max(1, |g|) until a random core is hit, under the worst that `lots`
+/// leaves open. A state that may never hit it joins it.
+CriteriaCase::WayBack CriteriaCase::way_back(const Lots& lots) {
+  const Exact discount = 0x1p-300;
+  const Exact unit = 1 / ((problem_.rates ? 1000 : 1) + discount);
+  ExactModel model = uniformised(lots, discount);
+  model.sense = Sense::maximize;
+  for (auto& controls : model.choices) {
+    for (ExactModel::Choice& choice : controls)
+      choice.cost = std::max(unit, Exact(abs(choice.cost)));
+    if (controls.front().next.empty())
+      controls.front().next = {{1, &controls - model.choices.data()}};
+  }
+  WayBack found;
+  const double scale = std::array{1.0, 1.0, 7.0, 1e6}[random.below(4)];
+  const double offset = std::array{0.0, 0.0, 3.0}[random.below(3)];
+  for (std::size_t joins = random.below(choices_.size());;) {
+    found.core.push_back(joins);
+    model.choices[joins] = {{0, {{1, joins}}}};
+    const std::vector<Exact> sums = model.solve();
+    joins = static_cast<std::size_t>(std::ranges::max_element(sums) - sums.begin());
+    if (sums[joins] > 1e40) continue;
+    for (const Exact& sum : sums)
+      found.lyapunov.push_back(scale * (offset + sum.convert_to<double>()));
+    return found;
+  }
+}
+
+/// The floor is the best cost outside the core, and may well lie below the value.
+void CriteriaCase::draw_cores() {
+  if (random.below(4) == 0) return;
+  Lots pure;
+  for (std::size_t state = 0; state < choices_.size(); ++state)
+    pure =
+        only(state, std::to_string(random.below(std::max<std::size_t>(1, choices_[state].size()))),
+             pure);
+  WayBack found = way_back(pure);
+  core_ = found.core;
+  if (random.below(4) > 0) lyapunov_ = found.lyapunov;
+  if (!lyapunov_.empty() && random.below(4) == 0) return;
+  const double sign = problem_.sense == Sense::minimize ? 1 : -1;
+  double least = 1e12;
+  for (std::size_t state = 0; state < choices_.size(); ++state) {
+    if (std::ranges::count(core_, state) > 0) continue;
+    for (const Choice& choice : choices_[state]) least = std::min(least, sign * choice.cost);
+  }
+  floor_ = sign * least;
 }
 
 void CriteriaCase::draw_choices() {
@@ -231,7 +293,12 @@ Policy CriteriaCase::policy_of(const Lots& lots) {
       mix.push_back({chance, std::to_string(mix.size())});
     return mix;
   };
-  return chain({mixed_policy("lots", choose), any_policy()});
+  Policy policy = chain({mixed_policy("lots", choose), any_policy()});
+  if (!is_average() || is_stiff || random.below(2) == 0) return policy;
+  const WayBack found = way_back(lots);
+  return stable(
+      policy, [this, found](StateView state) { return found.lyapunov[number_of(state)]; },
+      keys_of(found.core));
 }
 
 CriteriaCase::Lots CriteriaCase::only(std::size_t state, const std::string& control,
@@ -271,6 +338,10 @@ std::string CriteriaCase::as_program() const {
                           growth->rate.value_or(0));
   for (const auto [least, most] : problem_.marginals)
     header += fmt::format(R"(, "marginals": [{}, {}])", json_end(least), json_end(most));
+  if (!core_.empty())
+    header +=
+        fmt::format(R"(, "core": [{}], "lyapunov": {}, "cost_floor": {})", fmt::join(core_, ", "),
+                    !lyapunov_.empty(), json_end(floor_.value_or(HUGE_VAL)));
   const auto successor = [&](double chance, int next) {
     std::vector<std::string> likes;
     for (const auto& [other, by] : likes_[static_cast<std::size_t>(next)])
@@ -285,8 +356,10 @@ std::string CriteriaCase::as_program() const {
       std::vector<std::string> next;
       next.reserve(choice.next.size());
       for (const auto& [chance, state] : choice.next) next.push_back(successor(chance, state));
-      controls.push_back(fmt::format(R"({{"control": "{}", "cost": {}, "next": [{}]}})",
-                                     controls.size(), choice.cost, fmt::join(next, ", ")));
+      controls.push_back(
+          fmt::format(R"({{"control": "{}", "cost": {}, "next": [{}]{}}})", controls.size(),
+                      choice.cost, fmt::join(next, ", "),
+                      lyapunov_.empty() ? "" : fmt::format(R"(, "lyapunov": {})", lyapunov_[i])));
     }
     script += fmt::format("{}) echo '[{}]';; ", i, fmt::join(controls, ", "));
   }

@@ -8,7 +8,7 @@
 namespace localmdp::test {
 
 /// A random model that is rich in cycles and closed classes, under the average, under rates, or
-/// without a cost range. It is a class, a CSV file or a program, and its hints are true.
+/// without a cost range. It is a class, a CSV file or a program, and its promises are true.
 class CriteriaCase {
  public:
   /// By state, the chance of each control. An empty one leaves the choice to be made.
@@ -29,6 +29,7 @@ class CriteriaCase {
 
   /// With `open`, some states are left to any control.
   Lots random_lots(bool open);
+  /// Under the average, it may be `stable`.
   Policy policy_of(const Lots& lots);
   /// Nothing but this control at this state.
   Lots only(std::size_t state, const std::string& control, Lots lots = {}) const;
@@ -43,6 +44,14 @@ class CriteriaCase {
  private:
   class Listed;
 
+  struct WayBack {
+    std::vector<std::size_t> core;
+    std::vector<double> lyapunov;  ///< By state.
+  };
+
+  WayBack way_back(const Lots& lots);
+  std::vector<StateKey> keys_of(const std::vector<std::size_t>& states);
+  void draw_cores();
   void draw_choices();
   void draw_promises();
   ExactModel uniformised(const Lots& lots, const Exact& discount) const;
@@ -52,6 +61,9 @@ class CriteriaCase {
   Choices choices_;
   std::vector<std::vector<std::pair<int, Interval>>> likes_;
   std::vector<std::pair<double, std::size_t>> starts_{{1, 0}};
+  std::vector<std::size_t> core_;
+  std::vector<double> lyapunov_;
+  std::optional<double> floor_;
   std::unique_ptr<Model> model_;
 };
 

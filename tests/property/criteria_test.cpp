@@ -106,6 +106,13 @@ TEST(PropertyOfCriteria, ATableDoesAsWellAsItClaims) {
         EXPECT_EQ(given.values(given.only(state, row.control)), optimal);
       }
     }
+    for (std::size_t state = 0; state < optimal.size() && given.model().problem().lyapunov;
+         ++state) {
+      const Policy whole = chain({table_policy(solution.table), lyapunov_policy(given.model())});
+      for (const auto& [chance, control] :
+           rule_of(whole)->choose(given.model().parse_state(std::to_string(state))))
+        lots = given.only(state, control, lots);
+    }
     const Exact worst = given.at_start(given.values(lots, true));
     EXPECT_TRUE(!solution.bounds_table || is_true(solution.bounds, worst));
     EXPECT_TRUE(!solution.whole ||

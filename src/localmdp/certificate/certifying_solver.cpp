@@ -145,6 +145,7 @@ void CertifyingSolver::write(std::ostream& out) const {
 
 void CertifyingSolver::write_hubs(std::ostream& out) const {
   const Sense sense = solver_.region().model().problem().sense;
+  if (solver_.region().cores().has_any()) out << "\"from_cores\": true,\n";
   for (const int side : {kLower, kUpper}) {
     const auto hub = solver_.proven().hub_evidence(side);
     if (!hub) continue;

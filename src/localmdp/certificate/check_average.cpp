@@ -95,6 +95,7 @@ class AverageCheck {
   /// By state: M·V where V is listed, or 0 for a floor. The spare of a sum covers its rounding.
   std::vector<std::optional<double>> tolls_for(const Proof::Hub& hub) const {
     const Proof& proof = review_.proof;
+    std::vector<std::optional<double>> tolls(states_.size());
     const auto require_members = [&](const std::set<std::string>& core) {
       for (const std::string& name : core) {
         require(values_[review_.survey.index_of(name)].rank.has_value(),
@@ -107,7 +108,8 @@ class AverageCheck {
       require(side_.of(hub.gain) <= side_.of(proof.cost_floor->floor),
               "the {} hub's gain passes the cost_floor", side_.name());
       require_members(proof.cost_floor->core);
-      return {states_.size(), 0.0};
+      tolls.assign(tolls.size(), 0.0);
+      return tolls;
     }
     if (!proof.lyapunov || (side_.is_optimistic && proof.claim.kind != Claim::Kind::policy))
       throw Refusal{fmt::format("no lyapunov gives the {} bound", side_.name())};
@@ -116,7 +118,6 @@ class AverageCheck {
     require_members(proof.lyapunov->core);
     require(proof.claim.kind != Claim::Kind::control || values_[0].rank,
             "the start is in the core of a fixed control, but has no {} bias", side_.name());
-    std::vector<std::optional<double>> tolls(states_.size());
     for (const auto& [name, value] : proof.lyapunov->values)
       tolls[review_.survey.index_of(name)] = hub.factor * value;
     return tolls;

@@ -50,7 +50,8 @@ std::vector<std::optional<double>> listed_values(const Review& review,
   return values;
 }
 
-/// Whether these parts of a mix lower V enough. One with a merged arc is not held to that.
+/// Whether these parts of a mix lower V enough, but for rounding. One with a merged arc is not held
+/// to that.
 bool lowers(const Review& review, std::span<const Survey::Control* const> parts,
             std::span<const std::optional<double>> values, double own) {
   Exact drift = 0;
@@ -62,7 +63,8 @@ bool lowers(const Review& review, std::span<const Survey::Control* const> parts,
     for (const auto& [probability, target, merged] : control->arcs) {
       if (merged) return true;
       if (!values[target]) return false;
-      sum += probability * (Exact(values[target].value_or(0)) - own);
+      const double next = values[target].value_or(0);
+      if (next != own) sum += probability * (Exact(next) - own - 0x1p-46 * std::max(next, own));
       chances += probability;
     }
     const double chance = parts.size() > 1 ? control->chance : 1;

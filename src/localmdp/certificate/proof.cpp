@@ -169,6 +169,7 @@ std::optional<Proof::Hub> read_hub(const Object& top, const char* key) {
 }
 
 void read_cores(const Object& top, const Object& trusted, Proof& proof) {
+  proof.from_cores = top.has("from_cores") && top.flag("from_cores");
   proof.lower_hub = read_hub(top, "lower_hub");
   proof.upper_hub = read_hub(top, "upper_hub");
   if (trusted.has("cost_floor")) {

@@ -72,6 +72,7 @@ struct Proof {
   Claim claim;
   std::map<std::string, double> start_chances;  ///< Empty unless the start is spread.
   std::size_t state_count = 0;
+  bool from_cores = false;  ///< Whether it may list states that only a core leads to.
   std::map<std::string, Member> members;
   Interval cost_range;
   std::optional<CostGrowth> cost_growth;

@@ -35,10 +35,8 @@ Survey::Survey(Model& model, const Proof& proof, const Policy* policy, const Sto
   if (proof.claim.kind == Claim::Kind::control) check_control_exists();
   for (const StartChance& start : model.problem().start_chances) visit(start.state);
   walk(stop);
+  if (proof.from_cores) walk_from_cores(stop);
   find_promises();
-  if (proof.cost_floor) visit_core(proof.cost_floor->core, cost_floor());
-  if (proof.lyapunov) visit_core(proof.lyapunov->core, lyapunov());
-  walk(stop);
   check_unreached();
   for (const auto& merge : proof.trusted_merges) {
     require(confirmed_merges_.contains(merge), "the model does not merge {} into {}",
@@ -64,31 +62,42 @@ void Survey::walk(const StopSignal* stop) {
 
 void Survey::find_promises() {
   if (proof_.cost_floor) {
-    cost_floor_ = model_.problem().cost_floor;
-    require(cost_floor_ && cost_floor_->floor == proof_.cost_floor->floor,
+    const CorePromise* given = model_.problem().cost_floor.get();
+    require(given != nullptr && given->floor == proof_.cost_floor->floor,
             "the model does not promise the cost_floor that is taken on trust");
+    check_core(proof_.cost_floor->core, given);
   }
   const bool is_of_policy = proof_.claim.kind == Claim::Kind::policy;
-  if (!proof_.lyapunov || (is_of_policy && !policy_)) return;
+  if (!proof_.lyapunov) return;
+  if (is_of_policy && !policy_) return check_core(proof_.lyapunov->core, nullptr);
   lyapunov_ = policy_ ? policy_->core_promise(true) : model_.problem().lyapunov;
   require(lyapunov_ != nullptr, "the {} does not promise the lyapunov that is taken on trust",
           is_of_policy ? "policy" : "model");
+  check_core(proof_.lyapunov->core, lyapunov_.get());
 }
 
-/// Without the policy, only the certificate can name its core.
-void Survey::visit_core(const std::set<std::string>& listed, const CorePromise* given) {
+/// Without the policy, only the certificate can name the states of its core.
+void Survey::walk_from_cores(const StopSignal* stop) {
+  const Problem& problem = model_.problem();
+  for (const auto& promise :
+       {problem.cost_floor, policy_ ? policy_->core_promise(true) : problem.lyapunov}) {
+    for (StateId state = 0; promise && state < promise->core.size(); ++state)
+      visit(promise->core.key(state));
+  }
+  walk(stop);
+  for (const auto& [name, member] : proof_.members) {
+    if (by_name_.contains(name)) continue;
+    visit(model_.parse_state(name));
+    walk(stop);
+  }
+}
+
+void Survey::check_core(const std::set<std::string>& listed, const CorePromise* given) const {
   require(!listed.empty(), "a core cannot be empty");
-  for (StateId state = 0; given != nullptr && state < given->core.size(); ++state) {
-    const std::size_t own = visit(given->core.key(state));
-    require(listed.contains(states_[own].name),
-            "state {}: it is in the core that is promised, but not in the one that is listed",
-            quoted(own));
-  }
-  require(given == nullptr || given->core.size() == listed.size(),
-          "the core that is listed has other states than the one that is promised");
-  for (const std::string& name : listed) {
-    if (!by_name_.contains(name)) visit(model_.parse_state(name));
-  }
+  bool is_same = given == nullptr || given->core.size() == listed.size();
+  for (StateId state = 0; given != nullptr && is_same && state < listed.size(); ++state)
+    is_same = listed.contains(model_.state_name(given->core.key(state)));
+  require(is_same, "the core that is listed is not the one that is promised");
 }
 
 /// No listed control may lead from the start to a state that is said to be unreached.

@@ -44,7 +44,7 @@ class Survey {
     double terminal_cost = 0;
   };
 
-  /// Walks from the start, and from the cores that the certificate trusts. Throws Refusal if the
+  /// Walks from the start, and from any cores. Throws Refusal if the
   /// listed controls are not the query's, or if a merge is not the model's.
   Survey(Model& model, const Proof& proof, const Policy* policy, const StopSignal* stop);
 
@@ -52,8 +52,7 @@ class Survey {
   const std::deque<State>& states() const { return states_; }
   /// Null unless a policy was given.
   const Selector* policy() const { return policy_ ? &*policy_ : nullptr; }
-  /// What the model promises, or the policy if one was given. Each is null unless it is trusted.
-  const CorePromise* cost_floor() const { return cost_floor_.get(); }
+  /// That of the model, or of the policy if one was given. It is null unless it is trusted.
   const CorePromise* lyapunov() const { return lyapunov_.get(); }
 
   /// The most by which a cost has been moved into its range.
@@ -69,7 +68,8 @@ class Survey {
   void check_control_exists();
   void walk(const StopSignal* stop);
   void find_promises();
-  void visit_core(const std::set<std::string>& listed, const CorePromise* given);
+  void walk_from_cores(const StopSignal* stop);
+  void check_core(const std::set<std::string>& listed, const CorePromise* given) const;
   void check_unreached() const;
   std::size_t visit(StateView key);
   void note_like(State& state, StateView anchor, Interval difference) const;
@@ -83,7 +83,6 @@ class Survey {
   std::shared_ptr<Oracle> oracle_;
   const Proof& proof_;
   std::optional<Selector> policy_;
-  std::shared_ptr<const CorePromise> cost_floor_;
   std::shared_ptr<const CorePromise> lyapunov_;
   std::deque<State> states_;
   std::unordered_map<StateKey, std::size_t> by_key_;

@@ -18,12 +18,12 @@ namespace {
 struct Drift {
   double mean = 0;
   double fall = 1;  ///< max(1, |g|)
-  double size = 0;  ///< Of the terms in the mean.
+  double size = 0;  ///< Of the terms in the mean that do not cancel exactly.
 
   double miss() const { return mean + fall; }
   /// V may come from a linear solve, which loses more digits than a formula does.
   bool keeps_promise() const {
-    return miss() <= std::min(0x1p-32 * (size + fall), kDriftSlack / 2 * fall);
+    return miss() <= 0x1p-48 * size + std::min(0x1p-32 * (size + fall), kDriftSlack / 2 * fall);
   }
 };
 
@@ -83,7 +83,7 @@ void Cores::check_drift(const Region& region, Graph::Index member) const {
     Drift drift{.fall = std::max(1.0, std::abs(region.rows()[row].cost))};
     region.arcs().for_each(region.rows()[row], [&](StateId next, double weight) {
       drift.mean += weight * (values_[next] - own);
-      drift.size += weight * std::max(values_[next], own);
+      drift.size += values_[next] != own ? weight * std::max(values_[next], own) : 0;
     });
     return drift;
   };

@@ -32,7 +32,9 @@ void Expansion::begin(const Prices& prices, double gap, double allowed) {
 
   const auto size = static_cast<double>(region_.size());
   const auto visited = static_cast<double>(prices.visited);
-  const double needed = std::max(states_needed(gap, allowed), tuning_.least_share * visited);
+  // Such flow falls faster than the trend says, and a short round aims better.
+  const double part = prices.recurs && !prices.is_dear ? 0.5 : 1;
+  const double needed = std::max(part * states_needed(gap, allowed), tuning_.least_share * visited);
   const auto at_most = [&](double states) {
     return 1 + static_cast<std::size_t>(std::min(needed, states));
   };
@@ -46,8 +48,8 @@ void Expansion::begin(const Prices& prices, double gap, double allowed) {
   is_dear_ = prices.is_dear;
   least_ = at_most(
       std::min(static_cast<double>(prices.work) / tuning_.work_a_state, tuning_.dear_share * size));
-  most_ = std::max(least_,
-                   at_most(is_dear_ ? tuning_.dear_share * size : tuning_.cheap_share * visited));
+  most_ = std::max(
+      least_, at_most(is_dear_ ? tuning_.dear_share * size : part * tuning_.cheap_share * visited));
   by_scores_ = most_ - static_cast<std::size_t>(evasion_ * static_cast<double>(most_));
   most_ = std::max(most_, at_most(evasion_ * tuning_.dear_share * size));
   if (by_scores_ < most_) nearest_.restart();
@@ -107,16 +109,15 @@ void Expansion::offer(StateId state, double score) {
 
 /// A cheap round looks only a little ahead, along the control that seems best. A dear one goes so
 /// far that this would mislead, and all controls count alike, as they do without backups.
-/// Where flow recurs under one control, a state is left onward as often as the way back allows, as
+/// Where flow recurs, a state is left onward as often as the way back allows, as
 /// in a chain of births and deaths.
 void Expansion::pass_on(const std::optional<Bellman>& bellman, StateId added) {
   const Region::Member& member = region_.member_at(added);
   const bool takes_best = bellman && !is_dear_;
-  const bool recurs = recurs_ && member.first_row + 1 == member.end_row;
   const Region::Index first = takes_best ? bellman->best_row(member, kLower) : member.first_row;
   const Region::Index end = takes_best ? first + 1 : member.end_row;
   const double share =
-      -scores_[added] * ((is_dear_ || recurs ? 1.0 : tuning_.look_ahead) / (end - first));
+      -scores_[added] * ((is_dear_ || recurs_ ? 1.0 : tuning_.look_ahead) / (end - first));
   const Graph::Arcs arcs = region_.arcs();
   for (Region::Index r = first; r < end; ++r) {
     double stays = 0;
@@ -124,10 +125,10 @@ void Expansion::pass_on(const std::optional<Bellman>& bellman, StateId added) {
     double onward = 0;
     arcs.for_each(region_.rows()[r], [&](StateId next, double weight) {
       (next == added ? stays : moves) += weight;
-      if (recurs && region_.on_frontier(next)) onward += weight;
+      if (recurs_ && region_.on_frontier(next)) onward += weight;
     });
-    const double leaves = share / (recurs ? std::max(onward, moves - onward)
-                                          : std::max(moves, bellman ? 1 - stays : 0));
+    const double leaves = share / (recurs_ ? std::max(onward, moves - onward)
+                                           : std::max(moves, bellman ? 1 - stays : 0));
     arcs.for_each(region_.rows()[r], [&](StateId next, double weight) {
       if (region_.on_frontier(next)) offer(next, leaves * weight);
     });

@@ -32,7 +32,7 @@ struct Prices {
   bool may_miss_states = false;
   /// Whether the lower bound rests on links alone, so that one new state without any would undo it.
   bool keeps_links = false;
-  /// Whether flow that goes back to the members comes again, as nothing makes it fade.
+  /// Whether flow that goes back to the members comes again, as it neither fades nor is steered.
   bool recurs = false;
   /// Whether the critical controls may seek the frontier, and find another way out for each that
   /// is explored.

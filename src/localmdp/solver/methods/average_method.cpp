@@ -39,9 +39,10 @@ class AverageEngine final : public Engine {
     Prices prices;
     prices.needs_every_state = is_held(kLower);
     prices.is_dear = region_.size() >= tuning_.method.dear_states;
-    prices.recurs = true;
-    prices.may_evade =
-        region_.cores().has_any() && !std::holds_alternative<Policy>(region_.query());
+    prices.recurs = std::holds_alternative<Policy>(region_.query());
+    prices.may_evade = region_.cores().has_any() && !prices.recurs;
+    // A toll may keep all flow from the frontier, and another class may take it all.
+    prices.may_miss_states = region_.cores().has_any();
     prices.keeps_links = !bounds_.open_sides()[kLower];
     if (prices.needs_every_state && !prices.keeps_links) return prices;
     std::array<Occupation, 2> occupations;
