@@ -44,6 +44,7 @@ nav:
       - docs/guides/events.md
       - docs/guides/gap.md
       - docs/guides/hints.md
+      - docs/guides/infinite.md
       - docs/guides/learnt-policy.md
       - docs/guides/tuning.md
       - docs/guides/files-and-programs.md
@@ -54,6 +55,7 @@ nav:
       - docs/explanations/method.md
       - docs/explanations/discounted.md
       - docs/explanations/average.md
+      - docs/explanations/infinite.md
       - docs/explanations/horizon.md
       - docs/explanations/total.md
       - docs/explanations/rounding.md

@@ -74,6 +74,12 @@ def test_a_rule_and_the_optimum_close_on_the_closed_form():
     assert optimum.trusted == ["lyapunov", "cost_floor"]
 
 
+def test_a_gap_of_nothing_ends_at_the_precision_of_doubles():
+    for policy in None, stable(fast, square, CORE):
+        result = localmdp.bound(promised(), policy, gap=0)
+        assert (result.status, result.states < 1000) == ("precision-limit", True)
+
+
 def test_rewards_mirror_costs():
     def earning(n):
         return [(control, -cost, moves) for control, cost, moves in speeds(n)]

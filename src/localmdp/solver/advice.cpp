@@ -81,7 +81,7 @@ std::string on_promises(const Bounds& bounds, std::array<bool, 2> sides) {
     return fmt::format(
         "The states that the policy reaches show no sign of ending, so only {} bounds it, "
         "and {} is stuck: {}, or set max_states if they do end.",
-        region.cores().has_any() ? "cost_floor" : "the optimum", name_of(bounds, {false, true}),
+        bounds.hub_evidence(kLower) ? "cost_floor" : "the optimum", name_of(bounds, {false, true}),
         promise_for(bounds, sides));
   }
   return fmt::format(
@@ -212,6 +212,10 @@ std::string advice_on(const Bounds& bounds, Status status, std::optional<double>
   };
   const std::array stuck{is_stuck_on(kLower), is_stuck_on(kUpper)};
   const bool is_stuck = stuck[kLower] || stuck[kUpper];
+  if (status == Status::needs_promise && !is_stuck &&
+      bounds.region().cores().given(true) != nullptr && (!behind[kLower] || !open[kLower]))
+    return "The bounds have stopped moving, as far states may be too likely for so large a "
+           "Lyapunov function: give a smaller one, or set max_states to go on.";
   if (status == Status::needs_promise) return on_promises(bounds, is_stuck ? stuck : behind);
   if (is_stuck && !bounds.region().is_known_to_end()) return on_stuck_sides(bounds, stuck);
   return fmt::format(

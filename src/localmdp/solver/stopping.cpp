@@ -60,6 +60,16 @@ double width_of_rounding(const Bounds& bounds, double size, double cost_error) {
   return over_all_steps(bounds, kRoundingMargins * margin);
 }
 
+// Without a discount, the margins add up in no one way.
+bool is_within_rounding(const Bounds& bounds) {
+  constexpr double kRoundedShare = 1e-8;
+  const Pair start = bounds.at_start();
+  const bool is_like_a_cost = start[kLower] * start[kUpper] <= 0 && !bounds.is_prefix_independent();
+  return std::isfinite(width(start)) &&
+         width(start) <= kRoundedShare * std::max({-start[kLower], start[kUpper],
+                                                   is_like_a_cost ? typical_cost(bounds) : 0});
+}
+
 std::optional<Status> goal_met(const Gap& gap, const Bounds& bounds) {
   const Interval start = bounds.reported(bounds.at_start());
   if (start.lower == kInfinity || start.upper == -kInfinity) return Status::infinite;

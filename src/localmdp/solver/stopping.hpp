@@ -21,6 +21,9 @@ double typical_cost(const Bounds& bounds);
 /// How far rounding may keep discounted bounds apart, for values of this size.
 double width_of_rounding(const Bounds& bounds, double size, double cost_error);
 
+/// Whether the bounds at the start are so near that rounding may be all that keeps them apart.
+bool is_within_rounding(const Bounds& bounds);
+
 /// The status of a run whose bounds only rounding keeps apart.
 Status out_of_precision(const Gap& gap, const Bounds& bounds);
 

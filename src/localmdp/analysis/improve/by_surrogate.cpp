@@ -16,6 +16,8 @@ class BySurrogate final : public Improver {
  private:
   void search() override {
     if (run_.region(old_).size() == 0 || old_verdict() == Verdict::optimal) return;
+    // What is left of the gap would pass for a gain of keeping away from the frontier.
+    if (run_.region(old_).cores().given(true) != nullptr) narrow_while_cheap(old_);
     propose();
     if (!may_go_on() || changes_.size() >= most_changes_ || !falls_short()) return;
     const std::size_t explored = run_.states();

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "localmdp/graph/algorithms/reach.hpp"
 #include "localmdp/mdp/policies/rule.hpp"
 #include "localmdp/mdp/typed_model.hpp"
 
@@ -15,19 +16,56 @@ using Number = StateCodec<StateId>;
 /// this share.
 constexpr double kPassingGain = 1e-5;
 
+/// By row of the graph: its cost, and what the policy's Lyapunov function says of the ways back
+/// from unexplored states. Without that toll, a change could gain by running there.
+std::vector<double> costs_with_tolls(const Region& old) {
+  const Graph& graph = old.graph();
+  std::vector<double> tolls(graph.state_count());
+  if (const CorePromise* promise = old.cores().given(true)) {
+    std::vector<StateId> outside;
+    std::vector<StateView> keys;
+    for (StateId state = 0; state < tolls.size(); ++state) {
+      if (!graph.is_explored(state)) keys.push_back(graph.key(outside.emplace_back(state)));
+    }
+    const std::vector<double> values = promise->values_at(old.model(), keys);
+    for (std::size_t k = 0; k < values.size(); ++k) tolls[outside[k]] = values[k];
+  }
+  std::vector<double> costs;
+  costs.reserve(graph.rows().size());
+  for (const Graph::Row& row : graph.rows()) {
+    double& cost = costs.emplace_back(row.cost);
+    graph.arcs(false).for_each(row,
+                               [&](StateId next, double weight) { cost += weight * tolls[next]; });
+  }
+  return costs;
+}
+
+/// Whether the start leads to no state that is not a member.
+bool keeps_to_members(const Region& region) {
+  if (region.frontier_size() == 0 || region.leaves_controls_open())
+    return region.frontier_size() == 0;
+  std::vector<Region::Index> rows;
+  for (const Region::Member& member : region.members()) rows.push_back(member.first_row);
+  Reach reach;
+  reach.find_unordered(region, rows);
+  return reach.exits().empty();
+}
+
 /// The explored part of a graph, as a discounted model with rates. States are named by their
 /// numbers.
 class Surrogate final : public Model, public BuiltIn {
  public:
   /// With `shuns_outside`, an unexplored state is dearer than any other. Else arcs to it lead to
   /// the start, or where early costs count, it ends with the upper bound on J*.
-  Surrogate(const Region& old, const Bounds& optimal, bool shuns_outside, double discount)
-      : Model(problem_of(old, optimal, discount)),
+  Surrogate(const Region& old, const Bounds& optimal, std::span<const double> costs,
+            bool shuns_outside, double discount)
+      : Model(problem_of(costs, optimal, discount)),
         graph_(old.graph()),
         optimal_(optimal),
+        costs_(costs),
         shuns_outside_(shuns_outside),
         pace_(pace_of(old)),
-        dearest_(costs_of(old).upper) {
+        dearest_(range_of(costs).upper) {
     // Where never ending is not free, time is not either.
     if (const double never = cost_of_never_ending(old.model().problem()); never != 0)
       surcharge_ = std::copysign(kPassingGain * (dearest_ > 0 ? dearest_ : 1), never);
@@ -44,7 +82,8 @@ class Surrogate final : public Model, public BuiltIn {
     for (auto [row, end] = graph_.rows_of(state); row < end; ++row) {
       const Graph::Row& own = graph_.rows()[row];
       if (own.first_arc == own.end_arc) return;
-      out.add_control(own.control, std::clamp(own.cost + surcharge_, -kLargestCost, kLargestCost));
+      out.add_control(own.control,
+                      std::clamp(costs_[row] + surcharge_, -kLargestCost, kLargestCost));
       graph_.arcs(false).for_each(own, [&](StateId next, double weight) {
         const bool is_kept = shuns_outside_ || ends_outside_ || graph_.is_explored(next);
         if (next != state)
@@ -77,18 +116,19 @@ class Surrogate final : public Model, public BuiltIn {
     out.add_successor(1, Number::encode(Graph::kNoState));
   }
 
-  static Problem problem_of(const Region& old, const Bounds& optimal, double discount) {
-    return {.cost_range = optimal.is_prefix_independent() ? costs_of(old) : as_interval(kUnbounded),
-            .start = {},
-            .rates = true,
-            .discount_rate = discount};
+  static Problem problem_of(std::span<const double> costs, const Bounds& optimal, double discount) {
+    return {
+        .cost_range = optimal.is_prefix_independent() ? range_of(costs) : as_interval(kUnbounded),
+        .start = {},
+        .rates = true,
+        .discount_rate = discount};
   }
 
-  static Interval costs_of(const Region& old) {
-    Interval costs;
-    for (const Graph::Row& row : old.rows())
-      costs = {std::min(costs.lower, row.cost), std::max(costs.upper, row.cost)};
-    return {costs.lower, std::min(kLargestCost, costs.upper + costs.width())};
+  static Interval range_of(std::span<const double> costs) {
+    Interval range;
+    for (const double cost : costs)
+      range = {std::min(range.lower, cost), std::max(range.upper, cost)};
+    return {range.lower, std::min(kLargestCost, range.upper + range.width())};
   }
 
   /// The greatest rate at which a control leaves the start.
@@ -105,6 +145,7 @@ class Surrogate final : public Model, public BuiltIn {
 
   const Graph& graph_;
   const Bounds& optimal_;
+  std::span<const double> costs_;  // By row.
   bool ends_outside_ = !optimal_.is_prefix_independent();
   bool shuns_outside_;
   double pace_;
@@ -135,7 +176,8 @@ std::vector<Change> changes_by_discounting(const Region& old, const Bounds& opti
                                            const Policy& policy, Options options,
                                            std::size_t most_changes, double discount) {
   // A policy that never leaves the explored states should not be changed to one that does.
-  Surrogate model(old, optimal, old.frontier_size() == 0, discount);
+  const std::vector<double> costs = costs_with_tolls(old);
+  Surrogate model(old, optimal, costs, keeps_to_members(old), discount);
   options.gap = {.relative =
                      std::min(1e-3, options.gap.allowed_width({1, 1}) / 10) + kPassingGain / 10};
   options.engine = EngineKind::native;

@@ -11,6 +11,7 @@
 #include "localmdp/proof/undiscounted/average_bounds.hpp"
 #include "localmdp/solver/methods/ladder.hpp"
 #include "localmdp/solver/methods/methods.hpp"
+#include "localmdp/solver/stopping.hpp"
 
 namespace localmdp {
 namespace {
@@ -59,11 +60,12 @@ class AverageEngine final : public Engine {
         std::ranges::count_if(occupations[kLower].shares, [](double share) { return share > 0; }));
     double total = 0;
     for (const double score : scores) total += score;
-    // What the solves do not account for, the frontier does. Open controls keep a part of their
-    // own.
+    // What the solves do not account for, the frontier does. Open controls and rounding keep a part
+    // of their own.
     const double explained = std::max(0.0, gap() - sides_[kLower].error() - sides_[kUpper].error());
-    const double scale =
-        region_.leaves_controls_open() ? std::min(1.0, explained / total) : explained / total;
+    const double scale = region_.leaves_controls_open() || is_within_rounding(bounds_)
+                             ? std::min(1.0, explained / total)
+                             : explained / total;
     for (StateId state = 0; state < scores.size(); ++state) prices.add(state, scores[state], scale);
     prices.total_profit = is_held(kLower) || is_held(kUpper) ? 1 : 0;
     return prices;
