@@ -51,7 +51,7 @@ def two_servers() -> OpenModel:
 
 
 def plant() -> OpenModel:
-    """It makes up to 5 a step, at a set-up cost of 6. The demand is 0 to 8, and waits at 9 a unit."""
+    """It makes up to 5 a step, for a set-up of 6. The demand is 0 to 8, and waits at 9 a unit."""
 
     def step(stock: Any, made: Any, demand: Any) -> Any:
         left = stock + made - demand

@@ -345,9 +345,9 @@ def infinite(_: Setting) -> Iterator[Row]:
                 ours = job("runs.open_model", model, rule, gap)
                 yield Row(f"{title}, {rule}, to {percent(gap)}", ours)
         yield Row(f"{title}, the optimum, to 0.01 %", job("runs.open_model", model, None, 1e-4))
-    for rule in "the shorter queue", None:
-        ours = job("runs.open_model", "two_servers", rule, 1e-4, 1000)
-        yield Row(f"two servers, {rule or 'the optimum'}, to 0.01 %, with 1,000·V", ours)
+    for judged in "the shorter queue", None:
+        ours = job("runs.open_model", "two_servers", judged, 1e-4, 1000)
+        yield Row(f"two servers, {judged or 'the optimum'}, to 0.01 %, with 1,000·V", ours)
     ours = job("runs.open_model", "two_servers", None, 1e-4, 1, {"cost_floor": 12})
     yield Row("two servers, the optimum, to 0.01 %, with a floor in place of marginals", ours)
 

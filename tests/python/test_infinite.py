@@ -121,6 +121,11 @@ def test_a_stable_rule_without_its_promise_is_not_called_unstable():
         assert "unstable" not in result.advice
 
 
+def test_a_rule_under_a_heavy_load_is_not_called_unstable():
+    model = queue(lambda n: [(0, n, [(0.99, n + 1), (1, max(n - 1, 0))])], core=CORE, cost_floor=8)
+    assert "unstable" not in localmdp.bound(model, lambda n: 0, max_states=1000).advice
+
+
 def test_the_advice_names_a_floor_that_is_too_low_and_a_core_that_does_not_fit():
     assert "cost_floor" in localmdp.bound(promised(cost_floor=1), max_states=500).advice
     short = localmdp.bound(promised(), max_states=5)
@@ -137,7 +142,9 @@ def test_the_policy_of_solve_answers_everywhere_and_has_the_proven_cost():
     value = mean_when_slow_at(*slow)
     assert solution.lower <= value <= solution.upper
     assert closes_on(localmdp.bound(model, solution.policy, gap=1e-4), value)
-    assert pickle.loads(pickle.dumps(solution)).policy[10**6] == "fast"
+    for copy in pickle.loads(pickle.dumps(solution)).policy, solution.policy.copy() | {}:
+        assert copy[10**6] == "fast"
+        assert closes_on(localmdp.bound(model, copy, gap=1e-4), value)
 
 
 def test_the_control_that_lowers_v_most_is_not_taken_at_any_cost():
@@ -234,6 +241,18 @@ def test_a_core_of_plain_tuples_serves_named_states():
     assert localmdp.solve(model).policy[500, 0] == "fast"
 
 
+def test_nested_lists_on_top_keep_the_promise_and_batched_does_not_drop_it():
+    def controls(state):
+        for name, cost, moves in speeds(state[1]):
+            yield name == "fast", cost, [(rate, (0, n)) for rate, n in moves]
+
+    rule = stable(lambda state: True, lambda state: square(state[1]), [(0, n) for n in CORE])
+    result = localmdp.bound(queue(controls, (0, 0)), [[[1] * 12 + [0]], rule], gap=1e-6)
+    assert closes_on(result, mean_when_slow_at(12))
+    with pytest.raises(Error, match=r"write stable\(batched"):
+        localmdp.batched(rule)
+
+
 def test_a_drift_that_misses_by_rounding_is_no_breach():
     def walk(n):
         yield "go", min(n, 1), [(0.3, n + 1), (0.7, max(n - 1, 0))]
@@ -267,6 +286,7 @@ def test_a_drift_that_misses_by_rounding_is_no_breach():
         ({"core": []}, "the core is empty"),
         ({"core": itertools.count()}, "the core is endless, or has more than 1,000,000 states"),
         ({"core": None}, "lyapunov needs a core"),
+        ({"core": np.arange(20) < 8}, "this is a mask"),
         ({"core": 0}, "core must be a finite collection of states"),
         ({"core": lambda n: n < 8}, "core must be a finite collection of states"),
         ({"lyapunov": None, "cost_floor": None}, "a core serves only lyapunov and cost_floor"),
@@ -318,7 +338,8 @@ header = {"start": 0, "criterion": "average", "rates": True}
 print(json.dumps(header | {"core": list(range(8)), "lyapunov": True, "cost_floor": 8}), flush=True)
 for n in map(int, sys.stdin):
     print(json.dumps([
-        {"control": name, "cost": n, "next": [[0.6, n + 1], [rate, max(n - 1, 0)]], "lyapunov": 2 * n * n}
+        {"control": name, "cost": n, "next": [[0.6, n + 1], [rate, max(n - 1, 0)]],
+         "lyapunov": 2 * n * n}
         for name, rate in (("fast", 1), ("slow", 0.5))
     ]), flush=True)
 """

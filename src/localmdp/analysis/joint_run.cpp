@@ -101,7 +101,9 @@ std::optional<Status> JointRun::refine(std::size_t index) {
     if (on_progress) on_progress({progress.bounds, states(), seconds(), value.subject});
   };
   log_line(options_, "a turn for the value {}", quote(value.subject));
-  value.solver.pause_at = may_be_stuck(index) ? 2 * region(index).size() + 1 : SIZE_MAX;
+  // A floor may hold a side as firmly as the lack of a promise does.
+  const bool may_stall = may_be_stuck(index) || region(index).cores().has_any();
+  value.solver.pause_at = may_stall ? 2 * region(index).size() + 1 : SIZE_MAX;
   const Result result = value.solver.run(turn);
   value.solver.pause_at = SIZE_MAX;
   if (value.solver.is_paused() ||

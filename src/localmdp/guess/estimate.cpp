@@ -32,6 +32,13 @@ std::optional<double> settled_value(std::size_t members,
   return left < allowed ? std::optional(value) : std::nullopt;
 }
 
+bool keeps_rising(std::size_t members, const std::function<double(std::size_t)>& value_of) {
+  if (members < 8) return false;
+  const double quarter = value_of(members / 4);
+  const double half = value_of(members / 2);
+  return value_of(members) - half > std::max(half - quarter, kSettledEstimate * std::abs(half));
+}
+
 std::optional<double> kept_within(Interval bounds, double estimate) {
   const double kept = std::clamp(estimate, bounds.lower, bounds.upper);
   return std::isfinite(estimate) &&

@@ -17,6 +17,9 @@ std::optional<double> settled_value(std::size_t members,
                                     const std::function<double(std::size_t)>& value_of,
                                     double spread = HUGE_VAL);
 
+/// Whether the last doubling has added much to that value, and no less than the one before.
+bool keeps_rising(std::size_t members, const std::function<double(std::size_t)>& value_of);
+
 /// Moves an estimate into its bounds. One that lies far outside them has not settled after all.
 std::optional<double> kept_within(Interval bounds, double estimate);
 

@@ -280,6 +280,7 @@ Policy load_policy(Model& model, const std::string& name_or_path, const Warn& wa
     if (name_or_path == "anything") return any_policy();
     if (name_or_path == "lyapunov") return lyapunov_policy(model);
     names.emplace_back("anything");
+    if (model.problem().lyapunov) names.emplace_back("lyapunov");
     throw Error(quote(name_or_path) + " is neither a file nor a built-in policy" +
                 suggest(name_or_path, names));
   }

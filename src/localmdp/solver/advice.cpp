@@ -49,7 +49,7 @@ std::string promise_for_average(const Bounds& bounds, std::array<bool, 2> sides)
   if (!region.from_above().contains({Promise::Kind::like}))
     return fmt::format("{}, or cap the model's queues with a buffer",
                        std::holds_alternative<Policy>(region.query())
-                           ? "give the whole policy a Lyapunov function, by stable"
+                           ? "give the whole policy a Lyapunov function, by stable in Python or C++"
                            : "give the model a lyapunov and a cost_floor, with their core");
   const bool has_likes = region.graph().hints().kinds_of_likes().contains({Promise::Kind::like});
   const char* optimistic =
@@ -153,7 +153,7 @@ std::optional<StateId> in_other_class(const Bounds& bounds, int side,
 
 /// If a promise about a core is what keeps a side from closing.
 std::optional<std::string> on_core(const Bounds& bounds, int side, Status status,
-                                   bool has_estimate) {
+                                   const std::function<bool()>& diverges) {
   const Region& region = bounds.region();
   const CorePromise* given = region.cores().given(side == kUpper);
   if (given == nullptr) return std::nullopt;
@@ -167,25 +167,25 @@ std::optional<std::string> on_core(const Bounds& bounds, int side, Status status
   if (const auto state = in_other_class(bounds, side, *hub))
     return fmt::format(
         "State {} lies in a closed class with another average, and for all that is promised, far "
-        "states may "
-        "lead there. So {} is stuck: if the start does not lead to that class, take it out of the "
-        "core.",
+        "states may lead there. So {} is stuck: if the start does not lead to that class, take it "
+        "out of the core.",
         quoted_state(region.model(), region.key(*state)), name);
   if (given->lyapunov || !hub->is_at_level) return std::nullopt;
   if (!std::holds_alternative<Policy>(region.query()))
     return fmt::format(
         "The value is no better than cost_floor, which {} cannot pass: move cost_floor further "
-        "out, with a larger core.",
+        "out, with a larger core. That cannot help if no policy is stable.",
         name);
-  if (has_estimate) return std::nullopt;
+  if (!diverges()) return std::nullopt;
   return "The policy looks unstable: it does no better than cost_floor, and ever worse as more "
-         "states "
-         "are explored. If it is stable, give it a Lyapunov function, by stable.";
+         "states are explored. If it is stable, give it a Lyapunov function, by stable in Python "
+         "or C++.";
 }
 
-std::string advice_on(const Bounds& bounds, Status status, std::optional<double> estimate) {
+std::string advice_on(const Bounds& bounds, Status status, std::optional<double> estimate,
+                      const std::function<bool()>& diverges) {
   for (const int side : {kLower, kUpper}) {
-    if (auto advice = on_core(bounds, side, status, estimate.has_value())) return *advice;
+    if (auto advice = on_core(bounds, side, status, diverges)) return *advice;
   }
   if (status == Status::precision_limit && objective(bounds).is_total() &&
       std::isinf(width(bounds.at_start())))
@@ -214,8 +214,9 @@ std::string advice_on(const Bounds& bounds, Status status, std::optional<double>
   const bool is_stuck = stuck[kLower] || stuck[kUpper];
   if (status == Status::needs_promise && !is_stuck &&
       bounds.region().cores().given(true) != nullptr && (!behind[kLower] || !open[kLower]))
-    return "The bounds have stopped moving, as far states may be too likely for so large a "
-           "Lyapunov function: give a smaller one, or set max_states to go on.";
+    return "The bounds have stopped moving. If the core has states that the start does not lead "
+           "to, take them out. Otherwise give a smaller Lyapunov function, or set max_states to go "
+           "on.";
   if (status == Status::needs_promise) return on_promises(bounds, is_stuck ? stuck : behind);
   if (is_stuck && !bounds.region().is_known_to_end()) return on_stuck_sides(bounds, stuck);
   return fmt::format(
@@ -226,7 +227,8 @@ std::string advice_on(const Bounds& bounds, Status status, std::optional<double>
 
 }  // namespace
 
-Outlook outlook_for(const Bounds& bounds, Status status, std::optional<double> guess) {
+Outlook outlook_for(const Bounds& bounds, Status status, std::optional<double> guess,
+                    const std::function<bool()>& diverges) {
   if (is_complete(status)) return {};
   const Interval costs = bounds.reported_costs(bounds.at_start());
   if (guess) guess = kept_within(costs, *guess);
@@ -236,7 +238,7 @@ Outlook outlook_for(const Bounds& bounds, Status status, std::optional<double> g
   if (status == Status::policy_incomplete) guess.reset();
   return {guess ? std::optional(0 + as_cost(*guess, bounds.region().model().problem().sense))
                 : std::nullopt,
-          advice_on(bounds, status, guess)};
+          advice_on(bounds, status, guess, diverges)};
 }
 
 }  // namespace localmdp

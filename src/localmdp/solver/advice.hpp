@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string>
 
@@ -20,7 +21,8 @@ struct Outlook {
   }
 };
 
-/// `guess` is a cost.
-Outlook outlook_for(const Bounds& bounds, Status status, std::optional<double> guess);
+/// `guess` is a cost, and `diverges` is as Method::diverges.
+Outlook outlook_for(const Bounds& bounds, Status status, std::optional<double> guess,
+                    const std::function<bool()>& diverges);
 
 }  // namespace localmdp

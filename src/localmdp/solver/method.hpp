@@ -51,6 +51,8 @@ class Method {
   virtual std::optional<double> estimate(const Trend& trend) const {
     return trend.lower ? trend.lower : trend.upper;
   }
+  /// Whether the value of ever more of the first members seems to grow without a limit.
+  virtual bool diverges(std::size_t /*members*/) const { return false; }
 
   // For tables: tabulate.cpp. `affordable` is as Trend::members.
 

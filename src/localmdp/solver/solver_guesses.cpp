@@ -13,7 +13,9 @@ std::size_t Solver::members_for_guess(Status status) const {
 }
 
 Outlook Solver::outlook(Status status) const {
-  return is_complete(status) ? Outlook() : outlook_for(proven(), status, settled_guess(status));
+  if (is_complete(status)) return {};
+  return outlook_for(proven(), status, settled_guess(status),
+                     [&] { return method_->diverges(members_for_guess(status)); });
 }
 
 /// Prices follow the lower bound, so that is the nearer one, unless it is only that of J*.

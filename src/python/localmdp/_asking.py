@@ -9,6 +9,7 @@ import numpy as np
 from . import _containers, _core
 from ._containers import UNCOVERED, Array, FormError
 from ._core import Error
+from ._cores import Stable
 from ._model import Model
 from ._names import Names
 from ._notation import written
@@ -112,6 +113,8 @@ def batched(function: Callable[[Any], Any]) -> Batched:
     Each state's answer is kept, and never asked for again. So once the function has changed, as by
     more training, call `batched` anew.
     """
+    if isinstance(function, Stable):
+        raise FormError("batched would drop the promise of stable; write stable(batched(f), ...)")
     if not callable(function):
         raise FormError(f"batched takes a function of many states, not {function!r:.100}")
     return Batched(function._function if isinstance(function, Batched) else function)

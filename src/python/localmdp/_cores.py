@@ -41,15 +41,23 @@ class Stable:
         self._policy, self._lyapunov, self._core = policy, lyapunov, outside.core
 
     def __call__(self, state: Any) -> Any:
-        """Calls the policy itself, if that is a function."""
+        """Calls the policy itself."""
+        if not callable(self._policy):
+            raise FormError(
+                f"this stable policy is a {type(self._policy).__name__}, not a function"
+            )
         return self._policy(state)
+
+    def __repr__(self) -> str:
+        return f"stable({self._policy!r:.100}, with a core of {len(self._core):,} states)"
 
 
 def stable(policy: Any, lyapunov: Callable[[Any], Any], core: Iterable[Any]) -> Stable:
     """Promises that a policy comes back from far states, which bounds its average from both sides.
 
     `lyapunov` is a function V of the state that is never negative. At every state outside `core`,
-    the policy must lower V by max(1, abs(cost)) in the mean. For an `EventModel`, V may take arrays.
+    the policy must lower V by max(1, abs(cost)) in the mean. For an `EventModel`, V may take
+    arrays.
 
     A chain keeps the promise if only tables of listed states come before this policy.
     """

@@ -52,7 +52,8 @@ class EventModel(Model):
             cost of ``step`` at each event.
 
     The other keywords are those of `Model`. ``cost_range`` and ``cost_growth`` speak of a control's
-    expected cost, ``terminal_cost`` and ``lyapunov`` get arrays too, and ``hints`` gets one state at a time.
+    expected cost, ``terminal_cost`` and ``lyapunov`` get arrays too, and ``hints`` gets one state
+    at a time.
     """
 
     def __init__(

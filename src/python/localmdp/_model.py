@@ -1,6 +1,7 @@
 """A model, and how a function becomes one."""
 
 import threading
+import uuid
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple, Self
@@ -101,6 +102,7 @@ class Model:
         self._core.write_with(self._writer)
         self._lock = threading.RLock()
         self._after_use: list[Callable[[], None]] = []
+        vars(self).setdefault("_identity", uuid.uuid4())  # Its copies share it.
 
     def _end_with(self, terminal_cost: Any, value_range: Ends | None = None) -> Self:
         """Adds what the parts of a loaded model do not hold."""

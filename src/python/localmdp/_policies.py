@@ -2,7 +2,7 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -52,7 +52,7 @@ def _link(model: Model, policy: Policy, is_of_step: bool) -> _core.Policy:
         core = keys_of(policy._core, model._names, model._first_start())
         values = model._lyapunov_values(policy._lyapunov)
         return _core.stable(model._core, compiled(model, policy._policy, is_of_step), values, core)
-    if isinstance(policy, EndlessTable) and policy._model is model:
+    if isinstance(policy, EndlessTable) and policy._model._identity == model._identity:
         return compiled(model, [Table(policy), "lyapunov"]).named(policy.name)
     if isinstance(policy, Batched):
         return policy._compiled(model)
@@ -209,12 +209,20 @@ def _from_array(model: Model, table: Any) -> _core.Policy:
         start = model._first_start()
         if not isinstance(start, tuple):
             return listed_keys(range(len(table)), names, start)
-        is_regular = isinstance(table, np.ndarray) and table.ndim >= len(start)
-        return (
-            listed_keys(np.ndindex(table.shape[: len(start)]), names, start) if is_regular else None
-        )
+        return listed_keys(_places_in(table, len(start)), names, start)
 
     return _from_function(model, "the array", lookup).listing(covered)
+
+
+def _places_in(table: Any, depth: int) -> Iterator[tuple[int, ...]]:
+    """The indices of an array, or of nested lists of any lengths."""
+    if depth == 0:
+        yield ()
+    elif isinstance(table, list | tuple) or np.ndim(table) > 0:
+        for k, part in enumerate(table):
+            yield from ((k, *rest) for rest in _places_in(part, depth - 1))
+    else:
+        raise Error("the table has fewer axes than a state has coordinates")
 
 
 def _as_whole_array(names: Indices, table: Any) -> _containers.Array | None:

@@ -109,13 +109,12 @@ class EndlessTable(Table):
     def __init__(self, rows: Iterable[tuple[Any, Any]], model: Model) -> None:
         super().__init__(rows)
         self._model = model
+        self._tail = _core.lyapunov_policy(model._core)
 
     def __missing__(self, state: Any) -> Any:
         model = self._model
         with model._in_use():
-            name = _core.lyapunov_policy(model._core).choose(
-                key_of(state, model._names, model._first_start())
-            )
+            name = self._tail.choose(key_of(state, model._names, model._first_start()))
         if name is None:
             raise KeyError(state)
         return model._names.control(name)
@@ -126,11 +125,16 @@ class EndlessTable(Table):
         except KeyError:
             return default
 
-    def __copy__(self) -> "EndlessTable":
+    def copy(self) -> "EndlessTable":
         return EndlessTable(self.items(), self._model)
 
+    __copy__ = copy
+
     def __deepcopy__(self, memo: dict[int, Any]) -> "EndlessTable":
-        return self.__copy__()
+        return self.copy()
+
+    def __or__(self, other: Any) -> Any:
+        return EndlessTable((dict(self) | other).items(), self._model)
 
     def __reduce__(self) -> tuple[Any, ...]:
         rows, model = list(self.items()), _pickled(self._model)

@@ -6,6 +6,7 @@
 
 #include "localmdp/analysis/judge.hpp"
 #include "localmdp/mdp/sign.hpp"
+#include "localmdp/support/intersection.hpp"
 
 namespace localmdp {
 namespace {
@@ -110,7 +111,7 @@ Improvement Improver::conclude() {
   Improvement result{.changes = changes_,
                      .policy = before.value,
                      .improved = after.value,
-                     .optimal = before.optimal,
+                     .optimal = intersection(before.optimal, after.optimal),
                      .excess = before.excess,
                      .excess_left = after.excess,
                      .changed = changed_policy(),

@@ -14,8 +14,7 @@ namespace {
 constexpr std::string_view kHowToWorkItOut =
     "Let G(i) be the largest absolute cost among a state's controls, and find plus and times with "
     "G(j) <= times * G(i) + plus for every successor j of i. For linear costs, plus is the most "
-    "that "
-    "one step can add; quadratic ones need a times a little above 1, and below 1/alpha";
+    "that one step can add; quadratic ones need a times a little above 1, and below 1/alpha";
 
 }  // namespace
 

@@ -205,12 +205,11 @@ class AverageMethod final : public MethodOn<AverageBounds> {
   std::optional<double> estimate(const Trend& trend) const override {
     const auto hub = proof().hub_evidence(kLower);
     if (trend.lower && !(hub && hub->is_at_level)) return trend.lower;
-    GainGuesser guesser(proof(), GainGuesser::Aim::estimate, tuning_.gains, tuning_.linear);
-    const auto value_of = [&](std::size_t members) {
-      guesser.guess({members, estimate_tolerance, 1, {}, Limits()});
-      return guesser.at_start();
-    };
-    return settled_value(trend.members, value_of, spread_of_costs(region(), trend.members / 4));
+    return settled_value(trend.members, value_of_cuts(),
+                         spread_of_costs(region(), trend.members / 4));
+  }
+  bool diverges(std::size_t members) const override {
+    return keeps_rising(members, value_of_cuts());
   }
 
   Changes changes() const override { return Changes::by_surrogate; }
@@ -219,6 +218,15 @@ class AverageMethod final : public MethodOn<AverageBounds> {
   }
 
  private:
+  std::function<double(std::size_t)> value_of_cuts() const {
+    return
+        [guesser = std::make_shared<GainGuesser>(proof(), GainGuesser::Aim::estimate, tuning_.gains,
+                                                 tuning_.linear)](std::size_t members) {
+          guesser->guess({members, estimate_tolerance, 1, {}, Limits()});
+          return guesser->at_start();
+        };
+  }
+
   std::unique_ptr<Engine> make_engine(EngineKind /*kind*/) override {
     return std::make_unique<AverageEngine>(proof(), tuning_);
   }

@@ -14,7 +14,7 @@ _FORMS = "a finite collection of states, such as range(10) or [(0, 0), (0, 1)]"
 
 
 def core(given: Any) -> tuple[Any, ...]:
-    """An array has a state in each row. A set is sorted, as its own order changes from run to run."""
+    """An array has a state in each row. A set is sorted, as its order changes from run to run."""
     items = known(given)
     if is_frame(items) or is_series(items):
         items = items.to_numpy()
@@ -22,6 +22,8 @@ def core(given: Any) -> tuple[Any, ...]:
         raise refuse("core", _FORMS, given)
     if isinstance(items, np.ndarray) and items.ndim == 0:
         raise refuse("core", _FORMS, given)
+    if isinstance(items, np.ndarray) and items.dtype == bool:
+        raise Error("core must list states, but this is a mask; np.argwhere gives its states")
     states = list(itertools.islice(items, MOST_CORE_STATES + 1))
     if len(states) > MOST_CORE_STATES:
         raise Error(
