@@ -7,6 +7,7 @@ import pickle
 import subprocess
 import sys
 from collections import defaultdict, namedtuple
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,7 @@ from localmdp import Error, stable
 # One server at a load of 0.6 holds 0.6 / 0.4 jobs in the mean. At the slow speed the load is 1.2.
 MEAN = 1.5
 CORE = range(8)
+COMMAND = Path(localmdp.__file__).parents[2] / "bin/localmdp"
 
 
 def speeds(n):
@@ -349,7 +351,7 @@ def test_the_command_solves_a_program_and_judges_the_table(tmp_path):
     (tmp_path / "model.py").write_text(PROGRAM)
 
     def run(*words):
-        command = ["localmdp", *words, "--model-command", f"{sys.executable} model.py", "--json"]
+        command = [COMMAND, *words, "--model-command", f"{sys.executable} model.py", "--json"]
         return json.loads(subprocess.check_output(command, cwd=tmp_path))
 
     solution = run("solve", "--out", "table.csv")
