@@ -102,7 +102,7 @@ class Model:
         self._core.write_with(self._writer)
         self._lock = threading.RLock()
         self._after_use: list[Callable[[], None]] = []
-        vars(self).setdefault("_identity", uuid.uuid4())  # Its copies share it.
+        self._identity: uuid.UUID = vars(self).get("_identity", uuid.uuid4())  # Copies share it.
 
     def _end_with(self, terminal_cost: Any, value_range: Ends | None = None) -> Self:
         """Adds what the parts of a loaded model do not hold."""
