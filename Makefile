@@ -26,15 +26,18 @@ configure_with_python = scripts/require-packages python python-headers && \
 IN_PLACE := PYTHONPATH="$(abspath $(BUILD))/python"
 
 MAKEFLAGS += --no-print-directory --no-builtin-rules
-.PHONY: all reproduce classics $(EXPERIMENTS) test lint format sanitize property fuzz bench refresh \
+.PHONY: all programs reproduce classics $(EXPERIMENTS) test lint format sanitize property fuzz bench refresh \
 	refresh-classics refresh-bench docs install python package wheel clean help FORCE
 
-all: ## Build the library and the executables into build/bin
+all: programs ## Build the library and the executables into build/bin, and install Z3
+	@scripts/require-packages prover || echo "Without Z3, no promise can be derived." >&2
+
+programs:
 	@scripts/require-packages build
 	@$(call configure,$(BUILD))
 	@cmake --build $(BUILD) -j $(JOBS) --target apps
 
-reproduce: all ## Write every table and figure, and the report, to results/
+reproduce: programs ## Write every table and figure, and the report, to results/
 	@$(MAKE) -j $(JOBS) $(OUT)/report.md
 	@echo "The report is $(OUT)/report.md"
 
@@ -44,7 +47,7 @@ classics: all ## Print proven bounds beside two published tables of long-run ave
 	@$(BIN)/classics $(OUT)/classics.md $(TABLES)
 	@echo "The tables are in $(OUT)/classics.md"
 
-$(EXPERIMENTS): all
+$(EXPERIMENTS): programs
 	@$(MAKE) -s $(OUT)/$@.json
 
 test: ## Build and run all tests, of C++ and Python

@@ -25,6 +25,7 @@ dependencies:
   - nlohmann_json
   - simdjson
   - yaml-cpp
+  - z3-solver
   - zlib
   # For the command, its plots and the tests.
   - cli11

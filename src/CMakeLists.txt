@@ -2,7 +2,7 @@ add_subdirectory(localmdp)
 
 # The part of output/ that the Python package shares.
 file(GLOB wording CONFIGURE_DEPENDS output/*answer*.cpp output/phrases.cpp output/policy_map.cpp
-     output/wording.cpp)
+     output/output_file.cpp output/wording.cpp)
 add_library(answers STATIC ${wording})
 set_target_properties(answers PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_compile_definitions(answers PUBLIC LOCALMDP_VERSION="${PROJECT_VERSION}")

@@ -42,6 +42,7 @@ struct Arguments {
   std::optional<std::string> trace;
   std::optional<std::string> plot;
   std::optional<std::string> certificate;
+  std::optional<std::string> smt;
   std::optional<std::string> out;
 };
 

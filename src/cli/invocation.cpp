@@ -88,6 +88,7 @@ Options Invocation::options(bool traced) {
     const std::string subject =
         progress.subject.empty() ? kind_of(query_) : std::string(progress.subject);
     progress_.show(traced ? subject : "step", progress);
+    if (progress.subject == kProving) return;
     if (traced && progress.starts_anew) trace.forget();
     if (traced) trace.record(subject, progress.states, progress.bounds, progress.seconds);
   };

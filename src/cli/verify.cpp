@@ -29,6 +29,7 @@ ExitCode run_verify(Invocation& run) {
   if (proof.start_chances.empty()) options.default_start = proof.claim.start;
   Model& model = run.load(options);
   const Verification result = verify(model, proof, std::get_if<Policy>(&run.load_query()));
+  if (run.arguments.smt && !result.fault) write_scripts(result, *run.arguments.smt);
   run.answer(report(model, result));
   if (!result.fault) return kDone;
   if (objective_of(proof.claim) != objective_of(model.problem()) ||

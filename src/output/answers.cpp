@@ -78,7 +78,7 @@ Report report(const Model& model, const Query& query, const Result& result) {
                                   : "The " + noun_of(model) + " of " + title;
   const std::string status = status_with_gap(result.status, result.bounds);
   const std::string sentence = fmt::format("{} {}.{}", subject, lies_in(model, result.bounds),
-                                           caveat(model, result.trusted));
+                                           caveat(model, result.trusted, result.derived));
   Report own{
       {{"lower", result.bounds.lower},
        {"upper", result.bounds.upper},
@@ -95,15 +95,16 @@ Report report(const Model& model, const Query& query, const Result& result) {
                                  : ""),
       {},
       sentence};
-  return completed(with_infinity(std::move(own), model, result.bounds, "That"), model, result,
-                   "the");
+  return completed(with_infinity(std::move(own), model, result.bounds, "That",
+                                 std::holds_alternative<Policy>(query)),
+                   model, result, "the");
 }
 
 Report report(const Model& model, const Query& query, const Comparison& result,
               std::optional<double> within) {
   std::string sentence = conclusion_of(model, query, result);
   if (within) sentence.append(" ").append(conclusion_of(result.within, *within));
-  sentence += caveat(model, result.trusted);
+  sentence += caveat(model, result.trusted, result.derived);
   const bool overflows = result.excess.lower == std::numeric_limits<double>::max();
   Json json = with_run({{"lower", overflows ? Json() : Json(result.excess.lower)},
                         {"upper", result.excess.upper},
@@ -125,8 +126,9 @@ Report report(const Model& model, const Query& query, const Comparison& result,
       {fmt::format("{:<7} {} {}", kind_of(query), measure_of(model), shown_bounds(result.value)),
        fmt::format("optimal {} {}", measure_of(model), shown_bounds(result.optimal))},
       sentence};
-  return completed_with(with_infinity(std::move(own), model, result.value, "Its"), model, result,
-                        guess);
+  return completed_with(with_infinity(std::move(own), model, result.value, "Its",
+                                      std::holds_alternative<Policy>(query)),
+                        model, result, guess);
 }
 
 Report report(const Model& model, const Decision& decision) {
@@ -144,7 +146,8 @@ Report report(const Model& model, const Decision& decision) {
                                 control.ruled_out ? ", ruled out" : ""));
   }
   const std::string status(decision.proven ? "proven" : to_string(decision.status));
-  const std::string sentence = conclusion_of(model, decision) + caveat(model, decision.trusted);
+  const std::string sentence =
+      conclusion_of(model, decision) + caveat(model, decision.trusted, decision.derived);
   Report own{with_run({{"control", decision.control},
                        {"proven", decision.proven},
                        {"most_loss", decision.most_loss},
@@ -170,7 +173,8 @@ Report report(const Model& model, const Ranking& ranking) {
                                 policy.loss.upper == 0 ? ", optimal" : excess_note(policy.excess),
                                 policy.ruled_out ? ", ruled out" : ""));
   }
-  const std::string sentence = conclusion_of(model, ranking) + caveat(model, ranking.trusted);
+  const std::string sentence =
+      conclusion_of(model, ranking) + caveat(model, ranking.trusted, ranking.derived);
   Report own{with_run({{"best", ranking.best.empty() ? Json() : Json(ranking.best)},
                        {"proven", ranking.proven},
                        {"optimal", interval_json(ranking.optimal)},
@@ -199,9 +203,9 @@ Report report(const Model& model, const Step& step) {
   }
   json["trusted"] = answer.trusted;
   json["seconds"] = answer.seconds;
-  json["sentence"] =
-      fmt::format("At state {}, the {} {} {}.{}", shown_state(model, step.state), best_of(model),
-                  noun_of(model), lies_in(model, answer.bounds), caveat(model, answer.trusted));
+  json["sentence"] = fmt::format("At state {}, the {} {} {}.{}", shown_state(model, step.state),
+                                 best_of(model), noun_of(model), lies_in(model, answer.bounds),
+                                 caveat(model, answer.trusted, answer.derived));
   text += fmt::format(", {} added, {} held", answer.added, answer.held);
   if (answer.status != Status::gap_reached) text += fmt::format(", {}", to_string(answer.status));
   if (answer.policy) text += ", best " + or_none(model, answer.best);

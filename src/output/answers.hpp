@@ -1,5 +1,6 @@
 #pragma once
 
+#include <filesystem>
 #include <string>
 
 #include <nlohmann/json.hpp>
@@ -44,5 +45,8 @@ std::string title_of(const Query& query);
 Json state_json(const Model& model, StateView state);
 /// One control's name, or a policy program's answer for a mix. Empty for an empty one.
 std::string mix_text(const Mix& mix);
+
+/// Each as a file of its own. It makes the folder if need be.
+void write_scripts(const Verification& result, const std::filesystem::path& folder);
 
 }  // namespace localmdp

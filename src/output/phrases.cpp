@@ -90,13 +90,16 @@ std::string guess_phrase(const Model& model, std::string_view of, double estimat
   return fmt::format("{} {} is about {:.5g}{}", of, noun_of(model), estimate, unit_of(model));
 }
 
-Report with_infinity(Report report, const Model& model, Interval bounds, std::string_view subject) {
+Report with_infinity(Report report, const Model& model, Interval bounds, std::string_view subject,
+                     bool is_of_rule) {
   const bool is_infinite = bounds.lower == HUGE_VAL || bounds.upper == -HUGE_VAL;
   report.json["infinite"] = !is_infinite ? Json() : bounds.lower > 0 ? "+" : "-";
   if (!is_infinite) return report;
   report.closing +=
       fmt::format("\n{} {} is proven to be infinite, as {}.", subject, noun_of(model),
-                  model.problem().must_end && bounds.lower > 0
+                  is_average(model.problem())
+                      ? std::string(is_of_rule ? "the rule" : "every policy") + " is unstable"
+                  : model.problem().must_end && bounds.lower > 0
                       ? "the goal may never be reached"
                       : fmt::format("the process may go on for ever; for the {} in the "
                                     "long run, the criterion is 'average'",
@@ -147,9 +150,12 @@ std::string condition(const Model& model, std::vector<std::string> trusted) {
   return fmt::format("if {} {} true", fmt::join(parts, " and "), is_one ? "is" : "are");
 }
 
-std::string caveat(const Model& model, const std::vector<std::string>& trusted) {
+std::string caveat(const Model& model, const std::vector<std::string>& trusted,
+                   const std::vector<std::string>& derived) {
+  const std::string proven =
+      derived.empty() ? "" : fmt::format(" Proven from the code: {}.", fmt::join(derived, ", "));
   const std::string own = condition(model, trusted);
-  return own.empty() ? "" : " This holds " + own + ".";
+  return own.empty() ? proven : proven + " This holds " + own + ".";
 }
 
 bool is_telling(Interval excess) { return excess.upper < 1000; }

@@ -30,7 +30,8 @@ std::string measure_of(const Model& model);
 std::string unit_of(const Model& model);
 
 /// Adds the key `infinite`, for these bounds, and if they prove that, a line of words on `subject`.
-Report with_infinity(Report report, const Model& model, Interval bounds, std::string_view subject);
+Report with_infinity(Report report, const Model& model, Interval bounds, std::string_view subject,
+                     bool is_of_rule = false);
 /// "gap-reached, gap 0.5 %"
 std::string status_with_gap(Status status, Interval bounds);
 
@@ -47,6 +48,7 @@ Report completed_with(Report report, const Model& model, const Answer& answer,
   report.json["criterion"] = to_string(model.problem().criterion);
   report.json["estimate"] = or_null(answer.estimate);
   report.json["advice"] = or_null(answer.advice);
+  report.json["derived"] = answer.derived;
   report.json["probed"] = answer.probed;
   report.json["warning"] = or_null(answer.warning);
   if (!guess.empty()) report.closing += "\nAs an estimate, which is not proven, " + guess + ".";
@@ -94,8 +96,9 @@ std::string heading(const Model& model, std::string_view status, const Answer& a
 /// "if the model's marginals are true", for promises that are the user's own. Else it is empty.
 std::string condition(const Model& model, std::vector<std::string> trusted);
 
-/// The sentence that then follows an answer, with a space before it. Else it is empty.
-std::string caveat(const Model& model, const std::vector<std::string>& trusted);
+/// The sentences on what an answer rests on, with a space before each. It may be empty.
+std::string caveat(const Model& model, const std::vector<std::string>& trusted,
+                   const std::vector<std::string>& derived);
 
 /// Whether it is small enough to be read as a percentage.
 bool is_telling(Interval excess);

@@ -109,16 +109,16 @@ Report report(const Model& model, const Solution& solution) {
           ? fmt::format(
                 "Its {0} and the {1} {0} {2}{3}.", noun_of(model), best_of(model), both,
                 solution.whole ? ""
-                : model.problem().lyapunov
+                : model.problem().lyapunov || solution.kept_fact
                     ? ", if the control that best keeps the lyapunov promise is taken outside it"
                     : ", whatever is done outside it")
           : fmt::format(
                 "The {}. The table's own {} is not bounded, as {}.", optimum, noun_of(model),
                 model.problem().horizon > 0 ? "there was no memory for the rows of later steps"
                                             : "that interval uses a hint about states outside it");
-  const std::string sentence = fmt::format("The table has {}, {} of them proven optimal.\n{}{}",
-                                           counted(solution.table.size(), "row"), grouped(proven),
-                                           claim, caveat(model, solution.trusted));
+  const std::string sentence = fmt::format(
+      "The table has {}, {} of them proven optimal.\n{}{}", counted(solution.table.size(), "row"),
+      grouped(proven), claim, caveat(model, solution.trusted, solution.derived));
   std::string in_one_line = sentence;
   std::ranges::replace(in_one_line, '\n', ' ');
   Report own{with_run({{"lower", solution.bounds.lower},
@@ -152,7 +152,8 @@ Report report(const Model& model, const Policy& policy, const Improvement& resul
   lines.insert(lines.begin(),
                {line_on("policy", result.policy), line_on("improved", result.improved),
                 line_on("optimal", result.optimal)});
-  const std::string sentence = sentence_on(model, policy, result) + caveat(model, result.trusted);
+  const std::string sentence =
+      sentence_on(model, policy, result) + caveat(model, result.trusted, result.derived);
   Report own{with_run({{"policy", interval_json(result.policy)},
                        {"improved", interval_json(result.improved)},
                        {"optimal", interval_json(result.optimal)},
@@ -162,7 +163,7 @@ Report report(const Model& model, const Policy& policy, const Improvement& resul
                        {"excess_left", interval_json(result.excess_left)}},
                       model, result, sentence),
              heading(model, to_string(result.status), result), lines, sentence};
-  return completed(with_infinity(std::move(own), model, result.policy, "The policy's"), model,
+  return completed(with_infinity(std::move(own), model, result.policy, "The policy's", true), model,
                    result, "the policy's");
 }
 

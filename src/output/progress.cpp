@@ -20,8 +20,11 @@ void ProgressLine::show(std::string_view task, const Progress& progress) {
   next_time_ = clock_.seconds() + 0.1;
   visible_ = true;
   const std::string line =
-      fmt::format("\r{}: {}, {}, {:.1f} s\033[K", printable(task, 20), to_string(progress.bounds),
-                  progress_text(progress.bounds, progress.states), clock_.seconds());
+      progress.subject == kProving
+          ? fmt::format("\rproving promises, {:.1f} s\033[K", clock_.seconds())
+          : fmt::format("\r{}: {}, {}, {:.1f} s\033[K", printable(task, 20),
+                        to_string(progress.bounds), progress_text(progress.bounds, progress.states),
+                        clock_.seconds());
   std::fputs(line.c_str(), stderr);
 }
 

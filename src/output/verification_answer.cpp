@@ -9,6 +9,7 @@
 #include "localmdp/mdp/notation.hpp"
 #include "localmdp/mdp/objective.hpp"
 #include "localmdp/support/suggest.hpp"
+#include "output/output_file.hpp"
 #include "output/phrases.hpp"
 #include "output/wording.hpp"
 
@@ -68,12 +69,24 @@ std::string what_is_trusted(const Verification& result, const std::string& noun)
 
 }  // namespace
 
+void write_scripts(const Verification& result, const std::filesystem::path& folder) {
+  std::error_code error;
+  std::filesystem::create_directories(folder, error);
+  if (error)
+    throw Error(
+        fmt::format("{}: cannot make the folder: {}", printable(folder.string()), error.message()));
+  OutputFiles files;
+  for (const auto& [name, text] : result.scripts) files.open(folder / (name + ".smt2")) << text;
+  files.commit();
+}
+
 Report report(const Model& model, const Verification& result, Spelling spelling) {
   if (result.fault) {
     const std::string sentence = "The certificate does not hold: " + *result.fault;
     return {{{"valid", false},
              {"fault", *result.fault},
              {"trusted", result.trusted},
+             {"derived", result.derived},
              {"sentence", sentence}},
             sentence};
   }
@@ -86,7 +99,7 @@ Report report(const Model& model, const Verification& result, Spelling spelling)
                   : objective_of(claim).is_total() ? "in total"
                                                    : "with " + to_string(objective_of(claim)),
                   subject_of(result, model, spelling), lies_in(model, claim.bounds),
-                  caveat(model, result.trusted));
+                  caveat(model, result.trusted, result.derived));
   return {{{"valid", true},
            {"lower", claim.bounds.lower},
            {"upper", claim.bounds.upper},
@@ -97,6 +110,7 @@ Report report(const Model& model, const Verification& result, Spelling spelling)
            {"subject", subject_of(result, model, spelling)},
            {"states", result.states},
            {"trusted", result.trusted},
+           {"derived", result.derived},
            {"trusted_bounds", result.trusted_bounds},
            {"trusted_merges", result.trusted_merges},
            {"trusted_likes", result.trusted_likes},

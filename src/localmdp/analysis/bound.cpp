@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "localmdp/analysis/derivation/derivation.hpp"
 #include "localmdp/analysis/tuning.hpp"
 #include "localmdp/guess/estimate.hpp"
 #include "localmdp/mdp/determinism_check.hpp"
@@ -17,12 +18,13 @@ bool take_from(Solver& optimal, const Solver& stuck, Options options, Result& re
   const Model& model = stuck.region().model();
   options.time_limit -= result.seconds;
   options.on_progress = nullptr;
+  options.on_stall = nullptr;
   const Result best = optimal.run(options);
   const Interval narrowed = no_better_than(result.bounds, best.bounds, model.problem().sense);
   result.seconds += best.seconds;
   if (narrowed.lower == result.bounds.lower && narrowed.upper == result.bounds.upper) return false;
   result.bounds = narrowed;
-  result.trusted = (stuck.proven().used() | optimal.proven().used()).trusted();
+  (stuck.proven().used() | optimal.proven().used()).add_to(result);
   return true;
 }
 
@@ -46,9 +48,11 @@ Result find_bounds(Model& model, const Query& query, const Options& options, Pro
 }  // namespace
 
 Result bound(Model& model, const Query& query, const Options& options) {
-  return with_probe(model, options, [&](Model& asked, const Options& left, Probe& probe) {
-    return find_bounds(asked, query, left, probe);
-  });
+  return with_promises(
+      model, Uses::of(query), options,
+      [&](Model& asked, const Derivation& derived, const Options& left, Probe& probe) {
+        return find_bounds(asked, derived.query(query), left, probe);
+      });
 }
 
 }  // namespace localmdp

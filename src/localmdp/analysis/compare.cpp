@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "localmdp/analysis/derivation/derivation.hpp"
 #include "localmdp/analysis/judge.hpp"
 #include "localmdp/mdp/determinism_check.hpp"
 #include "localmdp/mdp/sign.hpp"
@@ -66,17 +67,21 @@ std::string_view to_string(Verdict verdict) {
 }
 
 Comparison compare(Model& model, const Query& query, const Options& options) {
-  return with_probe(model, options, [&](Model& asked, const Options& left, Probe& probe) {
-    return find_excess(asked, query, std::nullopt, left, probe);
-  });
+  return with_promises(
+      model, Uses::of(query), options,
+      [&](Model& asked, const Derivation& derived, const Options& left, Probe& probe) {
+        return find_excess(asked, derived.query(query), std::nullopt, left, probe);
+      });
 }
 
 Comparison compare_within(Model& model, const Query& query, double share, Options options) {
   if (!(share >= 0)) throw Error("the share to be within must not be negative");
   if (!options.gap.relative && !options.gap.absolute) options.gap.relative = 0;
-  return with_probe(model, options, [&](Model& asked, const Options& left, Probe& probe) {
-    return find_excess(asked, query, share, left, probe);
-  });
+  return with_promises(
+      model, Uses::of(query), options,
+      [&](Model& asked, const Derivation& derived, const Options& left, Probe& probe) {
+        return find_excess(asked, derived.query(query), share, left, probe);
+      });
 }
 
 }  // namespace localmdp

@@ -32,6 +32,7 @@ struct Comparison {
   std::optional<double> optimal_estimate{};
   std::size_t probed = 0;  ///< As in Result, as is the warning.
   std::optional<std::string> warning{};
+  std::vector<std::string> derived{};  ///< As Result::derived.
 
   static constexpr std::tuple kUnpacked{
       &Comparison::excess,  &Comparison::loss,    &Comparison::value,

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "localmdp/analysis/derivation/derivation.hpp"
 #include "localmdp/analysis/joint_run.hpp"
 #include "localmdp/mdp/determinism_check.hpp"
 #include "localmdp/mdp/notation.hpp"
@@ -51,7 +52,7 @@ class Decider {
     }
     determinism_.confirm(run_.options().stop, run_.options().time_limit);
     run_.submit_to_probe();
-    decision.trusted = run_.trusted();
+    run_.used().add_to(decision);
     add_outlook(decision);
     decision.states = run_.states();
     return decision;
@@ -174,18 +175,20 @@ class Decider {
   std::size_t raced_ = 0;  // The controls that have a value of their own in the run.
 };
 
+Decision find_decision(Model& model, const Options& options, bool once) {
+  return with_promises(model, {.fixes_controls = !once}, options,
+                       [once](Model& asked, const Derivation& /*derived*/, const Options& left,
+                              Probe& probe) { return Decider(asked, left, once, probe).decide(); });
+}
+
 }  // namespace
 
 Decision decide(Model& model, const Options& options) {
-  return with_probe(model, options, [](Model& asked, const Options& left, Probe& probe) {
-    return Decider(asked, left, false, probe).decide();
-  });
+  return find_decision(model, options, false);
 }
 
 Decision decide_once(Model& model, const Options& options) {
-  return with_probe(model, options, [](Model& asked, const Options& left, Probe& probe) {
-    return Decider(asked, left, true, probe).decide();
-  });
+  return find_decision(model, options, true);
 }
 
 }  // namespace localmdp

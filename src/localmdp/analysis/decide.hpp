@@ -29,6 +29,7 @@ struct Decision {
   std::optional<std::string> advice{};
   std::size_t probed = 0;  ///< As in Result, as is the warning.
   std::optional<std::string> warning{};
+  std::vector<std::string> derived{};  ///< As Result::derived.
 
   static constexpr std::tuple kUnpacked{
       &Decision::control, &Decision::proven, &Decision::most_loss, &Decision::controls,

@@ -38,6 +38,7 @@ struct Improvement {
   std::optional<std::string> advice{};
   std::size_t probed = 0;  ///< As in Result, as is the warning.
   std::optional<std::string> warning{};
+  std::vector<std::string> derived{};  ///< As Result::derived.
 
   static constexpr std::tuple kUnpacked{
       &Improvement::verdict,     &Improvement::changes, &Improvement::policy,

@@ -35,7 +35,6 @@ class JointRun {
 
   /// The promises that any of its values has used.
   Promises used() const;
-  std::vector<std::string> trusted() const { return used().trusted(); }
   /// Call it before a result is handed out.
   void submit_to_probe() const { probe_.examine(proven(kOptimal), used(), states()); }
   /// Of one value, in a run that has ended so. One that has met the gap has no advice.

@@ -23,7 +23,7 @@ Comparison judge(JointRun& run, std::size_t value) {
   if (result.loss.upper == 0) result.verdict = Verdict::optimal;
   result.states = run.states();
   result.seconds = run.seconds();
-  result.trusted = run.trusted();
+  run.used().add_to(result);
   return result;
 }
 

@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "localmdp/analysis/derivation/derivation.hpp"
 #include "localmdp/analysis/tuning.hpp"
 #include "localmdp/mdp/determinism_check.hpp"
 #include "localmdp/mdp/models/oracle.hpp"
@@ -126,15 +127,18 @@ Answer OnlineKnowledge::ask(StateView state, std::size_t step) {
           std::ranges::max_element(answer.mix, {}, &ControlChance::probability)->control;
     }
   }
-  answer.trusted = used().trusted();
+  used().add_to(answer);
   optimal->outlook(result.status).add_to(answer);
   if (!answer.advice && policy) answer.advice = policy->outlook(answer.status).advice;
   return answer;
 }
 
-struct OnlineSolver::Parts {
-  Parts(Model& model, Options options, Query given)
+/// The same, beside what the probe has found.
+struct ProbedKnowledge {
+  ProbedKnowledge(Model& model, Options options, Query given)
       : query(std::move(given)), hinted(model, std::move(options), query), view(model) {}
+
+  Answer ask(StateView state, std::size_t step);
 
   Query query;
   OnlineKnowledge hinted;
@@ -145,20 +149,45 @@ struct OnlineSolver::Parts {
   std::optional<OnlineKnowledge> unhinted;  // If it has met all states.
 };
 
+struct OnlineSolver::Parts {
+  Parts(Model& model, const Options& options, Query given)
+      : stop(options.stop), query(std::move(given)), derivation(model, Uses::of(query), options) {
+    begin();
+  }
+
+  void begin() { known.emplace(derivation.model(), derivation.options(), derivation.query(query)); }
+
+  const StopSignal* stop;
+  Query query;
+  Derivation derivation;
+  std::optional<ProbedKnowledge> known;
+};
+
+// NOLINTNEXTLINE(performance-unnecessary-value-param): it has been released so.
 OnlineSolver::OnlineSolver(Model& model, Options options, std::optional<Policy> policy)
-    : parts_(std::make_unique<Parts>(model, std::move(options),
+    : parts_(std::make_unique<Parts>(model, options,
                                      policy ? Query(std::move(*policy)) : Optimal{})) {}
 
 OnlineSolver::~OnlineSolver() = default;
 
 std::optional<Status> OnlineSolver::stopped() const {
-  return Limits({.stop = parts_->hinted.options.stop}).stopped();
+  return Limits({.stop = parts_->stop}).stopped();
 }
 
 Answer OnlineSolver::ask(StateView state) { return ask(state, 0); }
 
 Answer OnlineSolver::ask(StateView state, std::size_t step) {
-  auto& [query, hinted, view, probed, warning, unhinted] = *parts_;
+  bool is_stale = parts_->derivation.move_to(state);
+  Answer answer = parts_->derivation.answer([&] {
+    if (std::exchange(is_stale, true)) parts_->begin();
+    parts_->known->hinted.options = parts_->derivation.options();
+    return parts_->known->ask(state, step);
+  });
+  parts_->derivation.add_to(answer);
+  return answer;
+}
+
+Answer ProbedKnowledge::ask(StateView state, std::size_t step) {
   Probe probe(hinted.options);
   const bool is_probed = probed.find(state).has_value();
   Answer answer = (is_probed && unhinted ? *unhinted : hinted).ask(state, step);

@@ -33,6 +33,7 @@ struct Answer {
   std::optional<std::string> advice{};
   std::size_t probed = 0;  ///< As in Result, as is the warning.
   std::optional<std::string> warning{};
+  std::vector<std::string> derived{};  ///< As Result::derived.
 
   static constexpr std::tuple kUnpacked{&Answer::control, &Answer::bounds, &Answer::policy,
                                         &Answer::added,   &Answer::held,   &Answer::status,

@@ -5,6 +5,7 @@
 #include <deque>
 #include <set>
 
+#include "localmdp/analysis/derivation/derivation.hpp"
 #include "localmdp/analysis/judge.hpp"
 #include "localmdp/analysis/tuning.hpp"
 #include "localmdp/guess/estimate.hpp"
@@ -118,8 +119,9 @@ class Tournament {
     Interval optimal = as_costs(run_.bounds(JointRun::kOptimal), sense_);
     optimal.upper = std::clamp(best_upper_, optimal.lower, optimal.upper);
     const Outlook outlook = run_.outlook(JointRun::kOptimal, status);
-    Ranking ranking{{},     best.name, true,           as_costs(optimal, sense_), run_.states(),
-                    status, 0,         run_.trusted(), outlook.estimate,          outlook.advice};
+    Ranking ranking{{},     best.name, true, as_costs(optimal, sense_), run_.states(),
+                    status, 0,         {},   outlook.estimate,          outlook.advice};
+    run_.used().add_to(ranking);
     for (const Entry* entry : order) {
       Standing& own = ranking.policies.emplace_back();
       own.name = entry->name;
@@ -163,9 +165,11 @@ Ranking rank(Model& model, const std::vector<Policy>& policies, const Options& o
     if (!names.insert(policy.name).second)
       throw Error("rank has two policies named " + quote(policy.name));
   }
-  return with_probe(model, options, [&](Model& asked, const Options& left, Probe& probe) {
-    return Tournament(asked, policies, left, probe).play();
-  });
+  return with_promises(
+      model, {policies}, options,
+      [&](Model& asked, const Derivation& derived, const Options& left, Probe& probe) {
+        return Tournament(asked, derived.policies(), left, probe).play();
+      });
 }
 
 }  // namespace localmdp

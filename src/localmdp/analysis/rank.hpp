@@ -32,6 +32,7 @@ struct Ranking {
   std::optional<std::string> advice{};
   std::size_t probed = 0;  ///< As in Result, as is the warning.
   std::optional<std::string> warning{};
+  std::vector<std::string> derived{};  ///< As Result::derived.
 };
 
 /// Judges policies with different names at the model's start, on one exploration. The gap applies

@@ -4,8 +4,10 @@
 #include <limits>
 #include <memory>
 
+#include "localmdp/analysis/derivation/derivation.hpp"
 #include "localmdp/analysis/tuning.hpp"
 #include "localmdp/mdp/determinism_check.hpp"
+#include "localmdp/prover/proven.hpp"
 #include "localmdp/solver/solver.hpp"
 
 namespace localmdp {
@@ -54,13 +56,8 @@ class TableRun {
     probe.examine(solver_.proven(), solver_.proven().used(), region.size());
     auto [table, whole, has_all_steps] = solver_.table(status, options());
     if (!has_all_steps) status = std::max(status, Status::memory_limit);
-    Solution solution{solver_.bounds(),
-                      std::move(table),
-                      whole,
-                      region.size(),
-                      status,
-                      0,
-                      solver_.proven().used().trusted()};
+    Solution solution{solver_.bounds(), std::move(table), whole, region.size(), status};
+    solver_.proven().used().add_to(solution);
     const auto [by_state, at_start] = solver_.proven().upper_needs_hint();
     solution.bounds_table = has_all_steps && !at_start;
     if (solution.bounds_table) take_out_hints(solution.table, by_state);
@@ -112,18 +109,33 @@ Solution solve_everywhere(Model& model, const Options& options, std::span<const 
   return run.conclude(run.solver().run_everywhere(run.options()).status, probe);
 }
 
+template <class Solve>
+Solution with_fact(Model& model, const Options& options, Solve solve) {
+  return with_promises(
+      model, {}, options,
+      [&](Model& asked, const Derivation& derived, const Options& left, Probe& probe) {
+        Solution solution = solve(asked, left, probe);
+        solution.kept_fact = derived.kept_fact();
+        return solution;
+      });
+}
+
 }  // namespace
 
 Solution solve(Model& model, const Options& options) {
-  return with_probe(model, options, solve_at_start);
+  return with_fact(model, options, solve_at_start);
 }
 
 Solution solve_all(Model& model, Options options, std::span<const StateKey> also_from) {
   const bool has_own_limit = options.max_states != std::numeric_limits<std::size_t>::max();
   if (!model.is_finite() && !has_own_limit) options.max_states = kMostStatesOfEndlessModel;
-  return with_probe(model, options, [&](Model& asked, const Options& left, Probe& probe) {
+  return with_fact(model, options, [&](Model& asked, const Options& left, Probe& probe) {
     return solve_everywhere(asked, left, also_from, probe);
   });
+}
+
+Policy lyapunov_policy(Model& model, const Solution& solution) {
+  return solution.kept_fact ? keeping_policy(model, *solution.kept_fact) : lyapunov_policy(model);
 }
 
 Policy table_policy(const std::vector<TableRow>& table) {

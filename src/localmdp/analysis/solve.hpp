@@ -12,8 +12,8 @@ namespace localmdp {
 
 struct Solution {
   /// Encloses both J* and the value of following the table, whatever is done outside it. So do the
-  /// bounds of each row, from its state on. If the model has a Lyapunov function, `lyapunov_policy`
-  /// must follow the table.
+  /// bounds of each row, from its state on. If a Lyapunov function was given or derived,
+  /// `lyapunov_policy` must follow the table.
   Interval bounds;
   /// The most visited first, and under a horizon step by step. States without controls have no row.
   std::vector<TableRow> table;
@@ -29,6 +29,9 @@ struct Solution {
   bool bounds_table = true;
   std::size_t probed = 0;  ///< As in Result, as is the warning.
   std::optional<std::string> warning{};
+  std::vector<std::string> derived{};  ///< As Result::derived.
+  /// Internal: the Lyapunov function that was derived for the bounds, as text.
+  std::optional<std::string> kept_fact{};
 
   static constexpr std::tuple kUnpacked{&Solution::bounds, &Solution::table,  &Solution::whole,
                                         &Solution::states, &Solution::status, &Solution::seconds};
@@ -45,5 +48,9 @@ inline constexpr std::size_t kMostStatesOfEndlessModel = 1'000'000;
 
 /// Covers the states of the table. In a `chain`, `any_policy` or a rule of thumb may follow it.
 Policy table_policy(const std::vector<TableRow>& table);
+
+/// What must follow the solution's table. Throws Error if it has used no Lyapunov function. The
+/// model must outlive it.
+Policy lyapunov_policy(Model& model, const Solution& solution);
 
 }  // namespace localmdp

@@ -2,6 +2,7 @@
 
 #include <sstream>
 
+#include "localmdp/analysis/derivation/derivation.hpp"
 #include "localmdp/analysis/tuning.hpp"
 #include "localmdp/certificate/certifying_solver.hpp"
 #include "localmdp/mdp/determinism_check.hpp"
@@ -9,8 +10,9 @@
 namespace localmdp {
 namespace {
 
-Result find_certificate(Model& model, const Query& query, Options options, Probe& probe,
-                        std::ostream& certificate, std::size_t copies_in_memory) {
+Result find_certificate(Model& model, const Query& query, const std::optional<std::string>& facts,
+                        Options options, Probe& probe, std::ostream& certificate,
+                        std::size_t copies_in_memory) {
   DeterminismCheck determinism(model, query);
   for (bool is_cut = false;; is_cut = true) {
     CertifyingSolver certifying(determinism.model(), determinism.query(),
@@ -33,7 +35,7 @@ Result find_certificate(Model& model, const Query& query, Options options, Probe
     solver.outlook(result.status).add_to(result);
     determinism.confirm(options.stop, options.time_limit);
     probe.examine(solver.proven(), solver.proven().used(), result.states);
-    if (!probe.asks_again()) certifying.write(certificate);
+    if (!probe.asks_again()) certifying.write(certificate, facts);
     return result;
   }
 }
@@ -42,9 +44,12 @@ Result find_certificate(Model& model, const Query& query, Options options, Probe
 
 Result certify_within(Model& model, const Query& query, const Options& options,
                       std::ostream& certificate, std::size_t copies_in_memory) {
-  Result result = with_probe(model, options, [&](Model& asked, const Options& left, Probe& probe) {
-    return find_certificate(asked, query, left, probe, certificate, copies_in_memory);
-  });
+  Result result = with_promises(
+      model, Uses::of(query), options,
+      [&](Model& asked, const Derivation& derived, const Options& left, Probe& probe) {
+        return find_certificate(asked, derived.query(query), derived.facts(), left, probe,
+                                certificate, copies_in_memory);
+      });
   if (!certificate.flush()) throw Error("the certificate could not be written in full");
   return result;
 }

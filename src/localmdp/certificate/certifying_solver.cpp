@@ -118,7 +118,7 @@ class ListWriter {
 
 }  // namespace
 
-void CertifyingSolver::write(std::ostream& out) const {
+void CertifyingSolver::write(std::ostream& out, const std::optional<std::string>& facts) const {
   const Problem& problem = solver_.region().model().problem();
   const Region& region = solver_.region();
   out << fmt::format(
@@ -138,6 +138,7 @@ void CertifyingSolver::write(std::ostream& out) const {
       starts.add(fmt::format(R"("state": {}, "probability": {})", name(state), probability));
     out << "],\n";
   }
+  if (facts) out << "\"facts\": " << *facts << ",\n";
   write_hubs(out);
   write_trusted(out);
   write_states(out);

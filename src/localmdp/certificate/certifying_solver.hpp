@@ -14,7 +14,8 @@ class CertifyingSolver {
       : solver_(model, query, tuning) {}
 
   Solver& solver() { return solver_; }
-  void write(std::ostream& out) const;
+  /// `facts` are as Derivation::facts.
+  void write(std::ostream& out, const std::optional<std::string>& facts = std::nullopt) const;
 
   /// About what that would take now. The bytes are those of the text.
   Reserve cost_of_writing();

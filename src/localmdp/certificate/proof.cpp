@@ -38,6 +38,20 @@ class Object {
     };
     return {end("lower", -kInfinity), end("upper", kInfinity)};
   }
+  /// The text of an object, which may nest only so deep that writing it is safe.
+  std::string dumped(const char* key) const {
+    constexpr std::size_t kDeepest = 500;
+    const json& object = get(key, &json::is_object, "an object");
+    for (std::vector<std::pair<const json*, std::size_t>> left{{&object, 0}}; !left.empty();) {
+      const auto [own, depth] = left.back();
+      left.pop_back();
+      if (depth > kDeepest) fail(key, "it nests too deep");
+      if (!own->is_structured()) continue;
+      for (const json& item : *own) left.emplace_back(&item, depth + 1);
+    }
+    return object.dump();
+  }
+
   bool has(const char* key) const { return value_.contains(key); }
 
   /// The position of the value among `choices`.
@@ -227,6 +241,11 @@ Proof read_proof(std::string_view text) {
   }
   if (proof.claim.horizon > 0) read_steps(top, proof);
   if (proof.version >= 4) read_cores(top, trusted, proof);
+  if (proof.version >= 4 && top.has("facts")) {
+    const Object facts = top.object("facts");
+    proof.model_facts = facts.dumped("model");
+    if (facts.has("policy")) proof.policy_facts = facts.dumped("policy");
+  }
   if (trusted.has("value_range")) proof.value_range = trusted.object("value_range").open_interval();
   if (trusted.has("cost_growth")) {
     const Object growth = trusted.object("cost_growth");

@@ -85,6 +85,9 @@ struct Proof {
   std::optional<Lyapunov> lyapunov;
   std::optional<Hub> lower_hub;
   std::optional<Hub> upper_hub;
+  /// What is to be proven from the formulas of the model and of the policy, as JSON.
+  std::optional<std::string> model_facts;
+  std::optional<std::string> policy_facts;
   std::vector<Step> steps;  ///< The last one first.
   std::vector<Mix> mixes;
 };

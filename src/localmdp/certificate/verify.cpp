@@ -4,9 +4,14 @@
 #include <algorithm>
 #include <cmath>
 
+#include "localmdp/certificate/check_facts.hpp"
 #include "localmdp/certificate/review.hpp"
+#include "localmdp/formula/term.hpp"
 #include "localmdp/mdp/determinism_check.hpp"
+#include "localmdp/mdp/policies/selector.hpp"
+#include "localmdp/mdp/promises/core.hpp"
 #include "localmdp/mdp/promises/ranges.hpp"
+#include "localmdp/mdp/sign.hpp"
 #include "localmdp/support/infinity.hpp"
 #include "localmdp/support/suggest.hpp"
 
@@ -150,6 +155,64 @@ Promises check(Model& model, const Proof& proof, const Policy* policy, const Sto
   return review.used_likes();
 }
 
+/// `used` has the ranges and the like hints. `lyapunov` is the promise that is given, if any is.
+void list_promises(const Proof& proof, const Model& model, const CorePromise* lyapunov,
+                   Promises used, Verification& result) {
+  const auto is_trusted = [](const CorePromise* given) {
+    return given == nullptr || given->promise.standing == Promise::Standing::trusted;
+  };
+  if (result.trusted_bounds > 0) used.add({Promise::Kind::bounds});
+  if (result.trusted_merges > 0) used.add({Promise::Kind::merge});
+  result.trusted_lyapunov.reset();
+  result.trusted_floor.reset();
+  if (proof.lyapunov) {
+    used.add(lyapunov != nullptr ? lyapunov->promise : Promise{Promise::Kind::lyapunov});
+    if (is_trusted(lyapunov))
+      result.trusted_lyapunov = {proof.lyapunov->core.size(), proof.lyapunov->values.size()};
+  }
+  if (const CorePromise* floor = model.problem().cost_floor.get(); proof.cost_floor) {
+    used.add(floor != nullptr ? floor->promise : Promise{Promise::Kind::cost_floor});
+    if (is_trusted(floor))
+      result.trusted_floor = {proof.cost_floor->core.size(), proof.cost_floor->floor};
+  }
+  used.standing_as(traits_of(model).derived)
+      .those([&](Promise promise) {
+        return promise.kind != Promise::Kind::cost_growth || proof.cost_growth;
+      })
+      .add_to(result);
+  if (std::ranges::count(result.derived, "cost_growth") > 0) result.trusted_growth.reset();
+  if (!used.contains({Promise::Kind::like}) && std::ranges::count(result.derived, "marginals") > 0)
+    result.trusted_likes = 0;
+}
+
+void check_subjects(Model& model, const std::optional<Policy>& policy, const Proof& proof,
+                    const StopSignal* stop, Verification& result) {
+  const Query query = policy ? Query(*policy) : Optimal{};
+  const Selector selector(model, query);
+  if (const auto instability = selector.instability()) {
+    check_question(model, proof);
+    require(as_costs(proof.claim.bounds, proof.claim.sense).upper == kInfinity,
+            "it claims a finite value for one that is infinite");
+    result.trusted_lyapunov.reset();
+    result.trusted_floor.reset();
+    result.trusted_likes = result.trusted_bounds = result.trusted_merges = result.states = 0;
+    return Promises{*instability}.add_to(result);
+  }
+  DeterminismCheck determinism(model, query);
+  Promises used = promises_of(model).ranges();
+  try {
+    used =
+        used | check(determinism.model(), proof, std::get_if<Policy>(&determinism.query()), stop);
+  } catch (const Refusal&) {
+    determinism.confirm(stop);  // A model that draws at random is the likelier cause.
+    throw;
+  }
+  determinism.confirm(stop);
+  const bool lacks_policy = proof.claim.kind == Claim::Kind::policy && !policy;
+  list_promises(proof, model, lacks_policy ? nullptr : selector.core_promise(true).get(), used,
+                result);
+}
+
 }  // namespace
 
 Verification verify(Model& model, const Proof& proof, const Policy* policy,
@@ -157,8 +220,9 @@ Verification verify(Model& model, const Proof& proof, const Policy* policy,
   const std::vector<Policy> built_in = model.policies();
   const bool of_policy = proof.claim.kind == Claim::Kind::policy;
   for (const Policy& known : built_in) {
-    // A built-in policy promises no Lyapunov function.
-    if (of_policy && policy == nullptr && known.name == proof.claim.name && !proof.lyapunov)
+    // A built-in policy promises no Lyapunov function, but one may be derived for it.
+    if (of_policy && policy == nullptr && known.name == proof.claim.name &&
+        (!proof.lyapunov || proof.policy_facts))
       policy = &known;
   }
   Verification result{proof.claim,
@@ -171,29 +235,21 @@ Verification verify(Model& model, const Proof& proof, const Policy* policy,
                       proof.cost_range,
                       proof.cost_growth};
   result.trusted_values = proof.value_range;
-  Promises used;
+  Promises used = promises_of(model).ranges();
   if (result.trusted_likes > 0) used.add({Promise::Kind::like});
-  DeterminismCheck determinism(model, policy != nullptr ? Query(*policy) : Optimal{});
+  list_promises(proof, model, nullptr, used, result);
   try {
     require(of_policy || policy == nullptr, "it is not about a policy");
     if (policy != nullptr) result.claim.name = policy->name;
-    used = check(determinism.model(), proof, std::get_if<Policy>(&determinism.query()), stop);
+    Subjects subjects(model, proof, policy, stop);
+    result.scripts = std::move(subjects.scripts);
+    check_subjects(*subjects.model, subjects.policy, proof, stop, result);
   } catch (const Refusal& refusal) {
     result.fault = refusal.reason;
+  } catch (const NoProof& failure) {
+    if (failure.is_of_z3) throw Error("the facts cannot be checked: " + failure.reason);
+    result.fault = failure.reason;
   }
-  if (result.trusted_bounds > 0) used.add({Promise::Kind::bounds});
-  if (result.trusted_merges > 0) used.add({Promise::Kind::merge});
-  if (proof.lyapunov) {
-    used.add({Promise::Kind::lyapunov});
-    result.trusted_lyapunov = {proof.lyapunov->core.size(), proof.lyapunov->values.size()};
-  }
-  if (proof.cost_floor) {
-    used.add({Promise::Kind::cost_floor});
-    result.trusted_floor = {proof.cost_floor->core.size(), proof.cost_floor->floor};
-  }
-  result.trusted = (promises_of(model).ranges() | used).trusted();
-  if (!proof.cost_growth) std::erase(result.trusted, "cost_growth");
-  determinism.confirm(stop);
   return result;
 }
 

@@ -64,6 +64,13 @@ struct Verification {
   };
   std::optional<Lyapunov> trusted_lyapunov{};
   std::optional<Floor> trusted_floor{};
+  std::vector<std::string> derived{};  ///< As Result::derived. They have been proven again.
+  /// What Z3 has refuted for that, in SMT-LIB, each under a name that suits a file.
+  struct Script {
+    std::string name;
+    std::string text;
+  };
+  std::vector<Script> scripts{};
 
   static constexpr std::tuple kUnpacked{
       &Verification::claim,          &Verification::fault,          &Verification::states,

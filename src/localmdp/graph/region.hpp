@@ -74,6 +74,7 @@ class Region {
     return (above ? from_above_ : from_below_).contains(promise);
   }
   const Cores& cores() const { return cores_; }
+  std::optional<Promise> instability() const { return selector_.instability(); }
   /// As Cores::hear. It also throws what `check_stand_ins` does.
   void hear_cores();
   /// Whether arcs lead to the states that are said to be the same as their successors.

@@ -49,6 +49,7 @@ struct StartChance {
 
 // Internal.
 struct CorePromise;
+class FormulaSource;
 struct Notation;
 
 using TerminalCosts = std::function<std::vector<double>(std::span<const StateView>)>;
@@ -132,6 +133,11 @@ class Model {
   void promise_cost_floor(double floor, const std::vector<StateKey>& core);
   /// Internal.
   void promise(std::shared_ptr<const CorePromise> given);
+  /// Internal. It is null unless the model's code can be read as a formula.
+  FormulaSource* formula_source() const { return formula_source_.get(); }
+  void set_formula_source(std::shared_ptr<FormulaSource> source) {
+    formula_source_ = std::move(source);
+  }
 
   void name_coordinates(std::vector<std::string> names) { problem_.coordinates = std::move(names); }
   void set_notation(std::shared_ptr<const Notation> notation) {
@@ -178,6 +184,7 @@ class Model {
 
  private:
   Problem problem_;
+  std::shared_ptr<FormulaSource> formula_source_;
 };
 
 }  // namespace localmdp

@@ -54,7 +54,7 @@ Problem Objective::applied_to(Problem problem) const {
 bool admits(const Problem& problem, Promise::Kind kind) {
   // Discounted values grow without a bound as α goes to 1.
   if (is_average(problem)) return kind != Promise::Kind::bounds;
-  if (kind == Promise::Kind::lyapunov || kind == Promise::Kind::cost_floor) return false;
+  if (kind >= Promise::Kind::lyapunov) return false;
   // A cycle through a merge would pass for one that can be kept up for ever.
   return kind != Promise::Kind::merge || !objective_of(problem).is_total();
 }

@@ -55,12 +55,15 @@ std::string_view to_string(Status status);
 /// Whether the run gave the answer that was asked for, and did not stop at a limit.
 inline bool is_complete(Status status) { return status <= Status::infinite; }
 
+inline constexpr std::string_view kProving = "proving";
+
 /// True bounds, in the model's own sign, after a round.
 struct Progress {
   Interval bounds;
   std::size_t states = 0;
   double seconds = 0;
   /// Whose value is bounded, where a question has several: "optimal", "policy" or "control NAME".
+  /// It is kProving, with open bounds, while promises are being proven from the model's formula.
   std::string_view subject{};
   /// Whether the question starts again here, without the hints that earlier bounds rested on.
   bool starts_anew = false;
@@ -69,6 +72,7 @@ struct Progress {
                                         &Progress::subject};
 };
 
+struct Stall;
 struct Tuning;
 
 struct Options {
@@ -89,6 +93,9 @@ struct Options {
   const Tuning* tuning = nullptr;  ///< Internal.
   /// Whether to look for a contradiction before a result rests on the user's marginals or hints.
   bool probe = true;
+  /// Internal: hears of a run that has an open side. It returns whether the states are known to
+  /// end.
+  std::function<bool(const Stall&)> on_stall{};
 
   static constexpr std::tuple kUnpacked{
       &Options::gap,        &Options::engine,     &Options::pricing, &Options::max_states,
@@ -110,6 +117,9 @@ struct Result {
   std::size_t probed = 0;  ///< The states that Options::probe has added. They are not in `states`.
   /// A sentence on a promise that the probe doubts, or has found false and done without.
   std::optional<std::string> warning{};
+  /// The kinds of promise that were proven from the model's formula, and used. They are named as in
+  /// `trusted`, or "instability".
+  std::vector<std::string> derived{};
 
   static constexpr std::tuple kUnpacked{&Result::bounds, &Result::states, &Result::status,
                                         &Result::seconds};

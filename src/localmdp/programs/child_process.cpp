@@ -180,6 +180,14 @@ void ChildProcess::listen_briefly() {
   }
 }
 
+bool ChildProcess::has_answered() {
+  flush();
+  if (unread_lines().empty() && may_read_ahead()) exchange(kPollMilliseconds);
+  return !unread_lines().empty() || !may_read_ahead();
+}
+
+void ChildProcess::kill_now() const { kill(-pid_, SIGKILL); }
+
 bool ChildProcess::prints_soon(std::size_t lines) {
   flush();
   const StopSignal patience(kGraceMilliseconds / 1000.0);

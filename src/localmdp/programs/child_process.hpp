@@ -48,6 +48,10 @@ class ChildProcess {
 
   /// Reads what the program prints while it is still busy with the lines that it has been sent.
   void listen_briefly();
+  /// Waits a few milliseconds. Returns whether `receive_line` would now not have to wait.
+  bool has_answered();
+  /// For a program whose work is no longer wanted.
+  void kill_now() const;
   /// Waits a moment for so many unread lines. Returns whether they have come.
   bool prints_soon(std::size_t lines);
 

@@ -19,7 +19,8 @@ Promises Bounds::used() const {
   Promises all = used_ | used_links();
   if (region_.takes_merges() && region_.graph().hints().has_merges())
     all.add({Promise::Kind::merge});
-  return all;
+  if (const auto instability = region_.instability()) return {*instability};
+  return all.standing_as(traits_of(region_.model()).derived);
 }
 
 Promises Bounds::used_links() const {

@@ -10,6 +10,8 @@
 namespace localmdp {
 
 struct BlindTuning {
+  /// From this many members on, a run asks whether a side that is open can be helped.
+  std::size_t stalled_states = 1000;
   /// Below this many members, a region is solved each time that it has grown by the first factor,
   /// and a gap that does not fall is no worry. Above, it grows by the second.
   std::size_t patient_states = 16'000;

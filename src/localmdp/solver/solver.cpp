@@ -9,6 +9,7 @@
 #include "localmdp/mdp/models/oracle.hpp"
 #include "localmdp/options/log.hpp"
 #include "localmdp/search/eviction.hpp"
+#include "localmdp/solver/stall.hpp"
 #include "localmdp/solver/stopping.hpp"
 
 namespace localmdp {
@@ -35,6 +36,8 @@ Result Solver::guarded(const Options& options, Status (Solver::*work)(const Opti
     } catch (const OutOfStates&) {
       status = solve_round({Effort::settled, options, limits}).value_or(Status::state_limit);
     }
+    if (status == Status::state_limit && !is_paused_)
+      report_stall(options, region().size() >= tuning_.blind.endless_states);
   } catch (const Stopped&) {
     status = limits.reached(0).value_or(Status::interrupted);
   } catch (const std::bad_alloc&) {
@@ -43,7 +46,23 @@ Result Solver::guarded(const Options& options, Status (Solver::*work)(const Opti
   if (status == Status::memory_limit) method_->drop_engine();
   proven().check_promises();
   log_line(options, "{} with {} states", to_string(status), region().size());
-  return {bounds(), region().size(), status, limits.seconds(), proven().used().trusted()};
+  Result result{bounds(), region().size(), status, limits.seconds()};
+  proven().used().add_to(result);
+  return result;
+}
+
+void Solver::report_stall(const Options& options, bool is_last) {
+  stalled_at_ = region().size();
+  if (options.on_stall && region().frontier_size() > 0 && options.on_stall({proven(), is_last}))
+    is_proven_to_end_ = true;
+}
+
+/// Over a horizon the states do end, so that only very many of them call for help.
+void Solver::report_stall_if_due(const Options& options) {
+  const std::size_t first = is_stationary(region().model().problem())
+                                ? tuning_.blind.stalled_states
+                                : tuning_.blind.endless_states;
+  if (region().size() >= std::max(first, 2 * stalled_at_)) report_stall(options, false);
 }
 
 Reserve Solver::reserve(const Options& options) const {
@@ -66,6 +85,7 @@ Status Solver::generate(const Options& options, Limits& limits) {
     const double gap_before = bounds().width();
     if (const auto goal = solve_round(round)) return *goal;
     if (const auto limit = limits.reached(proven().bytes())) return *limit;
+    report_stall_if_due(options);
     const Next next = go_on({round, limits, 2 * bounds().width() < gap_before});
     if (next.end) return *next.end;
     effort = next.finer.value_or(usual);
@@ -154,7 +174,7 @@ bool Solver::has_solved_start() const {
 
 bool Solver::may_give_up(const Options& options) const {
   return options.max_states == kAnyNumber && !region().graph().has_state_limit() &&
-         !region().is_known_to_end();
+         !region().is_known_to_end() && !is_proven_to_end_;
 }
 
 /// Which states to take, if prices cannot lead the way, as where a side lacks a promise.
@@ -185,7 +205,12 @@ std::optional<Status> Solver::leap(BlindExpansion::Takes takes, std::size_t quot
   const std::size_t before = region().size();
   std::size_t reported = before;
   for (blind_->begin(takes, quota); add(blind_->next_wave(), options.max_states, limits);) {
-    has_given_up_ = may_give_up(options) && blind_->shows_no_end() && quota == kAnyNumber;
+    const auto gives_up = [&] {
+      return may_give_up(options) && blind_->shows_no_end() && quota == kAnyNumber;
+    };
+    if (gives_up()) report_stall(options, true);
+    report_stall_if_due(options);
+    has_given_up_ = gives_up();
     if (has_given_up_) return give_up(options, limits);
     if (options.on_progress && region().size() >= reported + kStatesBetweenReports)
       options.on_progress({bounds(), reported = region().size(), limits.seconds()});

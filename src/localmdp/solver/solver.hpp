@@ -112,6 +112,8 @@ class Solver {
   Effort least_effort() const;
   std::vector<StateId> missing_starts() const;
   std::optional<Status> solve_round(const Round& round);
+  void report_stall(const Options& options, bool is_last);
+  void report_stall_if_due(const Options& options);
   Status give_up(const Options& options, Limits& limits);
   bool explains_gap(const Prices& prices) const;
   bool is_rounding() const;
@@ -132,7 +134,9 @@ class Solver {
   std::optional<Expansion> expansion_;
   std::optional<BlindExpansion> blind_{std::in_place, proven(), tuning_.blind,
                                        method_->solves_in_part()};
-  std::size_t solved_ = 0;  // The members at the last solve.
+  std::size_t solved_ = 0;      // The members at the last solve.
+  std::size_t stalled_at_ = 0;  // The members at the last report of a stall.
+  bool is_proven_to_end_ = false;
   bool has_given_up_ = false;
   bool is_paused_ = false;
   Pair expected_{};                     // At the start, as Engine::solve has returned it.

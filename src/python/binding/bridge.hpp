@@ -10,6 +10,7 @@
 #include <tuple>
 #include <vector>
 
+#include "localmdp/formula/term.hpp"
 #include "localmdp/io/stated_objective.hpp"
 #include "localmdp/mdp/model.hpp"
 #include "localmdp/mdp/promises/core.hpp"
@@ -96,6 +97,9 @@ py::object handed_over(const Model& model, std::span<const StateView> states);
 /// For a function that takes states so, and that the caller keeps alive.
 StateValues values_from(const Model& model, py::handle function);
 
+/// As CorePromise::trace, for a function of a recorder that the caller keeps alive, or None.
+std::function<Term(Formula&)> traced_by(py::handle trace);
+
 /// Runs Python code, for which running out of memory is a limit like any other.
 template <class Work>
 auto with_python(Work work) {
@@ -114,6 +118,7 @@ void bind_function_model(py::module_& module);
 void bind_event_model(py::module_& module);
 void bind_policies(py::module_& module);
 void bind_array_model(py::module_& module);
+void bind_tracing(py::module_& module);
 void bind_questions(py::module_& module);
 
 }  // namespace localmdp::python

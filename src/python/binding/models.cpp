@@ -44,8 +44,10 @@ void set_terminal_costs(Model& model, py::handle function) {
 }
 
 /// The Python Model owns the function.
-void promise_lyapunov(Model& model, py::handle function, const std::vector<StateKey>& core) {
-  model.promise(lyapunov_promise(Promise::Subject::optimum, values_from(model, function), core));
+void promise_lyapunov(Model& model, py::handle function, const std::vector<StateKey>& core,
+                      py::handle trace) {
+  model.promise(lyapunov_promise(Promise::Subject::optimum, values_from(model, function), core,
+                                 traced_by(trace)));
 }
 
 /// With the text of a `table`, the path only names it.

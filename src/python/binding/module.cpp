@@ -96,5 +96,6 @@ PYBIND11_MODULE(_core, module) {
   bind_array_model(module);
   bind_event_model(module);
   bind_policies(module);
+  bind_tracing(module);
   bind_questions(module);
 }

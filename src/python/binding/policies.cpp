@@ -9,6 +9,7 @@
 #include "localmdp/localmdp.hpp"
 #include "localmdp/mdp/notation.hpp"
 #include "localmdp/mdp/policies/rule.hpp"
+#include "localmdp/prover/proven.hpp"
 #include "localmdp/support/state_table.hpp"
 #include "localmdp/support/suggest.hpp"
 #include "python/binding/bridge.hpp"
@@ -270,12 +271,20 @@ void bind_policies(py::module_& module) {
         }));
   });
   module.def("stable", [](Model& model, const Policy& policy, const py::object& function,
-                          const std::vector<StateKey>& core) {
-    const auto values = [kept = share(function), ask = values_from(model, function)](
-                            std::span<const StateView> states) { return ask(states); };
-    return with_stability(policy, lyapunov_promise(Promise::Subject::this_policy, values, core));
+                          const std::vector<StateKey>& core, const py::object& trace) {
+    const auto values = [kept = share(py::make_tuple(function, trace)),
+                         ask = values_from(model, function)](std::span<const StateView> states) {
+      return ask(states);
+    };
+    return with_stability(
+        policy, lyapunov_promise(Promise::Subject::this_policy, values, core, traced_by(trace)));
   });
-  module.def("lyapunov_policy", lyapunov_policy, py::keep_alive<0, 1>());
+  module.def(
+      "lyapunov_policy",
+      [](Model& model, const std::optional<std::string>& fact) {
+        return fact ? keeping_policy(model, *fact) : lyapunov_policy(model);
+      },
+      py::keep_alive<0, 1>());
   module.def("any_policy", any_policy);
   module.def("chain", chain);
   module.def(

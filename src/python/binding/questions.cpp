@@ -1,5 +1,6 @@
 // The questions. Each returns the command's JSON and words, and what Python needs beside them.
 #include <pybind11/stl.h>
+#include <pybind11/stl/filesystem.h>
 
 #include <map>
 #include <ostream>
@@ -78,11 +79,11 @@ class Run {
     if (options_.log) options_.log = log_in_python;
     options_.on_progress = [this](const Progress& now) {
       if (now.starts_anew) history_.clear();
-      history_.emplace_back(now.subject, now.states, now.bounds.lower, now.bounds.upper,
-                            now.seconds);
+      const Entry entry(now.subject, now.states, now.bounds.lower, now.bounds.upper, now.seconds);
+      if (now.subject != kProving) history_.push_back(entry);
       if (progress_.is_none()) return;
       const py::gil_scoped_acquire gil;
-      progress_(history_.back());
+      progress_(entry);
     };
   }
 
@@ -103,10 +104,12 @@ class Run {
   }
 
  private:
+  using Entry = std::tuple<std::string, std::size_t, double, double, double>;
+
   StopSignal stop_;
   Options options_;
   py::object progress_;
-  std::vector<std::tuple<std::string, std::size_t, double, double, double>> history_;
+  std::vector<Entry> history_;
 };
 
 Query query_of(const Policy* policy, const std::optional<std::string>& control) {
@@ -210,11 +213,13 @@ py::dict ask_improve(Model& model, Run& run, const Policy& policy,
   return answer;
 }
 
-py::dict ask_verify(Model& model, const std::string& certificate, const Policy* policy) {
+py::dict ask_verify(Model& model, const std::string& certificate, const Policy* policy,
+                    const std::optional<std::filesystem::path>& smt) {
   StopSignal stop;
-  return from_report(
-      report(model, released(stop, [&] { return verify(model, certificate, policy, &stop); }),
-             Spelling::keyword));
+  const Verification result =
+      released(stop, [&] { return verify(model, certificate, policy, &stop); });
+  if (smt && !result.fault) write_scripts(result, *smt);
+  return from_report(report(model, result, Spelling::keyword));
 }
 
 py::list rows_of(const Solution& solution, std::size_t most) {
@@ -276,6 +281,7 @@ void bind_questions(py::module_& module) {
   module.attr("OPTIONS") = run_options();
   py::class_<Run>(module, "Run").def(py::init<const py::dict&, py::object>());
   py::class_<Solution>(module, "Solution")
+      .def_readonly("kept_fact", &Solution::kept_fact)
       .def("rows", rows_of)
       .def("columns", columns_of)
       .def("map", map_of<Solution>);

@@ -5,7 +5,7 @@ value, `compare` a policy with the optimum, `improve` it, `rank` several, `decid
 or `solve` for a table.
 """
 
-from ._asking import Batched, batched
+from ._asking import Batched, batched, vectorized
 from ._by_step import ByStep, by_step
 from ._core import Error
 from ._core import version as __version__
@@ -17,7 +17,18 @@ from ._matrices import from_pymdptoolbox, from_quantecon
 from ._model import Model
 from ._options import Options, Progress
 from ._outcomes import outcomes
-from ._questions import OnlineSolver, bound, certify, compare, decide, improve, rank, solve, verify
+from ._questions import (
+    OnlineSolver,
+    bound,
+    certify,
+    compare,
+    decide,
+    formula,
+    improve,
+    rank,
+    solve,
+    verify,
+)
 from ._results import (
     Bound,
     Bounds,
@@ -35,6 +46,7 @@ from ._results import (
     StepRow,
     Verification,
 )
+from ._tracing import table
 
 __all__ = [
     "Batched",
@@ -68,6 +80,7 @@ __all__ = [
     "certify",
     "compare",
     "decide",
+    "formula",
     "from_gymnasium",
     "from_pymdptoolbox",
     "from_quantecon",
@@ -77,5 +90,7 @@ __all__ = [
     "rank",
     "solve",
     "stable",
+    "table",
+    "vectorized",
     "verify",
 ]

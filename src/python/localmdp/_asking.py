@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from . import _containers, _core
+from ._array_calls import on_arrays
 from ._containers import UNCOVERED, Array, FormError
 from ._core import Error
 from ._cores import Stable
@@ -86,7 +87,7 @@ class Batched:
         return self._function(states)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Batched, (self._function,)
+        return type(self), (self._function,)
 
     def table(self, model: Model) -> Mapping[Any, Any]:
         """What it has answered for the model's states so far. That is a policy too."""
@@ -95,10 +96,13 @@ class Batched:
             pairs = zip(model._names.states_of(keys), mixes, strict=True)
             return Table((state, choice_of(model, mix)) for state, mix in pairs if mix)
 
+    def _function_for(self, model: Model) -> Callable[[Any], Any]:
+        return self._function
+
     def _compiled(self, model: Model) -> _core.Policy:
         if model not in self._by_model:
             name = name_of(self._function)
-            asker = Asker(model._names, name, self._function)
+            asker = Asker(model._names, name, self._function_for(model))
             self._by_model[model] = _core.batched_policy(model._core, name, asker)
         return self._by_model[model]
 
@@ -117,4 +121,35 @@ def batched(function: Callable[[Any], Any]) -> Batched:
         raise FormError("batched would drop the promise of stable; write stable(batched(f), ...)")
     if not callable(function):
         raise FormError(f"batched takes a function of many states, not {function!r:.100}")
-    return Batched(function._function if isinstance(function, Batched) else function)
+    return (
+        type(function)(function._function) if isinstance(function, Batched) else Batched(function)
+    )
+
+
+class _Vectorized(Batched):
+    def _function_for(self, model: Model) -> Callable[[Any], Any]:
+        function, pattern = self._function, model._first_start()
+
+        def for_batch(states: Any) -> Any:
+            if isinstance(states, list):
+                raise FormError("vectorized needs states that are whole numbers, or tuples of them")
+            shape = len(states), 1, 1
+            columns = list(states.reshape(len(states), -1).T.reshape(-1, *shape))
+            answer = on_arrays("the policy", function, _containers.like(pattern, columns))
+            parts = answer if isinstance(answer, tuple) else (answer,)
+            try:
+                return _containers.like(answer, [np.broadcast_to(x, shape).ravel() for x in parts])
+            except ValueError:
+                raise Error(f"the policy's answer does not broadcast to {shape}") from None
+
+        return for_batch
+
+
+def vectorized(function: Callable[[Any], Any]) -> Batched:
+    """Makes a policy of a function that takes the state as the `step` of an `EventModel` does.
+
+    It returns a control, or a tuple of a control's parts, which need only broadcast.
+    """
+    if not callable(function) or isinstance(function, Stable | Batched):
+        raise FormError(f"vectorized takes a function of arrays, not {function!r:.100}")
+    return _Vectorized(function)

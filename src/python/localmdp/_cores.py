@@ -17,13 +17,16 @@ class Outside(NamedTuple):
     cost_floor: float | None
 
     @staticmethod
-    def read(core: Any, lyapunov: Any, cost_floor: Any) -> "Outside | None":
+    def read(core: Any, lyapunov: Any, cost_floor: Any, is_guess: bool | None) -> "Outside | None":
+        """A guess needs no core."""
         if lyapunov is None and cost_floor is None:
             if core is not None:
                 raise Error("a core serves only lyapunov and cost_floor; give one of them")
             return None
         if lyapunov is not None and not callable(lyapunov):
             raise FormError(f"lyapunov must be a function of a state, not {lyapunov!r:.100}")
+        if core is None and is_guess and cost_floor is None:
+            return Outside((), lyapunov, None)
         if core is None:
             name = "cost_floor" if lyapunov is None else "lyapunov"
             raise Error(f"{name} needs a core: the finitely many states outside which it holds")
@@ -34,8 +37,10 @@ class Outside(NamedTuple):
 class Stable:
     """A policy with the promise of a Lyapunov function. `stable` makes one."""
 
-    def __init__(self, policy: Any, lyapunov: Callable[[Any], Any], core: Iterable[Any]) -> None:
-        outside = Outside.read(core, lyapunov, None) if lyapunov is not None else None
+    def __init__(
+        self, policy: Any, lyapunov: Callable[[Any], Any], core: Iterable[Any] | None
+    ) -> None:
+        outside = Outside.read(core, lyapunov, None, True) if lyapunov is not None else None
         if outside is None:
             raise FormError("stable needs lyapunov, a function of a state")
         self._policy, self._lyapunov, self._core = policy, lyapunov, outside.core
@@ -52,14 +57,17 @@ class Stable:
         return f"stable({self._policy!r:.100}, with a core of {len(self._core):,} states)"
 
 
-def stable(policy: Any, lyapunov: Callable[[Any], Any], core: Iterable[Any]) -> Stable:
+def stable(
+    policy: Any, lyapunov: Callable[[Any], Any], core: Iterable[Any] | None = None
+) -> Stable:
     """Promises that a policy comes back from far states, which bounds its average from both sides.
 
     `lyapunov` is a function V of the state that is never negative. At every state outside `core`,
     the policy must lower V by max(1, abs(cost)) in the mean. For an `EventModel`, V may take
     arrays.
 
-    A chain keeps the promise if only tables of listed states come before this policy.
+    A chain keeps the promise if only tables of listed states come before this policy. On a model with
+    ``formula=True``, V is only a guess to start from, and needs no core.
     """
     return Stable(policy, lyapunov, core)
 
@@ -71,16 +79,17 @@ def key_of(state: Any, names: Names, start: Any) -> bytes:
 
 
 def keys_of(core: tuple[Any, ...], names: Names, start: Any) -> list[bytes]:
+    """The start stands in for the core of a guess."""
     if (
         isinstance(start, tuple)
-        and len(start) == len(core)
+        and len(start) == len(core) > 0
         and all(map(_containers.is_number, core))
     ):
         raise Error(
             f"core must be a collection of states; for the one state, write [{written(core)}]"
         )
     try:
-        return [key_of(state, names, start) for state in core]
+        return [key_of(state, names, start) for state in core or (start,)]
     except Error as error:
         raise type(error)(f"core: {error}") from None
 

@@ -17,6 +17,7 @@ from ._criteria import Objective
 from ._model import Model, Parts
 from ._notation import written
 from ._terms import Ends, Hints, Terms, hints_by_key
+from ._tracing import EventSource, Source
 
 MOST_PAIRS = 10**9
 _CALLS_WITH_A_CHECK = (1, 2, 4, 16)
@@ -81,6 +82,7 @@ class EventModel(Model):
         core: Iterable[Any] | None = None,
         lyapunov: Callable[[Any], Any] | None = None,
         cost_floor: float | None = None,
+        formula: bool | None = None,
     ) -> None:
         functions = Functions(step, allowed, chances, cost_rate)
         for name, function in functions._asdict().items():
@@ -98,7 +100,13 @@ class EventModel(Model):
         self._build(_event_parts, functions, choices, outcomes, fixed, pattern, hints, terms)
         self._end_with(terminal_cost)
         self._start_at(start)
-        self._promise(Outside.read(core, lyapunov, cost_floor))
+        self._trace_as(formula, hints)
+        self._promise(Outside.read(core, lyapunov, cost_floor, self._formula))
+
+    def _formula_source(self) -> Source:
+        own = self._borrowed[0]
+        parts = own.functions, own.controls, own.events, own.fixed
+        return EventSource(own.names, own.names.pattern, *parts)
 
     def _terminal_costs(self, given: Any) -> Callable[[Any], list[float]]:
         if not callable(given):

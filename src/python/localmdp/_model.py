@@ -1,10 +1,13 @@
 """A model, and how a function becomes one."""
 
+import functools
 import threading
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple, Self
+
+import numpy as np
 
 from . import _containers, _core
 from ._containers import FormError
@@ -13,6 +16,7 @@ from ._criteria import Objective
 from ._names import Names, OwnObjects
 from ._notation import Writer, written
 from ._terms import Ends, Hints, Terms, hints_by_key, one_by_one, read_pair, terminal_costs
+from ._tracing import FunctionSource, Source
 
 Controls = Callable[[Any], Iterable[tuple[Any, float, Iterable[tuple[float, Any]]]]]
 
@@ -56,7 +60,11 @@ class Model:
             lowers it by max(1, abs(cost)) in the mean. It bounds the optimal cost from above.
         cost_floor: Outside the core, no control costs less, or earns more. It bounds the cost of
             every policy from below.
+        formula: By default, the model's code is traced if a side will not close, and promises are
+            proven from it. True traces it at once, and trusts no promise. False never traces it.
     """
+
+    _formula: bool | None = None
 
     def __init__(
         self,
@@ -78,6 +86,7 @@ class Model:
         core: Iterable[Any] | None = None,
         lyapunov: Callable[[Any], Any] | None = None,
         cost_floor: float | None = None,
+        formula: bool | None = None,
     ) -> None:
         if not callable(controls):
             raise FormError("controls must be a function of a state; for arrays, use an adapter")
@@ -86,7 +95,8 @@ class Model:
         self._build(_function_parts, controls, hints, terms)
         self._end_with(terminal_cost)
         self._start_at(start)
-        self._promise(Outside.read(core, lyapunov, cost_floor))
+        self._trace_as(formula, hints)
+        self._promise(Outside.read(core, lyapunov, cost_floor, self._formula))
 
     @classmethod
     def _of(cls, make: Callable[..., Parts], *arguments: Any) -> Self:
@@ -98,6 +108,7 @@ class Model:
         """A pickled model is built anew in the same way."""
         self._recipe = make, *arguments
         self._core, self._names, self._borrowed = make(*arguments)
+        self._source: Source | None = None
         self._writer = Writer(self._names)
         self._core.write_with(self._writer)
         self._lock = threading.RLock()
@@ -117,6 +128,29 @@ class Model:
     def _terminal_costs(self, given: Any) -> Callable[[Any], list[float]]:
         return terminal_costs(given, self._names)
 
+    def _trace_as(self, formula: bool | None, hints: Hints | None) -> None:
+        if formula is not None and not isinstance(formula, bool | np.bool_):
+            raise FormError(f"formula must be True, False or None, not {formula!r:.100}")
+        self._formula = None if formula is None else bool(formula)
+        self._has_hints = hints is not None
+        self._offer_formula()
+
+    def _offer_formula(self) -> None:
+        if self._formula is False:
+            return
+        self._source = self._formula_source()
+        self._source.terminal_cost = self._terminal_cost
+        _core.set_source(self._core, self._source, bool(self._formula), self._has_hints)
+        if self._formula:
+            _core.formula_text(self._core, None)
+
+    def _formula_source(self) -> Source:
+        return FunctionSource(self._names, self._first_start(), self._borrowed[0])
+
+    def _trace_of(self, function: Callable[[Any], Any]) -> Callable[..., Any] | None:
+        """For a function that gives each state a number."""
+        return None if self._source is None else functools.partial(self._source.value, function)
+
     def _promise(self, outside: Outside | None) -> None:
         self._outside = outside
         if outside is None:
@@ -125,8 +159,12 @@ class Model:
         if outside.cost_floor is not None:
             self._core.promise_cost_floor(outside.cost_floor, core)
         if outside.lyapunov is not None:
-            self._lyapunov_reader = self._lyapunov_values(outside.lyapunov)
-            self._core.promise_lyapunov(self._lyapunov_reader, core)
+            values, trace = (
+                self._lyapunov_values(outside.lyapunov),
+                self._trace_of(outside.lyapunov),
+            )
+            self._lyapunov_reader = values, trace
+            self._core.promise_lyapunov(values, core, trace)
 
     def _lyapunov_values(self, function: Callable[[Any], Any]) -> Callable[[Any], list[float]]:
         return one_by_one("lyapunov", function, self._names)
@@ -144,6 +182,7 @@ class Model:
             "_core",
             "_names",
             "_borrowed",
+            "_source",
             "_writer",
             "_lock",
             "_after_use",
@@ -157,6 +196,9 @@ class Model:
         self._build(*self._recipe)
         self._end_with(state.get("_terminal_cost"), state.get("_value_range"))
         self._start_at(vars(self).pop("_start"))
+        if self._recipe[0].__name__ in ("_function_parts", "_event_parts"):
+            self._formula, self._has_hints = state.get("_formula"), state.get("_has_hints", False)
+            self._offer_formula()
         self._promise(state.get("_outside"))
 
     @property

@@ -13,7 +13,10 @@ from ._core import Error
 
 
 class Progress(NamedTuple):
-    """True bounds after a round. `subject` says whose, where a question has several values."""
+    """True bounds after a round. `subject` says whose, where a question has several values.
+
+    It is "proving", with open bounds, while promises are being proven from the model's code.
+    """
 
     subject: str
     states: int
@@ -110,7 +113,9 @@ class _Bar:
             return
         self.due = time.monotonic() + 0.1
         self.visible = True
-        line = _core.progress_line(now.lower, now.upper, now.states, self.target)
+        line = f"proving promises, {now.seconds:.1f} s"
+        if now.subject != "proving":
+            line = _core.progress_line(now.lower, now.upper, now.states, self.target)
         print(f"\r{line}\x1b[K", end="", file=sys.stderr, flush=True)
 
 

@@ -1,5 +1,6 @@
 """From what a user calls a policy to the solver's."""
 
+import functools
 import os
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -18,6 +19,7 @@ from ._model import Model
 from ._names import Indices, OwnObjects, plain_text
 from ._results import Bounds, EndlessTable, Improvement, Ranking, Solution, StepTable, Table
 from ._shapes import check_by_step, shape_of, warn_unless_by_state
+from ._tracing import Source, concrete, is_same
 
 Policy: TypeAlias = (
     Callable[..., Any] | Mapping[Any, Any] | ArrayLike | str | os.PathLike[str] | Sequence[Any]
@@ -49,13 +51,12 @@ def _link(model: Model, policy: Policy, is_of_step: bool) -> _core.Policy:
     if isinstance(policy, ByStep):
         return _from_steps(model, policy)
     if isinstance(policy, Stable):
-        core = keys_of(policy._core, model._names, model._first_start())
-        values = model._lyapunov_values(policy._lyapunov)
-        return _core.stable(model._core, compiled(model, policy._policy, is_of_step), values, core)
+        return _from_stable(model, policy, is_of_step)
     if isinstance(policy, EndlessTable) and policy._model._identity == model._identity:
-        return compiled(model, [Table(policy), "lyapunov"]).named(policy.name)
+        tail = _core.lyapunov_policy(model._core, policy._fact)
+        return _core.chain([compiled(model, Table(policy)), tail]).named(policy.name)
     if isinstance(policy, Batched):
-        return policy._compiled(model)
+        return _traceable(model, policy._compiled(model), policy._function_for(model), True)
     if isinstance(policy, str) and policy == "anything":
         return _core.any_policy()
     if isinstance(policy, str | os.PathLike):
@@ -70,9 +71,12 @@ def _link(model: Model, policy: Policy, is_of_step: bool) -> _core.Policy:
         titles = _containers.axis_titles(policy)
         lookup = _by_fields(titles, _under_any_name(table, model))
         name = policy.name if isinstance(policy, Table) else "the table"
-        return _from_function(model, name, lookup).listing(lambda: _covered(table, titles, model))
+        own = _traceable(
+            model, _from_function(model, name, lookup), _by_entries(table, lookup, model)
+        )
+        return own.listing(lambda: _covered(table, titles, model))
     if callable(policy):
-        return _from_function(model, name_of(policy), policy)
+        return _traceable(model, _from_function(model, name_of(policy), policy), policy)
     array = _containers.policy_array(policy)
     if is_of_step:
         return _from_array(model, array)
@@ -80,6 +84,43 @@ def _link(model: Model, policy: Policy, is_of_step: bool) -> _core.Policy:
     read = _from_array(model, array)
     warn_unless_by_state("the policy", shape_of(array), model._names)
     return read
+
+
+def _from_stable(model: Model, policy: Stable, is_of_step: bool) -> _core.Policy:
+    if not policy._core and not model._formula:
+        raise Error("lyapunov needs a core: the finitely many states outside which it holds")
+    core = keys_of(policy._core, model._names, model._first_start())
+    values, trace = model._lyapunov_values(policy._lyapunov), model._trace_of(policy._lyapunov)
+    return _core.stable(
+        model._core, compiled(model, policy._policy, is_of_step), values, core, trace
+    )
+
+
+def _traceable(
+    model: Model, policy: _core.Policy, choose: Lookup, is_batched: bool = False
+) -> _core.Policy:
+    source = model._source
+    if source is None:  # A built-in model may have a formula all the same.
+        source = Source(model._names, model._first_start())
+    return _core.traced_with(policy, functools.partial(source.policy, choose, is_batched))
+
+
+def _by_entries(table: Any, lookup: Lookup, model: Model) -> Lookup:
+    """A traced state is held against each key, so that all other states take one path."""
+
+    def choose(state: Any) -> Any:
+        if not isinstance(table, dict):
+            return lookup(concrete(state, "as a key of the policy's table"))
+        default = table.get("*", UNCOVERED) if not isinstance(table, Table) else UNCOVERED
+        if isinstance(table, defaultdict) and table.default_factory is not None:
+            default = table.default_factory()
+        labels = [label for label in table if not isinstance(label, str) or label != "*"]
+        keys = listed_keys(labels, model._names, model._first_start()) or []
+        return next(
+            (lookup(own) for own in map(model._names.state, keys) if is_same(state, own)), default
+        )
+
+    return choose
 
 
 def _refuse_if_by_step(model: Model, table: Any) -> None:
@@ -211,7 +252,12 @@ def _from_array(model: Model, table: Any) -> _core.Policy:
             return listed_keys(range(len(table)), names, start)
         return listed_keys(_places_in(table, len(start)), names, start)
 
-    return _from_function(model, "the array", lookup).listing(covered)
+    def traced_lookup(state: Any) -> Any:
+        return lookup(concrete(state, "as an index of the policy's array"))
+
+    return _traceable(model, _from_function(model, "the array", lookup), traced_lookup).listing(
+        covered
+    )
 
 
 def _places_in(table: Any, depth: int) -> Iterator[tuple[int, ...]]:

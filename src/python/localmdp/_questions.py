@@ -77,8 +77,13 @@ def verify(
     policy: Policy | None = None,
     *,
     start: Any = None,
+    smt: str | os.PathLike[str] | None = None,
 ) -> Verification:
-    """Checks a certificate, its text or its file, exactly, and against `policy` if given."""
+    """Checks a certificate, its text or its file, exactly, and against `policy` if given.
+
+    Facts that were derived from the code are proven again. `smt` names a folder, to which they are
+    also written as SMT-LIB files that any solver can check.
+    """
     text = certificate.certificate if isinstance(certificate, Bound) else certificate
     if not text:
         raise Error("there is no certificate; certify makes one, and bound does not")
@@ -87,20 +92,22 @@ def verify(
     if not isinstance(text, str) or not text.lstrip("\ufeff \t\r\n").startswith("{"):
         text = Path(text).read_text(encoding="utf-8-sig")
     with _checked(model)._in_use(start):
-        fields = _verified(model, text, _query(model, policy, None)[0])
+        fields = _verified(model, text, _query(model, policy, None)[0], smt)
         fields["state"] = _start_of(model)
     return Verification(**fields)
 
 
-def _verified(model: Model, text: str, policy: _core.Policy | None) -> _Fields:
+def _verified(
+    model: Model, text: str, policy: _core.Policy | None, smt: str | os.PathLike[str] | None
+) -> _Fields:
     """An older certificate names a state that is a hashable dict by its repr."""
-    fields = _core.verify(model._core, text, policy)
+    fields = _core.verify(model._core, text, policy, smt)
     names = model._names
     if fields["valid"] or not isinstance(names, OwnObjects) or not names.spells_dicts():
         return fields
     names.dicts_by_repr = True
     try:
-        older = _core.verify(model._core, text, policy)
+        older = _core.verify(model._core, text, policy, smt)
     finally:
         names.dicts_by_repr = False
     return older if older["valid"] else fields
@@ -203,6 +210,15 @@ def improve(
     table.name = "the changes"
     changed = [table, *links_of(policy)]
     return Improvement(_source=Source(model, fields.pop("core")), changed=changed, **fields)
+
+
+def formula(model: Model, policy: Policy | None = None) -> str:
+    """Traces the model, or a policy on it, and gives the formula as text to be read.
+
+    It raises an `Error` that names the line if the code cannot be traced.
+    """
+    with _checked(model)._in_use():
+        return _core.formula_text(model._core, _query(model, policy, None)[0])
 
 
 class OnlineSolver:

@@ -5,7 +5,7 @@ import html
 import pickle
 import sys
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
@@ -104,12 +104,12 @@ class Table(dict[Any, Any]):
 
 class EndlessTable(Table):
     """At a state that it does not list, it takes the control that best keeps the promise of the
-    model's `lyapunov`. If that model cannot be pickled, only the listed states are."""
+    model's `lyapunov`, or of a derived one. If that model cannot be pickled, only the listed states are."""
 
-    def __init__(self, rows: Iterable[tuple[Any, Any]], model: Model) -> None:
+    def __init__(self, rows: Iterable[tuple[Any, Any]], model: Model, fact: str | None) -> None:
         super().__init__(rows)
-        self._model = model
-        self._tail = _core.lyapunov_policy(model._core)
+        self._model, self._fact = model, fact
+        self._tail = _core.lyapunov_policy(model._core, fact)
 
     def __missing__(self, state: Any) -> Any:
         model = self._model
@@ -126,7 +126,7 @@ class EndlessTable(Table):
             return default
 
     def copy(self) -> "EndlessTable":
-        return EndlessTable(self.items(), self._model)
+        return EndlessTable(self.items(), self._model, self._fact)
 
     __copy__ = copy
 
@@ -134,11 +134,11 @@ class EndlessTable(Table):
         return self.copy()
 
     def __or__(self, other: Any) -> Any:
-        return EndlessTable((dict(self) | other).items(), self._model)
+        return EndlessTable((dict(self) | other).items(), self._model, self._fact)
 
     def __reduce__(self) -> tuple[Any, ...]:
         rows, model = list(self.items()), _pickled(self._model)
-        return (Table, (rows,)) if model is None else (EndlessTable, (rows, model))
+        return (Table, (rows,)) if model is None else (EndlessTable, (rows, model, self._fact))
 
 
 @dataclass(frozen=True)
@@ -227,7 +227,8 @@ def _bounds_table(**values: tuple[float, float]) -> str:
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class _Printed:
     """`trusted` lists the kinds of promise that the bounds rest on, by their keywords. It is None
-    only in a result that was pickled by a release without it. `infinite` is "+" or "-" if the value
+    only in a result that was pickled by a release without it. `derived` lists those that were
+    proven from the model's code. `infinite` is "+" or "-" if the value
     is proven to be that. `sentence` is the conclusion in words."""
 
     text: str
@@ -235,13 +236,16 @@ class _Printed:
     trusted: list[str] | None = None
     criterion: str = "discounted"
     infinite: str | None = None
+    derived: list[str] = field(default_factory=list)
     _words: tuple[str, str] = "", ""  # Those before the tables, and those after them.
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Older releases pickled their words only as one text, with the tables' lines indented."""
         lines = [line for line in state["text"].split("\n") if not line.startswith("  ")]
         words = "\n".join(lines[:2]), "\n".join(lines[2:])
-        self.__dict__.update({"sentence": " ".join(lines[2:] or lines), "_words": words} | state)
+        self.__dict__.update(
+            {"sentence": " ".join(lines[2:] or lines), "_words": words, "derived": []} | state
+        )
 
     def __repr__(self) -> str:
         return self.text
@@ -395,7 +399,7 @@ class Solution(_WithPolicy):
     def policy(self) -> Mapping[Any, Any]:
         """From states to controls. Unless it is whole, let "anything" or a rule follow it.
 
-        If the model has a `lyapunov`, it answers for every state. Under a horizon, its keys are
+        With a `lyapunov`, given or derived, it answers for every state. Under a horizon, its keys are
         ``step, state``.
         """
         assert self._source is not None
@@ -409,7 +413,9 @@ class Solution(_WithPolicy):
             pairs = zip(np.frombuffer(steps, np.uint32).tolist(), states, strict=True)
             return StepTable(zip(pairs, taken, strict=True))
         rows = zip(states, taken, strict=True)
-        return EndlessTable(rows, model) if model._core.has_lyapunov else Table(rows)
+        fact = self._source.compiled.kept_fact
+        has_tail = fact is not None or (model._core.has_lyapunov and not model._formula)
+        return EndlessTable(rows, model, fact) if has_tail else Table(rows)
 
     def _first(self, count: int) -> list[Any]:
         if self._source is None:

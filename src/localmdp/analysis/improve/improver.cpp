@@ -33,7 +33,8 @@ Improver::Improver(JointRun& run, const Policy& policy, std::size_t most_changes
 void Improver::run() {
   status_ = run_.finish({old_, JointRun::kOptimal});
   try {
-    if (may_go_on()) search();
+    // No few changes can be proven to mend an unstable rule.
+    if (may_go_on() && !run_.region(old_).instability()) search();
   } catch (const Stopped&) {
     stop();
   } catch (const std::bad_alloc&) {
@@ -117,8 +118,8 @@ Improvement Improver::conclude() {
                      .changed = changed_policy(),
                      .table = table(),
                      .states = run_.states(),
-                     .status = status_,
-                     .trusted = run_.trusted()};
+                     .status = status_};
+  run_.used().add_to(result);
   run_.outlook(old_, status_).add_to(result);
   for (const std::size_t value : {JointRun::kOptimal, new_}) {
     if (!result.advice) result.advice = run_.outlook(value, status_).advice;

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "localmdp/mdp/models/contract.hpp"
+#include "localmdp/mdp/promises/promise.hpp"
 
 namespace localmdp {
 
@@ -36,6 +37,8 @@ struct ModelTraits {
   bool is_a_chance = false;
   /// What its author should do if it gives two answers for one state.
   std::string_view remedy_for_two_answers = kDoNotDraw;
+  /// The promises that have been proven from its formula.
+  Promises derived{};
 };
 
 /// Whether more questions may follow a call of `confirm_answers`.

@@ -4,10 +4,14 @@
 
 namespace localmdp {
 
-/// A model with no promise but its ranges, for starts from which it is known to be finite.
+/// A model without its hints.
 class Unhinted final : public ModelView {
  public:
-  explicit Unhinted(Model& model) : ModelView(model, without_promises(model.problem())) {}
+  /// With no promise but its ranges, for starts from which it is known to be finite.
+  explicit Unhinted(Model& model)
+      : ModelView(model, with_ranges_only(model.problem())), is_finite_(true) {}
+  Unhinted(Model& model, Problem problem)
+      : ModelView(model, std::move(problem)), is_finite_(model.is_finite()) {}
 
   void expand(StateView state, Transitions& out) override {
     expand_base(state, out);
@@ -17,16 +21,18 @@ class Unhinted final : public ModelView {
     expand_base(states, out, enough);
     out.hints.clear();
   }
-  bool is_finite() const override { return true; }
+  bool is_finite() const override { return is_finite_; }
   std::optional<Interval> any_policy_bounds(StateView /*state*/) override { return std::nullopt; }
   void list_likes(StateView /*state*/, const AddLike& /*add*/) override {}
 
  private:
-  static Problem without_promises(Problem problem) {
+  static Problem with_ranges_only(Problem problem) {
     problem.marginals.clear();
     problem.lyapunov = problem.cost_floor = nullptr;
     return problem;
   }
+
+  bool is_finite_;
 };
 
 }  // namespace localmdp

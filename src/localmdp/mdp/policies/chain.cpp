@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "localmdp/formula/process.hpp"
 #include "localmdp/mdp/policies/rule.hpp"
 #include "localmdp/mdp/promises/core.hpp"
 
@@ -41,6 +42,13 @@ class Chain final : public Rule {
 
   std::optional<std::vector<StateKey>> listed_states() const override { return listed_by(parts_); }
 
+  PolicyTrace trace(Formula& formula, std::span<const std::string> controls,
+                    const Point* at) override {
+    PolicyTrace all = parts_.front()->trace(formula, controls, at);
+    for (const std::shared_ptr<Rule>& part : std::span(parts_).subspan(1))
+      all = followed_by(all, part->trace(formula, controls, at));
+    return all;
+  }
   bool goes_by_step() const override { return std::ranges::any_of(parts_, &Rule::goes_by_step); }
   std::shared_ptr<Rule> at_step(std::size_t step) override {
     std::vector<std::shared_ptr<Rule>> parts = parts_;

@@ -4,6 +4,7 @@
 #include <utility>
 #include <vector>
 
+#include "localmdp/formula/process.hpp"
 #include "localmdp/mdp/policies/rule.hpp"
 #include "localmdp/mdp/promises/core.hpp"
 #include "localmdp/support/state_table.hpp"
@@ -56,6 +57,16 @@ class RememberedRule final : public RuleView {
     return changed.empty() ? own : changed_at(*own, changed);
   }
 
+  bool is_unstable() const override { return first_.mixes.empty() && base()->is_unstable(); }
+  std::optional<std::string> kept_fact() const override {
+    return first_.mixes.empty() ? base()->kept_fact() : std::nullopt;
+  }
+  PolicyTrace trace(Formula& formula, std::span<const std::string> controls,
+                    const Point* at) override {
+    if (!first_.mixes.empty())
+      throw NoProof{"give the changes as a table, in a chain with the old policy"};
+    return base()->trace(formula, controls, at);
+  }
   std::optional<std::vector<StateKey>> listed_states() const override {
     return extended_ ? std::nullopt : base()->listed_states();
   }

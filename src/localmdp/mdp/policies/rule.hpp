@@ -7,8 +7,12 @@
 #include "localmdp/mdp/policies/choices.hpp"
 #include "localmdp/mdp/policy.hpp"
 #include "localmdp/mdp/query.hpp"
+#include "localmdp/support/point.hpp"
 
 namespace localmdp {
+
+class Formula;
+struct PolicyTrace;
 
 /// All that the library asks of a policy. A Policy's function carries one, or is made into one.
 class Rule {
@@ -44,6 +48,13 @@ class Rule {
   virtual std::shared_ptr<const CorePromise> stability() const { return nullptr; }
   /// All the states that it covers, if it is known to cover no others.
   virtual std::optional<std::vector<StateKey>> listed_states() const { return std::nullopt; }
+  /// Whether its average is proven to be infinite.
+  virtual bool is_unstable() const { return false; }
+  /// As FormulaSource::trace, for a model with these controls.
+  virtual PolicyTrace trace(Formula& formula, std::span<const std::string> controls,
+                            const Point* at);
+  /// If it takes the control that best keeps a derived Lyapunov function: that fact, as text.
+  virtual std::optional<std::string> kept_fact() const { return std::nullopt; }
   /// The rules of a chain; none for any other.
   virtual std::vector<std::shared_ptr<Rule>> parts() const { return {}; }
 };
@@ -65,6 +76,10 @@ class RuleView : public Rule {
   std::optional<std::vector<StateKey>> listed_states() const override {
     return base_->listed_states();
   }
+  bool is_unstable() const override { return base_->is_unstable(); }
+  PolicyTrace trace(Formula& formula, std::span<const std::string> controls,
+                    const Point* at) override;
+  std::optional<std::string> kept_fact() const override { return base_->kept_fact(); }
   bool goes_by_step() const override { return base_->goes_by_step(); }
   std::shared_ptr<Rule> at_step(std::size_t step) override { return base_->at_step(step); }
 
@@ -82,6 +97,14 @@ Policy with_stability(const Policy& policy, std::shared_ptr<const CorePromise> p
 /// For a policy that covers no other states than those that `list` gives, if it gives any.
 Policy with_listed_states(const Policy& policy,
                           std::function<std::optional<std::vector<StateKey>>()> list);
+
+/// The policy, with this for Rule::trace.
+using TracePolicy =
+    std::function<PolicyTrace(Formula&, std::span<const std::string>, const Point*)>;
+Policy with_trace(const Policy& policy, TracePolicy trace);
+/// It takes the control that best keeps the promise. Without `fact`, it passes that on as its own.
+/// The model must outlive it.
+Policy keeping_policy(Model& model, const CorePromise& promise, std::optional<std::string> fact);
 
 /// The rule that goes by step, and takes these at each.
 std::shared_ptr<Rule> rule_by_step(std::function<std::shared_ptr<Rule>(std::size_t)> at_step);

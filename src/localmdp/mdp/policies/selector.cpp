@@ -31,6 +31,14 @@ std::shared_ptr<const CorePromise> Selector::core_promise(bool from_above) const
   return rule_ ? nullptr : model_->problem().lyapunov;
 }
 
+std::optional<Promise> Selector::instability() const {
+  Promise own{Promise::Kind::instability, Promise::Subject::every_policy,
+              Promise::Standing::derived};
+  if (traits_of(*model_).derived.contains(own)) return own;
+  own.subject = Promise::Subject::this_policy;
+  return rule_ && rule_->is_unstable() ? std::optional(own) : std::nullopt;
+}
+
 bool Selector::goes_by_step() const {
   return rule_ ? rule_->goes_by_step()
                : std::holds_alternative<FixedControl>(query_) && !is_stationary(model_->problem());

@@ -20,6 +20,8 @@ class Selector {
   /// The promise about a core that bounds its costs from above, or else from below. It may be null.
   std::shared_ptr<const CorePromise> core_promise(bool from_above) const;
 
+  /// What proves its average infinite, if anything does.
+  std::optional<Promise> instability() const;
   /// Whether only what `at_step` gives can select. Under a horizon, a control is fixed at step 0.
   bool goes_by_step() const;
   Selector at_step(std::size_t step) const;

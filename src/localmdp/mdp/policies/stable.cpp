@@ -38,8 +38,8 @@ class ListedRule final : public RuleView {
 /// It takes the least drift plus max(1, |g|). The least drift alone may be had at any cost.
 class KeepingRule final : public Rule {
  public:
-  explicit KeepingRule(Model& model)
-      : model_(model), promise_(changed_at(*model.problem().lyapunov, {})) {}
+  KeepingRule(Model& model, const CorePromise& promise, std::optional<std::string> fact)
+      : model_(model), promise_(changed_at(promise, {})), fact_(std::move(fact)) {}
 
   Mix choose(StateView state) override { return best_of_first({&state, 1}).front(); }
 
@@ -53,7 +53,10 @@ class KeepingRule final : public Rule {
     }
   }
 
-  std::shared_ptr<const CorePromise> stability() const override { return promise_; }
+  std::shared_ptr<const CorePromise> stability() const override {
+    return fact_ ? nullptr : promise_;
+  }
+  std::optional<std::string> kept_fact() const override { return fact_; }
 
  private:
   /// For as many of the states as one batch holds.
@@ -93,6 +96,7 @@ class KeepingRule final : public Rule {
   Model& model_;
   std::shared_ptr<Oracle> oracle_ = oracle_of(model_);
   std::shared_ptr<const CorePromise> promise_;
+  std::optional<std::string> fact_;
   Batch batch_;
 };
 
@@ -115,7 +119,11 @@ Policy stable(const Policy& policy, std::function<double(StateView)> lyapunov,
 Policy lyapunov_policy(Model& model) {
   if (!model.problem().lyapunov)
     throw Error("the policy 'lyapunov' needs a model that promises a Lyapunov function");
-  return policy_of("lyapunov", std::make_shared<KeepingRule>(model));
+  return keeping_policy(model, *model.problem().lyapunov, std::nullopt);
+}
+
+Policy keeping_policy(Model& model, const CorePromise& promise, std::optional<std::string> fact) {
+  return policy_of("lyapunov", std::make_shared<KeepingRule>(model, promise, std::move(fact)));
 }
 
 }  // namespace localmdp

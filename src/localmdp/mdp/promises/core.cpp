@@ -6,6 +6,7 @@
 
 #include <fmt/format.h>
 
+#include "localmdp/formula/term.hpp"
 #include "localmdp/mdp/models/contract.hpp"
 #include "localmdp/mdp/notation.hpp"
 #include "localmdp/mdp/objective.hpp"
@@ -49,17 +50,20 @@ std::shared_ptr<const CorePromise> floor_promise(double floor, std::span<const S
 }
 
 std::shared_ptr<const CorePromise> lyapunov_promise(Promise::Subject subject, StateValues lyapunov,
-                                                    std::span<const StateKey> core) {
+                                                    std::span<const StateKey> core,
+                                                    std::function<Term(Formula&)> trace) {
   if (!lyapunov) throw Error("lyapunov has no function");
-  return std::make_shared<CorePromise>(
-      CorePromise{{Promise::Kind::lyapunov, subject}, core_of(core), std::move(lyapunov)});
+  return std::make_shared<CorePromise>(CorePromise{
+      {Promise::Kind::lyapunov, subject}, core_of(core), std::move(lyapunov), 0, std::move(trace)});
 }
 
 std::shared_ptr<const CorePromise> changed_at(const CorePromise& promise,
                                               std::span<const StateKey> states) {
   CorePromise wider{{promise.promise.kind, Promise::Subject::this_policy, promise.promise.standing},
                     {},
-                    promise.lyapunov};
+                    promise.lyapunov,
+                    0,
+                    promise.trace};
   for (StateId own = 0; own < promise.core.size(); ++own) wider.core.intern(promise.core.key(own));
   for (const StateKey& state : states) wider.core.intern(state);
   return std::make_shared<CorePromise>(std::move(wider));

@@ -19,11 +19,16 @@ inline constexpr double kDriftSlack = 0x1p-7;
 
 using StateValues = std::function<std::vector<double>(std::span<const StateView>)>;
 
+class Formula;
+class Term;
+
 struct CorePromise {
   Promise promise;
   StateTable core;
   StateValues lyapunov{};  ///< Empty for a floor.
   double floor = 0;        ///< In the model's own sign.
+  /// V as a term, if its code can be read. It throws NoProof.
+  std::function<Term(Formula&)> trace{};
 
   /// V at these states. Throws an Error that names a state unless each is a number from 0 on.
   std::vector<double> values_at(const Model& model, std::span<const StateView> states) const;
@@ -32,7 +37,8 @@ struct CorePromise {
 // Each throws Error for a core that is empty or too large.
 std::shared_ptr<const CorePromise> floor_promise(double floor, std::span<const StateKey> core);
 std::shared_ptr<const CorePromise> lyapunov_promise(Promise::Subject subject, StateValues lyapunov,
-                                                    std::span<const StateKey> core);
+                                                    std::span<const StateKey> core,
+                                                    std::function<Term(Formula&)> trace = {});
 
 /// For a policy that does otherwise at these states. They join the core.
 std::shared_ptr<const CorePromise> changed_at(const CorePromise& promise,

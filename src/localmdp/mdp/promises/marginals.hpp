@@ -7,10 +7,9 @@
 #include <vector>
 
 #include "localmdp/mdp/model.hpp"
+#include "localmdp/support/point.hpp"
 
 namespace localmdp {
-
-using Point = std::vector<std::int64_t>;
 
 /// Why these are no marginals, if so.
 std::optional<std::string> marginals_fault(std::span<const Interval> marginals);

@@ -34,14 +34,23 @@ std::vector<Promise> Promises::list() const {
   return all;
 }
 
-std::vector<std::string> Promises::trusted() const {
-  constexpr std::array<std::string_view, kKinds> kNames{"cost_range", "cost_growth", "value_range",
-                                                        "hints",      "hints",       "hints",
-                                                        "marginals",  "lyapunov",    "cost_floor"};
+Promises Promises::standing_as(const Promises& known) const {
+  Promises all = *this;
+  for (std::size_t place = 0; place < standings_.size(); ++place) {
+    if (standings_.at(place) && known.standings_.at(place))
+      all.standings_.at(place) = known.standings_.at(place);
+  }
+  return all;
+}
+
+std::vector<std::string> Promises::names_of(Promise::Standing standing) const {
+  constexpr std::array<std::string_view, kKinds> kNames{
+      "cost_range", "cost_growth", "value_range", "hints",      "hints",
+      "hints",      "marginals",   "lyapunov",    "cost_floor", "instability"};
   std::vector<std::string> names;
   for (const Promise promise : list()) {
     const std::string_view name = kNames.at(static_cast<std::size_t>(promise.kind));
-    if (promise.standing == Promise::Standing::trusted && (names.empty() || names.back() != name))
+    if (promise.standing == standing && (names.empty() || names.back() != name))
       names.emplace_back(name);
   }
   return names;
@@ -65,7 +74,9 @@ Promises promises_of(const Model& model) {
     const bool is_plain_chance = traits.is_a_chance && values.lower == 0 && values.upper == 1;
     all.add({value_range, every_policy, is_plain_chance ? proven : trusted});
   }
-  return all.those([&](Promise promise) { return admits(problem, promise.kind); });
+  return all.standing_as(traits.derived).those([&](Promise promise) {
+    return admits(problem, promise.kind);
+  });
 }
 
 }  // namespace localmdp

@@ -24,12 +24,14 @@ struct Promise {
     marginals,
     lyapunov,  ///< This and the next are about all states outside a core.
     cost_floor,
+    instability,  ///< That the average is infinite.
   };
   /// Whose value it speaks of.
   enum class Subject : std::uint8_t { optimum, this_policy, every_policy };
   enum class Standing : std::uint8_t {
     trusted,   ///< On its author's word.
     measured,  ///< On all rows of a table.
+    derived,   ///< Proven from the model's formula.
     proven,
   };
 
@@ -72,12 +74,22 @@ class Promises {
   }
 
   /// The names of those that are trusted, as Result::trusted has them.
-  std::vector<std::string> trusted() const;
+  std::vector<std::string> trusted() const { return names_of(Promise::Standing::trusted); }
+  std::vector<std::string> derived() const { return names_of(Promise::Standing::derived); }
+  /// Each takes the standing that it has among `known`, if it is among them.
+  Promises standing_as(const Promises& known) const;
+  /// Lists them in a result.
+  template <class Answer>
+  void add_to(Answer& answer) const {
+    answer.trusted = trusted();
+    answer.derived = derived();
+  }
 
  private:
-  static constexpr std::size_t kKinds = static_cast<std::size_t>(Promise::Kind::cost_floor) + 1;
+  static constexpr std::size_t kKinds = static_cast<std::size_t>(Promise::Kind::instability) + 1;
   static constexpr std::size_t kSubjects = 3;
 
+  std::vector<std::string> names_of(Promise::Standing standing) const;
   static std::size_t place_of(Promise promise) {
     return static_cast<std::size_t>(promise.kind) * kSubjects +
            static_cast<std::size_t>(promise.subject);

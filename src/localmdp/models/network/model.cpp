@@ -5,10 +5,13 @@
 
 #include <fmt/format.h>
 
+#include "localmdp/mdp/models/formula_source.hpp"
+#include "localmdp/mdp/policies/rule.hpp"
 #include "localmdp/models/accuracy.hpp"
 #include "localmdp/models/array_model.hpp"
 #include "localmdp/models/built_in.hpp"
 #include "localmdp/models/drift.hpp"
+#include "localmdp/models/network/formula.hpp"
 #include "localmdp/models/network/instance.hpp"
 #include "localmdp/models/network/loads.hpp"
 #include "localmdp/support/infinity.hpp"
@@ -86,6 +89,7 @@ class Network final : public ArrayModel<std::uint32_t> {
     number_controls();
     bound_one_more_job();
     read_start(keys);
+    set_formula_source(std::make_shared<Source>(*this));
   }
 
   void expand(StateView state, Transitions& out) override {
@@ -121,9 +125,15 @@ class Network final : public ArrayModel<std::uint32_t> {
     std::vector<Policy> all;
     all.reserve(instance_.priorities.size());
     for (const Instance::Priority& priority : instance_.priorities) {
-      all.push_back({priority.name, [this, &priority](StateView state) {
-                       return control_name(by_priority(priority, unpack(state)));
-                     }});
+      const auto control = [this, &priority](StateView state) {
+        return control_name(by_priority(priority, unpack(state)));
+      };
+      all.push_back(with_trace(
+          {priority.name, control},
+          [this, &priority](Formula& formula, std::span<const std::string> /*controls*/,
+                            const Point* at) {
+            return network::formula_of(instance_, priority, all_controls(), state_at(formula, at));
+          }));
     }
     return all;
   }
@@ -164,6 +174,43 @@ class Network final : public ArrayModel<std::uint32_t> {
     std::vector<std::size_t> served;
     double no_event;
   };
+
+  class Source final : public FormulaSource {
+   public:
+    explicit Source(Network& network) : network_(network) {}
+
+    ModelTrace trace(Formula& formula, const Point* at) override {
+      return network::formula_of(network_.instance_, network_.all_controls(),
+                                 network_.state_at(formula, at));
+    }
+    void read(StateView state, Point& out) override {
+      for (const std::uint32_t jobs : unpack(state, jobs_)) out.push_back(jobs);
+    }
+    StateKey key(std::span<const std::int64_t> point) override {
+      return StateKey(Network::key(State(point.begin(), point.end())));
+    }
+
+   private:
+    Network& network_;
+    State jobs_;
+  };
+
+  std::vector<Term> state_at(Formula& formula, const Point* at) const {
+    std::vector jobs = formula.variables(classes_.size());
+    for (std::size_t k = 0; k < jobs.size() && at != nullptr; ++k)
+      jobs[k] = formula.constant((*at)[k]);
+    return jobs;
+  }
+
+  std::vector<network::Assignment> all_controls() {
+    constexpr std::size_t kMost = 1000;
+    if (controls_.size() > kMost) throw NoProof{fmt::format("it has more than {} controls", kMost)};
+    std::vector<network::Assignment> all;
+    all.reserve(controls_.size());
+    for (ControlId id = 0; id < controls_.size(); ++id)
+      all.push_back({control_name(id), served_by(id), known_control(id).no_event});
+    return all;
+  }
 
   /// A control's number has a digit for each station: 0 to idle, or the place of the class served.
   void number_controls() {

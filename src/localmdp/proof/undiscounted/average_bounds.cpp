@@ -11,6 +11,10 @@ namespace localmdp {
 
 // Any state may end the process, and so pay 0 for ever.
 AverageBounds::AverageBounds(Region region) : UndiscountedBounds(std::move(region)) {
+  if (region_.instability()) {
+    begin(Pair{kInfinity, kInfinity});
+    return;
+  }
   const Problem& problem = region_.model().problem();
   const Interval costs = as_costs(problem.cost_range, problem.sense);
   const double error = 2 * problem.cost_error;

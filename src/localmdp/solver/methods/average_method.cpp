@@ -28,6 +28,7 @@ class AverageEngine final : public Engine {
         truncated_(guesser(Aim::estimate)) {}
 
   Pair solve(const Round& round) override {
+    if (region_.instability()) return bounds_.at_start();
     threads_ = tuning_.method.threads_for(region_.graph().arc_count(), round.limits);
     bounds_.hear_cores();
     was_closed_ = region_.frontier_size() == 0;

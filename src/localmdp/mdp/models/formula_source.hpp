@@ -1,0 +1,38 @@
+#pragma once
+
+#include <memory>
+
+#include "localmdp/formula/process.hpp"
+#include "localmdp/mdp/model.hpp"
+
+namespace localmdp {
+
+struct Findings;
+
+/// What a model offers if its code can be read as a formula. Its states are then points.
+class FormulaSource {
+ public:
+  virtual ~FormulaSource() = default;
+
+  /// Whether the formula is to be used at once, and no promise trusted.
+  virtual bool is_required() const { return false; }
+  /// Whether the model gives hints on single states.
+  virtual bool has_hints() const { return false; }
+  /// The formula, or with a point what the code itself answers there. Throws NoProof, with the
+  /// line and the cause, if it has none.
+  virtual ModelTrace trace(Formula& formula, const Point* at) = 0;
+  /// Adds the state's coordinates to `out`. Throws NoProof if it has not the form of the start.
+  virtual void read(StateView state, Point& out) = 0;
+  virtual StateKey key(std::span<const std::int64_t> point) = 0;
+
+  Point point_of(StateView state) {
+    Point point;
+    read(state, point);
+    return point;
+  }
+
+  /// What earlier questions have found.
+  std::shared_ptr<Findings> findings;
+};
+
+}  // namespace localmdp

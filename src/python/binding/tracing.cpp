@@ -1,0 +1,314 @@
+// Where Python's stand-ins record their terms, and how the library asks for a trace.
+
+#include <pybind11/functional.h>
+#include <pybind11/native_enum.h>
+#include <pybind11/numpy.h>
+#include <pybind11/stl.h>
+
+#include "localmdp/events/event_model.hpp"
+#include "localmdp/formula/arithmetic.hpp"
+#include "localmdp/formula/assumptions.hpp"
+#include "localmdp/formula/writing.hpp"
+#include "localmdp/mdp/notation.hpp"
+#include "localmdp/prover/proven.hpp"
+#include "localmdp/support/infinity.hpp"
+#include "python/binding/bridge.hpp"
+
+namespace localmdp::python {
+namespace {
+
+using Id = std::uint32_t;
+using Ids = py::array_t<Id, py::array::c_style | py::array::forcecast>;
+
+/// Python knows a term by its id.
+class Recorder {
+ public:
+  explicit Recorder(Formula& formula) : formula_(&formula), algebra_(formula) {}
+
+  /// Stand-ins may outlive the formula.
+  void close() { formula_ = nullptr; }
+
+  Id variable(std::size_t number) { return formula().variable(number).id(); }
+  Id truth(bool holds) { return formula().truth(holds).id(); }
+  Id whole(std::int64_t number) { return formula().constant(number).id(); }
+  Id real(double number) { return term_of(formula(), number).id(); }
+
+  Id apply(Op op, bool in_doubles, Id a, Id b) {
+    return arithmetic_.apply(op, at(a), at(b), in_doubles).id();
+  }
+  Id choose(Id condition, Id a, Id b) {
+    return arithmetic_.choose(at(condition), at(a), at(b)).id();
+  }
+  Id negation(Id a) { return (!at(a)).id(); }
+  Id both(Id a, Id b) { return (at(a) & at(b)).id(); }
+  Id either(Id a, Id b) { return (at(a) | at(b)).id(); }
+
+  bool is_whole(Id a) { return at(a).is_whole(); }
+  std::optional<double> number_of(Id a) {
+    if (at(a).op() == Op::infinite) return at(a).tag() == 1 ? kInfinity : -kInfinity;
+    return at(a).is_constant() ? std::optional(at(a).number()) : std::nullopt;
+  }
+  /// The condition and the branches, if it selects and is not whole.
+  std::optional<std::array<Id, 3>> cases_of(Id a) {
+    const Term own = at(a);
+    if (own.op() != Op::select || (own.is_whole() && own.cases() == 0)) return std::nullopt;
+    return std::array{own[0].id(), own[1].id(), own[2].id()};
+  }
+
+  void begin_path() { path_ = Assumptions(algebra_); }
+  std::optional<bool> decide(Id condition) { return path_.decide(at(condition)); }
+  void assume(Id condition, bool holds) { path_.assume(at(condition), holds); }
+  std::pair<double, double> range_of(Id a) {
+    const auto [least, most] = path_.range_of(path_.simplified(at(a)));
+    return {least ? least->convert_to<double>() : -kInfinity,
+            most ? most->convert_to<double>() : kInfinity};
+  }
+
+ private:
+  Formula& formula() const {
+    if (formula_ == nullptr)
+      throw py::type_error("this number stood in for a state's, while a function was traced");
+    return *formula_;
+  }
+  Term at(Id id) const { return formula().at(id); }
+
+  Formula* formula_;
+  Arithmetic arithmetic_;
+  Algebra algebra_;
+  Assumptions path_{algebra_};
+};
+
+py::object untraceable() { return py::module_::import("localmdp._tracing").attr("Untraceable"); }
+
+/// `read` gets what `function` returns for a recorder and the arguments.
+template <class Read, class... Arguments>
+auto recorded(Formula& formula, py::handle function, Read read, const Arguments&... arguments) {
+  return with_python([&] {
+    const auto recorder = std::make_shared<Recorder>(formula);
+    const std::unique_ptr<Recorder, void (*)(Recorder*)> closing(
+        recorder.get(), [](Recorder* own) { own->close(); });
+    try {
+      return read(py::tuple(function(recorder, arguments...)));
+    } catch (const py::error_already_set& error) {
+      if (!error.matches(untraceable()) && !error.matches(PyExc_RecursionError)) throw;
+      throw NoProof{py::str(error.value()).attr("encode")("utf-8", "replace").cast<std::string>(),
+                    true};
+    }
+  });
+}
+
+std::vector<Term> terms_of(Formula& formula, py::handle given) {
+  const auto ids = given.cast<Ids>();
+  std::vector<Term> terms;
+  for (const Id id : std::span(ids.data(), static_cast<std::size_t>(ids.size())))
+    terms.push_back(formula.at(id));
+  return terms;
+}
+
+std::vector<Fault> faults_of(Formula& formula, py::handle given) {
+  std::vector<Fault> faults;
+  for (const auto& [cause, where] : given.cast<py::dict>())
+    faults.push_back({formula.at(where.cast<Id>()),
+                      cause.attr("encode")("utf-8", "replace").cast<std::string>()});
+  return faults;
+}
+
+std::optional<Point> given_point(const Point* at) {
+  return at != nullptr ? std::optional(*at) : std::nullopt;
+}
+
+/// The Python Model owns the source, a `localmdp._tracing.Source`.
+class PythonSource final : public FormulaSource {
+ public:
+  PythonSource(Model& model, py::handle source, bool is_required, bool has_hints)
+      : model_(model),
+        events_(dynamic_cast<const EventModel*>(&model)),
+        source_(source),
+        shape_(source.attr("layout").attr("shape").cast<std::vector<int>>()),
+        width_(static_cast<std::size_t>(std::ranges::count(shape_, -1))),
+        is_required_(is_required),
+        has_hints_(has_hints) {}
+
+  bool is_required() const override { return is_required_; }
+  bool has_hints() const override { return has_hints_; }
+
+  ModelTrace trace(Formula& formula, const Point* at) override {
+    point_of(model_.problem().start);
+    const py::gil_scoped_acquire gil;
+    const auto read = [&](const py::tuple& answer) {
+      ModelTrace own{width_, {}, faults_of(formula, answer[1])};
+      if (!answer[2].is_none()) own.terminal_cost = formula.at(answer[2].cast<Id>());
+      for (const auto& [name, row] :
+           answer[0].cast<std::vector<std::pair<std::string, py::tuple>>>()) {
+        ModelTrace::Control& control =
+            own.controls.emplace_back(ModelTrace::Control{name,
+                                                          terms_of(formula, row[0]).at(0),
+                                                          terms_of(formula, row[1]).at(0),
+                                                          {},
+                                                          terms_of(formula, row[3])});
+        const std::vector next = terms_of(formula, row[4]);
+        for (const Term chance : terms_of(formula, row[2])) {
+          const std::span own_next = std::span(next).subspan(control.moves.size() * width_, width_);
+          control.moves.push_back({chance, {own_next.begin(), own_next.end()}});
+        }
+      }
+      return own;
+    };
+    return recorded(formula, source_.attr("model"), read, given_point(at));
+  }
+
+  void read(StateView state, Point& out) override {
+    if (events_ != nullptr) {
+      out.resize(out.size() + width_);
+      events_->packing().unpack(state, &out[out.size() - width_]);
+      return;
+    }
+    const std::size_t number = StateCodec<StateId>::decode(state);
+    if (number >= is_known_.size() || !is_known_[number]) learn(state, number);
+    const std::span own = std::span(known_).subspan(number * width_, width_);
+    out.insert(out.end(), own.begin(), own.end());
+  }
+
+  StateKey key(std::span<const std::int64_t> point) override {
+    if (events_ != nullptr && std::ranges::all_of(point, [](std::int64_t x) {
+          return std::abs(x) <= kLargestCoordinate;
+        }))
+      return events_->packing().key(point);
+    return with_python(
+        [&] { return source_.attr("key")(Point(point.begin(), point.end())).cast<std::string>(); });
+  }
+
+ private:
+  void learn(StateView state, std::size_t number) {
+    const py::gil_scoped_acquire gil;
+    Point point;
+    auto shape = shape_.cbegin();
+    if (width_ == 0 ||
+        !flatten(source_.attr("names").attr("state")(py::bytes(state)), shape, point))
+      throw NoProof{"state " + quoted_state(model_, state) +
+                        " is not a whole number, or a tuple of them in the form of the start",
+                    true};
+    is_known_.resize(std::max(is_known_.size(), number + 1));
+    known_.resize(is_known_.size() * width_);
+    std::ranges::copy(point, &known_[number * width_]);
+    is_known_[number] = true;
+  }
+
+  static bool flatten(py::handle part, std::vector<int>::const_iterator& shape, Point& out) {
+    const int length = *shape++;
+    if (PyTuple_Check(part.ptr()) != 0) {
+      const auto parts = py::reinterpret_borrow<py::tuple>(part);
+      return std::ssize(parts) == length &&
+             std::all_of(parts.begin(), parts.end(),
+                         [&](py::handle inner) { return flatten(inner, shape, out); });
+    }
+    const double number = PyNumber_Check(part.ptr()) != 0 ? PyFloat_AsDouble(part.ptr()) : 0.5;
+    if (PyErr_Occurred() != nullptr) {
+      PyErr_Clear();
+      return false;
+    }
+    if (length != -1 || number != std::floor(number) || !(std::abs(number) <= 1e15)) return false;
+    out.push_back(static_cast<std::int64_t>(number));
+    return true;
+  }
+
+  Model& model_;
+  const EventModel* events_;
+  py::handle source_;
+  std::vector<int> shape_;
+  std::size_t width_;
+  bool is_required_;
+  bool has_hints_;
+  // By the number of a state, unless the model is one of events.
+  Point known_;
+  std::vector<bool> is_known_;
+};
+
+Policy traced_with(const Policy& policy, py::object trace) {
+  return with_trace(
+      policy, [trace = share(std::move(trace))](
+                  Formula& formula, std::span<const std::string> controls, const Point* at) {
+        const auto read = [&](const py::tuple& answer) {
+          return PolicyTrace{terms_of(formula, answer[0]), faults_of(formula, answer[1])};
+        };
+        return recorded(formula, *trace, read, std::vector(controls.begin(), controls.end()),
+                        given_point(at));
+      });
+}
+
+std::string formula_text(Model& model, const Policy* policy) {
+  if (model.formula_source() == nullptr)
+    throw Error(
+        "the model has no formula; only one that is written in Python, and the built-in network, "
+        "do");
+  try {
+    const auto traced = std::make_shared<const TracedModel>(model, std::make_shared<Workspace>());
+    return to_string(policy != nullptr ? TracedPolicy(traced, *policy).process : traced->process,
+                     model.problem().coordinates);
+  } catch (const NoProof& failure) {
+    throw Error(failure.reason);
+  }
+}
+
+}  // namespace
+
+std::function<Term(Formula&)> traced_by(py::handle trace) {
+  if (trace.is_none()) return {};
+  return [trace](Formula& formula) {
+    return recorded(formula, trace,
+                    [&](const py::tuple& answer) { return formula.at(answer[0].cast<Id>()); });
+  };
+}
+
+void bind_tracing(py::module_& module) {
+  py::native_enum<Op>(module, "Op", "enum.Enum")
+      .value("add", Op::add)
+      .value("multiply", Op::multiply)
+      .value("divide", Op::divide)
+      .value("floor_divide", Op::floor_divide)
+      .value("minimum", Op::minimum)
+      .value("maximum", Op::maximum)
+      .value("less", Op::less)
+      .finalize();
+  py::class_<Recorder, std::shared_ptr<Recorder>>(module, "Recorder")
+      .def("variable", &Recorder::variable)
+      .def("truths", py::vectorize(&Recorder::truth))
+      .def("wholes", py::vectorize(&Recorder::whole))
+      .def("reals", py::vectorize(&Recorder::real))
+      .def(
+          "apply",
+          [](Recorder& self, Op op, bool in_doubles, const py::array_t<Id, py::array::forcecast>& a,
+             const py::array_t<Id, py::array::forcecast>& b) {
+            return py::vectorize(
+                [&](Id one, Id other) { return self.apply(op, in_doubles, one, other); })(a, b);
+          })
+      .def("choose", py::vectorize(&Recorder::choose))
+      .def("negation", py::vectorize(&Recorder::negation))
+      .def("both", py::vectorize(&Recorder::both))
+      .def("either", py::vectorize(&Recorder::either))
+      .def("is_whole", &Recorder::is_whole)
+      .def("number_of", &Recorder::number_of)
+      .def("cases_of", &Recorder::cases_of)
+      .def("begin_path", &Recorder::begin_path)
+      .def("decide", &Recorder::decide)
+      .def("assume", &Recorder::assume)
+      .def("range_of", &Recorder::range_of);
+  py::register_exception_translator([](std::exception_ptr thrown) {
+    try {
+      std::rethrow_exception(std::move(thrown));
+    } catch (const NoProof& failure) {
+      py::set_error(untraceable(), failure.reason.c_str());
+    }
+  });
+  module.def("set_source", [](Model& model, py::handle source, bool is_required, bool has_hints) {
+    model.set_formula_source(std::make_shared<PythonSource>(model, source, is_required, has_hints));
+  });
+  module.def("traced_with", traced_with);
+  module.def("formula_text", formula_text);
+  look_for_z3_with([] {
+    return with_python(
+        [] { return py::module_::import("localmdp._z3").attr("program")().cast<std::string>(); });
+  });
+}
+
+}  // namespace localmdp::python

@@ -1,0 +1,301 @@
+"""What the compiled part calls for the formula of a model, or of a function of its state.
+
+With a point, a function gets that state in place of stand-ins. Its formula is then its answer.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .. import _containers
+from .._containers import Array, Listed
+from .._core import Recorder
+from .._names import Names
+from .paths import Path, Untraceable, on_all_paths
+from .standins import StandIn, concrete, lifted, path_of
+
+MOST_MOVES = 20_000
+"""Over all controls of a state."""
+
+Point = list[int] | None
+
+
+class Layout:
+    """The form of all states: whole numbers, in tuples that may nest."""
+
+    def __init__(self, start: Any) -> None:
+        self.start = start
+        self.shape = list(self._shape_of(start))
+        """The length of each tuple, and -1 for each number, from the outside in."""
+        self.count = self.shape.count(-1)
+
+    def _shape_of(self, part: Any) -> Iterator[int]:
+        yield len(part) if isinstance(part, tuple) else -1
+        for inner in part if isinstance(part, tuple) else ():
+            yield from self._shape_of(inner)
+
+    def state(self, numbers: Sequence[Any]) -> Any:
+        left = iter(numbers)
+
+        def like(part: Any) -> Any:
+            is_tuple = isinstance(part, tuple)
+            return _containers.like(part, list(map(like, part))) if is_tuple else next(left)
+
+        return like(self.start)
+
+    def numbers(self, state: Any) -> list[Any]:
+        def within(part: Any, pattern: Any) -> Iterator[Any]:
+            if not isinstance(pattern, tuple) and not isinstance(part, tuple):
+                yield part
+            elif (
+                isinstance(pattern, tuple) and isinstance(part, tuple) and len(part) == len(pattern)
+            ):
+                for pair in zip(part, pattern, strict=True):
+                    yield from within(*pair)
+            else:
+                raise TypeError("a next state has another form than the start")
+
+        return list(within(state, self.start))
+
+
+class Row(NamedTuple):
+    """The terms of one control. The last three are by move, and `after` also by coordinate."""
+
+    allowed: int
+    cost: int
+    chances: Array
+    paid: Array
+    after: Array
+
+
+def _terms(path: Path, given: Any, shape: tuple[int, ...] = ()) -> Array:
+    """As numbers."""
+    own = lifted(path, given).as_kind("f").terms
+    return np.broadcast_to(own.reshape(()) if own.size == 1 else own, shape)
+
+
+def _merged_rows(
+    recorder: Recorder, condition: int, one: dict[str, Row], other: dict[str, Row]
+) -> dict[str, Row]:
+    """What a path lacks is taken from the other, but with no chance, or as not allowed."""
+    never, zero = recorder.truths(False), recorder.wholes(0)
+
+    def padded(own: Row | None, twin: Row) -> Row:
+        if own is None:
+            return twin._replace(allowed=never)
+        count = len(own.chances)
+        return own._replace(
+            chances=np.concatenate([own.chances, np.full_like(twin.chances[count:], zero)]),
+            paid=np.concatenate([own.paid, twin.paid[count:]]),
+            after=np.concatenate([own.after, twin.after[count:]]),
+        )
+
+    merged = {}
+    for name, any_row in (one | other).items():
+        first = padded(one.get(name), other.get(name, any_row))
+        second = padded(other.get(name), first)
+        merged[name] = Row._make(
+            recorder.choose(condition, *pair) for pair in zip(first, second, strict=True)
+        )
+    return merged
+
+
+class Source:
+    def __init__(self, names: Names, start: Any) -> None:
+        self.names, self.layout = names, Layout(start)
+        self.terminal_cost: Any = None
+
+    def key(self, point: list[int]) -> bytes:
+        return self.names.key(self.layout.state(point))
+
+    def model(self, recorder: Recorder, point: Point) -> tuple[Any, ...]:
+        """Each control with its row, the faults, and the terminal cost."""
+        rows, faults = on_all_paths(
+            recorder,
+            lambda path: self._rows(path, point),
+            lambda condition, one, other: _merged_rows(recorder, condition, one, other),
+        )
+        if self.terminal_cost is None:
+            return list(rows.items()), faults, None
+        if not callable(self.terminal_cost):
+            raise Untraceable("its terminal_cost is a table; write it as a function")
+        last, more = self.value(self.terminal_cost, recorder, point)
+        return list(rows.items()), faults | more, last
+
+    def value(
+        self, function: Callable[[Any], Any], recorder: Recorder, point: Point = None
+    ) -> tuple[int, dict[str, int]]:
+        """Of a function that gives each state a number."""
+        return on_all_paths(
+            recorder,
+            lambda path: int(_terms(path, function(self._state(path, point)))),
+            recorder.choose,
+        )
+
+    def policy(
+        self,
+        choose: Callable[[Any], Any],
+        is_batched: bool,
+        recorder: Recorder,
+        controls: list[str],
+        point: Point,
+    ) -> tuple[list[int], dict[str, int]]:
+        """The chance of each control, and the faults."""
+        labels = list(map(self.names.control, controls))
+
+        def shares(path: Path) -> Array:
+            numbers = self._numbers(path, point)
+            if not is_batched:
+                return self._shares(path, choose(self.layout.state(numbers)), labels)
+            if len(self.layout.shape) > self.layout.count + 1:
+                return self._shares(path, choose([self.layout.state(numbers)])[0], labels)
+            batch: Any = lifted(path, numbers) if point is None else np.array(numbers)
+            answer = choose(batch[None] if isinstance(self.layout.start, tuple) else batch)
+            return self._shares(path, _first_of(answer, labels), labels)
+
+        found, faults = on_all_paths(recorder, shares, recorder.choose)
+        return found.tolist(), faults
+
+    def _shares(self, path: Path, choice: Any, labels: list[Any]) -> Array:
+        if choice is _containers.UNCOVERED or (choice is None and None not in labels):
+            return _terms(path, 0, (len(labels),))
+        if (
+            isinstance(choice, Mapping)
+            and not _containers.is_hashable(choice)
+            and "mix" not in choice
+        ):
+            mix = [(chance, control) for control, chance in choice.items()]
+        elif path_of(choice) is None:
+            mix = _containers.choice(choice, labels.__contains__, lambda _: None)
+        elif isinstance(choice, list) or np.ndim(choice) > 0 and not isinstance(choice, tuple):
+            mix = (
+                [(1, choice[0])]
+                if len(choice) == 1
+                else list(zip(choice, range(len(choice)), strict=True))
+            )
+        else:
+            mix = [(1, choice)]
+        shares: list[Any] = [0] * len(labels)
+        for chance, control in mix:
+            if path_of(control) is None:
+                control = self.names.control(self.names.control_name(control))
+            for k, label in enumerate(labels):
+                shares[k] = shares[k] + np.where(is_same(control, label), chance, 0)
+        return _terms(path, shares, (len(labels),))
+
+    def _numbers(self, path: Path, point: Point) -> list[Any]:
+        if point is not None:
+            return list(point)
+        return [
+            StandIn(path, path.recorder.variable(k), "i", True) for k in range(self.layout.count)
+        ]
+
+    def _state(self, path: Path, point: Point) -> Any:
+        return self.layout.state(self._numbers(path, point))
+
+    def _rows(self, path: Path, point: Point) -> dict[str, Row]:
+        raise Untraceable("it is not written in Python")
+
+
+def _first_of(answer: Any, labels: list[Any]) -> Any:
+    """From the answer for a batch of one state."""
+    if isinstance(answer, tuple):
+        return tuple(_first_of(part, labels) for part in answer)
+    answer = answer if isinstance(answer, StandIn | list) else _containers.known(answer)
+    first = answer[0] if isinstance(answer, list) or np.ndim(answer) > 0 else answer
+    if getattr(first, "ndim", 0) == 0:
+        return first.item() if isinstance(first, np.generic) else first
+    return first[0] if len(first) == 1 else dict(zip(labels, first, strict=True))
+
+
+def is_same(control: Any, label: Any) -> Any:
+    """As `==`, but without a branch for each part."""
+    if not isinstance(control, tuple) or not isinstance(label, tuple):
+        return not isinstance(control, tuple) and not isinstance(label, tuple) and control == label
+    if hasattr(control, "_fields") and sorted(control._fields) == sorted(
+        getattr(label, "_fields", ())
+    ):
+        control = tuple(getattr(control, field) for field in getattr(label, "_fields", ()))
+    so_far: Any = len(control) == len(label)
+    for pair in zip(control, label, strict=False):
+        so_far = np.logical_and(so_far, is_same(*pair))
+    return so_far
+
+
+class FunctionSource(Source):
+    def __init__(self, names: Names, start: Any, controls: Callable[[Any], Any]) -> None:
+        super().__init__(names, start)
+        self._controls = controls
+
+    def _rows(self, path: Path, point: Point) -> dict[str, Row]:
+        rows: dict[str, Row] = {}
+        left = MOST_MOVES
+        for label, cost, successors in self._controls(self._state(path, point)):
+            chances, after = [], []
+            for chance, state in _containers.successors(successors) or ():
+                if (left := left - 1) < 0:
+                    raise path.refuse(f"has over {MOST_MOVES:,} successors")
+                if isinstance(chance, StandIn) or chance != 0:
+                    chances.append(chance)
+                    after += self.layout.numbers(state)
+            name = self.names.control_name(concrete(label, "as a control"))
+            if name in rows:
+                raise TypeError("a control is listed twice")
+            rows[name] = Row(
+                path.recorder.truths(True),
+                int(_terms(path, cost)),
+                _terms(path, chances, (len(chances),)),
+                _terms(path, 0, (len(chances),)),
+                _terms(path, after, (len(after),)).reshape(len(chances), self.layout.count),
+            )
+        return rows
+
+
+class EventSource(Source):
+    def __init__(
+        self, names: Names, start: Any, functions: Any, controls: Listed, events: Listed, fixed: Any
+    ) -> None:
+        super().__init__(names, start)
+        self._functions, self._controls, self._events, self._fixed = (
+            functions,
+            controls,
+            events,
+            fixed,
+        )
+
+    def _state(self, path: Path, point: Point) -> Any:
+        """With the axes that `step` has."""
+        numbers = self._numbers(path, point)
+        arrays: Any = lifted(path, numbers) if point is None else np.array(numbers)
+        return self.layout.state(list(arrays.reshape(-1, 1, 1, 1)))
+
+    def _rows(self, path: Path, point: Point) -> dict[str, Row]:
+        shape = 1, len(self._controls.values), len(self._events.values)
+        if shape[1] * shape[2] > MOST_MOVES:
+            raise Untraceable(f"its controls and events make over {MOST_MOVES:,} pairs")
+
+        def call(function: Any, by_event: bool, default: Any = None) -> Any:
+            if function is None:
+                return default
+            events = [self._events.shaped((1, 1, -1), slice(None))] if by_event else []
+            controls = self._controls.shaped((1, -1, 1), slice(None))
+            return function(self._state(path, point), controls, *events)
+
+        allowed = lifted(path, call(self._functions.allowed, False, True)).as_kind("b").terms
+        chances = _terms(path, call(self._functions.chances, True, self._fixed), shape)[0]
+        rates = _terms(path, call(self._functions.cost_rate, False, 0), (*shape[:2], 1)).ravel()
+        after, cost = call(self._functions.step, True)
+        is_stack = isinstance(self.layout.start, tuple) and getattr(after, "ndim", 0) in (1, 4)
+        parts = after if isinstance(after, tuple | list) or is_stack else [after]
+        if sorted(getattr(parts, "_fields", "-")) == sorted(
+            getattr(self.layout.start, "_fields", ())
+        ):
+            parts = [getattr(parts, field) for field in self.layout.start._fields]
+        by_coordinate = np.stack([_terms(path, part, shape)[0] for part in parts], axis=-1)
+        if by_coordinate.shape[-1] != self.layout.count:
+            raise TypeError("the next state has another form than the start")
+        masks = np.broadcast_to(allowed, (*shape[:2], 1)).ravel()
+        rows = zip(masks, rates, chances, _terms(path, cost, shape)[0], by_coordinate, strict=True)
+        names = map(self.names.control_name, self._controls.values)
+        return dict(zip(names, map(Row._make, rows), strict=True))
