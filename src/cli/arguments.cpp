@@ -232,9 +232,9 @@ void add_commands(CLI::App& app, Arguments& to) {
   follow.text(
       "--step-time-limit", "SECONDS", "Answer each state within this time",
       [&to](Text typed) { to.options.time_limit = amount_for("--step-time-limit", typed); });
-  command("verify", "Check a certificate in exact arithmetic")
-      .text("CERTIFICATE", "FILE", "What bound --certificate wrote", to.certificate)
-      .text("--smt", "FOLDER", "Write what Z3 has proven, as files in SMT-LIB", to.smt);
+  Flags verify = command("verify", "Check a certificate in exact arithmetic");
+  verify.text("CERTIFICATE", "FILE", "What bound --certificate wrote", to.certificate);
+  verify.text("--smt", "FOLDER", "Write what Z3 has proven, as files in SMT-LIB", to.smt);
 }
 
 void refuse_unknown_words(const CLI::App& app) {

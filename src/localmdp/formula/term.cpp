@@ -102,6 +102,10 @@ std::uint32_t Formula::tag_for(std::vector<Term> terms) {
 
 Term operator+(Term a, Term b) {
   if (a.is(0) || b.is(0)) return a.is(0) ? b : a;
+  if (has_cases(a) && has_cases(b) && a[0] == b[0]) {
+    const Term then = a[1] + b[1];
+    return select(a[0], then, a[2] + b[2]);
+  }
   return are_constants(a, b) ? a.formula().constant(a.value() + b.value())
                              : in_order(Op::add, a, b);
 }

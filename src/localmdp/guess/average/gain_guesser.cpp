@@ -22,12 +22,17 @@ struct GainGuesser::Solved {
 };
 
 GainProof GainGuesser::guess(const Request& request) {
+  constexpr int kMostLinkRounds = 4;
+  const double before = at_start();
   catch_up(request.members);
   policies_ = 0;
   choose_detours();
   for (int round = 1;; ++round) {
     GainProof proof = solve_in_passes(request);
-    if (round >= request.link_rounds || !choose_detours()) return proof;
+    // More states can do worse only by links that were chosen on a poor guess.
+    const bool is_worse = kOutward[side()] * (at_start() - before) > error_;
+    const int rounds = request.is_thorough || is_worse ? kMostLinkRounds : 1;
+    if (round >= rounds || !choose_detours()) return proof;
   }
 }
 

@@ -32,7 +32,7 @@ class GainGuesser {
   struct Request {
     std::size_t members;  ///< All, but for an estimate. They must not get fewer.
     GainIteration::Tolerance tolerance;
-    int link_rounds;  ///< How often it may choose the frontier's links, and solve with them.
+    bool is_thorough;  ///< Whether it chooses the frontier's links again after each solve.
     Caution caution;
     const Limits& limits;
   };

@@ -134,7 +134,9 @@ class Guess {
       const Term form = form_of(formula, limit.direction);
       const bool is_of_box = k < 2 * origin_.size();
       if (limit.most < (is_of_box ? kInfinity : most_in_box(limit.direction))) {
-        territory.conditions.push_back(!above(form, limit.most));
+        territory.conditions.push_back(
+            k % 2 == 0 ? !above(form, limit.most)
+                       : !below(form_of(formula, limits_[k - 1].direction), 0 - limit.most));
         if (!is_of_box) territory.slacks.push_back(-form + limit.most);
       }
       if (k % 2 == 1 || limit.period < 2 ||

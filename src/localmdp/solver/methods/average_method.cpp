@@ -76,7 +76,7 @@ class AverageEngine final : public Engine {
     if (sides_[kLower].rows().empty() || is_mixed_) return {};
     if (!is_held(kLower) || was_closed_) return sides_[is_held(kUpper) ? kLower : kUpper].rows();
     if (members > truncated_.rows().size()) {
-      truncated_.guess({members, estimate_tolerance, 1, {}, Limits()});
+      truncated_.guess({members, estimate_tolerance, false, {}, Limits()});
     }
     return truncated_.rows();
   }
@@ -123,7 +123,7 @@ class AverageEngine final : public Engine {
     const bool is_cheap =
         round.effort > Effort::fine || region_.size() < tuning_.method.dear_states;
     const std::size_t members = std::min(round.members, region_.size());
-    GainGuesser::Request request{members, tolerance, is_cheap ? 4 : 1, {}, round.limits};
+    GainGuesser::Request request{members, tolerance, is_cheap, {}, round.limits};
     std::array<GainProof, 2> proofs;
     // Without a frontier both sides solve one model, and only the padding is left for the second.
     const bool is_one_model = was_closed_ && !region_.leaves_controls_open();
@@ -136,7 +136,7 @@ class AverageEngine final : public Engine {
       if (is_one_model && side == kUpper) guesser.start_from(sides_[kLower]);
       if (is_one_model) of_side(proofs, side) = guesser.guess(request);
       const auto guess_again = [&](Caution caution) {
-        return guesser.guess({members, tolerance, 1, caution, round.limits});
+        return guesser.guess({members, tolerance, false, caution, round.limits});
       };
       prove_side(bounds_, side, std::move(of_side(proofs, side)), guess_again, round, threads_);
       // A mean of equal values may round past them.
@@ -223,7 +223,7 @@ class AverageMethod final : public MethodOn<AverageBounds> {
     return
         [guesser = std::make_shared<GainGuesser>(proof(), GainGuesser::Aim::estimate, tuning_.gains,
                                                  tuning_.linear)](std::size_t members) {
-          guesser->guess({members, estimate_tolerance, 1, {}, Limits()});
+          guesser->guess({members, estimate_tolerance, false, {}, Limits()});
           return guesser->at_start();
         };
   }
