@@ -226,11 +226,13 @@ TEST_F(CriteriaCommand, ACertificateIsForOneCriterion) {
 }
 
 TEST_F(CriteriaCommand, ARunAtALimitHasAnEstimateAndAdvice) {
-  const json cut = ask("bound in/criss-cross-rates.yaml --set hints=false --max-states 3000", 3);
+  const json cut = json::parse(scratch.run("LOCALMDP_Z3=none localmdp bound in/criss-cross-rates.yaml --json "
+"--set hints=false --max-states 3000").out);
   EXPECT_EQ(cut["status"], "state-limit");
   EXPECT_TRUE(cut["upper"].is_null());
   EXPECT_NEAR(cut["estimate"], 2.83, 0.1);
   EXPECT_THAT(cut["advice"].get<std::string>(), HasSubstr("buffer"));
+  EXPECT_THAT(cut["advice"].get<std::string>(), HasSubstr("Z3 is missing"));
   const json discounted = ask("bound in/target-date.yaml --max-states 500", 3);
   EXPECT_TRUE(discounted["lower"] <= discounted["estimate"] &&
               discounted["estimate"] <= discounted["upper"]);

@@ -66,7 +66,7 @@ def test_rates_without_a_bound():
 
 
 def test_a_side_without_a_promise_ends_by_itself():
-    result = localmdp.certify(localmdp.Model(plain_queue, **MONOTONE))
+    result = localmdp.certify(localmdp.Model(plain_queue, **MONOTONE, formula=False))
     assert (result.status, result.upper) == ("needs-promise", math.inf)
     assert 1.99 < result.lower <= 2
     assert result.estimate == pytest.approx(2, rel=1e-3)
@@ -77,6 +77,7 @@ def test_a_side_without_a_promise_ends_by_itself():
         start=0,
         criterion="average",
         maximize=True,
+        formula=False,
     )
     result = localmdp.bound(rewards)
     assert (result.status, result.upper) == ("needs-promise", math.inf)
@@ -86,7 +87,7 @@ def test_a_side_without_a_promise_ends_by_itself():
 
 
 def test_discounting_without_a_range_names_cost_growth():
-    result = localmdp.bound(localmdp.Model(plain_queue, start=0, alpha=0.9))
+    result = localmdp.bound(localmdp.Model(plain_queue, start=0, alpha=0.9, formula=False))
     assert (result.status, result.lower, result.upper) == ("needs-promise", -math.inf, math.inf)
     assert "cost_growth" in result.advice
     promised = localmdp.Model(plain_queue, start=0, alpha=0.9, cost_growth=1)
@@ -96,7 +97,8 @@ def test_discounting_without_a_range_names_cost_growth():
 
 
 def test_a_policy_without_an_end_has_only_the_optimum_below_it():
-    result = localmdp.bound(localmdp.Model(admission_controls, **MONOTONE), lambda _: "admit")
+    model = localmdp.Model(admission_controls, **MONOTONE, formula=False)
+    result = localmdp.bound(model, lambda _: "admit")
     assert (result.status, result.upper) == ("needs-promise", math.inf)
     assert 3.4 < result.lower < 3.494895
     assert result.estimate == pytest.approx(4.5, rel=1e-3)
@@ -159,7 +161,7 @@ def test_bad_rates_are_named():
 
 
 def test_a_policy_without_an_end_leaves_states_for_the_optimum():
-    model = localmdp.Model(admission_controls, **MONOTONE)
+    model = localmdp.Model(admission_controls, **MONOTONE, formula=False)
     result = localmdp.compare(model, lambda _: "admit", max_states=1000)
     assert (result.status, result.value.upper) == ("state-limit", math.inf)
     assert holds(result.optimal, 3.494894)

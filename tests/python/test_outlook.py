@@ -20,7 +20,7 @@ def n_model(state):
 
 
 N_MODEL = localmdp.Model(
-    n_model, start=(0, 0), rates=True, criterion="average", marginals=(0, None)
+    n_model, start=(0, 0), rates=True, criterion="average", marginals=(0, None), formula=False
 )
 
 
@@ -42,6 +42,7 @@ def test_a_constant_in_the_costs_does_not_make_an_estimate_settle(cost):
             lambda n: [(0, cost(n), [(up, n + 1), (1 - up, max(n - 1, 0))])],
             start=0,
             criterion="average",
+            formula=False,
         )
 
     assert localmdp.bound(model(0.51), max_states=2000).estimate is None
@@ -73,6 +74,7 @@ def test_an_estimate_that_has_not_settled_is_left_out():
         cost_rate=lambda state, _: sum(state),
         rates=True,
         criterion="average",
+        formula=False,
     )
     assert localmdp.bound(model, lambda state: 0, max_states=20_000).estimate is None
 
@@ -86,7 +88,7 @@ def test_a_settled_estimate_is_that_of_the_rule(criterion):
                 for u, cost, moves in admission_controls(n)
             ]
 
-        return localmdp.Model(controls, start=0, **criterion, **promises)
+        return localmdp.Model(controls, start=0, formula=False, **criterion, **promises)
 
     result = localmdp.compare(
         model(math.inf, marginals=(0, None)), lambda n: "admit", max_states=2000

@@ -20,7 +20,7 @@ def encloses(result, value, slack=1e-9):
 
 
 def admission(**keywords):
-    keywords = {"criterion": "average", "marginals": (0, None)} | keywords
+    keywords = {"criterion": "average", "marginals": (0, None), "formula": False} | keywords
     return localmdp.Model(keywords.pop("controls", admission_controls), start=0, **keywords)
 
 
@@ -51,7 +51,7 @@ def test_of_a_hundred_slips_hardly_any_passes():
         case = slips.slip(seed)
         value = slips.optimal_average(case)
         endless = functools.partial(case.controls, cap=10**9)
-        model = functools.partial(localmdp.Model, endless, criterion="average", **case.keywords)
+        model = functools.partial(localmdp.Model, endless, criterion="average", formula=False, **case.keywords)
         assert encloses(localmdp.bound(model(**case.true)), value, 1e-5), seed
         for probe in silent:
             try:

@@ -30,9 +30,8 @@ class Obligations {
   Finding misses(const LyapunovFact& lyapunov, Keeper keeper);
   Finding misses(const InstabilityFact& instability);
 
-  // The states that a core must hold.
+  /// The states that the core of a floor must hold.
   Term is_below(double level) const;
-  Term does_not_fall(Term lyapunov, Keeper keeper);
 
   /// G, as in CostGrowth.
   Term largest_cost() const;
@@ -50,6 +49,7 @@ class Obligations {
   Term steps_to_second_state() const;
   Term norm_of(std::span<const Term> state) const;
   Term drift_of(const Process::Option& option, Term function);
+  Term does_not_fall(Term lyapunov, Keeper keeper);
   Finding is_negative(Term function);
 
   Prover& prover_;

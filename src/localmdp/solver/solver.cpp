@@ -57,12 +57,14 @@ void Solver::report_stall(const Options& options, bool is_last) {
     is_proven_to_end_ = true;
 }
 
-/// Over a horizon the states do end, so that only very many of them call for help.
+/// Over a horizon the states do end, so that only very many still to come call for help.
 void Solver::report_stall_if_due(const Options& options) {
-  const std::size_t first = is_stationary(region().model().problem())
-                                ? tuning_.blind.stalled_states
-                                : tuning_.blind.endless_states;
-  if (region().size() >= std::max(first, 2 * stalled_at_)) report_stall(options, false);
+  const Problem& problem = region().model().problem();
+  if (!is_stationary(problem) &&
+      region().frontier_size() <= 2 * tuning_.blind.endless_tree_states / (1 + paid_steps(problem)))
+    return;
+  if (region().size() >= std::max(tuning_.blind.stalled_states, 2 * stalled_at_))
+    report_stall(options, false);
 }
 
 Reserve Solver::reserve(const Options& options) const {

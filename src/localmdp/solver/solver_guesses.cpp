@@ -13,7 +13,7 @@ std::size_t Solver::members_for_guess(Status status) const {
 }
 
 Outlook Solver::outlook(Status status) const {
-  if (is_complete(status)) return {};
+  if (is_complete(status) || region().instability()) return {};
   return outlook_for(proven(), status, settled_guess(status),
                      [&] { return method_->diverges(members_for_guess(status)); });
 }

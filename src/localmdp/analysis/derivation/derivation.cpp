@@ -31,13 +31,13 @@ struct Lacks {
     const std::array open = bounds.open_sides();
     const Pair start = bounds.at_start();
     const auto hub = bounds.hub_evidence(kLower);
-    is_policy = std::holds_alternative<Policy>(bounds.region().query());
+    const bool is_policy = std::holds_alternative<Policy>(bounds.region().query());
     // A core that is still being explored lacks nothing.
     lower = open[kLower] && bounds.region().cores().given(false) == nullptr;
     // An upper side also closes if a good policy keeps to finitely many states.
     upper = open[kUpper] && bounds.region().cores().given(true) == nullptr &&
             (is_policy || stall.is_last || start[kUpper] == bounds.outside()[kUpper]);
-    if (is_policy || !hub || !hub->is_at_level || hub->promise->lyapunov) return;
+    if (!hub || !hub->is_at_level || hub->promise->lyapunov) return;
     double cheapest = hub->gain;
     for (const Region::Row& row : bounds.region().rows()) cheapest = std::min(cheapest, row.cost);
     higher_floor = hub->gain + std::max(hub->gain - cheapest, std::abs(hub->gain) / 8);
@@ -45,7 +45,6 @@ struct Lacks {
 
   bool any() const { return lower || upper || higher_floor; }
 
-  bool is_policy;
   bool lower;
   bool upper;
   std::optional<double> higher_floor;
@@ -172,7 +171,7 @@ class Derivation::Parts {
     const std::vector frontier = sample_of_frontier(region);
     const auto under = lacks.lower || lacks.higher_floor || policy ? FarLook::Under::some_control
                                                                    : FarLook::Under::every_control;
-    if (!stall.is_last &&
+    if (!stall.is_last && !inquiry &&
         !look_.shows_no_end(frontier, policy ? &uses_.policies[*policy] : nullptr, under))
       return false;
 
@@ -214,7 +213,14 @@ class Derivation::Parts {
   /// Returns whether it has found anything new.
   bool seek(const Lacks& lacks, const Query& query, std::span<const StateView> frontier) {
     if (!has_far_promises()) return inquiry->seek_costs();
-    if (const std::optional policy = number_of(query)) return seek_for_policies(*policy, frontier);
+    if (const std::optional policy = number_of(query)) {
+      const bool has_found = seek_for_policies(*policy, frontier);
+      if (inquiry->has_facts(*policy) || inquiry->most_states(policy) <= kMostStatesToEnd ||
+          !(lacks.lower || lacks.higher_floor) || !inquiry->seek_floor(lacks.higher_floor))
+        return has_found;
+      inquiry->seek_order();  // With a floor, J* would not ask for what serves it better.
+      return true;
+    }
     bool has_found = lacks.higher_floor && inquiry->seek_floor(lacks.higher_floor);
     // Marginals say nothing of a fixed control.
     if (lacks.upper || uses_.fixes_controls) has_found = inquiry->seek_stability() || has_found;

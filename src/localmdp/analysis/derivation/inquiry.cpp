@@ -212,11 +212,15 @@ std::vector<Term> Inquiry::guesses_from(const CorePromise* promise) {
 bool Inquiry::find_stability(const Process& process, Dossier& dossier, Keeper keeper,
                              std::span<const Term> guesses, bool may_be_unstable, Facts& facts) {
   if (may_be_unstable) facts.instability = dossier.instability(prover_, process);
-  if (!facts.instability) facts.lyapunov = dossier.lyapunov(prover_, process, keeper, guesses);
+  if (facts.instability) return true;
+  const LyapunovFinding found = dossier.lyapunov(prover_, process, keeper, guesses);
+  facts.lyapunov = found.fact;
+  if (found.has_large_core)
+    advice_.add("the process looks stable, but the core of each Lyapunov function that was tried has too many states");
   if (prover_.log && facts.lyapunov)
     prover_.log("a Lyapunov function is " +
                 to_string(facts.lyapunov->function, problem_.coordinates));
-  return facts.lyapunov || facts.instability;
+  return facts.lyapunov.has_value();
 }
 
 bool Inquiry::seek_stability() {

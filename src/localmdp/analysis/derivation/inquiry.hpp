@@ -41,6 +41,7 @@ class Inquiry {
   /// These two look for a Lyapunov function, and failing that, for instability.
   bool seek_stability();
   bool seek_stability(std::size_t policy);
+  bool has_facts(std::size_t policy) const { return of_policies_.contains(policy); }
   bool has_sought(std::size_t policy) const {
     return sought_.contains({Promise::Kind::lyapunov, policy});
   }

@@ -5,22 +5,22 @@
 
 namespace localmdp {
 
-Enclosure::Enclosure(const Territory& territory, Term must_hold, std::size_t most_states)
+Enclosure::Enclosure(const Territory& territory, MustHold must_hold, std::size_t most_states)
     : territory_(territory),
       most_states_(most_states),
-      must_hold_(std::array{territory.invariant & must_hold}) {
+      must_hold_(std::move(must_hold)),
+ invariant_({&territory.invariant, 1}) {
   const std::size_t count = territory.centre.size();
   steps_ = directions_for(count);
   steps_.resize(2 * count);
   // Where the invariant ties coordinates together, no such step stays in it.
-  Evaluator holds({&territory.invariant, 1});
   const Point& first = territory.reached.front();
   const auto leaves = [&](std::size_t k) {
     Point up = first;
     Point down = first;
     ++up[k];
     --down[k];
-    return territory.box[k].width() > 0 && holds.at(up)[0] == 0 && holds.at(down)[0] == 0;
+    return territory.box[k].width() > 0 && invariant_.at(up)[0] == 0 && invariant_.at(down)[0] == 0;
   };
   bool is_tied = false;
   for (std::size_t k = 0; k < count; ++k) is_tied = is_tied || leaves(k);
@@ -32,7 +32,7 @@ Enclosure::Enclosure(const Territory& territory, Term must_hold, std::size_t mos
 
 bool Enclosure::add(const Point& point, bool in_any_case) {
   const auto meet = [&](const Point& own) {
-    if (seen_.insert(own).second && must_hold_.at(own)[0] != 0) held_.push_back(own);
+    if (seen_.insert(own).second && invariant_.at(own)[0] != 0 && must_hold_(own)) held_.push_back(own);
   };
   std::size_t next = held_.size();
   meet(point);

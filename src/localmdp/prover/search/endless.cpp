@@ -46,8 +46,10 @@ bool FarLook::shows_no_end(std::span<const StateView> frontier, const Policy* po
       ray[k] = away > 0 ? 1 : -1;
   }
   return std::ranges::any_of(directions, [&](const Point& direction) {
-    const Point& from = *std::ranges::max_element(
-        points, {}, [&](const Point& point) { return dot(direction, point); });
+    // Stock grows only where orders are on their way, so the other coordinates count a little.
+    const Point& from = *std::ranges::max_element(points, {}, [&](const Point& point) {
+      return 4 * dot(direction, point) + apart(point, start_);
+    });
     // A mode is not an amount.
     if (dot(direction, from) - dot(direction, start_) <
         std::min(Territory::kMostModes, apart(farthest, start_) / 2))

@@ -60,9 +60,9 @@ std::optional<FloorFact> Dossier::floor(Prover& prover, const Process& process,
               [&] { return find_floor({prover, process, territory_}, level, least); });
 }
 
-std::optional<LyapunovFact> Dossier::lyapunov(Prover& prover, const Process& process, Keeper keeper,
+LyapunovFinding Dossier::lyapunov(Prover& prover, const Process& process, Keeper keeper,
                                               std::span<const Term> guesses) {
-  if (!guesses.empty() && lyapunov_.contains(keeper) && !lyapunov_.at(keeper))
+  if (!guesses.empty() && lyapunov_.contains(keeper) && !lyapunov_.at(keeper).fact)
     lyapunov_.erase(keeper);
   return once(lyapunov_, keeper,
               [&] { return find_lyapunov({prover, process, territory_}, keeper, guesses); });

@@ -18,7 +18,7 @@ class Dossier {
   std::optional<OrderFact> order(Prover& prover, const Process& process);
   std::optional<FloorFact> floor(Prover& prover, const Process& process,
                                  std::optional<double> level, double least);
-  std::optional<LyapunovFact> lyapunov(Prover& prover, const Process& process, Keeper keeper,
+  LyapunovFinding lyapunov(Prover& prover, const Process& process, Keeper keeper,
                                        std::span<const Term> guesses);
   std::optional<InstabilityFact> instability(Prover& prover, const Process& process);
 
@@ -31,7 +31,7 @@ class Dossier {
   Sought<CostGrowth> cost_growth_;
   Sought<OrderFact> order_;
   std::map<std::pair<std::optional<double>, double>, std::optional<FloorFact>> floors_;
-  std::map<Keeper, std::optional<LyapunovFact>> lyapunov_;
+  std::map<Keeper, LyapunovFinding> lyapunov_;
   Sought<InstabilityFact> instability_;
 };
 

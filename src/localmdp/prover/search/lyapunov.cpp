@@ -18,10 +18,14 @@ namespace {
 
 /// All shapes are tried with a core of the first size, and then again with the second.
 constexpr std::array<std::size_t, 2> kCoreSizes{20'000, 200'000};
-constexpr int kMostQuestions = 40;
+/// Of one shape: fits, and questions to Z3.
+constexpr int kMostTries = 60;
 constexpr int kMostTurns = 8;
+constexpr std::size_t kMostLearnt = 64;  // States, before one fit.
 /// V is so many times the function of the linear program, in the unit of G.
 constexpr double kMultiple = 4;
+/// A state may exceed b by this share of G before the weights are fitted again.
+constexpr double kSlack = 0.25;
 
 struct Fit {
   std::vector<double> weights;
@@ -65,30 +69,18 @@ class LyapunovSearch {
         return scores;
       }));
     }
-    if (search_.prover.log)
-      search_.prover.log(
-          fmt::format("a Lyapunov function of {} terms: b is {:.4g}", terms_.size(), fit_.level));
+    log_level();
     return is_promising();
   }
 
   std::optional<LyapunovFact> prove(std::size_t most_states) {
-    Obligations obligations = search_.obligations();
-    for (int asked = 0; is_promising() && asked < kMostQuestions;) {
+    for (end_ = End::none; is_promising() && tries_++ < kMostTries;) {
       std::vector<double> weights = fit_.weights;
       for (double& weight : weights) weight *= kMultiple * unit_;
-      const Term function = weighted_sum(search_.prover.formula(), terms_, weights, 16);
-      Enclosure enclosure(territory_, obligations.does_not_fall(function, keeper_), most_states);
-      bool fits = enclosure.add_samples();
-      for (bool is_stale = false; !is_stale && asked < kMostQuestions; ++asked) {
-        const std::optional hull = fits ? enclosure.hull() : std::nullopt;
-        if (!hull) return ended(End::large_core);
-        const Finding finding = obligations.misses(LyapunovFact{function, *hull}, keeper_);
-        if (finding.is_none()) return LyapunovFact{function, *hull};
-        if (finding.point.empty()) return ended(End::too_hard);
-        is_stale = learn_from(finding.point);
-        if (!is_stale && finding.kind == Finding::Kind::unknown) return ended(End::too_hard);
-        if (!is_stale) fits = enclosure.add(finding.point, true);
-      }
+      surprises_.clear();
+      auto fact = with_core(weighted_sum(search_.prover.formula(), terms_, weights, 16), most_states);
+      if (fact || surprises_.empty()) return fact;
+      learn_from_surprises();
     }
     return ended(End::none);
   }
@@ -170,31 +162,66 @@ class LyapunovSearch {
     return fit;
   }
 
-  /// Returns whether the state is one that the linear program should have known of.
-  bool learn_from(const Point& point) {
-    constexpr double kSlack = 0.25;
-    Drifts own = meter_.at(point);
-    if (own.rows.empty()) return false;
-    const std::vector levels = levels_at(own, fit_);
-    const double level =
-        keeper_ == Keeper::every_option ? std::ranges::max(levels) : std::ranges::min(levels);
-    if (level <= fit_.level + kSlack * size_of(own, own.rows.front())) return false;
-    samples_.push_back(std::move(own));
-    // The same fault will be found further out.
-    for (const std::int64_t times : {16, 1024}) {
-      Point further = point;
-      for (std::size_t k = 0; k < further.size(); ++k) {
-        const std::int64_t away = point[k] - territory_.centre[k];
-        if (4 * static_cast<double>(std::abs(away)) > territory_.distance(point) &&
-            !territory_.is_far(point))
-          further[k] += times * away;
+  /// It ends early at states that the linear program should have known of.
+  std::optional<LyapunovFact> with_core(Term function, std::size_t most_states) {
+    DriftMeter meter(search_.process, {&function, 1});
+    const auto must_hold = [&](const Point& point) {
+      if (surprises_.size() >= 4 * kMostLearnt) return false;
+      search_.prover.heed();
+      const Drifts own = meter.at(point);
+      if (own.rows.empty()) return false;
+      const auto excess_of = [](const Drifts::Row& row) { return row.by_term[0] + fall_of(row); };
+      const Drifts::Row& row = keeper_ == Keeper::every_option
+                                   ? *std::ranges::max_element(own.rows, {}, excess_of)
+                                   : *std::ranges::min_element(own.rows, {}, excess_of);
+      if (excess_of(row) < -1e-9 * fall_of(row)) return false;
+      if (row.by_term[0] / (kMultiple * unit_) + (1 - kSlack) * size_of(own, row) <= fit_.level) return true;
+      surprises_.push_back(point);
+      return false;
+    };
+    Enclosure enclosure(territory_, must_hold, most_states);
+    for (bool fits = enclosure.add_samples(); surprises_.empty() && tries_++ < kMostTries;) {
+      const std::optional hull = fits ? enclosure.hull() : std::nullopt;
+      if (!hull) return ended(End::large_core);
+      const Finding finding = search_.obligations().misses(LyapunovFact{function, *hull}, keeper_);
+      if (finding.is_none()) return LyapunovFact{function, *hull};
+      if (finding.point.empty()) return ended(End::too_hard);
+      fits = enclosure.add(finding.point, true);
+      if (surprises_.empty() && finding.kind == Finding::Kind::unknown) return ended(End::too_hard);
+    }
+    return std::nullopt;
+  }
+
+  void add_sample(const Point& point) {
+    if (value_at(territory_.invariant, point) == 0) return;
+    if (samples_.emplace_back(meter_.at(point)).rows.empty()) samples_.pop_back();
+  }
+
+  void learn_from_surprises() {
+    for (std::size_t at = 0; at < surprises_.size(); at += 1 + surprises_.size() / kMostLearnt) {
+      const Point& point = surprises_[at];
+      add_sample(point);
+      if (territory_.is_far(point)) continue;
+      // The same fault will be found further out.
+      for (const std::int64_t times : {16, 1024}) {
+        Point further = point;
+        for (std::size_t k = 0; k < further.size(); ++k) {
+          const std::int64_t away = point[k] - territory_.centre[k];
+          if (4 * static_cast<double>(std::abs(away)) > territory_.distance(point))
+            further[k] += times * away;
+        }
+        add_sample(further);
       }
-      if (value_at(territory_.invariant, further) == 0) continue;
-      if (samples_.emplace_back(meter_.at(further)).rows.empty()) samples_.pop_back();
     }
     fit_ = refitted(fit_);
     if (keeper_ == Keeper::some_option) fit_ = improved(fit_);
-    return true;
+    log_level();
+  }
+
+  void log_level() const {
+    if (search_.prover.log)
+      search_.prover.log(fmt::format("a Lyapunov function of {} terms at {} samples: b is {:.4g}",
+                                     terms_.size(), samples_.size(), fit_.level));
   }
 
   const Search& search_;
@@ -206,23 +233,26 @@ class LyapunovSearch {
   double unit_ = 1;              // About what a step away from the centre adds to the cost.
   double hopeless_ = kInfinity;  // With such a b, far states would be in the core.
   Fit fit_;
+  std::vector<Point> surprises_;
+  int tries_ = 0;
   End end_ = End::none;
 };
 
 }  // namespace
 
-std::optional<LyapunovFact> find_lyapunov(const Search& search, Keeper keeper,
-                                          std::span<const Term> guesses) {
+LyapunovFinding find_lyapunov(const Search& search, Keeper keeper, std::span<const Term> guesses) {
   const LyapunovTerms shapes(search, guesses);
-  std::vector<std::unique_ptr<LyapunovSearch>> with_large_core;
+  std::unique_ptr<LyapunovSearch> with_large_core;
   for (const std::vector<Term>& terms : shapes.shapes()) {
     auto own = std::make_unique<LyapunovSearch>(search, keeper, terms);
     if (!own->start_from(shapes.seeds())) continue;
-    if (auto fact = own->prove(kCoreSizes[0])) return fact;
+    if (auto fact = own->prove(kCoreSizes[0])) return {std::move(fact)};
     if (own->end() == LyapunovSearch::End::too_hard) break;
-    if (own->end() == LyapunovSearch::End::large_core) with_large_core.push_back(std::move(own));
+    if (own->end() == LyapunovSearch::End::large_core) with_large_core = std::move(own);
   }
-  return with_large_core.empty() ? std::nullopt : with_large_core.back()->prove(kCoreSizes[1]);
+  if (!with_large_core) return {};
+  auto fact = with_large_core->prove(kCoreSizes[1]);
+  return {std::move(fact), with_large_core->end() == LyapunovSearch::End::large_core};
 }
 
 }  // namespace localmdp

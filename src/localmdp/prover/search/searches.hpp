@@ -27,9 +27,13 @@ std::optional<OrderFact> find_order(const Search& search);
 std::optional<FloorFact> find_floor(const Search& search, std::optional<double> level,
                                     double least);
 
+struct LyapunovFinding {
+  std::optional<LyapunovFact> fact{};
+  /// Whether there seems to be one, but with too many states in its core.
+  bool has_large_core = false;
+};
 /// `guesses` are functions to start from.
-std::optional<LyapunovFact> find_lyapunov(const Search& search, Keeper keeper,
-                                          std::span<const Term> guesses);
+LyapunovFinding find_lyapunov(const Search& search, Keeper keeper, std::span<const Term> guesses);
 std::optional<InstabilityFact> find_instability(const Search& search);
 
 }  // namespace localmdp
