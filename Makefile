@@ -41,8 +41,8 @@ reproduce: programs ## Write every table and figure, and the report, to results/
 	@$(MAKE) -j $(JOBS) $(OUT)/report.md
 	@echo "The report is $(OUT)/report.md"
 
-TABLES ?= configs/classics/lost-sales.yaml configs/classics/criss-cross.yaml
-classics: all ## Print proven bounds beside two published tables of long-run averages
+TABLES ?= configs/classics/lost-sales.yaml configs/classics/criss-cross.yaml configs/classics/n-model.yaml
+classics: all ## Prove the long-run averages of three classic models, beside the published ones
 	@mkdir -p $(OUT)
 	@$(BIN)/classics $(OUT)/classics.md $(TABLES)
 	@echo "The tables are in $(OUT)/classics.md"
@@ -117,7 +117,7 @@ refresh: reproduce ## Copy the results to paper/ and tests/reference/
 	$(BIN)/localmdp solve configs/instances/criss-cross-heavy.yaml --alpha 0.995 --gap 0.001% \
 		--plot docs/pictures/policy.svg >/dev/null
 
-refresh-classics: classics ## Copy the two published tables to paper/
+refresh-classics: classics ## Copy those tables to paper/
 	cp $(OUT)/classics.md paper/
 
 refresh-bench: bench ## Copy the benchmark's tables and plot to docs/

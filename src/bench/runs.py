@@ -4,8 +4,10 @@ import json
 import subprocess
 import time
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
+import derived_models
 import event_models
 import function_models
 import numpy as np
@@ -74,6 +76,42 @@ def open_model(
     policy = localmdp.stable(own.rules[rule], lyapunov, own.core) if rule else None
     keywords = own.keywords | promises | {"criterion": "average"}
     return lambda: _bound(_event_model(keywords), gap, {"policy": policy})
+
+
+def derived(name: str, rule: str | None) -> Work:
+    """The time of proving includes the rounds just before it and after it."""
+    case = derived_models.CASES[name]()
+
+    def work() -> Keywords:
+        reports = [localmdp.Progress("", 0, 0, 0, 0)]
+        model = localmdp.EventModel(**case.keywords, criterion="average")
+        policy = case.rules[rule] if rule else None
+        result = localmdp.bound(model, policy, gap=1e-3, progress=reports.append)
+        assert not result.trusted
+        proving = sum(
+            now.seconds - last.seconds
+            for last, now in pairwise(reports)
+            if "proving" in (last.subject, now.subject)
+        )
+        keys = "lower", "upper", "states", "status"
+        return {"proving": proving} | {key: getattr(result, key) for key in keys}
+
+    return work
+
+
+def derived_criss_cross(second: float) -> Work:
+    keywords = derived_models.criss_cross(second).keywords | {"criterion": "average"}
+    return lambda: _bound(_event_model(keywords), 1e-3, None)
+
+
+def readme() -> Work:
+    def controls(n: int) -> Any:
+        yield "admit", n, [(0.45, n + 1), (0.55, max(n - 1, 0))]
+        yield "reject", n + 18, [(0.45, n), (0.55, max(n - 1, 0))]
+
+    return lambda: localmdp.improve(
+        localmdp.Model(controls, start=0, criterion="average"), lambda n: "admit", progress=False
+    )
 
 
 def ranking(batched: bool, at_once: bool) -> Work:

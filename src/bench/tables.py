@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+import derived_models
 from harness import ROOT, Build, Trial, baseline, command, job
 
 INSTANCES = ROOT / "configs/instances"
@@ -352,11 +353,30 @@ def infinite(_: Setting) -> Iterator[Row]:
     yield Row("two servers, the optimum, to 0.01 %, with a floor in place of marginals", ours)
 
 
+def derived(_: Setting) -> Iterator[Row]:
+    yield Row("the README's example", job("runs.readme"))
+    for second in 1.5, 1:
+        hinted = ask("bound", "criss-cross-rates", "--gap", 1e-3, **{"classes.1.service": second})
+        yield Row(
+            f"criss-cross, B serves at {second}, the optimum",
+            job("runs.derived_criss_cross", second),
+            [Other("the built-in model and its hints, on {states:,} states", [hinted])],
+        )
+    for name, case in derived_models.CASES.items():
+        for rule in *case().rules, None:
+            if (name, rule) == ("Rybko-Stolyar", None):  # It takes millions of states.
+                continue
+            ours = job("runs.derived", name, rule)
+            proving = Other("its tracing and proving", [ours], key="proving")
+            yield Row(f"{name}, {rule or 'the optimum'}", ours, [proving])
+
+
 TABLES: dict[str, tuple[str, Callable[[Setting], Iterator[Row]]]] = {
     "textbook": ("Textbook models under a discount", textbook),
     "paper": ("The paper's instance", paper),
     "criteria": ("The average, a horizon and the total", criteria),
     "infinite": ("Queues without a limit", infinite),
+    "derived": ("Promises that are proven from the code", derived),
     "questions": ("The other questions", questions),
     "python": ("Models in Python and in files", python),
     "stalls": ("Models on which a solver may stall", stalls),

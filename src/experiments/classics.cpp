@@ -66,6 +66,15 @@ std::pair<Result, std::string> best_policy(Model& model, const ConfigNode& prefi
   return {*best, name};
 }
 
+Query query_of(const ConfigNode& row, Model& model) {
+  const ConfigNode* name = row.find("policy");
+  if (name == nullptr) return Optimal{};
+  for (const Policy& policy : model.policies()) {
+    if (policy.name == name->text()) return policy;
+  }
+  name->fail("the model has no such policy");
+}
+
 Cells run_case(const std::filesystem::path& path, const ConfigNode& row, const ConfigNode& column,
                const ConfigNode& figure, double gap) {
   std::vector<std::string> settings;
@@ -77,11 +86,12 @@ Cells run_case(const std::filesystem::path& path, const ConfigNode& row, const C
       build_instance(load_config(path, settings).root.at("instance"), {.warn = warn});
   const ConfigNode* family = row.find("best_of");
   const Options options{.gap = {.relative = gap}};
-  const auto [result, policy] = family != nullptr
-                                    ? best_policy(*model, *family, options)
-                                    : std::pair(bound(*model, Optimal{}, options), std::string());
+  const auto [result, policy] =
+      family != nullptr ? best_policy(*model, *family, options)
+                        : std::pair(bound(*model, query_of(row, *model), options), std::string());
   const bool is_new = figure.text() == "new";
   std::string verdict = is_new ? "new" : verdict_on(result.bounds, meant_by(figure));
+  if (result.status == Status::infinite && is_new) verdict = "proven unstable";
   if (!is_complete(result.status)) verdict += fmt::format(" ({})", to_string(result.status));
   return {plain(row.at("name").text() + (policy.empty() ? "" : " (" + policy + ")")),
           plain(column.at("name").text()),
@@ -99,7 +109,7 @@ std::string run_table(const std::filesystem::path& path) {
   std::vector<Cells> lines{{"case", "", "proven", "published", "verdict", "states"}};
   print(config.at("title").text());
   for (const ConfigNode& row : config.at("rows").items()) {
-    row.allow_keys({"name", "set", "gap", "best_of", "published"});
+    row.allow_keys({"name", "set", "gap", "policy", "best_of", "published"});
     const std::vector<ConfigNode>& figures = row.at("published").items();
     if (figures.size() > columns.size())
       row.at("published").fail("there are more figures than columns");

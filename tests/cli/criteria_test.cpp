@@ -226,8 +226,11 @@ TEST_F(CriteriaCommand, ACertificateIsForOneCriterion) {
 }
 
 TEST_F(CriteriaCommand, ARunAtALimitHasAnEstimateAndAdvice) {
-  const json cut = json::parse(scratch.run("LOCALMDP_Z3=none localmdp bound in/criss-cross-rates.yaml --json "
-"--set hints=false --max-states 3000").out);
+  const json cut =
+      json::parse(scratch
+                      .run("LOCALMDP_Z3=none localmdp bound in/criss-cross-rates.yaml --json "
+                           "--set hints=false --max-states 3000")
+                      .out);
   EXPECT_EQ(cut["status"], "state-limit");
   EXPECT_TRUE(cut["upper"].is_null());
   EXPECT_NEAR(cut["estimate"], 2.83, 0.1);
@@ -237,6 +240,33 @@ TEST_F(CriteriaCommand, ARunAtALimitHasAnEstimateAndAdvice) {
   EXPECT_TRUE(discounted["lower"] <= discounted["estimate"] &&
               discounted["estimate"] <= discounted["upper"]);
   EXPECT_TRUE(ask("bound m.csv")["estimate"].is_null());
+}
+
+TEST_F(CriteriaCommand, JudgesThePriorityRulesOfANetwork) {
+  // Station A is one queue at a load of 0.6, with 1.5 jobs. The jobs of a1 go first, and so come to
+  // station B as they came to A. That makes another such queue.
+  const std::string rule = "in/criss-cross-rates.yaml --set 'priorities.feed=[a1, a2, b]' ";
+  const json answer = ask("bound " + rule + "--policy feed --gap 0.1% --certificate c.json");
+  EXPECT_TRUE(answer["lower"] <= 3 && 3 <= answer["upper"] && answer["upper"] < 3.004);
+  EXPECT_EQ(answer["derived"], json({"lyapunov"}));
+  EXPECT_EQ(ask("verify " + rule + "c.json --smt smt")["valid"], true);
+  EXPECT_EQ(scratch.run("for file in smt/*; do cvc5 $file; done | sort -u").out, "unsat\n");
+  EXPECT_EQ(ask("compare " + rule + "--policy feed")["verdict"], "suboptimal");
+}
+
+// The values at a load of 0.7 are from whole-space solves of large truncations.
+TEST_F(CriteriaCommand, TheNModelNeedsNoCap) {
+  const std::string light = "bound in/n-model.yaml --set 'arrivals=[0.91, 0.28]' --gap 0.01% ";
+  for (const auto& [query, value] : {std::pair{"", 6.98630},
+                                     {"--policy threshold", 7.23682},
+                                     {"--policy c-mu", 7.35031},
+                                     {"--policy max-weight", 7.01126}}) {
+    const json answer = ask(light + query);
+    EXPECT_TRUE(answer["lower"] < value + 1e-5 && value - 1e-5 < answer["upper"]) << answer;
+    EXPECT_EQ(answer["trusted"], json::array());
+  }
+  EXPECT_EQ(ask("bound in/n-model.yaml --policy c-mu")["status"], "infinite");
+  expect_refusal("bound in/n-model.yaml --set help=-1", "help: must not be negative");
 }
 
 TEST_F(CriteriaCommand, ClassicsTellsAMatchFromAMismatch) {

@@ -222,7 +222,11 @@ def test_the_policy_of_solve_is_proven_at_every_state():
 
 def test_an_unstable_rule_is_suboptimal():
     result = localmdp.compare(line([0.5]), localmdp.vectorized(lambda x: 1))
-    assert (result.status, result.verdict, result.value.lower) == ("infinite", "suboptimal", math.inf)
+    assert (result.status, result.verdict, result.value.lower) == (
+        "infinite",
+        "suboptimal",
+        math.inf,
+    )
     assert closes_on(result.optimal, 1)
 
 
@@ -280,7 +284,10 @@ def test_a_model_keeps_its_keyword_when_it_is_pickled():
 def test_a_run_that_closes_traces_nothing_and_starts_no_z3(z3_as, tmp_path):
     def controls(n):
         kinds.add(type(n))
-        return [(u, cost, [(p, min(j, 5000)) for p, j in moves]) for u, cost, moves in admission_controls(n)]
+        return [
+            (u, cost, [(p, min(j, 5000)) for p, j in moves])
+            for u, cost, moves in admission_controls(n)
+        ]
 
     kinds = set()
     z3_as(f"touch '{tmp_path}/started'")
@@ -328,7 +335,9 @@ CERTIFIED = {
     "instability": (lambda: line([0.5]), idle),
     "cost_growth": (lambda: admission(alpha=0.99), admit),
     "cost_floor": (
-        lambda: admission(lambda n: [(0, (n - 2) ** 2, [(1, n + 1), (2, max(n - 1, 0))])], rates=True),
+        lambda: admission(
+            lambda n: [(0, (n - 2) ** 2, [(1, n + 1), (2, max(n - 1, 0))])], rates=True
+        ),
         None,
     ),
 }
@@ -337,12 +346,16 @@ CERTIFIED = {
 @pytest.mark.parametrize("kind", CERTIFIED)
 def test_a_certificate_holds_its_facts_and_cvc5_agrees(kind, tmp_path):
     make, policy = CERTIFIED[kind]
-    checked = localmdp.verify(make(), localmdp.certify(make(), policy), policy, smt=tmp_path / "smt")
+    checked = localmdp.verify(
+        make(), localmdp.certify(make(), policy), policy, smt=tmp_path / "smt"
+    )
     assert checked.valid and kind in checked.derived and checked.trusted == []
     files = sorted((tmp_path / "smt").iterdir())
     assert any(kind in file.name for file in files)
     for file in files:
-        assert subprocess.check_output(["cvc5", file], text=True, timeout=60) == "unsat\n", file.name
+        assert subprocess.check_output(["cvc5", file], text=True, timeout=60) == "unsat\n", (
+            file.name
+        )
 
 
 @pytest.mark.parametrize("kind", CERTIFIED)

@@ -36,7 +36,9 @@ def fast(n):
 
 
 def queue(controls=speeds, start=0, **promises):
-    return localmdp.Model(controls, start=start, criterion="average", rates=True, formula=False, **promises)
+    return localmdp.Model(
+        controls, start=start, criterion="average", rates=True, formula=False, **promises
+    )
 
 
 def promised(**changes):

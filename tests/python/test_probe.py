@@ -51,7 +51,9 @@ def test_of_a_hundred_slips_hardly_any_passes():
         case = slips.slip(seed)
         value = slips.optimal_average(case)
         endless = functools.partial(case.controls, cap=10**9)
-        model = functools.partial(localmdp.Model, endless, criterion="average", formula=False, **case.keywords)
+        model = functools.partial(
+            localmdp.Model, endless, criterion="average", formula=False, **case.keywords
+        )
         assert encloses(localmdp.bound(model(**case.true)), value, 1e-5), seed
         for probe in silent:
             try:

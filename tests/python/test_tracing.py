@@ -38,6 +38,7 @@ def walk_in_a_box(cost, style, corner, **promises):
     return localmdp.Model(controls, start=corner, **keywords)
 
 
+@pytest.mark.filterwarnings("ignore:.*~ turns")
 @pytest.mark.parametrize("style", [PLAIN, ARRAYS], ids=["plain", "arrays"])
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_random_formula_is_its_function_and_z3_reads_it_so(style, seed):

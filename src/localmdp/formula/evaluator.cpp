@@ -86,8 +86,13 @@ std::span<const double> Evaluator::at(std::span<const std::int64_t> point) {
 }
 
 double Evaluator::doubt(std::size_t output) const {
-  const double error = approximations_[outputs_[output]].error;
-  return 0x1p-38 * std::abs(results_[output]) + (std::isfinite(error) ? 0x1p16 * error : 0x1p-38);
+  double error = approximations_[outputs_[output]].error;
+  if (!std::isfinite(error)) {
+    error = kLastDigit;
+    for (const Approximation own : approximations_)
+      error = std::max(error, kLastDigit * std::abs(narrowed(own.value)));
+  }
+  return 0x1p-38 * std::abs(results_[output]) + 0x1p16 * error;
 }
 
 bool Evaluator::has_stayed_small() const {

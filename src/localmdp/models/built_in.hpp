@@ -14,6 +14,7 @@
   MODEL("queue", read_queue)             \
   MODEL("tree", read_tree)               \
   MODEL("network", read_network)         \
+  MODEL("n-model", read_n_model)         \
   MODEL("replacement", read_replacement) \
   MODEL("lost-sales", read_lost_sales)
 

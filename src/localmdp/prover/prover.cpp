@@ -120,9 +120,9 @@ Finding Prover::ask(std::string_view topic, Term condition, std::size_t variable
     finding.point.assign(variables, 0);
     for (std::size_t k = 0; k < used.size(); ++k) {
       if (used[k] < variables)
-        finding.point[used[k]] = std::llround(std::clamp(values[k], -kFarthest, kFarthest));
+        finding.point[used[k]] = std::llround(std::clamp(values[k].about, -kFarthest, kFarthest));
     }
-    if (std::ranges::any_of(values, [](double x) { return x != std::floor(x); })) continue;
+    if (!std::ranges::all_of(values, &Z3::Value::is_whole)) continue;
     finding.kind = Finding::Kind::some;
     break;
   }

@@ -85,17 +85,18 @@ Z3::Answer Z3::check(const std::string& script, std::size_t effort) {
   return lines[0] == "unsat" ? Answer::unsat : lines[0] == "sat" ? Answer::sat : Answer::unknown;
 }
 
-std::vector<double> Z3::values_of(const std::vector<std::string>& names) {
+std::vector<Z3::Value> Z3::values_of(const std::vector<std::string>& names) {
   for (const std::string& name : names)
     process_->send_line(fmt::format("(eval {} :completion true)", name));
   process_->send_line(R"((echo "end"))");
-  std::vector<double> values;
+  std::vector<Value> values;
   for (std::string line; (line = next_line()) != "end" && line != "\"end\"";) {
     const std::size_t digits = line.find_first_of("0123456789");
     if (digits == std::string::npos) continue;
     double size = HUGE_VAL;
     std::from_chars(line.data() + digits, line.data() + line.size(), size);
-    values.push_back(line.starts_with("(-") || line.starts_with('-') ? -size : size);
+    values.push_back({line.starts_with("(-") || line.starts_with('-') ? -size : size,
+                      line.find_first_of("123456789?", line.find('.')) == std::string::npos});
   }
   values.resize(names.size());
   return values;

@@ -26,8 +26,12 @@ class Z3 {
 
   /// `effort` limits the steps that it counts, so that its answer does not depend on the clock.
   Answer check(const std::string& script, std::size_t effort);
-  /// After `sat`: about the values of these constants.
-  std::vector<double> values_of(const std::vector<std::string>& names);
+  struct Value {
+    double about = 0;
+    bool is_whole = true;
+  };
+  /// After `sat`: those of these constants.
+  std::vector<Value> values_of(const std::vector<std::string>& names);
 
  private:
   std::string next_line();

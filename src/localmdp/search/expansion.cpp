@@ -34,7 +34,8 @@ void Expansion::begin(const Prices& prices, double gap, double allowed) {
   const auto visited = static_cast<double>(prices.visited);
   // Such flow falls faster than the trend says, and a short round aims better.
   const double part = prices.recurs ? 0.5 : 1;
-  const double needed = std::max((prices.is_dear ? 1 : part) * states_needed(gap, allowed), tuning_.least_share * visited);
+  const double needed = std::max((prices.is_dear ? 1 : part) * states_needed(gap, allowed),
+                                 tuning_.least_share * visited);
   const auto at_most = [&](double states) {
     return 1 + static_cast<std::size_t>(std::min(needed, states));
   };
@@ -48,8 +49,8 @@ void Expansion::begin(const Prices& prices, double gap, double allowed) {
   is_dear_ = prices.is_dear;
   least_ = at_most(
       std::min(static_cast<double>(prices.work) / tuning_.work_a_state, tuning_.dear_share * size));
-  most_ = std::max(
-      least_, at_most(part * (is_dear_ ? tuning_.dear_share * size : tuning_.cheap_share * visited)));
+  most_ = std::max(least_, at_most(part * (is_dear_ ? tuning_.dear_share * size
+                                                    : tuning_.cheap_share * visited)));
   by_scores_ = most_ - static_cast<std::size_t>(evasion_ * static_cast<double>(most_));
   most_ = std::max(most_, at_most(evasion_ * tuning_.dear_share * size));
   if (by_scores_ < most_) nearest_.restart();

@@ -216,7 +216,9 @@ bool Inquiry::find_stability(const Process& process, Dossier& dossier, Keeper ke
   const LyapunovFinding found = dossier.lyapunov(prover_, process, keeper, guesses);
   facts.lyapunov = found.fact;
   if (found.has_large_core)
-    advice_.add("the process looks stable, but the core of each Lyapunov function that was tried has too many states");
+    advice_.add(
+        "the process looks stable, but the core of each Lyapunov function that was tried has too "
+        "many states");
   if (prover_.log && facts.lyapunov)
     prover_.log("a Lyapunov function is " +
                 to_string(facts.lyapunov->function, problem_.coordinates));

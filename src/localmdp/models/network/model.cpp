@@ -5,15 +5,13 @@
 
 #include <fmt/format.h>
 
-#include "localmdp/mdp/models/formula_source.hpp"
-#include "localmdp/mdp/policies/rule.hpp"
 #include "localmdp/models/accuracy.hpp"
-#include "localmdp/models/array_model.hpp"
 #include "localmdp/models/built_in.hpp"
 #include "localmdp/models/drift.hpp"
 #include "localmdp/models/network/formula.hpp"
 #include "localmdp/models/network/instance.hpp"
 #include "localmdp/models/network/loads.hpp"
+#include "localmdp/models/traced_array_model.hpp"
 #include "localmdp/support/infinity.hpp"
 #include "localmdp/support/suggest.hpp"
 
@@ -68,10 +66,10 @@ Drift drift_of(const Instance& instance) {
   return {std::max(0.0, accurate(fall)) * (1 + 1e-11), accurate(rise) * (1 + 1e-11)};
 }
 
-class Network final : public ArrayModel<std::uint32_t> {
+class Network final : public TracedArrayModel {
  public:
   Network(Instance instance, const InstanceKeys& keys)
-      : ArrayModel(problem_of(instance), instance.classes.size()),
+      : TracedArrayModel(problem_of(instance), instance.classes.size()),
         instance_(std::move(instance)),
         drift_(drift_of(instance_)),
         return_(instance_.objective.is_average() ? network::CostOfReturn::of(instance_)
@@ -89,7 +87,6 @@ class Network final : public ArrayModel<std::uint32_t> {
     number_controls();
     bound_one_more_job();
     read_start(keys);
-    set_formula_source(std::make_shared<Source>(*this));
   }
 
   void expand(StateView state, Transitions& out) override {
@@ -128,12 +125,9 @@ class Network final : public ArrayModel<std::uint32_t> {
       const auto control = [this, &priority](StateView state) {
         return control_name(by_priority(priority, unpack(state)));
       };
-      all.push_back(with_trace(
-          {priority.name, control},
-          [this, &priority](Formula& formula, std::span<const std::string> /*controls*/,
-                            const Point* at) {
-            return network::formula_of(instance_, priority, all_controls(), state_at(formula, at));
-          }));
+      all.push_back(with_formula({priority.name, control}, [this, &priority](const Terms& jobs) {
+        return network::formula_of(instance_, priority, all_controls(), jobs);
+      }));
     }
     return all;
   }
@@ -175,31 +169,8 @@ class Network final : public ArrayModel<std::uint32_t> {
     double no_event;
   };
 
-  class Source final : public FormulaSource {
-   public:
-    explicit Source(Network& network) : network_(network) {}
-
-    ModelTrace trace(Formula& formula, const Point* at) override {
-      return network::formula_of(network_.instance_, network_.all_controls(),
-                                 network_.state_at(formula, at));
-    }
-    void read(StateView state, Point& out) override {
-      for (const std::uint32_t jobs : unpack(state, jobs_)) out.push_back(jobs);
-    }
-    StateKey key(std::span<const std::int64_t> point) override {
-      return StateKey(Network::key(State(point.begin(), point.end())));
-    }
-
-   private:
-    Network& network_;
-    State jobs_;
-  };
-
-  std::vector<Term> state_at(Formula& formula, const Point* at) const {
-    std::vector jobs = formula.variables(classes_.size());
-    for (std::size_t k = 0; k < jobs.size() && at != nullptr; ++k)
-      jobs[k] = formula.constant((*at)[k]);
-    return jobs;
+  ModelTrace formula_for(const Terms& jobs) override {
+    return network::formula_of(instance_, all_controls(), jobs);
   }
 
   std::vector<network::Assignment> all_controls() {

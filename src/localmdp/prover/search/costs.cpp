@@ -52,7 +52,9 @@ std::optional<FloorFact> floor_at(const Search& search, double level) {
   constexpr int kRounds = 24;
   Obligations obligations = search.obligations();
   Evaluator is_below(std::array{obligations.is_below(level)});
-  Enclosure enclosure(search.territory, [&](const Point& point) { return is_below.at(point)[0] != 0; }, kMostStates);
+  Enclosure enclosure(
+      search.territory, [&](const Point& point) { return is_below.at(point)[0] != 0; },
+      kMostStates);
   bool fits = enclosure.add_samples();
   for (int round = 0; round < kRounds && fits; ++round) {
     const std::optional hull = enclosure.hull();

@@ -9,7 +9,7 @@ Enclosure::Enclosure(const Territory& territory, MustHold must_hold, std::size_t
     : territory_(territory),
       most_states_(most_states),
       must_hold_(std::move(must_hold)),
- invariant_({&territory.invariant, 1}) {
+      invariant_({&territory.invariant, 1}) {
   const std::size_t count = territory.centre.size();
   steps_ = directions_for(count);
   steps_.resize(2 * count);
@@ -32,7 +32,8 @@ Enclosure::Enclosure(const Territory& territory, MustHold must_hold, std::size_t
 
 bool Enclosure::add(const Point& point, bool in_any_case) {
   const auto meet = [&](const Point& own) {
-    if (seen_.insert(own).second && invariant_.at(own)[0] != 0 && must_hold_(own)) held_.push_back(own);
+    if (seen_.insert(own).second && invariant_.at(own)[0] != 0 && must_hold_(own))
+      held_.push_back(own);
   };
   std::size_t next = held_.size();
   meet(point);

@@ -61,7 +61,7 @@ std::optional<FloorFact> Dossier::floor(Prover& prover, const Process& process,
 }
 
 LyapunovFinding Dossier::lyapunov(Prover& prover, const Process& process, Keeper keeper,
-                                              std::span<const Term> guesses) {
+                                  std::span<const Term> guesses) {
   if (!guesses.empty() && lyapunov_.contains(keeper) && !lyapunov_.at(keeper).fact)
     lyapunov_.erase(keeper);
   return once(lyapunov_, keeper,

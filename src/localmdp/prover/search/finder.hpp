@@ -19,7 +19,7 @@ class Dossier {
   std::optional<FloorFact> floor(Prover& prover, const Process& process,
                                  std::optional<double> level, double least);
   LyapunovFinding lyapunov(Prover& prover, const Process& process, Keeper keeper,
-                                       std::span<const Term> guesses);
+                           std::span<const Term> guesses);
   std::optional<InstabilityFact> instability(Prover& prover, const Process& process);
 
  private:

@@ -78,7 +78,8 @@ class LyapunovSearch {
       std::vector<double> weights = fit_.weights;
       for (double& weight : weights) weight *= kMultiple * unit_;
       surprises_.clear();
-      auto fact = with_core(weighted_sum(search_.prover.formula(), terms_, weights, 16), most_states);
+      auto fact =
+          with_core(weighted_sum(search_.prover.formula(), terms_, weights, 16), most_states);
       if (fact || surprises_.empty()) return fact;
       learn_from_surprises();
     }
@@ -175,7 +176,8 @@ class LyapunovSearch {
                                    ? *std::ranges::max_element(own.rows, {}, excess_of)
                                    : *std::ranges::min_element(own.rows, {}, excess_of);
       if (excess_of(row) < -1e-9 * fall_of(row)) return false;
-      if (row.by_term[0] / (kMultiple * unit_) + (1 - kSlack) * size_of(own, row) <= fit_.level) return true;
+      if (row.by_term[0] / (kMultiple * unit_) + (1 - kSlack) * size_of(own, row) <= fit_.level)
+        return true;
       surprises_.push_back(point);
       return false;
     };
