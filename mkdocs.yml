@@ -43,6 +43,7 @@ nav:
       - docs/guides/criteria.md
       - docs/guides/events.md
       - docs/guides/gap.md
+      - docs/guides/formulas.md
       - docs/guides/hints.md
       - docs/guides/infinite.md
       - docs/guides/learnt-policy.md
@@ -56,6 +57,7 @@ nav:
       - docs/explanations/discounted.md
       - docs/explanations/average.md
       - docs/explanations/infinite.md
+      - docs/explanations/formulas.md
       - docs/explanations/horizon.md
       - docs/explanations/total.md
       - docs/explanations/rounding.md
@@ -68,6 +70,7 @@ nav:
       - docs/reference/command.md
       - docs/reference/flags.md
       - docs/reference/promises.md
+      - docs/reference/tracing.md
       - docs/reference/formats.md
       - docs/reference/protocol.md
       - docs/reference/instances.md

@@ -78,6 +78,11 @@ def open_model(
     return lambda: _bound(_event_model(keywords), gap, {"policy": policy})
 
 
+def derived_cases() -> Work:
+    cases = derived_models.CASES.items()
+    return lambda: {"cases": [(name, rule) for name, case in cases for rule in (*case().rules, None)]}
+
+
 def derived(name: str, rule: str | None) -> Work:
     """The time of proving includes the rounds just before it and after it."""
     case = derived_models.CASES[name]()

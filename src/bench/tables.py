@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-import derived_models
 from harness import ROOT, Build, Trial, baseline, command, job
 
 INSTANCES = ROOT / "configs/instances"
@@ -353,7 +352,7 @@ def infinite(_: Setting) -> Iterator[Row]:
     yield Row("two servers, the optimum, to 0.01 %, with a floor in place of marginals", ours)
 
 
-def derived(_: Setting) -> Iterator[Row]:
+def derived(setting: Setting) -> Iterator[Row]:
     yield Row("the README's example", job("runs.readme"))
     for second in 1.5, 1:
         hinted = ask("bound", "criss-cross-rates", "--gap", 1e-3, **{"classes.1.service": second})
@@ -362,10 +361,8 @@ def derived(_: Setting) -> Iterator[Row]:
             job("runs.derived_criss_cross", second),
             [Other("the built-in model and its hints, on {states:,} states", [hinted])],
         )
-    for name, case in derived_models.CASES.items():
-        for rule in *case().rules, None:
-            if (name, rule) == ("Rybko-Stolyar", None):  # It takes millions of states.
-                continue
+    for name, rule in setting.build.figures(job("runs.derived_cases"))["cases"]:
+        if (name, rule) != ("Rybko-Stolyar", None):  # That takes millions of states.
             ours = job("runs.derived", name, rule)
             proving = Other("its tracing and proving", [ours], key="proving")
             yield Row(f"{name}, {rule or 'the optimum'}", ours, [proving])
