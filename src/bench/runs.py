@@ -80,7 +80,9 @@ def open_model(
 
 def derived_cases() -> Work:
     cases = derived_models.CASES.items()
-    return lambda: {"cases": [(name, rule) for name, case in cases for rule in (*case().rules, None)]}
+    return lambda: {
+        "cases": [(name, rule) for name, case in cases for rule in (*case().rules, None)]
+    }
 
 
 def derived(name: str, rule: str | None) -> Work:

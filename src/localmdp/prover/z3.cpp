@@ -64,7 +64,18 @@ Z3::~Z3() {
   if (process_) process_->kill_now();
 }
 
+// With products, the method that Z3 would choose is complete, but its general one is mostly
+// quicker.
 Z3::Answer Z3::check(const std::string& script, std::size_t effort) {
+  if (script.starts_with("(set-logic QF_N")) {
+    const std::string assertions = script.substr(0, script.rfind("(check-sat)"));
+    const Answer answer = answer_to(assertions + "(check-sat-using smt)\n", effort);
+    if (answer != Answer::unknown) return answer;
+  }
+  return answer_to(script, effort);
+}
+
+Z3::Answer Z3::answer_to(const std::string& script, std::size_t effort) {
   if (!process_) {
     const std::string command = fmt::format("exec {} -in -smt2 -memory:{} 2>/dev/null",
                                             as_shell_word(path_of_z3()), kMostMegabytes);

@@ -34,6 +34,7 @@ class Z3 {
   std::vector<Value> values_of(const std::vector<std::string>& names);
 
  private:
+  Answer answer_to(const std::string& script, std::size_t effort);
   std::string next_line();
 
   std::function<void()> while_waiting_;

@@ -126,8 +126,10 @@ class Guess {
     return has_changed;
   }
 
+  /// It adds to the conditions that the territory has.
   void describe(Formula& formula, Territory& territory) const {
     territory.box.clear();
+    territory.slacks.clear();
     for (std::size_t k = 0; k < origin_.size(); ++k) territory.box.push_back(side(k));
     for (std::size_t k = 0; k < limits_.size(); ++k) {
       const Limit& limit = limits_[k];
@@ -151,6 +153,10 @@ class Guess {
       territory.conditions.push_back(
           !(has_first & above(formula.variable(pair.second), pair.second_least)));
     }
+    std::ranges::sort(territory.conditions);
+    territory.conditions.erase(std::ranges::unique(territory.conditions).begin(),
+                               territory.conditions.end());
+    territory.invariant = all_of(formula, territory.conditions);
   }
 
  private:
@@ -252,17 +258,23 @@ Territory find_territory(Prover& prover, const Process& process, std::span<const
   Guess guess(walk, thresholds);
   if (walk.faulty) throw fault_at(*walk.faulty);
 
-  Territory territory;
-  for (Finding finding{Finding::Kind::unknown}; !finding.is_none();) {
-    territory = {{known.begin(), known.end()}, {}, {}};
+  Territory territory{.thresholds = thresholds, .reached = std::move(walk.points)};
+  territory.centre = territory.reached.front();
+  for (Stepper stepper(process);;) {
+    prover.heed();
+    territory.conditions.assign(known.begin(), known.end());
     guess.describe(prover.formula(), territory);
-    std::ranges::sort(territory.conditions);
-    territory.conditions.erase(std::ranges::unique(territory.conditions).begin(),
-                               territory.conditions.end());
-    territory.invariant = all_of(prover.formula(), territory.conditions);
-    finding = Obligations(prover, process, territory.invariant).leaves();
-    if (!finding.is_none() &&
-        (finding.point.empty() || !guess.allow(std::span(finding.point).last(process.coordinates))))
+    // Z3 can be slow to find a step that samples show at once.
+    bool has_changed = false;
+    for (const Point& point : trial_states(territory)) {
+      for (const Stepper::Row& row : stepper.at(point)) {
+        for (const Stepper::Arc& arc : row.arcs) has_changed = guess.allow(arc.next) || has_changed;
+      }
+    }
+    if (has_changed) continue;
+    const Finding finding = Obligations(prover, process, territory.invariant).leaves();
+    if (finding.is_none()) break;
+    if (finding.point.empty() || !guess.allow(std::span(finding.point).last(process.coordinates)))
       throw NoProof{"Z3 cannot tell which states can be reached"};
   }
   Obligations obligations(prover, process, territory.invariant);
@@ -274,8 +286,6 @@ Territory find_territory(Prover& prover, const Process& process, std::span<const
   }
   if (!obligations.explodes().is_none())
     throw NoProof{"its rates or its jumps may grow so fast that the process explodes"};
-  territory.thresholds = thresholds;
-  territory.reached = std::move(walk.points);
   draw_samples(process, territory);
   return territory;
 }

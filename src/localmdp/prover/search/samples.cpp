@@ -100,6 +100,11 @@ std::vector<double> thresholds_of(const Process& process) {
   return {found.begin(), found.end()};
 }
 
+std::vector<Point> trial_states(const Territory& territory) {
+  constexpr std::size_t kTrials = 200;
+  return drawn_at_sizes(territory, std::array{4.0, 16.0, 64.0, 1024.0}, kTrials);
+}
+
 void draw_samples(const Process& process, Territory& territory) {
   const std::size_t count =
       std::clamp<std::size_t>(kTermsSampled / parts_of(process.terms()).size(), 100, kMostSamples);

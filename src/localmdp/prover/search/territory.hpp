@@ -13,9 +13,9 @@ struct Territory {
   /// A state that has a coordinate so far from the centre shows what holds in the limit.
   static constexpr std::int64_t kFar = 1 << 13;
 
-  std::vector<Term> conditions;
-  Term invariant;  ///< All of those.
-  std::vector<Interval> box;
+  std::vector<Term> conditions{};
+  Term invariant{};  ///< All of those.
+  std::vector<Interval> box{};
   /// Beside those of the box: forms that are never negative.
   std::vector<Term> slacks{};
   /// Values at which the process may change its ways, in order.
@@ -45,6 +45,8 @@ Territory find_territory(Prover& prover, const Process& process, std::span<const
 Territory territory_of(const Process& process, Term invariant, std::vector<Point> starts);
 /// As Territory::thresholds.
 std::vector<double> thresholds_of(const Process& process);
+/// A few of its states, which need not be reached.
+std::vector<Point> trial_states(const Territory& territory);
 /// Fills in its centre and its samples.
 void draw_samples(const Process& process, Territory& territory);
 /// States of each size that take each branch of the process, as far as any state does.
