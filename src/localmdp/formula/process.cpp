@@ -221,7 +221,7 @@ std::vector<Term> Process::terms() const {
 }
 
 Process process_of(Formula& formula, const ModelTrace& trace, bool rates, bool has_rewards) {
-  Process process{&formula, trace.coordinates, rates, {}, trace.faults, {}};
+  Process process{&formula, trace.coordinates, rates, {}, trace.faults, {}, trace.paths};
   ControlReader reader(process, has_rewards);
   std::vector<Term> listed;
   std::vector<Term> allowed;
@@ -247,12 +247,14 @@ PolicyTrace followed_by(const PolicyTrace& first, const PolicyTrace& second) {
     both.shares[u] = select(is_left, second.shares[u], first.shares[u]);
   for (const Fault& fault : second.faults)
     both.faults.push_back({is_left & fault.where, fault.cause});
+  both.paths.insert(both.paths.end(), second.paths.begin(), second.paths.end());
   return both;
 }
 
 Process process_under(const Process& model, const PolicyTrace& policy, bool is_open) {
   Formula& formula = *model.formula;
   Process process = model;
+  process.paths = policy.paths;
   const Term is_asked = !model.options.back().allowed;
   const auto fault = [&](Term where, const std::string& cause) {
     if (!(is_asked & where).is_false()) process.faults.push_back({is_asked & where, cause});

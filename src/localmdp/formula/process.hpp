@@ -32,11 +32,13 @@ struct ModelTrace {
   std::vector<Control> controls;
   std::vector<Fault> faults{};
   std::optional<Term> terminal_cost{};
+  std::vector<Term> paths{};  ///< Where the code has taken each of its ways.
 };
 
 struct PolicyTrace {
   std::vector<Term> shares;  ///< By the model's control. All are 0 where it does not cover a state.
   std::vector<Fault> faults{};
+  std::vector<Term> paths{};
 };
 
 /// What a model, or a policy on it, may do at every state. Costs are costs, and not rewards.
@@ -55,6 +57,8 @@ struct Process {
   std::vector<Option> options;  ///< The last is the one that stays.
   std::vector<Fault> faults;
   std::optional<Term> terminal_cost;  ///< It is 0 where there is no control.
+  /// Of the model's code, or of the policy's. Those with the same answer show in no other term.
+  std::vector<Term> paths;
 
   std::vector<Term> state() const { return formula->variables(coordinates); }
   Term fails() const;

@@ -12,6 +12,8 @@
 #include <fmt/format.h>
 
 #include "localmdp/formula/term.hpp"
+#include "localmdp/support/infinity.hpp"
+#include "localmdp/support/stop_signal.hpp"
 #include "localmdp/support/suggest.hpp"
 
 namespace localmdp {
@@ -60,9 +62,7 @@ void look_for_z3_with(std::function<std::string()> find) { z3_finder() = std::mo
 
 Z3::Z3(std::function<void()> while_waiting) : while_waiting_(std::move(while_waiting)) {}
 
-Z3::~Z3() {
-  if (process_) process_->kill_now();
-}
+Z3::~Z3() { stop(); }
 
 // With products, the method that Z3 would choose is complete, but its general one is mostly
 // quicker.
@@ -85,13 +85,13 @@ Z3::Answer Z3::answer_to(const std::string& script, std::size_t effort) {
       throw without_z3(fmt::format("Z3 has failed: {}", error.what()));
     }
   }
+  const double seconds = static_cast<double>(effort) / kStepsASecond;
   process_->send_line(
-      fmt::format("(reset)\n(set-option :rlimit {})\n(set-option :timeout {:.0f})\n(set-option "
-                  ":pp.decimal true)\n{}(echo \"end\")",
-                  effort, 1000 * static_cast<double>(effort) / kStepsASecond, script));
+      fmt::format("(reset)\n(set-option :rlimit {})\n(set-option :timeout {:.0f})\n"
+                  "(set-option :pp.decimal true)\n{}",
+                  effort, 1000 * seconds, script));
   // After an error it may have checked only a part of the script, so the answer must stand alone.
-  std::vector<std::string> lines;
-  for (std::string line; (line = next_line()) != "end" && line != "\"end\"";) lines.push_back(line);
+  const std::vector lines = answers_within(seconds + 1);
   if (lines.size() != 1) return Answer::unknown;
   return lines[0] == "unsat" ? Answer::unsat : lines[0] == "sat" ? Answer::sat : Answer::unknown;
 }
@@ -99,9 +99,8 @@ Z3::Answer Z3::answer_to(const std::string& script, std::size_t effort) {
 std::vector<Z3::Value> Z3::values_of(const std::vector<std::string>& names) {
   for (const std::string& name : names)
     process_->send_line(fmt::format("(eval {} :completion true)", name));
-  process_->send_line(R"((echo "end"))");
   std::vector<Value> values;
-  for (std::string line; (line = next_line()) != "end" && line != "\"end\"";) {
+  for (const std::string& line : answers_within(kInfinity)) {
     const std::size_t digits = line.find_first_of("0123456789");
     if (digits == std::string::npos) continue;
     double size = HUGE_VAL;
@@ -113,21 +112,32 @@ std::vector<Z3::Value> Z3::values_of(const std::vector<std::string>& names) {
   return values;
 }
 
-std::string Z3::next_line() {
+std::vector<std::string> Z3::answers_within(double seconds) {
+  const StopSignal clock(seconds);
+  std::vector<std::string> lines;
   try {
-    do while_waiting_();
-    while (!process_->has_answered());
+    process_->send_line(R"((echo "end"))");
+    while (!clock.timed_out()) {
+      while_waiting_();
+      if (!process_->has_answered()) continue;
+      const std::string_view line = process_->receive_line();
+      if (line == "end" || line == R"("end")") return lines;
+      lines.emplace_back(line);
+    }
+  } catch (const Error& error) {
+    stop();
+    throw without_z3(fmt::format("Z3 has failed: {}", error.what()));
   } catch (...) {
-    process_->kill_now();
-    process_.reset();
+    stop();
     throw;
   }
-  try {
-    return std::string(process_->receive_line());
-  } catch (const Error& error) {
-    process_.reset();
-    throw without_z3(fmt::format("Z3 has failed: {}", error.what()));
-  }
+  stop();  // An old release can overlook its own limits.
+  return {};
+}
+
+void Z3::stop() {
+  if (process_) process_->kill_now();
+  process_.reset();
 }
 
 }  // namespace localmdp

@@ -35,7 +35,9 @@ class Z3 {
 
  private:
   Answer answer_to(const std::string& script, std::size_t effort);
-  std::string next_line();
+  /// The lines that answer all that has been sent. There are none if they take too long.
+  std::vector<std::string> answers_within(double seconds);
+  void stop();
 
   std::function<void()> while_waiting_;
   std::optional<ChildProcess> process_;

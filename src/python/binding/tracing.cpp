@@ -55,9 +55,17 @@ class Recorder {
     return std::array{own[0].id(), own[1].id(), own[2].id()};
   }
 
-  void begin_path() { path_ = Assumptions(algebra_); }
+  void begin_path() {
+    path_ = Assumptions(algebra_);
+    paths_.push_back(formula().truth(true));
+  }
+  const std::vector<Term>& paths() const { return paths_; }
   std::optional<bool> decide(Id condition) { return path_.decide(at(condition)); }
   void assume(Id condition, bool holds) { path_.assume(at(condition), holds); }
+  void branch(Id condition, bool holds) {
+    assume(condition, holds);
+    paths_.back() = paths_.back() & (holds ? at(condition) : !at(condition));
+  }
   std::pair<double, double> range_of(Id a) {
     const auto [least, most] = path_.range_of(path_.simplified(at(a)));
     return {least ? least->convert_to<double>() : -kInfinity,
@@ -76,6 +84,7 @@ class Recorder {
   Arithmetic arithmetic_;
   Algebra algebra_;
   Assumptions path_{algebra_};
+  std::vector<Term> paths_;
 };
 
 py::object untraceable() { return py::module_::import("localmdp._tracing").attr("Untraceable"); }
@@ -88,7 +97,9 @@ auto recorded(Formula& formula, py::handle function, Read read, const Arguments&
     const std::unique_ptr<Recorder, void (*)(Recorder*)> closing(
         recorder.get(), [](Recorder* own) { own->close(); });
     try {
-      return read(py::tuple(function(recorder, arguments...)));
+      auto trace = read(py::tuple(function(recorder, arguments...)));
+      if constexpr (requires { trace.paths; }) trace.paths = recorder->paths();
+      return trace;
     } catch (const py::error_already_set& error) {
       if (!error.matches(untraceable()) && !error.matches(PyExc_RecursionError)) throw;
       throw NoProof{py::str(error.value()).attr("encode")("utf-8", "replace").cast<std::string>(),
@@ -292,6 +303,7 @@ void bind_tracing(py::module_& module) {
       .def("begin_path", &Recorder::begin_path)
       .def("decide", &Recorder::decide)
       .def("assume", &Recorder::assume)
+      .def("branch", &Recorder::branch)
       .def("range_of", &Recorder::range_of);
   py::register_exception_translator([](std::exception_ptr thrown) {
     try {

@@ -96,6 +96,10 @@ class LyapunovSearch {
   double size_of(const Drifts& own, const Drifts::Row& row) const {
     return 1 + territory_.distance(own.point) + fall_of(row) / unit_;
   }
+  /// Among the options.
+  double decisive(std::span<const double> values) const {
+    return keeper_ == Keeper::every_option ? std::ranges::max(values) : std::ranges::min(values);
+  }
   bool is_promising() const { return fit_.level < hopeless_; }
   std::nullopt_t ended(End end) {
     end_ = end;
@@ -171,13 +175,14 @@ class LyapunovSearch {
       search_.prover.heed();
       const Drifts own = meter.at(point);
       if (own.rows.empty()) return false;
-      const auto excess_of = [](const Drifts::Row& row) { return row.by_term[0] + fall_of(row); };
-      const Drifts::Row& row = keeper_ == Keeper::every_option
-                                   ? *std::ranges::max_element(own.rows, {}, excess_of)
-                                   : *std::ranges::min_element(own.rows, {}, excess_of);
-      if (excess_of(row) < -1e-9 * fall_of(row)) return false;
-      if (row.by_term[0] / (kMultiple * unit_) + (1 - kSlack) * size_of(own, row) <= fit_.level)
-        return true;
+      std::vector<double> excesses;
+      std::vector<double> levels;
+      for (const Drifts::Row& row : own.rows) {
+        excesses.push_back(row.by_term[0] / fall_of(row) + 1);
+        levels.push_back(row.by_term[0] / (kMultiple * unit_) + (1 - kSlack) * size_of(own, row));
+      }
+      if (decisive(excesses) < -1e-9) return false;
+      if (decisive(levels) <= fit_.level) return true;
       surprises_.push_back(point);
       return false;
     };

@@ -11,7 +11,7 @@ namespace {
 /// Over all samples, about so many terms are computed.
 constexpr std::size_t kTermsSampled = 2'000'000;
 constexpr std::size_t kMostSamples = 1500;
-constexpr std::size_t kMostBranchQuestions = 16;
+constexpr std::size_t kMostBranchQuestions = 32;
 
 /// Queues matter most where some are near a wall or a threshold, or near each other.
 Point drawn(const Territory& territory, double size, Random& random) {
@@ -151,7 +151,7 @@ std::vector<Point> on_every_branch(Prover& prover, const Process& process,
   constexpr std::array kSizes{4.0, 32.0, 256.0, 4096.0, 65536.0, 0x1p20, 0x1p25, 0x1p30};
   constexpr std::size_t kOfEachSize = 4;
   constexpr std::size_t kMostPoints = 400;
-  std::vector<Term> branches;
+  std::vector<Term> branches = process.paths;
   for (const Term part : parts_of(process.terms())) {
     if (part.op() == Op::less || part.op() == Op::rounded_less) branches.push_back(part);
     if (part.op() == Op::minimum || part.op() == Op::maximum)

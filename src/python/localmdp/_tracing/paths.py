@@ -110,7 +110,7 @@ class Path:
             )
         holds = self._forced[taken] if taken < len(self._forced) else True
         self.branches.append(_Branch(condition, holds, tail))
-        self.recorder.assume(condition, holds)
+        self.recorder.branch(condition, holds)
         return holds
 
     def value_of(self, term: int, use: str, may_be_endless: bool = True) -> int:
