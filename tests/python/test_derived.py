@@ -10,7 +10,6 @@ import shutil
 import subprocess
 import warnings
 
-import numpy as np
 import pytest
 import slips
 from known import OPTIMAL, admission_controls

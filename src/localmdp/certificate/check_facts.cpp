@@ -14,7 +14,7 @@ namespace {
 /// Another release of Z3 may need longer than the one that has found the proof.
 constexpr std::size_t kEffortToVerify = 16 * Prover::kEffort;
 
-Facts read_facts(const TracedModel& traced, const std::string& text, std::string_view key) {
+Facts facts_in(const TracedModel& traced, const std::string& text, std::string_view key) {
   try {
     return facts_from_json(traced.workspace->formula, nlohmann::json::parse(text),
                            traced.process.coordinates);
@@ -62,7 +62,7 @@ Subjects::Subjects(Model& given, const Proof& proof, const Policy* policy_given,
   };
   const std::vector starts =
       starts_of(given, policy ? std::span(&*policy, 1) : std::span<const Policy>());
-  const Facts facts = read_facts(*traced, *proof.model_facts, "model");
+  const Facts facts = facts_in(*traced, *proof.model_facts, "model");
   prover.on_proof = keep;
   model = (view = proven_model(traced, facts, starts, prover)).get();
   prover.on_proof = nullptr;
@@ -70,7 +70,7 @@ Subjects::Subjects(Model& given, const Proof& proof, const Policy* policy_given,
   if (!proof.policy_facts) return;
 
   const TracedPolicy own(traced, *policy);
-  const Facts of_policy = read_facts(*traced, *proof.policy_facts, "policy");
+  const Facts of_policy = facts_in(*traced, *proof.policy_facts, "policy");
   prover.on_proof = keep;
   policy = proven_policy(own, of_policy, false, starts, prover);
   prover.on_proof = nullptr;

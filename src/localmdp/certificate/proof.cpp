@@ -197,6 +197,13 @@ void read_cores(const Object& top, const Object& trusted, Proof& proof) {
       lyapunov.names("core")};
 }
 
+void read_facts(const Object& top, Proof& proof) {
+  if (!top.has("facts")) return;
+  const Object facts = top.object("facts");
+  proof.model_facts = facts.dumped("model");
+  if (facts.has("policy")) proof.policy_facts = facts.dumped("policy");
+}
+
 }  // namespace
 
 Proof read_proof(std::string_view text) {
@@ -240,11 +247,9 @@ Proof read_proof(std::string_view text) {
     proof.claim.start_count = proof.start_chances.size();
   }
   if (proof.claim.horizon > 0) read_steps(top, proof);
-  if (proof.version >= 4) read_cores(top, trusted, proof);
-  if (proof.version >= 4 && top.has("facts")) {
-    const Object facts = top.object("facts");
-    proof.model_facts = facts.dumped("model");
-    if (facts.has("policy")) proof.policy_facts = facts.dumped("policy");
+  if (proof.version >= 4) {
+    read_cores(top, trusted, proof);
+    read_facts(top, proof);
   }
   if (trusted.has("value_range")) proof.value_range = trusted.object("value_range").open_interval();
   if (trusted.has("cost_growth")) {

@@ -19,18 +19,19 @@ std::optional<double> double_of(Term term) {
   return term.is_constant() ? std::optional(term.number()) : std::nullopt;
 }
 
+double in_doubles_alone(Op op, double a, double b) {
+  if (op == Op::add || std::isnan(a) || std::isnan(b)) return a + b;
+  if (op == Op::multiply) return a * b;
+  if (op == Op::minimum) return std::min(a, b);
+  if (op == Op::maximum) return std::max(a, b);
+  if (b == 0) return std::nan("");
+  return op == Op::divide ? a / b : floor_divided(a, b);
+}
+
 Term computed(Formula& formula, Op op, double a, double b) {
-  if (op == Op::less && !std::isnan(a) && !std::isnan(b)) return formula.truth(a < b);
-  if (op == Op::less) return below(term_of(formula, std::nan("")), 0);
-  const double result = std::isnan(a) || std::isnan(b) ? a + b
-                        : op == Op::add                ? a + b
-                        : op == Op::multiply           ? a * b
-                        : op == Op::minimum            ? std::min(a, b)
-                        : op == Op::maximum            ? std::max(a, b)
-                        : b == 0                       ? std::nan("")
-                        : op == Op::divide             ? a / b
-                                                       : floor_divided(a, b);
-  return term_of(formula, result);
+  if (op != Op::less) return term_of(formula, in_doubles_alone(op, a, b));
+  return std::isnan(a) || std::isnan(b) ? below(term_of(formula, std::nan("")), 0)
+                                        : formula.truth(a < b);
 }
 
 /// Whether the operation is to be taken into the branches of `own`.

@@ -138,17 +138,20 @@ bool Evaluator::run_approximately(std::span<const std::int64_t> point) {
   return true;
 }
 
+Evaluator::Approximation Evaluator::floored(Approximation a, Approximation b) {
+  const bool are_exact = a.error + b.error == 0;
+  if (b.value == 0) return {0, are_exact ? 0 : kInfinity};
+  const long double quotient = a.value / b.value;
+  const long double whole = std::floor(quotient);
+  const bool is_clear = are_exact && std::abs(quotient) < 0x1p62L &&
+                        (quotient != whole || std::fma(whole, b.value, -a.value) == 0);
+  return {whole, is_clear ? 0 : kInfinity};
+}
+
 Evaluator::Approximation Evaluator::approximated(const Step& step, Approximation a,
                                                  Approximation b) {
+  if (step.op == Op::floor_divide) return floored(a, b);
   const double given = a.error + b.error;
-  if (step.op == Op::floor_divide) {
-    if (b.value == 0) return {0, given == 0 ? 0 : kInfinity};
-    const long double quotient = a.value / b.value;
-    const long double whole = std::floor(quotient);
-    const bool is_clear = given == 0 && std::abs(quotient) < 0x1p62L &&
-                          (quotient != whole || std::fma(whole, b.value, -a.value) == 0);
-    return {whole, is_clear ? 0 : kInfinity};
-  }
   const long double value = plainly(step.op, a.value, b.value, b.value);
   if (given == 0 && (step.term.is_truth() || (step.term.is_whole() && std::abs(value) < 0x1p63L)))
     return {value};

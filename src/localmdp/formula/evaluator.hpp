@@ -31,6 +31,7 @@ class Evaluator {
   void run_in_doubles(std::span<const std::int64_t> point);
   bool run_approximately(std::span<const std::int64_t> point);
   void run_exactly(std::span<const std::int64_t> point);
+  static Approximation floored(Approximation a, Approximation b);
   static Approximation approximated(const Step& step, Approximation a, Approximation b);
 
   std::vector<Step> steps_;  // The constants come first.

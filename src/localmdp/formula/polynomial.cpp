@@ -11,7 +11,9 @@ constexpr std::size_t kMostMonomials = 4096;
 constexpr int kLargestWholeCoefficient = 1 << 20;
 
 void add_to(Polynomial& polynomial, const Monomial& monomial, const Exact& coefficient) {
-  if ((polynomial[monomial] += coefficient) == 0) polynomial.erase(monomial);
+  Exact& own = polynomial[monomial];
+  own += coefficient;
+  if (own == 0) polynomial.erase(monomial);
 }
 
 Polynomial product_of(const Polynomial& a, const Polynomial& b) {

@@ -85,7 +85,24 @@ int binding_of(Term term) {
   }
 }
 
+bool is_not_less(Term term) { return term.op() == Op::negation && term[0].op() == Op::less; }
+
+bool is_equation(Term both) {
+  return is_not_less(both[0]) && is_not_less(both[1]) && both[0][0][0] == both[1][0][1] &&
+         both[0][0][1] == both[1][0][0];
+}
+
+std::string leaf_for_people(Term term, std::span<const std::string> names) {
+  if (term.is_constant()) return fmt::format("{}", term.number());
+  if (term.op() == Op::variable)
+    return term.tag() < names.size() ? names[term.tag()] : fmt::format("x{}", term.tag());
+  if (term.op() == Op::truth) return term.is_true() ? "True" : "False";
+  if (term.op() == Op::undefined) return "nan";
+  return term.tag() == 1 ? "inf" : "-inf";
+}
+
 std::string for_people(Term term, const Listing& listing, std::span<const std::string> names) {
+  if (term.operands().empty()) return leaf_for_people(term, names);
   const auto within = [&](Term part, int binding) {
     return listing.has_name(part) || binding_of(part) >= binding ? listing[part]
                                                                  : "(" + listing[part] + ")";
@@ -94,20 +111,7 @@ std::string for_people(Term term, const Listing& listing, std::span<const std::s
     return fmt::format("{} {} {}", within(of[0], binding_of(of)), sign,
                        within(of[1], binding_of(of) + tighter));
   };
-  const auto is_not_less = [](Term part) {
-    return part.op() == Op::negation && part[0].op() == Op::less;
-  };
   switch (term.op()) {
-    case Op::constant:
-      return fmt::format("{}", term.number());
-    case Op::variable:
-      return term.tag() < names.size() ? names[term.tag()] : fmt::format("x{}", term.tag());
-    case Op::truth:
-      return term.is_true() ? "True" : "False";
-    case Op::infinite:
-      return term.tag() == 1 ? "inf" : "-inf";
-    case Op::undefined:
-      return "nan";
     case Op::add:
       if (const std::string second = within(term[1], 5); second.starts_with('-'))
         return within(term[0], 4) + " - " + second.substr(1);
@@ -130,8 +134,7 @@ std::string for_people(Term term, const Listing& listing, std::span<const std::s
     case Op::negation:
       return is_not_less(term) ? infix(term[0], ">=") : "not " + within(term[0], 6);
     case Op::conjunction:
-      if (is_not_less(term[0]) && is_not_less(term[1]) && term[0][0][0] == term[1][0][1] &&
-          term[0][0][1] == term[1][0][0])
+      if (is_equation(term))
         return infix(term[0][0][0].is_constant() ? term[1][0] : term[0][0], "==");
       return infix(term, "and");
     case Op::disjunction:
@@ -143,11 +146,12 @@ std::string for_people(Term term, const Listing& listing, std::span<const std::s
 
 /// Only the lines that `used` needs. The error bands of rounded parts are never shown.
 std::string with_lines(const Listing& listing, std::string used) {
-  for (auto line = listing.lines().rbegin(); line != listing.lines().rend(); ++line) {
-    for (auto at = used.find(line->name); at != std::string::npos;
-         at = used.find(line->name, at + 1)) {
-      if (std::isdigit(static_cast<unsigned char>(used[at + line->name.size()])) != 0) continue;
-      used.insert(0, fmt::format("{} = {}\n", line->name, line->text));
+  for (std::size_t left = listing.lines().size(); left > 0; --left) {
+    const Listing::Line& line = listing.lines()[left - 1];
+    for (auto at = used.find(line.name); at != std::string::npos;
+         at = used.find(line.name, at + 1)) {
+      if (std::isdigit(static_cast<unsigned char>(used[at + line.name.size()])) != 0) continue;
+      used.insert(0, fmt::format("{} = {}\n", line.name, line.text));
       break;
     }
   }

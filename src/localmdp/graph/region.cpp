@@ -143,9 +143,10 @@ void Region::check_stand_ins() const {
     if (contains(state) && !is_reached[state]) is_reached[reached.emplace_back(state)] = true;
   };
   for (const Start& start : starts_) reach(start.state);
-  for (std::size_t done = 0; done < reached.size(); ++done) {
-    if (has_stand_in(reached[done])) std::rethrow_exception(faults_.at(reached[done]));
-    for_each_successor(member_at(reached[done]), reach);
+  for (std::size_t done = 0; done < reached.size();) {
+    const StateId state = reached[done++];
+    if (has_stand_in(state)) std::rethrow_exception(faults_.at(state));
+    for_each_successor(member_at(state), reach);
   }
 }
 

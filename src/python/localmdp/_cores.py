@@ -66,8 +66,8 @@ def stable(
     the policy must lower V by max(1, abs(cost)) in the mean. For an `EventModel`, V may take
     arrays.
 
-    A chain keeps the promise if only tables of listed states come before this policy. On a model with
-    ``formula=True``, V is only a guess to start from, and needs no core.
+    A chain keeps the promise if only tables of listed states come before this policy. On a model
+    with ``formula=True``, V is only a guess to start from, and needs no core.
     """
     return Stable(policy, lyapunov, core)
 

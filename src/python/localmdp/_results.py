@@ -104,7 +104,8 @@ class Table(dict[Any, Any]):
 
 class EndlessTable(Table):
     """At a state that it does not list, it takes the control that best keeps the promise of the
-    model's `lyapunov`, or of a derived one. If that model cannot be pickled, only the listed states are."""
+    model's `lyapunov`, or of a derived one. If that model cannot be pickled, only the listed
+    states are."""
 
     def __init__(self, rows: Iterable[tuple[Any, Any]], model: Model, fact: str | None) -> None:
         super().__init__(rows)
@@ -228,8 +229,8 @@ def _bounds_table(**values: tuple[float, float]) -> str:
 class _Printed:
     """`trusted` lists the kinds of promise that the bounds rest on, by their keywords. It is None
     only in a result that was pickled by a release without it. `derived` lists those that were
-    proven from the model's code. `infinite` is "+" or "-" if the value
-    is proven to be that. `sentence` is the conclusion in words."""
+    proven from the model's code. `infinite` is "+" or "-" if the value is proven to be that.
+    `sentence` is the conclusion in words."""
 
     text: str
     sentence: str
@@ -399,8 +400,8 @@ class Solution(_WithPolicy):
     def policy(self) -> Mapping[Any, Any]:
         """From states to controls. Unless it is whole, let "anything" or a rule follow it.
 
-        With a `lyapunov`, given or derived, it answers for every state. Under a horizon, its keys are
-        ``step, state``.
+        With a `lyapunov`, given or derived, it answers for every state. Under a horizon, its keys
+        are ``step, state``.
         """
         assert self._source is not None
         model = self._source.model

@@ -97,47 +97,54 @@ double Inquiry::most_states(std::optional<std::size_t> policy) const {
 }
 
 void Inquiry::take_over_promises(Notes& warnings) {
-  const Process& process = traced_->process;
-  Obligations obligations(prover_, process, facts_.invariant);
   const auto leave_out = [&](std::string_view promise) {
     warnings.add(fmt::format(
         "the model's {} could not be proven from its formula, so the bounds do without", promise));
   };
   const Promises given = promises_of(traced_->model);
-  if (given.contains({Promise::Kind::cost_range, Promise::Subject::every_policy})) {
-    const Interval costs = as_costs(problem_.cost_range, problem_.sense);
-    const Interval found =
-        dossier_->cost_range(prover_, process, uses_only_sign_of_costs(problem_));
-    const bool is_implied = nearly_in(costs, found.lower) && nearly_in(costs, found.upper);
-    const Finding finding = is_implied ? Finding() : obligations.misses(costs);
-    facts_.cost_range = finding.is_none() && !is_implied ? costs : found;
-    if (!finding.is_none()) leave_out("cost_range");
-  }
-  if (problem_.cost_growth) {
-    // A promise may be missed by rounding.
-    constexpr double kRoom = 1 + 0x1p-40;
-    CostGrowth growth = *problem_.cost_growth;
-    growth.plus *= kRoom;
-    if (growth.rate) *growth.rate *= kRoom;
-    if (obligations.misses(growth).is_none()) facts_.cost_growth = growth;
-    if (!facts_.cost_growth) leave_out("cost_growth");
-  }
-  if (!problem_.marginals.empty()) {
-    const std::optional order =
-        uses_only_sign_of_costs(problem_) ? std::nullopt : order_for(problem_, process.coordinates);
-    if (order && obligations.misses(*order).is_none()) facts_.order = order;
-    if (!facts_.order) leave_out("marginals");
-  }
-  if (const auto& floor = problem_.cost_floor) {
-    refute_floor(*floor);
-    const double level = as_cost(floor->floor, problem_.sense);
-    facts_.floor =
-        dossier_->floor(prover_, process, level, level - 0x1p-30 * std::abs(level) - 0x1p-1000);
-    if (!facts_.floor) leave_out("cost_floor");
-  }
+  if (given.contains({Promise::Kind::cost_range, Promise::Subject::every_policy}) &&
+      !prove_given_range())
+    leave_out("cost_range");
+  if (problem_.cost_growth && !prove_given(*problem_.cost_growth)) leave_out("cost_growth");
+  if (!problem_.marginals.empty() && !prove_given_marginals()) leave_out("marginals");
+  if (problem_.cost_floor && !prove_given(*problem_.cost_floor)) leave_out("cost_floor");
   if (given.contains({Promise::Kind::value_range, Promise::Subject::every_policy}))
     leave_out("value_range");
   if (traced_->source.has_hints()) leave_out("hints");
+}
+
+bool Inquiry::prove_given_range() {
+  const Interval costs = as_costs(problem_.cost_range, problem_.sense);
+  const Interval found =
+      dossier_->cost_range(prover_, traced_->process, uses_only_sign_of_costs(problem_));
+  facts_.cost_range = found;
+  if (nearly_in(costs, found.lower) && nearly_in(costs, found.upper)) return true;
+  if (!obligations().misses(costs).is_none()) return false;
+  facts_.cost_range = costs;
+  return true;
+}
+
+bool Inquiry::prove_given(CostGrowth growth) {
+  constexpr double kRoom = 1 + 0x1p-40;  // A promise may be missed by rounding.
+  growth.plus *= kRoom;
+  if (growth.rate) *growth.rate *= kRoom;
+  if (obligations().misses(growth).is_none()) facts_.cost_growth = growth;
+  return facts_.cost_growth.has_value();
+}
+
+bool Inquiry::prove_given_marginals() {
+  if (uses_only_sign_of_costs(problem_)) return false;
+  const std::optional order = order_for(problem_, traced_->process.coordinates);
+  if (order && obligations().misses(*order).is_none()) facts_.order = order;
+  return facts_.order.has_value();
+}
+
+bool Inquiry::prove_given(const CorePromise& floor) {
+  refute_floor(floor);
+  const double level = as_cost(floor.floor, problem_.sense);
+  facts_.floor = dossier_->floor(prover_, traced_->process, level,
+                                 level - 0x1p-30 * std::abs(level) - 0x1p-1000);
+  return facts_.floor.has_value();
 }
 
 void Inquiry::refute_floor(const CorePromise& floor) const {
@@ -255,8 +262,8 @@ bool Inquiry::seek_stability(std::size_t policy) {
       const std::shared_ptr dossier = dossier_of(
           traced, *dossier_, uses_.changes_policy || has_tables, starts_, *findings_, prover_);
       facts.invariant = dossier->territory().invariant;
-      if ((most_states_[policy] = dossier->territory().volume()) <= kMostStatesExploredWhole)
-        return false;
+      most_states_[policy] = dossier->territory().volume();
+      if (most_states_[policy] <= kMostStatesExploredWhole) return false;
       if (!find_stability(traced.process, *dossier, Keeper::every_option,
                           guesses_from(rule_of(given)->stability().get()), !has_tables, facts) &&
           !(uses_.changes_policy && !has_tables && find_own_instability(traced, facts)))

@@ -68,6 +68,11 @@ class Inquiry {
   bool find_stability(const Process& process, Dossier& dossier, Keeper keeper,
                       std::span<const Term> guesses, bool may_be_unstable, Facts& facts);
   bool find_own_instability(const TracedPolicy& traced, Facts& facts);
+  Obligations obligations() { return {prover_, traced_->process, facts_.invariant}; }
+  bool prove_given_range();
+  bool prove_given(CostGrowth growth);
+  bool prove_given_marginals();
+  bool prove_given(const CorePromise& floor);
   void refute_floor(const CorePromise& floor) const;
 
   const Uses& uses_;

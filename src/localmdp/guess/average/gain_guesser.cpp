@@ -242,12 +242,10 @@ void GainGuesser::assemble(Solved& solved, GainProof& proof) {
       if (goal.front() == model_.hub && !is_universal()) goal = {};
     }
     if (!goal.empty()) steer(model_, solved.predecessors, parts, goal, model_rows_, distance);
+    if (proof.hub && parts.part_of[model_.hub] == part)
+      proof.hub = {proof.hub->level, sign() * solved.quotient_solver.value(part), first_rank};
     for (const Node node : nodes) {
-      if (node == model_.hub) {
-        if (proof.hub)
-          proof.hub = {proof.hub->level, sign() * solved.quotient_solver.value(part), first_rank};
-        continue;
-      }
+      if (node == model_.hub) continue;
       const StateId state = region_.members()[node].state;
       proof.gain[state] = gain_[node] = sign() * solved.quotient_solver.value(part);
       proof.rank[state] = first_rank + (is_universal() || goal.empty() ? 0 : distance[node]);

@@ -85,7 +85,7 @@ GainIteration::Outcome GainIteration::solve(std::span<const Node> nodes, double 
 GainIteration::Outcome GainIteration::iterate(std::span<const Node> nodes,
                                               const Tolerance& tolerance, const Limits& limits) {
   was_exact_ = false;
-  const std::span timed = nodes.first(nodes.size() - (has_hub_ ? 1 : 0));
+  const std::span timed = nodes.first(nodes.size() - static_cast<std::size_t>(has_hub_));
   Outcome outcome;
   double damping = tuning_.damping;
   double least_damping = kLeastDamping;
@@ -94,7 +94,7 @@ GainIteration::Outcome GainIteration::iterate(std::span<const Node> nodes,
   double last_error = 0;
   Records records;
   for (int step = 0, idle = 0;; ++step) {
-    if (has_hub_) settle_hub();
+    settle_hub();
     const double least = choose_rows(timed);
     const double most = best_recurrent_class(nodes, outcome.recurrent);
     outcome.error = std::max(0.0, most - least);
@@ -139,6 +139,7 @@ bool GainIteration::turn_hub(double least_gain) {
 
 /// It takes no time, so its bias is that after its row, and it has no residual.
 void GainIteration::settle_hub() {
+  if (!has_hub_) return;
   if (padding_.sign < 0) turn_hub(0);
   const Index row = policy_.rows[model_.hub];
   policy_.bias[model_.hub] = model_.rows[row].cost + policy_.bias[model_.targets_of(row).front()];

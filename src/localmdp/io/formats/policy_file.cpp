@@ -75,8 +75,8 @@ class PolicyTable final : public Rule {
       return std::string_view("[{\"").find(model_.state_name(state).c_str()[0]);
     };
     const std::size_t form = form_of(model_.problem().start);
-    std::vector<StateKey> states;
-    for (StateId id = 0; id < states_.size(); ++id) states.emplace_back(states_.key(id));
+    std::vector<StateKey> states(states_.size());
+    for (StateId id = 0; id < states_.size(); ++id) states[id] = states_.key(id);
     for (const auto& [other, id] : other_readings_) {
       if (form_of(states[id]) != form && form_of(other) == form) states[id] = other;
     }

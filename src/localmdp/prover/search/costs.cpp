@@ -66,6 +66,23 @@ std::optional<FloorFact> floor_at(const Search& search, double level) {
   return std::nullopt;
 }
 
+/// By coordinate: whether one more never raises the least cost at the samples, and never lowers it.
+std::vector<std::array<bool, 2>> ways_of_costs(const Search& search) {
+  const Territory& territory = search.territory;
+  const Measure least = extreme_cost(search.process, -1);
+  Evaluator holds({&territory.invariant, 1});
+  std::vector<std::array<bool, 2>> may_go(territory.box.size(), {true, true});
+  for (Point point : territory.samples) {
+    const double cost = 0 - least(point);
+    for (std::size_t k = 0; k < point.size(); --point[k++]) {
+      ++point[k];
+      const double more = holds.at(point)[0] != 0 ? 0 - least(point) : cost;
+      may_go[k] = {may_go[k][0] && more <= cost, may_go[k][1] && more >= cost};
+    }
+  }
+  return may_go;
+}
+
 }  // namespace
 
 Interval find_cost_range(const Search& search, bool signs_only) {
@@ -131,17 +148,7 @@ std::optional<CostGrowth> find_cost_growth(const Search& search, double times) {
 
 std::optional<OrderFact> find_order(const Search& search) {
   const Territory& territory = search.territory;
-  const Measure least = extreme_cost(search.process, -1);
-  Evaluator holds({&territory.invariant, 1});
-  std::vector<std::array<bool, 2>> may_go(territory.box.size(), {true, true});  // Down, and up.
-  for (Point point : territory.samples) {
-    const double cost = 0 - least(point);
-    for (std::size_t k = 0; k < point.size(); --point[k++]) {
-      ++point[k];
-      const double more = holds.at(point)[0] != 0 ? 0 - least(point) : cost;
-      may_go[k] = {may_go[k][0] && more <= cost, may_go[k][1] && more >= cost};
-    }
-  }
+  const std::vector may_go = ways_of_costs(search);
   // A coordinate must be ordered the way in which it has no end. Any other may have to be equal.
   std::set<OrderFact> tried;
   for (const double most_equal : {Territory::kMostModes, 0.0, kInfinity}) {

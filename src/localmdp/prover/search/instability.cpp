@@ -16,6 +16,18 @@ Constraint with_both_signs(std::vector<double> coefficients, double of_drift, do
   return {std::move(coefficients), limit};
 }
 
+/// From the centre, and filled up with zeros. Near coordinates count as 0.
+std::vector<double> direction_of(const Point& point, const Territory& territory,
+                                 std::size_t length) {
+  std::vector<double> direction(length);
+  for (std::size_t k = 0; k < point.size(); ++k) {
+    const auto away =
+        static_cast<double>(point[k] - territory.centre[k]) / territory.distance(point);
+    direction[k] = std::abs(away) > 0.01 ? away : 0;
+  }
+  return direction;
+}
+
 }  // namespace
 
 std::optional<InstabilityFact> find_instability(const Search& search) {
@@ -38,15 +50,10 @@ std::optional<InstabilityFact> find_instability(const Search& search) {
       for (double& drift : drifts) drift = -drift;
       constraints.push_back(with_both_signs(drifts, 1, 0));
       if (!territory.is_far(point)) continue;
-      // The function must grow no faster than the cost. Near coordinates count as 0.
-      std::vector<double> direction(terms.size());
-      for (std::size_t k = 0; k < point.size(); ++k) {
-        const auto away =
-            static_cast<double>(point[k] - territory.centre[k]) / territory.distance(point);
-        direction[k] = std::abs(away) > 0.01 ? away : 0;
-      }
+      // The function must grow no faster than the cost.
       const double slope = (cost - cheapest) / territory.distance(point);
-      constraints.push_back(with_both_signs(direction, 0, std::clamp(slope, 0.0, 1.0)));
+      constraints.push_back(with_both_signs(direction_of(point, territory, terms.size()), 0,
+                                            std::clamp(slope, 0.0, 1.0)));
     }
   };
   std::ranges::for_each(territory.samples, add);

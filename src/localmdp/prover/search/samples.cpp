@@ -60,6 +60,16 @@ std::vector<Point> drawn_at_sizes(const Territory& territory, std::span<const do
   return points;
 }
 
+std::vector<Term> branches_of(const Process& process) {
+  std::vector<Term> branches = process.paths;
+  for (const Term part : parts_of(process.terms())) {
+    if (part.op() == Op::less || part.op() == Op::rounded_less) branches.push_back(part);
+    if (part.op() == Op::minimum || part.op() == Op::maximum)
+      branches.push_back(less(part[0], part[1]));
+  }
+  return branches;
+}
+
 }  // namespace
 
 double Territory::volume() const {
@@ -151,12 +161,7 @@ std::vector<Point> on_every_branch(Prover& prover, const Process& process,
   constexpr std::array kSizes{4.0, 32.0, 256.0, 4096.0, 65536.0, 0x1p20, 0x1p25, 0x1p30};
   constexpr std::size_t kOfEachSize = 4;
   constexpr std::size_t kMostPoints = 400;
-  std::vector<Term> branches = process.paths;
-  for (const Term part : parts_of(process.terms())) {
-    if (part.op() == Op::less || part.op() == Op::rounded_less) branches.push_back(part);
-    if (part.op() == Op::minimum || part.op() == Op::maximum)
-      branches.push_back(less(part[0], part[1]));
-  }
+  const std::vector branches = branches_of(process);
   Evaluator evaluator(branches);
   std::vector<std::array<std::uint64_t, 2>> sizes_seen(branches.size());  // By outcome, as bits.
   std::map<int, std::size_t> kept;

@@ -1,7 +1,7 @@
 """The operations on single numbers. Each may return NotImplemented, where it has no formula."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -10,10 +10,11 @@ from .paths import Path
 from .standins import UFUNCS, StandIn, kind_of, lifted
 
 _LARGEST_POWER = 8
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
-def _ufunc(*ufuncs: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
-    def register(function: Callable[..., Any]) -> Callable[..., Any]:
+def _ufunc(*ufuncs: Any) -> Callable[[_Function], _Function]:
+    def register(function: _Function) -> _Function:
         def called(path: Path, *operands: Any, **keywords: Any) -> Any:
             if keywords or not all(isinstance(each, StandIn) for each in operands):
                 return NotImplemented

@@ -53,8 +53,8 @@ def _joining(function: Any) -> None:
         return parts[0].like(function(terms, *([] if axis is None else [axis])), kind_of(parts))
 
 
-def _along(own: StandIn, axis: Any) -> list[Any]:
-    return list(np.ravel(own) if axis is None else np.moveaxis(own, axis, 0))  # type: ignore[call-overload]
+def _along(own: Any, axis: Any) -> list[Any]:
+    return list(np.ravel(own) if axis is None else np.moveaxis(own, axis, 0))
 
 
 def _reduced(ufunc: Any, path: Path, given: Any, axis: Any, keepdims: bool) -> Any:
@@ -104,6 +104,7 @@ def _filled(function: Any) -> None:
     FUNCTIONS[function] = filled
 
 
+each: Any
 for each in (
     *(np.reshape, np.ravel, np.squeeze, np.expand_dims, np.transpose, np.moveaxis, np.swapaxes),
     *(np.broadcast_to, np.tile, np.repeat, np.roll, np.flip, np.copy, np.atleast_1d, np.atleast_2d),

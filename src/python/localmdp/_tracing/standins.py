@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -29,7 +29,7 @@ def _operator(ufunc: Any, is_reflected: bool = False) -> Callable[..., Any]:
     return method
 
 
-def _method(function: Callable[..., Any]) -> Callable[..., Any]:
+def _method(function: Any) -> Callable[..., Any]:
     return lambda self, *arguments, **keywords: function(self, *arguments, **keywords)
 
 
@@ -88,8 +88,12 @@ class StandIn:
         own = np.dtype(dtype)
         if own.kind not in "bi" and own != np.float64:
             raise self.path.refuse(f"computes in {own}; write int or float")
-        whole = np.trunc(self) if self.kind == "f" and own.kind == "i" else self
+        whole = self._through(np.trunc) if self.kind == "f" and own.kind == "i" else self
         return whole.as_kind(own.kind).copy()
+
+    def _through(self, function: Any, *arguments: Any) -> "StandIn":
+        """NumPy hands it back to this module, which its types do not say."""
+        return cast(StandIn, function(self, *arguments))
 
     def copy(self) -> "StandIn":
         return self.like(self.terms.copy())
@@ -117,7 +121,7 @@ class StandIn:
         return int(self.concrete(_AS_INDEX))
 
     def __int__(self) -> int:
-        whole = np.trunc(self.item()) if self.kind == "f" else self.item()
+        whole = self.item()._through(np.trunc) if self.kind == "f" else self.item()
         return int(whole.concrete("for int(); write a // b, or math.floor(x)"))
 
     def __float__(self) -> float:
@@ -141,17 +145,17 @@ class StandIn:
         return _operator(np.equal)(self, other)
 
     def __floor__(self) -> "StandIn":
-        return self.item().like(np.floor(self).terms, "i")
+        return self.item().like(self._through(np.floor).terms, "i")
 
     def __ceil__(self) -> "StandIn":
-        return self.item().like(np.ceil(self).terms, "i")
+        return self.item().like(self._through(np.ceil).terms, "i")
 
     def __trunc__(self) -> "StandIn":
-        return self.item().like(np.trunc(self).terms, "i")
+        return self.item().like(self._through(np.trunc).terms, "i")
 
     def __round__(self, digits: int | None = None) -> Any:
         if digits is None:
-            return self.item().like(np.rint(self).terms, "i")
+            return self.item().like(self._through(np.rint).terms, "i")
         return round(self.concrete("to round it to digits"), digits)
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> Any:
@@ -218,7 +222,7 @@ class StandInArray(StandIn):
         own = lifted(self.path, value).astype(self.dtype)
         if isinstance(index, StandIn) and index.kind == "b" and own.ndim == 0:
             mask = index.reshape(index.shape + (1,) * (self.ndim - index.ndim))
-            self.terms[...] = np.where(mask, own, self).terms
+            self.terms[...] = mask._through(np.where, own, self).terms
         else:
             self.terms[concrete(index, _AS_INDEX)] = own.terms
 
