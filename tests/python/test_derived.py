@@ -1,6 +1,7 @@
 """Promises that are proven from a model's own code."""
 
 import functools
+import itertools
 import json
 import math
 import os
@@ -10,6 +11,7 @@ import shutil
 import subprocess
 import warnings
 
+import numpy as np
 import pytest
 import slips
 from known import OPTIMAL, admission_controls
@@ -404,3 +406,42 @@ def test_a_certificate_does_not_hold_for_code_that_differs_far_out():
             yield "cash in", -n, [(1, n)]
 
     assert not localmdp.verify(admission(other), localmdp.certify(admission())).valid
+
+
+def test_a_certificate_holds_for_a_table_on_a_rule_when_nothing_is_trusted():
+    model, policy = admission(formula=True), [{60: "admit"}, admit]
+    assert localmdp.verify(model, localmdp.certify(model, policy), policy).valid
+
+
+def test_backorders_with_a_pipeline():
+    def model(limit):
+        def step(x, order, demand):
+            net = limit(x[0] + x[1] - demand)
+            return (net, x[2], order), np.maximum(net, -9 * net)
+
+        demands = dict.fromkeys(range(4), 0.25)
+        return localmdp.EventModel(step, range(3), demands, (0, 0, 0), criterion="average")
+
+    capped = localmdp.bound(model(lambda net: np.clip(net, -200, 200)), gap=1e-7)
+    result = localmdp.bound(model(lambda net: net))
+    assert "lyapunov" in result.derived and result.status == "gap-reached"
+    assert result.lower <= capped.upper and capped.lower <= result.upper
+
+
+def test_queues_whose_channels_come_and_go():
+    def model(limit):
+        def step(x, k, e):
+            queues = [limit(np.maximum(x[i] - (k == i) * x[2 + i], 0) + e[i]) for i in (0, 1)]
+            return (*queues, e[2], e[3]), x[0] + x[1]
+
+        events = {
+            e: (0.75, 0.25)[e[0]] * (0.7, 0.3)[e[1]] / 4
+            for e in itertools.product((0, 1), repeat=4)
+        }
+        return localmdp.EventModel(step, [0, 1], events, (0, 0, 0, 0), criterion="average")
+
+    longest_connected = localmdp.vectorized(lambda x: 1 * (x[0] * x[2] < x[1] * x[3]))
+    capped = localmdp.bound(model(lambda n: np.minimum(n, 40)), longest_connected, gap=1e-7)
+    result = localmdp.bound(model(lambda n: n), longest_connected)
+    assert (result.derived, result.status) == (["lyapunov"], "gap-reached")
+    assert result.lower <= capped.upper and capped.lower <= result.upper

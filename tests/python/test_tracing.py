@@ -5,6 +5,7 @@ import math
 import os
 import random
 import re
+import time
 from collections import namedtuple
 
 import numpy as np
@@ -198,3 +199,118 @@ def test_a_state_that_is_no_tuple_of_numbers_has_no_formula():
     assert localmdp.bound(localmdp.Model(controls, **keywords), max_states=2000).derived == []
     with pytest.raises(Error, match="not a whole number"):
         localmdp.Model(controls, formula=True, **keywords)
+
+
+def by_out(n):
+    c = n + 0
+    np.minimum(c, 2, out=c)
+    return c
+
+
+def by_alias(n):
+    parts = [n + 0, n + 1]
+    for part in parts:
+        part += n > 1
+    return parts[0] * parts[1]
+
+
+def by_masks(n):
+    c = np.zeros_like(n)
+    np.putmask(c, n > 0, 7)
+    np.copyto(c, n, where=n == 2)
+    return c
+
+
+def by_views(n):
+    both = np.stack([n, n])
+    first, apart = both[0], both.flatten()
+    first += 1
+    apart += 5
+    both.ravel()[both.ravel() > 2] = 0
+    return both.sum(axis=0)
+
+
+def by_a_plain_total(n):
+    total = np.zeros(np.shape(n))
+    total += n
+    total *= 2
+    return total
+
+
+def by_counting(n):
+    return np.sum([n > 0, n > 1], axis=0) + np.array([n > 0, n > 2]).mean(axis=0)
+
+
+@pytest.mark.parametrize(
+    "cost", [by_out, by_alias, by_masks, by_views, by_a_plain_total, by_counting]
+)
+def test_writes_and_counts_are_traced_as_numpy_does_them(cost):
+    costs = cost(np.arange(SIDE)).tolist()
+    exact = sum(c / 2**k for k, c in enumerate(costs)) + costs[-1] / 2 ** (SIDE - 1)
+    model = walk_in_a_box(lambda n, _: cost(n), ARRAYS, (0, 0))
+    result = localmdp.bound(model, lambda _: 0, gap=1e-12)
+    assert (result.lower, result.upper) == pytest.approx((exact, exact))
+
+
+def into_a_plain_array(n):
+    total = np.zeros(np.shape(n))
+    np.add(total, n == 5000, out=total)
+    return 1 * total
+
+
+def into_an_alias(n):
+    total = same = np.zeros(np.shape(n))
+    total += n == 5000
+    return 1 * same
+
+
+def in_single_precision(n):
+    rate = np.float32(0.1)
+    return rate * n
+
+
+def with_masks_in_a_plain_array(n):
+    masks = np.array([n > 0, n > 1])
+    return np.add.reduce(masks)
+
+
+def by_an_unknown_write(n):
+    c = np.minimum(n, 3)
+    np.place(c, c > 1, [0])
+    return c
+
+
+@pytest.mark.parametrize(
+    "cost",
+    [
+        into_a_plain_array,
+        into_an_alias,
+        in_single_precision,
+        with_masks_in_a_plain_array,
+        by_an_unknown_write,
+    ],
+)
+def test_what_a_formula_would_get_wrong_is_refused(cost):
+    with pytest.raises(Error, match=f"line {cost.__code__.co_firstlineno + 2} of test_tracing.py"):
+        localmdp.bound(walk_in_a_box(lambda n, _: cost(n), ARRAYS, (0, 0)))
+
+
+def test_a_condition_that_the_formula_has_lost_is_still_compared():
+    def cost(n):
+        return 0 if (n == 123_456) is True else n
+
+    with pytest.raises(Error, match="answers otherwise at state 123456"):
+        localmdp.bound(queue(cost, formula=True))
+
+
+def test_tracing_heeds_the_time_limit():
+    def cost(n):
+        if not isinstance(n, int):
+            calls.append(n)
+            time.sleep(2)
+        return n + sum(1 for k in range(2, 4) if n % k == 0)
+
+    calls = []
+    result = localmdp.bound(queue(cost), time_limit=2, max_states=20)
+    assert (result.status, len(calls)) == ("time-limit", 1)
+    assert "in the tracing of the model; allow more time" in result.advice

@@ -38,7 +38,7 @@ Subjects::Subjects(Model& given, const Proof& proof, const Policy* policy_given,
   if (policy_given != nullptr) policy = *policy_given;
   if (source != nullptr && source->is_required()) {
     model = (view = without_promises(given)).get();
-    if (policy) policy = with_stability(*policy, nullptr);
+    if (policy) policy = without_trust(*policy);
   }
   if (!proof.model_facts) return;
   require(source != nullptr, "it rests on facts about the model's formula, but the model has none");
@@ -69,7 +69,7 @@ Subjects::Subjects(Model& given, const Proof& proof, const Policy* policy_given,
   traced->compare_at(far_states(prover, traced->process, facts.invariant, starts));
   if (!proof.policy_facts) return;
 
-  const TracedPolicy own(traced, *policy);
+  const TracedPolicy own(traced, *policy_given);
   const Facts of_policy = facts_in(*traced, *proof.policy_facts, "policy");
   prover.on_proof = keep;
   policy = proven_policy(own, of_policy, false, starts, prover);

@@ -129,7 +129,8 @@ class ControlReader {
 
   Term barring(Term where, Term cost) {
     const Term is_bad = numbers_.is_undefined(cost);
-    fault(where & (is_bad | numbers_.is_infinite(cost, has_rewards_)), "a cost is no number");
+    fault(where & (is_bad | numbers_.is_infinite(cost, has_rewards_)),
+          "a cost is no number, or its code divides by 0");
     return where & numbers_.is_infinite(cost, !has_rewards_);
   }
 
@@ -270,7 +271,7 @@ Process process_under(const Process& model, const PolicyTrace& policy, bool is_o
     const Term share = numbers.finite(policy.shares[u]);
     const Term is_bad = below(share, kNoChance);
     fault(is_bad | numbers.is_no_number(policy.shares[u]),
-          "the policy's chance is negative, or no number");
+          "the policy's chance is negative or no number, or its code divides by 0");
     fault(above(share, 0) & !model.options[u].allowed,
           "the policy takes a control that is not allowed");
     mixes = mixes || !sure(share).is_true();

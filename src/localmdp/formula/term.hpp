@@ -146,6 +146,9 @@ class Formula {
   /// One number from 1 on for each list of terms.
   std::uint32_t tag_for(std::vector<Term> terms);
 
+  /// Whoever traces into it calls this often. It throws once the work is to end.
+  std::function<void()> heed = [] {};
+
  private:
   using Key = std::array<std::uint32_t, 5>;
   struct Hash {

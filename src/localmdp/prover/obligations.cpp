@@ -256,14 +256,25 @@ Finding Obligations::misses(const FloorFact& floor) {
 
 /// Not yet divided by the option's total. Each move is taken apart by itself, so that the squares
 /// cancel before Z3 sees them.
+/// Changes that have the same branches are added up before they are split into cases.
 Term Obligations::drift_of(const Process::Option& option, Term function) {
   const std::vector parts = summands_of(function);
-  std::vector<Term> changes;
+  std::map<std::set<Term>, std::vector<Term>> by_branches;
   for (const Move& move : option.moves) {
     Rewriting at_next = substitution(move.next);
-    for (const Term part : parts)
-      changes.push_back(prover_.linearised(invariant_, move.chance * (at_next(part) - part)));
+    for (const Term part : parts) {
+      const Term change = move.chance * (at_next(part) - part);
+      std::set<Term> branches;
+      for (const Term inner : parts_of({&change, 1})) {
+        if (inner.op() == Op::minimum || inner.op() == Op::maximum || inner.is_truth())
+          branches.insert(inner);
+      }
+      by_branches[std::move(branches)].push_back(change);
+    }
   }
+  std::vector<Term> changes;
+  for (const auto& [branches, alike] : by_branches)
+    changes.push_back(prover_.linearised(invariant_, sum(formula_, alike)));
   return sum(formula_, changes);
 }
 

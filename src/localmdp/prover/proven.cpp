@@ -241,6 +241,10 @@ std::unique_ptr<Model> without_promises(Model& model) {
   return std::make_unique<Unhinted>(model, without_promises(model.problem()));
 }
 
+Policy without_trust(const Policy& policy) {
+  return rule_of(policy)->stability() ? with_stability(policy, nullptr) : policy;
+}
+
 std::vector<Point> starts_of(Model& model, std::span<const Policy> policies) {
   FormulaSource& source = *model.formula_source();
   const Problem& problem = model.problem();

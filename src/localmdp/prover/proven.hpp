@@ -20,6 +20,8 @@ Policy proven_policy(const TracedPolicy& traced, const Facts& facts, bool may_ch
 
 /// For a model whose formula is required, where nothing can be proven.
 std::unique_ptr<Model> without_promises(Model& model);
+/// A policy without the promise that its user has given it.
+Policy without_trust(const Policy& policy);
 
 /// The states that a question may begin at: the starts, and the cores that it trusts.
 std::vector<Point> starts_of(Model& model, std::span<const Policy> policies);

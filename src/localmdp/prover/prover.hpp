@@ -1,6 +1,8 @@
 #pragma once
 
+#include <memory>
 #include <set>
+#include <utility>
 
 #include "localmdp/formula/assumptions.hpp"
 #include "localmdp/prover/z3.hpp"
@@ -37,6 +39,15 @@ class Prover {
 
   Formula& formula() const { return workspace_.formula; }
   void heed() const { heed_(); }
+  /// Calls `trace`, which then heeds as this does.
+  template <class Trace>
+  auto heeding(Trace trace) const {
+    const auto restore = [before = std::exchange(formula().heed, heed_)](Formula* own) {
+      own->heed = before;
+    };
+    const std::unique_ptr<Formula, decltype(restore)> guard(&formula(), restore);
+    return trace();
+  }
 
   /// Whole values of the first variables at which both hold, however doubles round. Small ones come
   /// first. `topic` names the question.

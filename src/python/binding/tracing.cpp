@@ -5,6 +5,8 @@
 #include <pybind11/numpy.h>
 #include <pybind11/stl.h>
 
+#include <set>
+
 #include "localmdp/events/event_model.hpp"
 #include "localmdp/formula/arithmetic.hpp"
 #include "localmdp/formula/assumptions.hpp"
@@ -34,13 +36,13 @@ class Recorder {
   Id real(double number) { return term_of(formula(), number).id(); }
 
   Id apply(Op op, bool in_doubles, Id a, Id b) {
-    return arithmetic_.apply(op, at(a), at(b), in_doubles).id();
+    return noted(arithmetic_.apply(op, at(a), at(b), in_doubles));
   }
   Id choose(Id condition, Id a, Id b) {
     return arithmetic_.choose(at(condition), at(a), at(b)).id();
   }
   Id negation(Id a) { return (!at(a)).id(); }
-  Id both(Id a, Id b) { return (at(a) & at(b)).id(); }
+  Id both(Id a, Id b) { return noted(at(a) & at(b)); }
   Id either(Id a, Id b) { return (at(a) | at(b)).id(); }
 
   bool is_whole(Id a) { return at(a).is_whole(); }
@@ -56,10 +58,24 @@ class Recorder {
   }
 
   void begin_path() {
+    try {
+      formula().heed();
+    } catch (...) {
+      end_ = std::current_exception();
+      throw py::value_error("tracing has been ended");
+    }
     path_ = Assumptions(algebra_);
     paths_.push_back(formula().truth(true));
   }
-  const std::vector<Term>& paths() const { return paths_; }
+  /// With each condition that the code has computed, even if its formula has no use for it.
+  std::vector<Term> paths() const {
+    std::vector all = paths_;
+    all.insert(all.end(), conditions_.begin(), conditions_.end());
+    return all;
+  }
+  void rethrow_end() const {
+    if (end_) std::rethrow_exception(end_);
+  }
   std::optional<bool> decide(Id condition) { return path_.decide(at(condition)); }
   void assume(Id condition, bool holds) { path_.assume(at(condition), holds); }
   void branch(Id condition, bool holds) {
@@ -79,12 +95,18 @@ class Recorder {
     return *formula_;
   }
   Term at(Id id) const { return formula().at(id); }
+  Id noted(Term term) {
+    if (term.is_truth() && term.op() != Op::truth) conditions_.insert(term);
+    return term.id();
+  }
 
   Formula* formula_;
   Arithmetic arithmetic_;
   Algebra algebra_;
   Assumptions path_{algebra_};
   std::vector<Term> paths_;
+  std::set<Term> conditions_;
+  std::exception_ptr end_;  // It cannot pass through Python.
 };
 
 py::object untraceable() { return py::module_::import("localmdp._tracing").attr("Untraceable"); }
@@ -101,6 +123,7 @@ auto recorded(Formula& formula, py::handle function, Read read, const Arguments&
       if constexpr (requires { trace.paths; }) trace.paths = recorder->paths();
       return trace;
     } catch (const py::error_already_set& error) {
+      recorder->rethrow_end();
       if (!error.matches(untraceable()) && !error.matches(PyExc_RecursionError)) throw;
       throw NoProof{py::str(error.value()).attr("encode")("utf-8", "replace").cast<std::string>(),
                     true};

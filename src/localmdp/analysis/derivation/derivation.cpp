@@ -84,6 +84,7 @@ class Derivation::Parts {
   bool move_to(StateView start) {
     clock.emplace();
     last_gain_ = next_report_ = 0;
+    cut_short.reset();
     start_ = start;
     try {
       if (!inquiry || inquiry->holds_at(given.formula_source()->point_of(start))) return false;
@@ -108,6 +109,7 @@ class Derivation::Parts {
   std::optional<StopSignal> clock{std::in_place};
   Notes advice;
   Notes warnings;
+  std::optional<std::string> cut_short;  // It takes the place of all other advice.
   bool starts_anew = false;
   std::optional<Inquiry> inquiry;
   Inquiry::Proven now;
@@ -125,12 +127,19 @@ class Derivation::Parts {
     starts_anew = true;
   }
 
+  std::string task() const {
+    return inquiry ? "the search for " + inquiry->task() : "the tracing of the model";
+  }
+
   void heed() {
-    if (clock->seconds() >= options_.time_limit ||
-        (options_.stop != nullptr && options_.stop->raised()))
+    if (options_.stop != nullptr && options_.stop->raised()) throw Stopped();
+    if (clock->seconds() >= options_.time_limit) {
+      cut_short = fmt::format("The time ran out in {}; allow more time.", task());
       throw Stopped();
+    }
     if (clock->seconds() > last_gain_ + kMostSecondsInVain)
-      throw NoProof{"the search for a proof has run out of time"};
+      throw NoProof{task() + " has been given up, as it takes too long" +
+                    (inquiry ? "" : "; np.maximum, np.minimum and np.where trace fastest")};
     if (!options_.on_progress || clock->seconds() < next_report_) return;
     next_report_ = clock->seconds() + kSecondsBetweenReports;
     options_.on_progress({{-HUGE_VAL, HUGE_VAL}, states_, clock->seconds(), kProving});
@@ -241,8 +250,9 @@ class Derivation::Parts {
           (rule_of(now.policies[k])->stability() || inquiry->has_sought(k) ||
            !look_.shows_no_end(frontier, &uses_.policies[k], FarLook::Under::some_control)))
         continue;
+      if (!inquiry->seek_stability(k)) continue;
+      has_found = true;
       last_gain_ = clock->seconds();
-      has_found = inquiry->seek_stability(k) || has_found;
     }
     return has_found;
   }
@@ -301,6 +311,7 @@ double Derivation::seconds() const { return parts_->clock->seconds(); }
 void Derivation::add_notes(std::optional<std::string>& advice,
                            std::optional<std::string>& warning) const {
   if (advice) parts_->advice.add_to(advice);
+  if (advice && parts_->cut_short) advice = parts_->cut_short;
   parts_->warnings.add_to(warning);
 }
 

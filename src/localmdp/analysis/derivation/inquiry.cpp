@@ -64,10 +64,6 @@ void Notes::add_to(std::optional<std::string>& text) const {
     text = text ? *text + " " + sentence : sentence;
 }
 
-Policy without_trust(const Policy& policy) {
-  return rule_of(policy)->stability() ? with_stability(policy, nullptr) : policy;
-}
-
 Inquiry::Inquiry(Model& model, const Uses& uses, std::vector<Point> starts,
                  std::function<void()> heed, std::function<void(std::string_view)> log,
                  Notes& advice)
@@ -76,7 +72,8 @@ Inquiry::Inquiry(Model& model, const Uses& uses, std::vector<Point> starts,
       advice_(advice),
       findings_(findings_of(*model.formula_source())),
       prover_(*findings_->workspace, std::move(heed)),
-      traced_(std::make_shared<TracedModel>(model, findings_->workspace)) {
+      traced_(prover_.heeding(
+          [&] { return std::make_shared<TracedModel>(model, findings_->workspace); })) {
   prover_.log = std::move(log);
   dossier_ = dossier_of(*traced_, starts_, *findings_, prover_);
   facts_.invariant = dossier_->territory().invariant;
@@ -163,6 +160,12 @@ void Inquiry::refute_floor(const CorePromise& floor) const {
   }
 }
 
+bool Inquiry::is_first_search(Promise::Kind kind, std::size_t subject) {
+  task_ = subject == kModel ? fmt::format("the model's {}", to_string(kind))
+                            : "the lyapunov of " + quoted_policy(uses_.policies[subject].name);
+  return sought_.emplace(kind, subject).second;
+}
+
 bool Inquiry::seek_costs() {
   if (!is_first_search(Promise::Kind::cost_range)) return false;
   const bool signs_only = uses_only_sign_of_costs(problem_);
@@ -196,6 +199,7 @@ bool Inquiry::seek_floor(std::optional<double> level) {
                      : trusts_one ? as_cost(problem_.cost_floor->floor, problem_.sense)
                                   : -HUGE_VAL;
   if ((!level && std::isfinite(old)) || !levels_.insert(level).second) return false;
+  task_ = "the model's cost_floor";
   const std::optional floor = dossier_->floor(
       prover_, traced_->process, level, std::isinf(old) ? old : old + 0x1p-20 * std::abs(old));
   if (floor) facts_.floor = floor;
@@ -208,7 +212,7 @@ bool Inquiry::seek_floor(std::optional<double> level) {
 std::vector<Term> Inquiry::guesses_from(const CorePromise* promise) {
   try {
     if (promise == nullptr || !promise->trace) return {};
-    const Term guess = promise->trace(prover_.formula());
+    const Term guess = prover_.heeding([&] { return promise->trace(prover_.formula()); });
     if (suits_a_fact(guess)) return {guess};
   } catch (const NoProof& failure) {
     advice_.add("the lyapunov that was given cannot be traced: " + failure.reason);
@@ -251,7 +255,7 @@ bool Inquiry::seek_stability(std::size_t policy) {
   if (facts_.instability || !is_first_search(Promise::Kind::lyapunov, policy)) return false;
   const Policy& given = uses_.policies[policy];
   try {
-    TracedPolicy traced(traced_, given);
+    TracedPolicy traced = prover_.heeding([&] { return TracedPolicy(traced_, given); });
     Facts facts;
     if (traced.kept_fact) {
       facts = facts_from_json(prover_.formula(), nlohmann::json::parse(*traced.kept_fact),

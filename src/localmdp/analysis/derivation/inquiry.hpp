@@ -25,6 +25,8 @@ class Inquiry {
           std::function<void(std::string_view)> log, Notes& advice);
 
   const Facts& facts() const { return facts_; }
+  /// What it is looking for, in words.
+  const std::string& task() const { return task_; }
   bool holds_at(const Point& start) const;
   /// How many states there can be, under a policy if one is given. It may be infinite.
   double most_states(std::optional<std::size_t> policy) const;
@@ -61,9 +63,7 @@ class Inquiry {
   };
 
   static constexpr std::size_t kModel = SIZE_MAX;
-  bool is_first_search(Promise::Kind kind, std::size_t subject = kModel) {
-    return sought_.emplace(kind, subject).second;
-  }
+  bool is_first_search(Promise::Kind kind, std::size_t subject = kModel);
   std::vector<Term> guesses_from(const CorePromise* promise);
   bool find_stability(const Process& process, Dossier& dossier, Keeper keeper,
                       std::span<const Term> guesses, bool may_be_unstable, Facts& facts);
@@ -88,9 +88,7 @@ class Inquiry {
   std::map<std::size_t, double> most_states_;
   std::set<std::pair<Promise::Kind, std::size_t>> sought_;
   std::set<std::optional<double>> levels_;
+  std::string task_ = "a promise";
 };
-
-/// A policy without the promise that its user has given it.
-Policy without_trust(const Policy& policy);
 
 }  // namespace localmdp

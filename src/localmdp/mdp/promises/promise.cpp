@@ -43,13 +43,17 @@ Promises Promises::standing_as(const Promises& known) const {
   return all;
 }
 
+std::string_view to_string(Promise::Kind kind) {
+  constexpr std::array kNames{"cost_range", "cost_growth", "value_range", "hints",
+                              "hints",      "hints",       "marginals",   "lyapunov",
+                              "cost_floor", "instability"};
+  return kNames.at(static_cast<std::size_t>(kind));
+}
+
 std::vector<std::string> Promises::names_of(Promise::Standing standing) const {
-  constexpr std::array<std::string_view, kKinds> kNames{
-      "cost_range", "cost_growth", "value_range", "hints",      "hints",
-      "hints",      "marginals",   "lyapunov",    "cost_floor", "instability"};
   std::vector<std::string> names;
   for (const Promise promise : list()) {
-    const std::string_view name = kNames.at(static_cast<std::size_t>(promise.kind));
+    const std::string_view name = to_string(promise.kind);
     if (promise.standing == standing && (names.empty() || names.back() != name))
       names.emplace_back(name);
   }

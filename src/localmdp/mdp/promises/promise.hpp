@@ -44,6 +44,9 @@ struct Promise {
   bool is_hint() const { return kind >= Kind::bounds && kind <= Kind::marginals; }
 };
 
+/// As a result lists it.
+std::string_view to_string(Promise::Kind kind);
+
 /// A set of promises. Of those with one kind and one subject, it keeps the weakest standing.
 class Promises {
  public:

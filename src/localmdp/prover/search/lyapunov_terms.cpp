@@ -31,16 +31,24 @@ TermList squares_of(TermList terms) {
   return terms;
 }
 
+TermList halves_of(Term term) {
+  const Term zero = term.formula().constant(0);
+  return {maximum(term, zero), maximum(-term, zero)};
+}
+
 /// The coordinates, by the part that they can play.
 struct Amounts {
-  Amounts(Formula& formula, const Territory& territory) : slacks(territory.slacks) {
-    const Term zero = formula.constant(0);
+  Amounts(Formula& formula, const Territory& territory)
+      : slacks(territory.slacks), total(formula.constant(0)) {
     for (std::size_t k = 0; k < territory.box.size(); ++k) {
       const Term x = formula.variable(k);
       const auto [least, most] = territory.box[k];
       const TermList own_steps = steps_near_wall(formula, territory, k);
+      total = total + (x + -territory.centre[k]);
       if (territory.is_mode(k)) {
         modes = modes + own_steps;
+        if (!own_steps.empty() && joint_modes.size() <= kMostTermsInShape)
+          joint_modes = joint_modes.empty() ? own_steps : products_of(joint_modes, own_steps);
         continue;
       }
       steps.emplace_back(k, own_steps);
@@ -48,8 +56,7 @@ struct Amounts {
       if (std::isfinite(least)) slacks.push_back(x + -least);
       if (std::isfinite(most)) slacks.push_back(-x + most);
       if (std::isfinite(least) || std::isfinite(most)) continue;
-      halves.push_back(maximum(centred.back(), zero));
-      halves.push_back(maximum(-centred.back(), zero));
+      halves = halves + halves_of(centred.back());
     }
   }
 
@@ -57,6 +64,8 @@ struct Amounts {
   TermList slacks;
   TermList halves;  // Of the coordinates that have no end on either side.
   TermList modes;
+  TermList joint_modes;  // Each is 1 at one combination of the modes.
+  Term total;            // With the modes, as a small order in a pipeline looks like one.
   std::vector<std::pair<std::size_t, TermList>> steps;
 };
 
@@ -87,9 +96,11 @@ LyapunovTerms::LyapunovTerms(const Search& search, std::span<const Term> guesses
   const TermList forms = compared_forms(search.process);
 
   TermList mixed = amounts.centred + forms + TermList{sum(formula, amounts.centred)};
+  TermList leads;  // By how much one amount exceeds another.
   for (std::size_t i = 0; i < amounts.centred.size(); ++i) {
     for (std::size_t j = 0; j < i; ++j) {
       mixed.push_back(amounts.centred[i] - amounts.centred[j]);
+      leads = leads + halves_of(mixed.back());
       if (!amounts.halves.empty()) mixed.push_back(amounts.centred[i] + amounts.centred[j]);
     }
   }
@@ -109,14 +120,18 @@ LyapunovTerms::LyapunovTerms(const Search& search, std::span<const Term> guesses
     by_walls = by_walls + steps + products_of(steps, others);
   }
   TermList one_sided = amounts.halves;
-  for (const Term form : forms)
-    one_sided = one_sided +
-                TermList{maximum(form, formula.constant(0)), maximum(-form, formula.constant(0))};
+  for (const Term form : forms) one_sided = one_sided + halves_of(form);
 
   if (!guesses.empty()) add_shape(seeds_);
   add_shape(linear);
+  // With backorders, all that is in stock or on its way may be what counts.
+  if (std::ranges::any_of(search.territory.box,
+                          [](Interval side) { return std::isinf(side.lower); }))
+    add_shape(linear + squares_of({amounts.total}));
   add_shape(quadratic);
   add_shape(quadratic + by_walls);
+  // The modes may decide which queue can be served.
+  add_shape(quadratic + products_of(amounts.joint_modes, sizes + leads));
   add_shape(quadratic + by_walls + one_sided + squares_of(one_sided) +
             products_of(amounts.halves, sizes));
   add_shape(quadratic +
@@ -126,7 +141,7 @@ LyapunovTerms::LyapunovTerms(const Search& search, std::span<const Term> guesses
   TermList distances = amounts.centred;
   for (Term& each : distances) each = absolute(each);
   seeds_ = seeds_ + TermList{sum(formula, squares_of(amounts.centred))} +
-           squares_of({sum(formula, amounts.centred), sum(formula, distances)});
+           squares_of({sum(formula, amounts.centred), sum(formula, distances), amounts.total});
 }
 
 void LyapunovTerms::add_shape(const std::vector<Term>& terms) {

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from .._core import Op
-from .paths import Path
+from .paths import Path, is_called_by_a_sum
 from .standins import UFUNCS, StandIn, kind_of, lifted
 
 _LARGEST_POWER = 8
@@ -32,7 +32,17 @@ def _number(like: StandIn, value: Any) -> StandIn:
 
 def _are_masks(*operands: StandIn) -> bool:
     """Python's truth values count as 0 and 1, but NumPy's stay what they are."""
-    return kind_of(operands) == "b" and not all(each.is_python for each in operands)
+    if kind_of(operands) == "b" and all(each.is_python for each in operands):
+        _refuse_boxed(*operands)
+        return False
+    return kind_of(operands) == "b"
+
+
+def _refuse_boxed(*operands: StandIn) -> None:
+    if all(each.is_boxed for each in operands):
+        raise operands[0].path.refuse(
+            "computes with truth values that were put into a plain array; write 1 * (x > 0)"
+        )
 
 
 def _apply(op: Op, a: StandIn, b: StandIn) -> StandIn:
@@ -75,6 +85,11 @@ def _just_one(a: StandIn, b: StandIn) -> StandIn:
 
 @_ufunc(np.add)
 def _add(a: StandIn, b: StandIn) -> StandIn:
+    """NumPy counts masks in a sum, but joins them under `+`. On objects it calls this for both."""
+    if a.kind == b.kind == "b" and (a.is_boxed or b.is_boxed):
+        if is_called_by_a_sum():
+            return _apply(Op.add, a, b)
+        _refuse_boxed(a, b)
     return _either(a, b) if _are_masks(a, b) else _apply(Op.add, a, b)
 
 

@@ -40,7 +40,7 @@ def _moving(function: Any) -> None:
         if path_of([arguments, list(keywords.values())]):
             return NotImplemented
         own = lifted(path, given)
-        return own.like(np.array(function(own.terms, *arguments, **keywords)))
+        return own.like(np.asarray(function(own.terms, *arguments, **keywords)))
 
     FUNCTIONS[function] = moved
 
@@ -66,7 +66,7 @@ def _reduced(ufunc: Any, path: Path, given: Any, axis: Any, keepdims: bool) -> A
     shape = own.terms.sum(axis=axis, keepdims=keepdims).shape
     for one in sorted(k % own.ndim for k in axis)[::-1] if isinstance(axis, tuple) else [axis]:
         own = functools.reduce(ufunc, _along(own, one))
-    return own.reshape(shape)
+    return own.reshape(shape).copy()
 
 
 def _reducing(ufunc: Any, *functions: Any) -> None:
@@ -134,6 +134,17 @@ def _where(path: Path, condition: Any, a: Any, b: Any) -> Any:
     return chosen(*(lifted(path, each) for each in (condition, a, b)))
 
 
+@_function(np.copyto)
+def _copyto(path: Path, dst: Any, src: Any, *, where: Any = True) -> None:
+    dst[...] = np.where(where, src, dst)
+
+
+@_function(np.putmask)
+def _putmask(path: Path, a: Any, mask: Any, values: Any) -> Any:
+    fits = np.shape(values) in ((), np.shape(a))
+    return np.copyto(a, values, where=mask) if fits else NotImplemented
+
+
 @_function(np.select)
 def _select(path: Path, condlist: Any, choicelist: Any, default: Any = 0) -> Any:
     found = default
@@ -158,7 +169,7 @@ def _clip(
         (max, np.minimum),
     ):
         a = a if end is None else within(a, end)
-    return a
+    return a.copy()
 
 
 @_function(np.round, np.around)

@@ -5,6 +5,7 @@ import sys
 import sysconfig
 import traceback
 import warnings
+import weakref
 from collections.abc import Callable, Iterable
 from pathlib import Path as FilePath
 from types import FrameType
@@ -42,9 +43,17 @@ def _line_among(frames: Iterable[tuple[FrameType, int]]) -> str:
 
 
 def _current_line() -> str:
-    frames = list(traceback.walk_stack(sys._getframe()))
+    frames = list(traceback.walk_stack(sys._getframe(1)))  # Its own would make a cycle.
     outside = [k for k, (frame, _) in enumerate(frames) if frame.f_code is Path.run.__code__]
     return _line_among(frames[: outside[0]] if outside else frames)
+
+
+def is_called_by_a_sum() -> bool:
+    """Whether the innermost caller outside this package is where NumPy has its reductions."""
+    frames = (frame for frame, _ in traceback.walk_stack(sys._getframe(1)))
+    caller = next(frame for frame in frames if not frame.f_code.co_filename.startswith(_PACKAGE))
+    module = str(caller.f_globals.get("__name__"))
+    return module.startswith("numpy.") and module.endswith((".fromnumeric", "._methods"))
 
 
 def _raised(error: BaseException) -> str:
@@ -67,6 +76,7 @@ class Path:
         self.branches: list[_Branch] = []
         self.is_over = False
         self._end: BaseException | None = None
+        self._outdated: dict[object, tuple[str, weakref.ref[Any]]] = {}
 
     def run(self, function: Callable[["Path"], Answer]) -> tuple[Answer | None, str | None]:
         """Its answer, or else why it has none."""
@@ -82,6 +92,11 @@ class Path:
         # NumPy or the user may have caught it.
         if isinstance(ended := self._end or raised, Untraceable):
             raise ended
+        for line, _ in self._outdated.values() if raised is None else ():
+            raise Untraceable(
+                f"{line} writes into a plain array that is still in use; make that array by "
+                "np.zeros_like(x), or write a = a + b"
+            )
         if self._end is not None:
             return None, str(self._end)
         return answer, None if raised is None else _raised(raised)
@@ -90,6 +105,16 @@ class Path:
         """What to raise where the code does something that no formula can."""
         self._end = self._end or Untraceable(f"{_current_line()} {cause}")
         return self._end
+
+    def expect_end_of(self, array: Any) -> None:
+        """It lacks what was written into it, so nothing may hold it after the current line."""
+        line, key = _current_line(), object()
+
+        def on_end(_: Any) -> None:
+            if _current_line() == line:
+                del self._outdated[key]
+
+        self._outdated[key] = line, weakref.ref(array, on_end)
 
     def _leave(self, cause: str) -> BaseException:
         self._end = self._end or _NotFollowed(cause)
@@ -104,6 +129,8 @@ class Path:
                 "a loop over its jobs, write a sum or a product"
             )
         if self._is_last and taken + 1 >= len(self._forced):
+            if cause := next(filter(None, (branch.tail for branch in self.branches)), tail):
+                self._end = self._end or Untraceable(cause)
             raise self.refuse(
                 f"is one of so many branches that the code has over {MOST_PATHS:,} paths; "
                 "np.where, np.maximum and np.minimum choose without a branch"

@@ -11,6 +11,7 @@ from .paths import Path
 
 _DTYPES: dict[str, Any] = {"b": np.bool_, "i": np.int64, "f": np.float64}
 _AS_INDEX = "as an index, a count or a key; limit it, as in min(n, 10), or index a localmdp.table"
+_AS_ARRAY = "for a plain array of numbers; write x.astype(float), np.stack or np.zeros_like"
 
 UFUNCS: dict[Any, Callable[..., Any]] = {}
 FUNCTIONS: dict[Any, Callable[..., Any]] = {}
@@ -33,8 +34,18 @@ def _method(function: Any) -> Callable[..., Any]:
     return lambda self, *arguments, **keywords: function(self, *arguments, **keywords)
 
 
+def _in_place(ufunc: Any) -> Callable[..., Any]:
+    return lambda self, other: ufunc(self, other, out=self)
+
+
 class StandIn:
-    """One number. Unless it `is_python`, it behaves as NumPy's do, where `~` and `+` differ."""
+    """One number. Unless it `is_python`, it behaves as NumPy's do, where `~` and `+` differ.
+
+    Stand-ins share their `terms` just where NumPy's arrays would share their memory.
+    """
+
+    is_boxed = False
+    """It may be an entry of an array of objects, which stands for an array of numbers."""
 
     def __init__(self, path: Path, terms: Any, kind: str, is_python: bool = False) -> None:
         self.path, self.kind, self.is_python = path, kind, is_python
@@ -73,6 +84,7 @@ class StandIn:
             return path.value_of(term, use, may_be_endless)
 
         values = np.array(list(map(value, self.terms.ravel().tolist())), self.dtype)
+        values.flags.writeable = False  # The stand-in would not learn of a change.
         return values.item() if self.is_python else values.reshape(self.shape)[()]
 
     @property
@@ -84,8 +96,10 @@ class StandIn:
     size = property(lambda self: self.terms.size)
     T = property(lambda self: self.like(self.terms.T))
 
-    def astype(self, dtype: Any, **_: Any) -> "StandIn":
+    def astype(self, dtype: Any, copy: bool = True) -> "StandIn":
         own = np.dtype(dtype)
+        if own == self.dtype and not copy:
+            return self
         if own.kind not in "bi" and own != np.float64:
             raise self.path.refuse(f"computes in {own}; write int or float")
         whole = self._through(np.trunc) if self.kind == "f" and own.kind == "i" else self
@@ -97,6 +111,9 @@ class StandIn:
 
     def copy(self) -> "StandIn":
         return self.like(self.terms.copy())
+
+    def flatten(self) -> "StandIn":
+        return self.like(self.terms.flatten())
 
     def reshape(self, *shape: Any) -> "StandIn":
         return self.like(self.terms.reshape(*shape))
@@ -121,7 +138,9 @@ class StandIn:
         return int(self.concrete(_AS_INDEX))
 
     def __int__(self) -> int:
-        whole = self.item()._through(np.trunc) if self.kind == "f" else self.item()
+        if self.kind != "f":
+            return int(self.item().concrete("for int(); leave that out, as the number is whole"))
+        whole = self.item()._through(np.trunc)
         return int(whole.concrete("for int(); write a // b, or math.floor(x)"))
 
     def __float__(self) -> float:
@@ -161,14 +180,17 @@ class StandIn:
     def __array__(self, dtype: Any = None, copy: Any = None) -> Any:
         """NumPy then works on single stand-ins, as on any objects."""
         if dtype is not None and np.dtype(dtype).kind != "O":
-            return np.asarray(self.concrete("for a plain array; write x.astype(float)"), dtype)
+            return np.array(self.concrete(_AS_ARRAY), dtype)
+        self.is_boxed = self.ndim == 0  # NumPy may put the number itself into its array.
         objects = np.empty(self.size, object)
         for k, term in enumerate(self.terms.ravel().tolist()):
             objects[k] = StandIn(self.path, term, self.kind)
+            objects[k].is_boxed = True
         return objects.reshape(self.shape)
 
     def __array_ufunc__(self, ufunc: Any, method: str, *operands: Any, **keywords: Any) -> Any:
-        keywords.pop("out", None)  # As in `total += x`, which takes the result.
+        if method == "at":
+            raise self.path.refuse(f"calls np.{ufunc.__name__}.at, which has no formula")
         known = UFUNCS.get(ufunc if method == "__call__" else (ufunc, method))
         return _called(known, getattr(ufunc, method), self.path, operands, keywords)
 
@@ -198,7 +220,7 @@ class StandIn:
     sum, prod, mean, cumsum = map(_method, (np.sum, np.prod, np.mean, np.cumsum))
     min, max, argmin, argmax = map(_method, (np.min, np.max, np.argmin, np.argmax))
     any, all, dot, clip, round = map(_method, (np.any, np.all, np.dot, np.clip, np.round))
-    ravel, flatten, squeeze, take = map(_method, (np.ravel, np.ravel, np.squeeze, np.take))
+    ravel, squeeze, take = map(_method, (np.ravel, np.squeeze, np.take))
     transpose, argsort = map(_method, (np.transpose, np.argsort))
 
 
@@ -235,6 +257,11 @@ class StandInArray(StandIn):
         is_index, self._is_index = self._is_index, False
         return self.concrete(_AS_INDEX) if is_index else super().__array__(dtype)
 
+    __iadd__, __isub__, __imul__ = map(_in_place, (np.add, np.subtract, np.multiply))
+    __itruediv__, __ifloordiv__, __imod__ = map(_in_place, (np.divide, np.floor_divide, np.mod))
+    __iand__, __ior__, __ixor__ = map(_in_place, (np.bitwise_and, np.bitwise_or, np.bitwise_xor))
+    __ipow__, __ilshift__, __irshift__ = map(_in_place, (np.power, np.left_shift, np.right_shift))
+    __imatmul__ = _in_place(np.matmul)
     __hash__ = None  # type: ignore[assignment]
 
 
@@ -297,6 +324,8 @@ def lifted(path: Path, given: Any) -> StandIn:
         kind = kind_of(items)
         terms = np.array([item.as_kind(kind).terms for item in items], np.uint32)
         terms = terms.reshape(values.shape) if isinstance(values, np.ndarray) else terms
+    elif values.dtype.kind == "f" and values.dtype != np.float64:
+        raise path.refuse(f"computes in {values.dtype}; convert that by astype(float)")
     elif (kind := values.dtype.kind.replace("u", "i")) in _DTYPES:
         make = {"b": recorder.truths, "i": recorder.wholes, "f": recorder.reals}[kind]
         terms = make(values.astype(_DTYPES[kind]))
@@ -316,6 +345,10 @@ def _called(
     """What has no formula is computed for each value that its arguments can have."""
     if path.is_over:
         raise TypeError("this number stood in for a state's, while a function was traced")
+    if (out := keywords.pop("out", None)) is not None:
+        if "where" in keywords:
+            raise path.refuse("writes by out= and where=; write np.where")
+        return _written(path, _called(known, function, path, arguments, keywords), out)
     if keeps_python:
         arguments = [lifted(path, each) for each in arguments]
         keeps_python = all(each.is_python for each in arguments)
@@ -333,7 +366,27 @@ def _called(
     for each in result if isinstance(result, tuple) else (result,):
         if isinstance(each, StandIn) and not any(each is x for x in arguments):
             each.is_python = keeps_python
+            each.is_boxed = each.ndim == 0 and any(getattr(x, "is_boxed", False) for x in arguments)
     return result
+
+
+def _written(path: Path, result: Any, out: Any) -> Any:
+    """What NumPy returns when it has written a result into `out`."""
+    (target,) = out if isinstance(out, tuple) else (out,)
+    own = lifted(path, result)
+    if not np.can_cast(own.dtype, target.dtype, "same_kind"):
+        raise TypeError(f"cannot write {own.dtype} into {target.dtype}")
+    if isinstance(target, np.ndarray) and target.dtype == object:
+        target[...] = np.asarray(own)
+    elif isinstance(target, StandInArray):
+        target[...] = own
+    elif isinstance(target, StandIn) or target.base is not None:
+        target[...] = own.concrete(_AS_ARRAY)
+    else:
+        # As in `total += x`, where the result takes the place of a plain array.
+        path.expect_end_of(target)
+        return _written(path, own, lifted(path, np.zeros_like(target)))
+    return target
 
 
 def _as_numpy(given: StandIn) -> StandIn:

@@ -15,7 +15,7 @@ from .standins import FUNCTIONS, StandIn, concrete, is_numeric, lifted, path_of
 def _entry(rows: StandIn, place: Any, first: int, end: int) -> StandIn:
     """A run of equal rows takes no comparison."""
     if (rows.terms[first:end] == rows.terms[first]).all():
-        return rows.like(rows.terms[first])
+        return rows.like(rows.terms[first].copy())
     middle = (first + end) // 2
     before = _entry(rows, place, first, middle)
     return chosen(place < middle, before, _entry(rows, place, middle, end))
