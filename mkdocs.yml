@@ -42,6 +42,7 @@ nav:
       - docs/guides/install.md
       - docs/guides/criteria.md
       - docs/guides/events.md
+      - docs/guides/measures.md
       - docs/guides/gap.md
       - docs/guides/formulas.md
       - docs/guides/hints.md
@@ -58,6 +59,7 @@ nav:
       - docs/explanations/average.md
       - docs/explanations/infinite.md
       - docs/explanations/formulas.md
+      - docs/explanations/measures.md
       - docs/explanations/horizon.md
       - docs/explanations/total.md
       - docs/explanations/rounding.md
@@ -65,6 +67,7 @@ nav:
       - docs/explanations/glossary.md
   - Reference:
       - docs/reference/questions.md
+      - docs/reference/measures.md
       - docs/reference/python.md
       - docs/reference/api.md
       - docs/reference/command.md

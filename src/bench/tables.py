@@ -368,12 +368,30 @@ def derived(setting: Setting) -> Iterator[Row]:
             yield Row(f"{name}, {rule or 'the optimum'}", ours, [proving])
 
 
+def measures(_: Setting) -> Iterator[Row]:
+    def beside(name: str, job_name: str, simpler: str) -> Row:
+        return Row(name, job(job_name, True), [itself(simpler, job(job_name, False))])
+
+    yield beside("five measures of lost sales, lead time 4", "measures.lost_sales", "`bound`")
+    yield beside("the jobs at two servers, each share to 1e-6", "measures.two_servers", "`bound`")
+    yield Row("the age on a budget", job("measures.age", True))
+    yield Row("the age on a budget, with no message sent again", job("measures.age", False))
+    yield beside(
+        "perishable, life 4, under a fill rate, to 0.1 %", "measures.perishable", "`solve`"
+    )
+    steps = 2 * 10**8
+    numpy = itself("NumPy, 1,000 runs side by side", job("measures.six_classes_in_numpy", steps))
+    ours = job("measures.six_classes", INSTANCES / "criss-cross-rates.yaml", steps)
+    yield Row("six classes, `simulate` for 200 million steps", ours, [numpy])
+
+
 TABLES: dict[str, tuple[str, Callable[[Setting], Iterator[Row]]]] = {
     "textbook": ("Textbook models under a discount", textbook),
     "paper": ("The paper's instance", paper),
     "criteria": ("The average, a horizon and the total", criteria),
     "infinite": ("Queues without a limit", infinite),
     "derived": ("Promises that are proven from the code", derived),
+    "measures": ("Measures, limits and simulations", measures),
     "questions": ("The other questions", questions),
     "python": ("Models in Python and in files", python),
     "stalls": ("Models on which a solver may stall", stalls),

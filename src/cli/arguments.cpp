@@ -1,5 +1,7 @@
 #include "cli/arguments.hpp"
 
+#include <set>
+
 #include <CLI/CLI.hpp>
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -26,6 +28,8 @@ Examples:
   localmdp solve machine.csv --alpha 0.9 --all --out table.csv
   localmdp decide --model-command 'python3 my_model.py' --time-limit 10
   localmdp follow configs/instances/queue.yaml --steps 20 --policy always-fast
+  localmdp measure configs/instances/zipkin.yaml --policy base-stock-24 --ratio sold/asked
+  localmdp solve configs/instances/zipkin.yaml --at-most lost=0.25
   localmdp bound machine.csv --alpha 0.9 --certificate proof.json
   localmdp verify machine.csv proof.json
 
@@ -175,7 +179,8 @@ void add_policy_flags(Flags flags, Arguments& to) {
 
 void add_table_flags(Flags flags, Arguments& to) {
   const auto plane = [&to]() -> Plane& { return to.plane ? *to.plane : to.plane.emplace(); };
-  flags.text("--out", "FILE.csv", "Write the rows, as a file for --policy", to.out);
+  flags.text("--out", "FILE.csv", "Write the rows; those of a table make a file for --policy",
+             to.out);
   flags
       .text("--axes", "I,J", "The coordinates that --plot draws the policy over (default: 0,1)",
             [plane](Text typed) {
@@ -197,11 +202,65 @@ void add_table_flags(Flags flags, Arguments& to) {
       ->needs("--plot");
 }
 
+void add_draw_flags(Flags flags, Arguments& to) {
+  flags.text("--steps", "N", "How many steps are drawn (default for simulate: 1e6)",
+             [&to](Text typed) { to.steps = count_for("--steps", typed, 1); });
+  flags.text("--seed", "N", "The seed of the draws (default: 1 for follow, 0 for simulate)",
+             [&to](Text typed) { to.seed = count_for("--seed", typed, 0); });
+}
+
+void add_limit_flags(Flags flags, Arguments& to) {
+  for (const bool is_upper : {true, false}) {
+    const std::string flag = is_upper ? "--at-most" : "--at-least";
+    flags
+        .text(flag, "NAME=B",
+              fmt::format("Only policies count whose measure NAME is at {} B", flag.substr(5)),
+              [&to, flag, is_upper](Text typed) {
+                const std::size_t equals = typed.rfind('=');
+                if (equals == std::string::npos)
+                  throw Error(flag + ": expected NAME=B, not " + quote(typed));
+                to.limits.push_back({typed.substr(0, equals),
+                                     number_for(flag, typed.substr(equals + 1)), is_upper});
+              })
+        ->trigger_on_parse();
+  }
+}
+
+void add_measure_commands(const std::function<Flags(Text, Text)>& command, Arguments& to) {
+  Flags measure = command("measure", "Bound figures beside a policy's cost, such as its fill rate");
+  Flags distribution =
+      command("distribution", "Bound the long-run share of each value of a measure");
+  Flags simulate =
+      command("simulate", "Estimate a policy's value by drawing at random, with no proof");
+  for (Flags flags : {measure, simulate}) {
+    flags
+        .text("--measure", "NAME", "A column, a reward model or a built-in measure (default: all)",
+              [&to](Text name) { to.measures.push_back(name); })
+        ->trigger_on_parse();
+  }
+  measure
+      .text("--ratio", "A/B", "Also bound the quotient of two measures",
+            [&to](Text typed) { to.ratios.push_back(typed); })
+      ->trigger_on_parse();
+  distribution.text("--of", "NAME", "The measure whose values are counted", to.quantity)
+      ->required();
+  distribution
+      .text("--quantile", "Q", "Also bound this quantile",
+            [&to](Text typed) { to.quantiles.push_back(number_for("--quantile", typed)); })
+      ->trigger_on_parse();
+  for (Flags flags : {measure, distribution})
+    flags.text("--out", "FILE.csv", "Write the bounds", to.out);
+  add_draw_flags(simulate, to);
+  for (const char* name : {"threads", "max_memory"})
+    simulate.stored(option_named(name), to.options);
+}
+
 void add_commands(CLI::App& app, Arguments& to) {
   const auto command = [&](Text name, Text help) {
     Flags flags(app.add_subcommand(name, help)->footer(kFooter)->allow_extras());
     add_model_flags(flags, to);
-    if (name != "verify") add_solver_flags(flags, to);
+    if (name != "verify" && name != "simulate") add_solver_flags(flags, to);
+    if (name == "bound" || name == "compare" || name == "solve") add_limit_flags(flags, to);
     if (name != "decide" && name != "solve") add_policy_flags(flags, to);
     if (name == "solve" || name == "improve") add_table_flags(flags, to);
     if (name == "bound" || name == "compare") {
@@ -223,15 +282,13 @@ void add_commands(CLI::App& app, Arguments& to) {
   command("decide", "Find a best control, and prove it optimal if possible")
       .toggle(option_named("once"), [&to] { to.once = true; });
   Flags follow = command("follow", "Answer at state after state, with warm starts");
-  follow.text("--steps", "N", "The length of the sampled path",
-              [&to](Text typed) { to.steps = count_for("--steps", typed, 1); });
-  follow.text("--seed", "N", "The seed of the sampled path (default: 1)",
-              [&to](Text typed) { to.seed = count_for("--seed", typed, 0); });
+  add_draw_flags(follow, to);
   follow.text("--states-from", "FILE", "Read the states, one a line; - is standard input",
               to.states_from);
   follow.text(
       "--step-time-limit", "SECONDS", "Answer each state within this time",
       [&to](Text typed) { to.options.time_limit = amount_for("--step-time-limit", typed); });
+  add_measure_commands(command, to);
   Flags verify = command("verify", "Check a certificate in exact arithmetic");
   verify.text("CERTIFICATE", "FILE", "What bound --certificate wrote", to.certificate);
   verify.text("--smt", "FOLDER", "Write what Z3 has proven, as files in SMT-LIB", to.smt);
@@ -271,6 +328,17 @@ void refuse_overwriting_input(const Arguments& given) {
   }
 }
 
+void check_with_limits(const Arguments& given) {
+  if (given.command == "bound" && !given.policies.empty())
+    throw Error("a limit is on the optimum; to hold a policy against it, use compare");
+  for (const auto& [is_given, flag] : {std::pair{given.control.has_value(), "--control"},
+                                       {given.certificate.has_value(), "--certificate"},
+                                       {given.all, "--all"},
+                                       {given.plane.has_value(), "--axes or --slice"}}) {
+    if (is_given) throw Error(std::string(flag) + " does not go with --at-most and --at-least");
+  }
+}
+
 void check(Arguments& given) {
   if (given.command == "verify" && given.model_command && !given.certificate) {
     std::swap(given.certificate, given.model_file);
@@ -281,8 +349,13 @@ void check(Arguments& given) {
   if (given.command == "verify" && !given.certificate) throw Error("give the CERTIFICATE to check");
   if (given.command == "compare" && given.policies.empty() && !given.control)
     throw Error("give --policy or --control, or a --policy-command");
-  if ((given.command == "improve" || given.command == "rank") && given.policies.empty())
+  const bool has_measures =
+      std::set<std::string>{"measure", "distribution", "simulate"}.contains(given.command);
+  if ((given.command == "improve" || given.command == "rank" || has_measures) &&
+      given.policies.empty())
     throw Error("give --policy or --policy-command");
+  given.load.expects_measures = has_measures || !given.limits.empty();
+  if (!given.limits.empty()) check_with_limits(given);
   if (given.command == "follow" && !given.steps && !given.states_from)
     throw Error("give --steps or --states-from");
   if (given.plot) picture_format(*given.plot);

@@ -17,6 +17,13 @@ struct PolicyArgument {
   bool is_command = false;
 };
 
+/// An --at-most or an --at-least.
+struct LimitArgument {
+  std::string name;
+  double limit;
+  bool is_upper;
+};
+
 /// The command line. docs/reference/flags.md explains each flag.
 struct Arguments {
   std::string command;
@@ -29,8 +36,14 @@ struct Arguments {
   std::vector<PolicyArgument> policies;
   std::optional<std::string> control;
   std::optional<std::size_t> steps;
-  std::uint64_t seed = 1;
+  std::optional<std::uint64_t> seed;
   std::optional<std::string> states_from;
+
+  std::vector<std::string> measures;
+  std::vector<std::string> ratios;
+  std::optional<std::string> quantity;
+  std::vector<double> quantiles;
+  std::vector<LimitArgument> limits;
 
   bool once = false;
   bool all = false;

@@ -42,10 +42,11 @@ ExitCode run_follow(Invocation& run) {
   std::optional<Policy> policy;
   if (!run.arguments.policies.empty()) policy = std::get<Policy>(run.load_query());
   OnlineSolver solver(model, run.options(false), policy);
-  const Status status = run.arguments.states_from
-                            ? answer_given_states(run, model, solver)
-                            : follow_path(model, solver, *run.arguments.steps, run.arguments.seed,
-                                          [&](const Step& step) { show_step(run, model, step); });
+  const Status status =
+      run.arguments.states_from
+          ? answer_given_states(run, model, solver)
+          : follow_path(model, solver, *run.arguments.steps, run.arguments.seed.value_or(1),
+                        [&](const Step& step) { show_step(run, model, step); });
   run.confirm_answers();
   return run.finish(status);
 }

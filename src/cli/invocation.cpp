@@ -133,6 +133,15 @@ ExitCode Invocation::finish(Status status) {
   return drawn ? exit_code(status) : kBadInput;
 }
 
+ExitCode Invocation::finish(const Comparison& result) {
+  const ExitCode code = finish(result.status);
+  if (!arguments.within || code != kDone) return code;
+  if (result.within) return *result.within ? kDone : kRefused;
+  if (result.status == Status::gap_reached)
+    tell("the gap was met before --within was decided; narrow it, or leave it out");
+  return kStoppedAtLimit;
+}
+
 std::string_view Invocation::advice_on(Status status) const {
   switch (status) {
     case Status::precision_limit:
@@ -149,6 +158,7 @@ std::string_view Invocation::advice_on(Status status) const {
     case Status::memory_limit:
       return "stopped before memory ran out; raise --max-memory, or widen --gap";
     case Status::policy_incomplete:
+      if (!arguments.limits.empty()) return "no policy was proven to keep the limits";
       return "the value depends on what is done in states that the policy leaves open; cover more "
              "of them, or widen --gap";
     case Status::needs_promise:

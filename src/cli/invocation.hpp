@@ -39,6 +39,8 @@ class Invocation {
   void answer(const Report& report);
   /// Says what ended the run if that was a limit, and puts the files in place.
   ExitCode finish(Status status);
+  /// That, with the exit code of --within.
+  ExitCode finish(const Comparison& result);
 
   /// Whether --plot can draw a policy. Throws Error if a plane was asked for that the states lack.
   bool plots_policy() const;
@@ -73,6 +75,11 @@ ExitCode run_decide(Invocation& run);
 ExitCode run_rank(Invocation& run);
 ExitCode run_solve(Invocation& run);
 ExitCode run_improve(Invocation& run);
+ExitCode run_measure(Invocation& run);
+ExitCode run_distribution(Invocation& run);
+ExitCode run_simulate(Invocation& run);
+/// `bound`, `solve` or `compare`, with limits.
+ExitCode run_subject_to(Invocation& run);
 ExitCode run_follow(Invocation& run);
 ExitCode run_verify(Invocation& run);
 

@@ -7,12 +7,16 @@ int main(int count, char** words) {
   using namespace localmdp::app;
   return guarded("localmdp", [&] {
     const std::map<std::string, ExitCode (*)(Invocation&)> commands{
-        {"bound", run_bound}, {"compare", run_compare}, {"decide", run_decide},
-        {"solve", run_solve}, {"improve", run_improve}, {"follow", run_follow},
-        {"rank", run_rank},   {"verify", run_verify}};
+        {"bound", run_bound},      {"compare", run_compare},
+        {"decide", run_decide},    {"solve", run_solve},
+        {"improve", run_improve},  {"follow", run_follow},
+        {"rank", run_rank},        {"verify", run_verify},
+        {"measure", run_measure},  {"distribution", run_distribution},
+        {"simulate", run_simulate}};
     Invocation run(parse_arguments(count, words));
     try {
-      return commands.at(run.arguments.command)(run);
+      return (run.arguments.limits.empty() ? commands.at(run.arguments.command)
+                                           : run_subject_to)(run);
     } catch (const Stopped&) {
       const auto status =
           to_string(run.stop.interrupted() ? Status::interrupted : Status::time_limit);

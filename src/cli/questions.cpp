@@ -22,12 +22,7 @@ ExitCode run_compare(Invocation& run) {
   const Comparison result = within ? compare_within(model, query, *within, run.options())
                                    : compare(model, query, run.options());
   run.answer(report(model, query, result, within));
-  const ExitCode code = run.finish(result.status);
-  if (!within || code != kDone) return code;
-  if (result.within) return *result.within ? kDone : kRefused;
-  if (result.status == Status::gap_reached)
-    tell("the gap was met before --within was decided; narrow it, or leave it out");
-  return kStoppedAtLimit;
+  return run.finish(result);
 }
 
 ExitCode run_decide(Invocation& run) {

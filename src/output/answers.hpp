@@ -34,9 +34,24 @@ Report report(const Model& model, const Policy& policy, const Improvement& resul
 Report report(const Model& model, const Step& step);
 Report report(const Model& model, const Verification& result, Spelling spelling = Spelling::flag);
 
+/// Two names of measures.
+using Quotient = std::pair<std::string, std::string>;
+Report report(const Model& model, const Policy& policy, const Measurement& result,
+              std::span<const Quotient> quotients = {});
+Report report(const Model& model, const Policy& policy, const Distribution& result,
+              std::span<const double> quantiles = {});
+Report report(const Model& model, const Policy& policy, const Simulation& result);
+/// Without `shows_table`, it is as the answer of `bound`.
+Report report(const Model& model, const ConstrainedSolution& result, bool shows_table);
+Report report(const Model& model, const Policy& policy, const ConstrainedComparison& result,
+              std::optional<double> within);
+
+void write_csv(std::ostream& out, const Measurement& result);
+void write_csv(std::ostream& out, const Distribution& result);
 /// Files that can be read as policies. Throws Error for a name that would not read back.
 void write_csv(std::ostream& out, const Model& model, const std::vector<TableRow>& table);
 void write_csv(std::ostream& out, const Model& model, const std::vector<Change>& changes);
+void write_csv(std::ostream& out, const Model& model, const std::vector<MixedRow>& table);
 
 /// "policy", "control" or "optimal", and that with the name.
 std::string kind_of(const Query& query);

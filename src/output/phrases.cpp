@@ -135,9 +135,10 @@ std::string heading(const Model& model, const std::string& status, std::size_t s
 std::string condition(const Model& model, std::vector<std::string> trusted) {
   // Nearly every model has a cost range, and it is seldom in doubt.
   std::erase(trusted, "cost_range");
-  // These two are the user's on any model, and the first may be a policy's.
-  const auto on_core = std::ranges::find_if(
-      trusted, [](const std::string& kind) { return kind == "lyapunov" || kind == "cost_floor"; });
+  // These are the user's on any model, and the first may be a policy's.
+  const auto on_core = std::ranges::find_if(trusted, [](const std::string& kind) {
+    return kind == "lyapunov" || kind == "cost_floor" || kind == "within_cost";
+  });
   const std::span own(traits_of(model).origin == Origin::user ? trusted.begin() : on_core, on_core);
   const std::span others(on_core, trusted.end());
   std::vector<std::string> parts;

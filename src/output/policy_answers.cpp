@@ -83,6 +83,16 @@ void write_csv(std::ostream& out, const Model& model, const std::vector<TableRow
                    row.bounds.lower, row.bounds.upper, row.proven ? "true" : "false");
 }
 
+void write_csv(std::ostream& out, const Model& model, const std::vector<MixedRow>& table) {
+  out << step_title(model) << csv_row("state", "control", "probability");
+  for (const MixedRow& row : table) {
+    for (const auto& [chance, control] : row.mix)
+      out << step_cell(row.step)
+          << csv_row(writable(model.state_name(row.state), "state"), writable(control, "control"),
+                     chance);
+  }
+}
+
 void write_csv(std::ostream& out, const Model& model, const std::vector<Change>& changes) {
   out << step_title(model) << csv_row("state", "control", "was", "share");
   for (const Change& change : changes)

@@ -67,3 +67,16 @@ def test_each_sum_ends_in_a_proven_sentence(path, tmp_path):
     )
     assert (printed.returncode, printed.stderr) == (0, "")
     assert re.search("% (more|less) than optimal", printed.stdout)
+
+
+@pytest.mark.parametrize(
+    ("name", "sentence"),
+    [
+        ("fill_rate", "% more a step than"),
+        ("queue_tail", "at most [0-9]+ jobs"),
+        ("age_on_a_budget", r"\[3\.5[45][0-9]*, 3\.55"),
+    ],
+)
+def test_each_example_of_measures_ends_in_an_answer(name, sentence, capsys):
+    runpy.run_path(str(SOURCE / f"examples/measures/{name}.py"))
+    assert re.search(sentence, capsys.readouterr().out)

@@ -5,6 +5,7 @@
 
 #include "localmdp/analysis/derivation/derivation.hpp"
 #include "localmdp/analysis/judge.hpp"
+#include "localmdp/analysis/simulation/estimate.hpp"
 #include "localmdp/mdp/determinism_check.hpp"
 #include "localmdp/mdp/sign.hpp"
 
@@ -23,15 +24,18 @@ std::optional<bool> is_within(const Comparison& result, double share) {
   return result.excess.lower > share ? std::optional(false) : std::nullopt;
 }
 
-void add_outlook(const JointRun& run, std::size_t judged, Comparison& result) {
-  const Outlook own = run.outlook(judged, result.status);
+void add_outlook(Model& model, const Query& query, const JointRun& run, std::size_t judged,
+                 Comparison& result) {
+  Outlook own = run.outlook(judged, result.status);
+  if (own.advice && !own.estimate)
+    own.estimate = simulated_estimate(
+        model, query, {result.value, result.states, result.status, result.seconds}, run.options());
   const Outlook best = run.outlook(JointRun::kOptimal, result.status);
   result.advice = own.advice ? own.advice : best.advice;
   result.value_estimate = own.estimate;
   result.optimal_estimate = best.estimate;
   if (!own.estimate || best.estimate.value_or(0) == 0) return;
-  const double lost =
-      as_cost(*own.estimate - best.estimate.value_or(0), run.graph().model().problem().sense);
+  const double lost = as_cost(*own.estimate - best.estimate.value_or(0), model.problem().sense);
   result.estimate = std::clamp(lost / std::abs(best.estimate.value_or(1)), result.excess.lower,
                                result.excess.upper);
 }
@@ -55,7 +59,7 @@ Comparison find_excess(Model& model, const Query& query, std::optional<double> s
   run.submit_to_probe();
   if (share) result.within = is_within(result, *share);
   result.status = result.within ? Status::gap_reached : status;
-  add_outlook(run, judged, result);
+  add_outlook(model, query, run, judged, result);
   return result;
 }
 

@@ -225,14 +225,21 @@ Mix Region::mix_at(const Member& member) const {
 }
 
 Mix Region::mix_of(StateId state, Index row) const {
-  if (row >= kAnyRow || !control(row)) return {};
-  const auto name = [&](std::size_t of) { return model().control_name(rows()[of].control); };
-  const auto mixed = mixes_.find(row);
-  if (mixed == mixes_.end()) return {{1, name(row)}};
   Mix mix;
-  for (const Share& share : mixed->second)
-    mix.push_back({share.probability, name(graph_->rows_of(state).first + share.position)});
+  for (const auto& [chance, taken] : controls_of(state, row))
+    mix.push_back({chance, model().control_name(taken)});
   return mix;
+}
+
+std::vector<std::pair<double, ControlId>> Region::controls_of(StateId state, Index row) const {
+  if (row >= kAnyRow || !control(row)) return {};
+  const auto mixed = mixes_.find(row);
+  if (mixed == mixes_.end()) return {{1, rows()[row].control}};
+  std::vector<std::pair<double, ControlId>> all;
+  for (const Share& share : mixed->second)
+    all.emplace_back(share.probability,
+                     rows()[graph_->rows_of(state).first + share.position].control);
+  return all;
 }
 
 Region Region::part(std::span<const Index> members, std::vector<StateId>& renamed) const {

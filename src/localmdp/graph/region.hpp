@@ -130,6 +130,9 @@ class Region {
   /// The controls of a row that it takes at this state, by name.
   Mix mix_of(StateId state, Index row) const;
 
+  /// The same by their numbers. The chances count in proportion.
+  std::vector<std::pair<double, ControlId>> controls_of(StateId state, Index row) const;
+
   /// A core may lead to states that the start does not, where a policy need have no valid control.
   /// Such a member has a stand-in, which leads to the root.
   bool has_stand_in(StateId state) const { return faults_.contains(state); }

@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "localmdp/io/config.hpp"
+#include "localmdp/io/formats/file_measure.hpp"
 #include "localmdp/io/formats/model_file.hpp"
 #include "localmdp/io/formats/policy_file.hpp"
 #include "localmdp/io/formats/start_file.hpp"
@@ -32,17 +33,32 @@ std::optional<Sense> settle_sense(std::optional<Sense> stated, const LoadOptions
   return options.sense ? options.sense : options.default_sense;
 }
 
-ModelFile read_model_file(const fs::path& path, const LoadOptions& options,
-                          const ReadOptions& reading) {
+using Reader = ModelFile (*)(const TextFile&, const ReadOptions&);
+
+Reader reader_for(const fs::path& path, const LoadOptions& options) {
   const std::string extension = lower_case(path.extension().string());
-  const auto text = [&] { return read_text(path, kMostFileBytes, options.warn, reading.stop); };
   if (extension == ".csv" || extension == ".tsv" || extension == ".txt")
-    return read_transition_list(text(), reading);
+    return read_transition_list;
   refuse_where(options);
-  if (extension == ".mdp" || extension == ".pomdp") return read_cassandra(text(), reading);
-  if (extension == ".drn") return read_drn(text(), reading);
+  if (extension == ".mdp" || extension == ".pomdp") return read_cassandra;
+  if (extension == ".drn") return read_drn;
   throw Error(
       located(path.string(), 0, "expected a file that ends in .yaml, .csv, .tsv, .mdp or .drn"));
+}
+
+/// Each is read from the text, which `text` gives again, when it is first used.
+std::vector<Measure> measures_of(const ModelFile& file, Reader read, ReadOptions reading,
+                                 const std::function<TextFile()>& text) {
+  reading.warn = nullptr;
+  reading.stop = {};
+  reading.needs_costs = true;
+  std::vector<Measure> all;
+  for (const std::string& name : file.measures) {
+    reading.measure = name;
+    all.push_back(
+        file_measure(name, [read, reading, text] { return read(text(), reading).table; }));
+  }
+  return all;
 }
 
 void refuse_settings(const LoadOptions& options, Spelling spelling) {
@@ -73,7 +89,9 @@ ReadOptions reading_for(const LoadOptions& options, Spelling spelling) {
           options.start || options.start_from,
           given_objective(options).rates == true,
           options.goal ? options.goal : options.reach,
-          !options.reach};
+          !options.reach,
+          {},
+          options.expects_measures};
 }
 
 bool is_chain(const Table& table) {
@@ -98,7 +116,7 @@ void count_steps(Table& table, const std::string& name, const ReadOptions& readi
 
 /// Takes from `options` what the file does not say.
 std::unique_ptr<Model> complete(ModelFile file, const std::string& name, const LoadOptions& options,
-                                const ReadOptions& reading) {
+                                const ReadOptions& reading, const std::vector<Measure>& measures) {
   if (options.default_start && !file.names_its_start) {
     file.start = file.table.state_names.find(*options.default_start).value_or(file.start);
     file.start_chances.clear();
@@ -130,6 +148,7 @@ std::unique_ptr<Model> complete(ModelFile file, const std::string& name, const L
     if (!file.has_values) count_steps(file.table, name, reading);
     const std::vector ends = std::move(file.table.ends);
     auto model = make_table_model(std::move(file.table), objective, *sense, file.start);
+    for (const Measure& measure : measures) model->offer_measure(measure);
     if (options.start) model->set_start(model->parse_state(*options.start));
     std::vector<StartChance> chances;
     chances.reserve(file.start_chances.size());
@@ -213,15 +232,32 @@ void refuse_where(const LoadOptions& options) {
 std::unique_ptr<Model> load_model_file(const fs::path& path, const LoadOptions& options,
                                        Spelling spelling) {
   const ReadOptions reading = reading_for(options, spelling);
-  return complete(read_model_file(path, options, reading), path.string(), options, reading);
+  const Reader read = reader_for(path, options);
+  std::vector<Measure> measures;
+  ModelFile file = [&] {
+    const TextFile text = read_text(path, kMostFileBytes, options.warn, reading.stop);
+    ModelFile own = read(text, reading);
+    const auto digest = own.measures.empty() ? 0 : std::hash<std::string>()(text.text);
+    measures =
+        measures_of(own, read, reading, [place = fs::absolute(path), name = text.name, digest] {
+          TextFile again{name, read_text(place, kMostFileBytes).text};
+          if (std::hash<std::string>()(again.text) == digest) return again;
+          throw Error(located(name, 0, "the file has changed since it was loaded"));
+        });
+    return own;
+  }();
+  return complete(std::move(file), path.string(), options, reading, measures);
 }
 
 std::unique_ptr<Model> load_transition_list(const TextFile& file, const LoadOptions& options,
                                             Spelling spelling) {
   refuse_settings(options, spelling);
   const ReadOptions reading = reading_for(options, spelling);
-  return finished(complete(read_transition_list(file, reading), file.name, options, reading),
-                  options);
+  ModelFile own = read_transition_list(file, reading);
+  const auto kept = std::make_shared<TextFile>(own.measures.empty() ? TextFile() : file);
+  const std::vector measures =
+      measures_of(own, read_transition_list, reading, [kept] { return *kept; });
+  return finished(complete(std::move(own), file.name, options, reading, measures), options);
 }
 
 std::unique_ptr<Model> load_model(const fs::path& path, const LoadOptions& options) {

@@ -45,6 +45,9 @@ struct LoadOptions {
   std::optional<std::string> reach{};
   std::optional<Interval> value_range{};  ///< As Problem::value_range.
 
+  /// Whether the further columns of a file are meant as measures, and so get no warning.
+  bool expects_measures = false;
+
   static constexpr std::tuple kUnpacked{
       &LoadOptions::alpha,         &LoadOptions::start,         &LoadOptions::sense,
       &LoadOptions::settings,      &LoadOptions::reward_model,  &LoadOptions::default_alpha,

@@ -12,6 +12,7 @@
 #include <utility>
 #include <vector>
 
+#include "localmdp/mdp/measure.hpp"
 #include "localmdp/mdp/transitions.hpp"
 #include "localmdp/support/interval.hpp"
 #include "localmdp/support/unpacking.hpp"
@@ -139,6 +140,10 @@ class Model {
     formula_source_ = std::move(source);
   }
 
+  /// Those that a built-in model names, a file's further columns, or its reward models.
+  const std::vector<Measure>& measures() const { return measures_; }
+  void offer_measure(Measure measure) { measures_.push_back(std::move(measure)); }
+
   void name_coordinates(std::vector<std::string> names) { problem_.coordinates = std::move(names); }
   void set_notation(std::shared_ptr<const Notation> notation) {
     problem_.notation = std::move(notation);
@@ -185,6 +190,7 @@ class Model {
  private:
   Problem problem_;
   std::shared_ptr<FormulaSource> formula_source_;
+  std::vector<Measure> measures_;
 };
 
 }  // namespace localmdp

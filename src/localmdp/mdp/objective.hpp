@@ -40,6 +40,10 @@ inline bool is_average(const Problem& problem) { return objective_of(problem).is
 
 /// Whether the value of a state is the same at every step.
 inline bool is_stationary(const Problem& problem) { return problem.horizon == 0; }
+/// Whether a weight of the graph includes a discount.
+inline bool has_discount(const Problem& problem) {
+  return problem.alpha > 0 || problem.discount_rate > 0;
+}
 /// After how many steps the process is cut off; SIZE_MAX for never.
 inline std::size_t step_limit(const Problem& problem) {
   return is_stationary(problem) ? SIZE_MAX : problem.horizon;

@@ -7,6 +7,7 @@
 
 #include <fmt/format.h>
 
+#include "localmdp/mdp/measures/meter.hpp"
 #include "localmdp/mdp/models/oracle.hpp"
 #include "localmdp/models/accuracy.hpp"
 #include "localmdp/models/array_model.hpp"
@@ -81,6 +82,7 @@ class LostSales final : public ArrayModel<std::uint16_t> {
       names.push_back(fmt::format("order due in {}", names.size()));
     name_coordinates(std::move(names));
     read_start(keys);
+    offer_measures();
   }
 
   void expand(StateView state, Transitions& out) override {
@@ -131,6 +133,40 @@ class LostSales final : public ArrayModel<std::uint16_t> {
   }
 
  private:
+  void offer_measures() {
+    offer_mean("asked", [](std::size_t /*stock*/, std::size_t demand) { return demand; });
+    offer_mean("sold",
+               [](std::size_t stock, std::size_t demand) { return std::min(stock, demand); });
+    offer_mean("lost", [](std::size_t stock, std::size_t demand) {
+      return demand - std::min(stock, demand);
+    });
+    offer_mean("left", [](std::size_t stock, std::size_t demand) {
+      return stock - std::min(stock, demand);
+    });
+    offer_measure(own_measure("ordered", {0, static_cast<double>(instance_.max_order)},
+                              [](StateView /*state*/, ControlId order) { return order; }));
+  }
+
+  /// Over the demand. Each mean is computed when its stock is first met.
+  void offer_mean(std::string name, std::size_t (*units)(std::size_t stock, std::size_t demand)) {
+    const auto most =
+        static_cast<double>(std::max(instance_.max_position, instance_.demand.size()));
+    offer_measure(own_measure(std::move(name), {0, most * (1 + 1e-12)},
+                              [this, units, means = std::vector<double>(), counts = State()](
+                                  StateView state, ControlId /*order*/) mutable {
+                                const std::size_t stock = unpack(state, counts).front();
+                                while (means.size() <= stock) {
+                                  long double mean = 0;
+                                  for (std::size_t demand = 0; demand < instance_.demand.size();
+                                       ++demand)
+                                    mean += instance_.demand[demand] *
+                                            static_cast<long double>(units(means.size(), demand));
+                                  means.push_back(narrowed(mean));
+                                }
+                                return means[stock];
+                              }));
+  }
+
   static std::size_t position(const State& state) {
     return std::accumulate(state.begin(), state.end(), std::size_t{0});
   }

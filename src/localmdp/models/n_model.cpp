@@ -40,6 +40,9 @@ class NModel final : public TracedArrayModel {
         instance_(instance) {
     name_coordinates({"first class", "second class"});
     read_start(keys);
+    offer_count("jobs", {0, 1});
+    offer_count("jobs-1", {0});
+    offer_count("jobs-2", {1});
   }
 
   void expand(StateView state, Transitions& out) override {

@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "localmdp/mdp/measures/meter.hpp"
 #include "localmdp/mdp/models/oracle.hpp"
 #include "localmdp/mdp/typed_model.hpp"
 #include "localmdp/models/accuracy.hpp"
@@ -96,6 +97,18 @@ class Queue final : public TypedModel<Jobs>, public BuiltIn {
         queue_(queue),
         one_more_(one_more_job(queue)) {
     name_coordinates({"jobs"});
+    offer_measure(own_measure("jobs", {0, kInfinity}, [](StateView state, ControlId /*speed*/) {
+      return static_cast<double>(state_of(state));
+    }));
+    offer_measure(own_measure("busy", {0, 1}, [](StateView state, ControlId /*speed*/) {
+      return state_of(state) > 0 ? 1 : 0;
+    }));
+    for (const QueueInstance::Speed& speed : queue_.speeds) {
+      offer_measure(own_measure("speed-" + speed.name, {0, 1},
+                                [this, &speed](StateView /*state*/, ControlId id) {
+                                  return control_name(id) == speed.name ? 1 : 0;
+                                }));
+    }
   }
 
   void list(const Jobs& jobs, Controls& out) override {

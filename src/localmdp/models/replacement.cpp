@@ -7,6 +7,7 @@
 
 #include <fmt/format.h>
 
+#include "localmdp/mdp/measures/meter.hpp"
 #include "localmdp/models/accuracy.hpp"
 #include "localmdp/models/array_model.hpp"
 #include "localmdp/models/built_in.hpp"
@@ -64,6 +65,14 @@ class Replacement final : public ArrayModel<std::uint8_t> {
                         (1 + 1e-11)};
     }
     read_start(keys);
+    offer_measure(own_measure("replaced", {0, 1},
+                              [](StateView /*state*/, ControlId id) { return id > 0 ? 1 : 0; }));
+    offer_measure(own_measure(
+        "wear", {0, static_cast<double>(instance.wear.size() * instance.level_costs.size())},
+        [](StateView state, ControlId /*id*/) {
+          const State levels = unpack(state);
+          return std::accumulate(levels.begin(), levels.end(), 0.0);
+        }));
   }
 
   void expand(StateView state, Transitions& out) override {

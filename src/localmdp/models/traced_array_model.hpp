@@ -1,5 +1,6 @@
 #pragma once
 
+#include "localmdp/mdp/measures/meter.hpp"
 #include "localmdp/mdp/models/formula_source.hpp"
 #include "localmdp/mdp/policies/rule.hpp"
 #include "localmdp/models/array_model.hpp"
@@ -22,6 +23,24 @@ class TracedArrayModel : public ArrayModel<std::uint32_t> {
     return with_trace(policy, [this, own = std::move(own)](
                                   Formula& formula, std::span<const std::string> /*controls*/,
                                   const Point* at) { return own(counts_at(formula, at)); });
+  }
+
+  /// A measure that counts the jobs of these classes.
+  void offer_count(std::string name, const std::vector<std::size_t>& classes) {
+    const auto value = [classes, counts = State()](StateView state, ControlId /*control*/) mutable {
+      double total = 0;
+      unpack(state, counts);
+      for (const std::size_t k : classes) total += counts[k];
+      return total;
+    };
+    offer_measure(
+        own_measure(std::move(name), {0, HUGE_VAL}, value,
+                    [this, classes](Formula& formula, ControlId /*control*/, const Point* at) {
+                      const Terms counts = counts_at(formula, at);
+                      Term total = formula.constant(0);
+                      for (const std::size_t k : classes) total = total + counts[k];
+                      return total;
+                    }));
   }
 
  private:

@@ -35,6 +35,8 @@ std::string_view to_string(Status status) {
       return "gap-reached";
     case Status::near_zero:
       return "near-zero";
+    case Status::infeasible:
+      return "infeasible";
     case Status::infinite:
       return "infinite";
     case Status::precision_limit:

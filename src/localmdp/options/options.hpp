@@ -38,6 +38,7 @@ enum class Pricing {
 enum class Status {
   gap_reached,      ///< The bounds meet the gap.
   near_zero,        ///< No relative gap applies: the bounds enclose 0, and are close to it.
+  infeasible,       ///< No policy keeps the limits. Both bounds are the worst value, an infinity.
   infinite,         ///< The value is proven to be infinite, and both bounds are that.
   precision_limit,  ///< Rounding keeps the bounds apart; more states would not help.
   state_limit,

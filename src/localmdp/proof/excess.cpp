@@ -58,4 +58,18 @@ Interval excess(Interval value, Interval optimal, Sense sense) {
        std::max(ratio(value.upper, optimal.lower), ratio(value.upper, optimal.upper))});
 }
 
+Interval quotient(Interval dividend, Interval divisor) {
+  Interval hull{HUGE_VAL, -HUGE_VAL};
+  for (const double above : {dividend.lower, dividend.upper}) {
+    for (const double below : {divisor.lower, divisor.upper}) {
+      const double own = above / below;
+      if (std::isnan(own)) return {-HUGE_VAL, HUGE_VAL};
+      const double room = above == 0 || std::isinf(above) ? 0 : 0x1p-51 * std::abs(own) + 0x1p-1073;
+      hull = {std::min(hull.lower, std::isinf(room) ? -HUGE_VAL : own - room),
+              std::max(hull.upper, std::isinf(room) ? HUGE_VAL : own + room)};
+    }
+  }
+  return {0 + hull.lower, 0 + hull.upper};
+}
+
 }  // namespace localmdp

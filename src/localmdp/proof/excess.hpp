@@ -16,4 +16,7 @@ Interval no_worse_than(Interval optimal, Interval value, Sense sense);
 /// Bounds on the loss over |J*|. The upper one is infinite if J* may be 0.
 Interval excess(Interval value, Interval optimal, Sense sense);
 
+/// Rounded outward. The divisor must not hold 0.
+Interval quotient(Interval dividend, Interval divisor);
+
 }  // namespace localmdp

@@ -246,6 +246,26 @@ Finding Obligations::misses(const OrderFact& order) {
   return {};
 }
 
+Term Obligations::least_fall() const {
+  Term any_allowed = formula_.constant(0);
+  for (const Process::Option& option : process_.options)
+    any_allowed = select(option.allowed, option.cost, any_allowed);
+  std::vector<Term> costs;
+  costs.reserve(process_.options.size());
+  for (const Process::Option& option : process_.options)
+    costs.push_back(select(option.allowed, option.cost, any_allowed));
+  const Term least = joined(costs, minimum, {});
+  return maximum(maximum(least, -joined(costs, maximum, {})), formula_.constant(1));
+}
+
+Finding Obligations::exceeds_cost(const Process& measured, double times) {
+  std::vector<Term> any;
+  const Term most = times * least_fall();
+  for (const Process::Option& option : measured.options)
+    any.push_back(option.allowed & less(most, absolute(option.cost)));
+  return find("within_cost", any_of(formula_, any));
+}
+
 Term Obligations::is_below(double level) const {
   return for_some_option([&](const Process::Option& option) { return below(option.cost, level); });
 }

@@ -30,6 +30,12 @@ class Obligations {
   Finding misses(const LyapunovFact& lyapunov, Keeper keeper);
   Finding misses(const InstabilityFact& instability);
 
+  /// For a process with the same options, and a measure as its cost: whether that is larger than
+  /// `times` the max(1, |cost|) of some mix of the options.
+  Finding exceeds_cost(const Process& measured, double times);
+  /// The least max(1, |cost|) of any mix.
+  Term least_fall() const;
+
   /// The states that the core of a floor must hold.
   Term is_below(double level) const;
 

@@ -237,6 +237,14 @@ Policy proven_policy(const TracedPolicy& traced, const Facts& facts, bool may_ch
                                                                     facts.instability.has_value()));
 }
 
+void prove_within_cost(const TracedModel& traced, const TracedModel& measured, Term invariant,
+                       double times, std::span<const Point> starts, Prover& prover) {
+  prove_invariant(traced, traced.process, invariant, starts, prover);
+  require_none(Obligations(prover, measured.process, invariant).fails(), "the measure", traced);
+  require_none(Obligations(prover, traced.process, invariant).exceeds_cost(measured.process, times),
+               "within_cost", traced);
+}
+
 std::unique_ptr<Model> without_promises(Model& model) {
   return std::make_unique<Unhinted>(model, without_promises(model.problem()));
 }

@@ -18,6 +18,10 @@ std::unique_ptr<Model> proven_model(std::shared_ptr<const TracedModel> traced, c
 Policy proven_policy(const TracedPolicy& traced, const Facts& facts, bool may_change,
                      std::span<const Point> starts, Prover& prover);
 
+/// That the cost of `measured` is nowhere larger than `times` the max(1, |cost|) of any policy.
+void prove_within_cost(const TracedModel& traced, const TracedModel& measured, Term invariant,
+                       double times, std::span<const Point> starts, Prover& prover);
+
 /// For a model whose formula is required, where nothing can be proven.
 std::unique_ptr<Model> without_promises(Model& model);
 /// A policy without the promise that its user has given it.

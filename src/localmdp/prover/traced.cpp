@@ -68,10 +68,11 @@ std::vector<std::string> controls_of(const Process& model) {
   return names;
 }
 
-TracedModel::TracedModel(Model& given, std::shared_ptr<Workspace> shared)
-    : model(given), workspace(std::move(shared)), process(tracing("the model", [&] {
-        return process_of(model, workspace->formula, nullptr);
-      })) {}
+TracedModel::TracedModel(Model& given, std::shared_ptr<Workspace> shared,
+                         const std::string& subject)
+    : model(given),
+      workspace(std::move(shared)),
+      process(tracing(subject, [&] { return process_of(model, workspace->formula, nullptr); })) {}
 
 std::string TracedModel::quoted(std::span<const std::int64_t> point) const {
   const Point own(point.begin(), point.begin() + static_cast<std::ptrdiff_t>(process.coordinates));

@@ -9,7 +9,8 @@ namespace localmdp {
 /// A model beside its formula. The model must have a source, and outlive this.
 struct TracedModel {
   /// Throws NoProof if it cannot be traced.
-  TracedModel(Model& given, std::shared_ptr<Workspace> shared);
+  TracedModel(Model& given, std::shared_ptr<Workspace> shared,
+              const std::string& subject = "the model");
 
   std::string quoted(std::span<const std::int64_t> point) const;
   /// Throws NoProof unless the model's own code answers as its formula does, at each of these.

@@ -12,6 +12,7 @@
 
 #include "localmdp/formula/term.hpp"
 #include "localmdp/io/stated_objective.hpp"
+#include "localmdp/mdp/measures/meter.hpp"
 #include "localmdp/mdp/model.hpp"
 #include "localmdp/mdp/promises/core.hpp"
 #include "localmdp/support/stop_signal.hpp"
@@ -120,5 +121,10 @@ void bind_policies(py::module_& module);
 void bind_array_model(py::module_& module);
 void bind_tracing(py::module_& module);
 void bind_questions(py::module_& module);
+void bind_measures(py::module_& module);
+
+/// As Meter::trace, for a function of a recorder, the controls and a point.
+MeasureTrace traced_measure(py::handle trace, Formula& formula,
+                            std::span<const std::string> controls, const Point* at);
 
 }  // namespace localmdp::python

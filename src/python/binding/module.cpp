@@ -98,4 +98,5 @@ PYBIND11_MODULE(_core, module) {
   bind_policies(module);
   bind_tracing(module);
   bind_questions(module);
+  bind_measures(module);
 }

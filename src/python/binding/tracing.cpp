@@ -294,6 +294,21 @@ std::function<Term(Formula&)> traced_by(py::handle trace) {
   };
 }
 
+MeasureTrace traced_measure(py::handle trace, Formula& formula,
+                            std::span<const std::string> controls, const Point* at) {
+  const auto read = [&](const py::tuple& answer) {
+    MeasureTrace own;
+    for (const py::handle each : answer) {
+      const auto row = each.cast<py::tuple>();
+      own.controls.push_back(
+          {formula.at(row[0].cast<Id>()), terms_of(formula, row[1]), faults_of(formula, row[2])});
+    }
+    return own;
+  };
+  return recorded(formula, trace, read, std::vector(controls.begin(), controls.end()),
+                  given_point(at));
+}
+
 void bind_tracing(py::module_& module) {
   py::native_enum<Op>(module, "Op", "enum.Enum")
       .value("add", Op::add)

@@ -27,10 +27,10 @@ def _new_figure(width: float, height: float) -> "Figure":
 
 
 def intervals(
-    optimal: tuple[float, float], policies: Sequence[tuple[Any, float, float]]
+    optimal: tuple[float, float] | None, policies: Sequence[tuple[Any, float, float]]
 ) -> "Figure":
     """The best ones, from the top down. An open end runs to the edge."""
-    rows = [("optimal", *optimal), *policies[:_MOST_INTERVALS]]
+    rows = [*([("optimal", *optimal)] if optimal else []), *policies[:_MOST_INTERVALS]]
     picture = _new_figure(6, 1.2 + 0.25 * len(rows))
     axes = picture.add_subplot()
     ends = [end for _, *both in rows for end in both if math.isfinite(end)] or [0, 1]
@@ -38,12 +38,29 @@ def intervals(
     left, right = min(ends) - room, max(ends) + room
     for k, (_, lower, upper) in enumerate(rows):
         shown = max(lower, left - room), min(upper, right + room)
-        axes.plot(shown, (k, k), color=_COLOURS[5 if k else 1], marker="|", linewidth=3)
-        if k == 0:
+        is_optimum = k == 0 and optimal is not None
+        axes.plot(shown, (k, k), color=_COLOURS[1 if is_optimum else 5], marker="|", linewidth=3)
+        if is_optimum:
             axes.axvspan(*shown, color=_COLOURS[1], alpha=0.25)
     names = [_printable(str(name)) for name, _, _ in rows]
     axes.set_yticks(range(len(rows)), names, parse_math=False, usetex=False)
     axes.set(xlim=(left, right), ylim=(len(rows) - 0.5, -0.5), xlabel="lower and upper bound")
+    return picture
+
+
+def shares(rows: Sequence[tuple[int, float, float]]) -> "Figure":
+    """Each is a value and its two bounds. A lower bound of 0 runs to the edge."""
+    picture = _new_figure(6, 4)
+    axes = picture.add_subplot()
+    values, lower, upper = zip(*rows, strict=True) if rows else ((), (), ())
+    least = min((end for end in upper if end > 0), default=1) / 10
+    axes.vlines(values, [max(end, least) for end in lower], upper, color=_COLOURS[0])
+    axes.plot(values, upper, "_", color=_COLOURS[1], label="upper bound")
+    axes.plot(
+        values, [end or math.nan for end in lower], "_", color=_COLOURS[5], label="lower bound"
+    )
+    axes.set(yscale="log", ylim=(least, 1.5), xlabel="value", ylabel="share of the long run")
+    axes.legend()
     return picture
 
 

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Any, Unpack, overload
 
 from . import _containers, _core
 from ._core import Error
+from ._measured import ConstrainedSolution, MixedRow
+from ._meters import Limit, compiled_limits
 from ._model import Model
 from ._names import Indices, OwnObjects, distinct_names, plain_text
 from ._options import Options, Progress, amount, count, new_run, running
@@ -19,8 +21,10 @@ from ._results import (
     Bounds,
     Change,
     Comparison,
+    ConstraintBounds,
     ControlBounds,
     Decision,
+    EndlessTable,
     Improvement,
     Ranking,
     Solution,
@@ -34,10 +38,16 @@ from ._results import (
 )
 
 _Fields = dict[str, Any]
+Limits = Limit | Iterable[Limit]
 
 
 def bound(
-    model: Model, policy: Policy | None = None, control: Any = None, **options: Unpack[Options]
+    model: Model,
+    policy: Policy | None = None,
+    control: Any = None,
+    *,
+    subject_to: Limits | None = None,
+    **options: Unpack[Options],
 ) -> Bound:
     """Bounds the optimal value, a policy's, or that of one control at every visit to the start.
 
@@ -48,7 +58,15 @@ def bound(
     "anything" makes the bounds hold whatever is done in the states that are left.
 
     Every question takes the keywords of `Options`: `gap`, `start`, `time_limit` and more.
+    With `subject_to`, the optimum is over the policies that keep those limits.
     """
+    if limits := _limits(model, subject_to):
+        if policy is not None or control is not None:
+            raise TypeError(
+                "subject_to is about the optimum; to hold a policy against it, use compare"
+            )
+        fields = _ask(model, options, lambda run: _core.subject_to(model._core, run, limits, False))
+        return Bound(**fields, certificate=None)
     return Bound(
         **_ask(
             model,
@@ -119,21 +137,29 @@ def compare(
     control: Any = None,
     *,
     within: float | str | None = None,
+    subject_to: Limits | None = None,
     **options: Unpack[Options],
 ) -> Comparison:
     """Proves how far a policy, or one control at the start, is from optimal.
 
     With `within`, it stops once the excess is proven to be at most that share, or more, and no
-    default gap applies.
+    default gap applies. With `subject_to`, the optimum is over the policies that keep those limits,
+    and only a policy that is proven to keep them gets an excess.
     """
     if policy is None and control is None:
         raise TypeError("compare needs a policy or a control")
     share = amount("within", within)
-    fields = _ask(
-        model,
-        options,
-        lambda run: _core.compare(model._core, run, *_query(model, policy, control), share),
-    )
+    limits = _limits(model, subject_to)
+
+    def question(run: _core.Run) -> _Fields:
+        own, fixed = _query(model, policy, control)
+        if not limits:
+            return _core.compare(model._core, run, own, fixed, share)
+        if own is None:
+            raise TypeError("subject_to needs a policy, and not a control")
+        return _core.compare_subject_to(model._core, run, own, limits, share)
+
+    fields = _ask(model, options, question)
     if fields["lower"] is None:  # Beyond the largest float.
         fields["lower"] = math.nextafter(math.inf, 0)
     return Comparison(**fields)
@@ -178,16 +204,46 @@ def rank(model: Model, policies: Mapping[Any, Policy], **options: Unpack[Options
     return Ranking(**fields)
 
 
-def solve(model: Model, all: bool = False, **options: Unpack[Options]) -> Solution:
+@overload
+def solve(model: Model, all: bool = False, **options: Unpack[Options]) -> Solution: ...
+@overload
+def solve(
+    model: Model, *, subject_to: Limits, **options: Unpack[Options]
+) -> ConstrainedSolution: ...
+def solve(
+    model: Model, all: bool = False, *, subject_to: Limits | None = None, **options: Unpack[Options]
+) -> Solution | ConstrainedSolution:
     """Finds a table of controls that is proven to be within the gap of optimal at the start.
 
     With `all`, that holds at every state that can be reached, and at every state of a model from
     arrays. A function may have no last state, so there `max_states` is a million by default.
+    With `subject_to`, it finds the best policy that keeps those limits, which may mix.
     """
+    if limits := _limits(model, subject_to):
+        if all:
+            raise TypeError("limits hold from the start, so subject_to does not go with all")
+        return _constrained(
+            model,
+            _ask(model, options, lambda run: _core.subject_to(model._core, run, limits, True)),
+        )
     names = _checked(model)._names
     listed = names.count if isinstance(names, Indices) else 0
     fields = _ask(model, options, lambda run: _core.solve(model._core, run, all, listed))
     return Solution(_source=Source(model, fields.pop("core")), **fields)
+
+
+def _constrained(model: Model, fields: _Fields) -> ConstrainedSolution:
+    keys, mixes, keeps_lyapunov, fact = fields.pop("core")
+    states = model._names.states_of(keys)
+    rows = [
+        MixedRow(state, choice_of(model, mix), step)
+        for state, (step, mix) in zip(states, mixes, strict=True)
+    ]
+    policy: Any = table_of((row.step, row.state, row.control) for row in rows)
+    if keeps_lyapunov:
+        policy = EndlessTable(policy.items(), model, fact)
+    is_proven = all(each.kept for each in fields["constraints"])
+    return ConstrainedSolution(**fields, table=rows, policy=policy if is_proven else None)
 
 
 def improve(
@@ -267,6 +323,10 @@ class OnlineSolver:
         return self._model._names.key(state.item() if is_scalar else state)
 
 
+def _limits(model: Model, given: Limits | None) -> list[tuple[_core.Measure, float, bool]]:
+    return [] if given is None else compiled_limits(_checked(model), given)
+
+
 def _checked(model: Model) -> Model:
     if not isinstance(model, Model):
         raise _containers.FormError(
@@ -279,7 +339,10 @@ def _ask(model: Model, options: Options, question: Callable[[_core.Run], _Fields
     with running(options) as run, _checked(model)._in_use(options.get("start")):
         fields = _with_bounds(question(run))
         fields["state"] = _start_of(model)
-    fields["history"] = [Progress(*now) for now in fields["history"]]
+    if "history" in fields:
+        fields["history"] = [Progress(*now) for now in fields["history"]]
+    if "constraints" in fields:
+        fields["constraints"] = [ConstraintBounds(**each) for each in fields["constraints"]]
     if fields["warning"]:
         _containers.warn(fields["warning"])
     return fields

@@ -39,6 +39,20 @@ class ControlBounds(NamedTuple):
     ruled_out: bool
 
 
+class ConstraintBounds(NamedTuple):
+    """Bounds on a measure that has a limit. `side` is "at_most" or "at_least", and `kept` is None
+    unless it is proven either way. `price` is an estimate of what the optimum would gain for each
+    unit by which the limit were eased."""
+
+    name: str
+    side: str
+    limit: float
+    lower: float
+    upper: float
+    kept: bool | None
+    price: float
+
+
 class Standing(NamedTuple):
     """Bounds on a policy's value, and on the share by which that is worse than the optimum.
     `ruled_out` says that the best policy is proven to do at least as well."""
@@ -291,15 +305,18 @@ class Bound(_Answer):
     query: str
     hint_work: int
     certificate: str | None
+    constraints: Sequence[ConstraintBounds] = ()
 
     def _tables(self) -> str:
-        return _bounds_table(**{self.query: (self.lower, self.upper)})
+        own = _bounds_table(**{self.query: (self.lower, self.upper)})
+        return own + _html_table(ConstraintBounds._fields, self.constraints)
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class Comparison(_Answer):
     """`lower` and `upper` bound the share by which `value` is worse than `optimal`, and `loss` the
-    difference. `verdict` is "optimal", "suboptimal" or "undecided"."""
+    difference. `verdict` is "optimal", "suboptimal" or "undecided". Under limits, they are open
+    unless the policy is proven to keep those, which `keeps_limits` says."""
 
     lower: float
     upper: float
@@ -310,11 +327,12 @@ class Comparison(_Answer):
     within: bool | None = None
     value_estimate: float | None = None
     optimal_estimate: float | None = None
+    constraints: Sequence[ConstraintBounds] = ()
+    keeps_limits: bool | None = None
 
     def _tables(self) -> str:
-        return _bounds_table(
-            value=self.value, optimal=self.optimal, excess=(self.lower, self.upper)
-        )
+        own = _bounds_table(value=self.value, optimal=self.optimal, excess=(self.lower, self.upper))
+        return own + _html_table(ConstraintBounds._fields, self.constraints)
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)

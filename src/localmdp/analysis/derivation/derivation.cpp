@@ -58,6 +58,10 @@ std::vector<StateView> sample_of_frontier(const Region& region) {
   return keys;
 }
 
+std::string only_lyapunov(const Facts& all) {
+  return to_json(Facts{.invariant = all.invariant, .lyapunov = all.lyapunov}).dump();
+}
+
 }  // namespace
 
 class Derivation::Parts {
@@ -103,6 +107,13 @@ class Derivation::Parts {
     forget();
     advice.add(failure.reason);
     has_failed_ = true;
+  }
+
+  Inquiry& opened() {
+    if (given.formula_source() == nullptr) throw NoProof{"the model has no formula"};
+    last_gain_ = clock->seconds();
+    if (!inquiry) open_inquiry();
+    return *inquiry;
   }
 
   Model& given;
@@ -187,9 +198,8 @@ class Derivation::Parts {
     log_line(options_, "a side is open at {} states, so the model's formula is asked for help",
              region.size());
     states_ = region.graph().explored();
-    last_gain_ = clock->seconds();
     try {
-      if (!inquiry) open_inquiry();
+      opened();
       const bool is_small =
           has_far_promises() && inquiry->most_states({}) <= kMostStatesExploredWhole;
       if (is_small || !seek(lacks, region.query(), frontier))
@@ -295,8 +305,16 @@ std::optional<std::string> Derivation::facts() const {
 std::optional<std::string> Derivation::kept_fact() const {
   if (!parts_->inquiry || !parts_->inquiry->facts().lyapunov || !model().problem().lyapunov)
     return std::nullopt;
-  const Facts& all = parts_->inquiry->facts();
-  return to_json(Facts{.invariant = all.invariant, .lyapunov = all.lyapunov}).dump();
+  return only_lyapunov(parts_->inquiry->facts());
+}
+
+double Derivation::times_cost(Model& measured) { return parts_->opened().times_cost(measured); }
+
+std::string Derivation::lyapunov_fact() {
+  Inquiry& inquiry = parts_->opened();
+  inquiry.seek_stability();
+  if (!inquiry.facts().lyapunov) throw NoProof{"no Lyapunov function was found for the model"};
+  return only_lyapunov(inquiry.facts());
 }
 
 void Derivation::take_new_facts() {

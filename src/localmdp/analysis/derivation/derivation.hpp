@@ -48,6 +48,13 @@ class Derivation {
   /// For another question, about this start. Returns whether the facts no longer hold there.
   bool move_to(StateView start);
 
+  // These two prove something at once, whether or not a side is open. They throw NoProof, or
+  // Stopped.
+  /// As Measure::within_cost, for the given model with a measure as its cost.
+  double times_cost(Model& measured);
+  /// A Lyapunov function for J*, as `kept_fact` has it.
+  std::string lyapunov_fact();
+
   /// What a certificate lists, as JSON. It is nothing if no fact is in use.
   std::optional<std::string> facts() const;
   /// As Rule::kept_fact, for J*.

@@ -292,6 +292,20 @@ bool Inquiry::find_own_instability(const TracedPolicy& traced, Facts& facts) {
   return facts.instability.has_value();
 }
 
+double Inquiry::times_cost(Model& measured) {
+  const TracedModel own(measured, findings_->workspace, "its code");
+  const Territory& territory = dossier_->territory();
+  own.compare_at(on_every_branch(prover_, own.process, territory));
+  if (const Finding finding = Obligations(prover_, own.process, facts_.invariant).fails();
+      finding.kind == Finding::Kind::some)
+    throw NoProof{fmt::format("at state {}, {}", own.quoted(finding.point),
+                              own.process.fault_at(finding.point))};
+  const std::optional times = find_times_cost({prover_, traced_->process, territory}, own.process);
+  if (!times) throw NoProof{"it was not proven to grow no faster than the cost"};
+  prove_within_cost(*traced_, own, facts_.invariant, *times, starts_, prover_);
+  return *times;
+}
+
 Inquiry::Proven Inquiry::proven() {
   Proven all{proven_model(traced_, facts_, starts_, prover_), uses_.policies, {}};
   nlohmann::json json{{"model", to_json(facts_)}};

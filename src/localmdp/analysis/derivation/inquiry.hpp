@@ -48,6 +48,9 @@ class Inquiry {
     return sought_.contains({Promise::Kind::lyapunov, policy});
   }
 
+  /// As Measure::within_cost, for the model with a measure as its cost. Throws NoProof.
+  double times_cost(Model& measured);
+
   /// The model and the policies with their facts.
   struct Proven {
     std::unique_ptr<Model> model;

@@ -58,7 +58,8 @@ class DrnReader {
             .names_its_start = start.state.has_value(),
             .labelled = std::move(labelled_),
             .labels = {labels_.begin(), labels_.end()},
-            .has_values = reward_count_ > 0 || !header_.reward_words.empty()};
+            .has_values = reward_count_ > 0 || !header_.reward_words.empty(),
+            .measures = std::move(reward_names_)};
   }
 
  private:
@@ -78,8 +79,9 @@ class DrnReader {
   }
 
   void choose_reward_model(const std::vector<std::string>& names) {
+    reward_names_ = names;
     if (!options_.needs_costs) return;
-    if (const auto& wanted = options_.reward_model) {
+    if (const auto& wanted = options_.measure ? options_.measure : options_.reward_model) {
       reward_model_ = static_cast<std::size_t>(std::ranges::find(names, *wanted) - names.begin());
       if (reward_model_ == names.size())
         lines_.fail("there is no reward model " + quote(*wanted) + suggest(*wanted, names));
@@ -261,6 +263,7 @@ class DrnReader {
   NumberReader numbers_;
   TableBuilder builder_;
 
+  std::vector<std::string> reward_names_;
   std::size_t reward_count_ = 0;  // Known from the first bracket on.
   std::size_t reward_model_ = 0;
   std::vector<bool> listed_;

@@ -24,6 +24,8 @@ struct ReadOptions {
   bool rates = false;
   std::optional<std::string> label{};  ///< Whose states are wanted.
   bool needs_costs = true;
+  std::optional<std::string> measure{};  ///< A further column, to be read in place of the cost.
+  bool expects_measures = false;         ///< Further columns then get no warning.
 
   std::string option(std::string_view name) const { return spelt(name, spelling); }
 };
@@ -41,7 +43,8 @@ struct ModelFile {
   std::vector<std::pair<double, StateId>> start_chances{};  ///< Their chances, if it gives any.
   std::vector<StateId> labelled{};                          ///< With ReadOptions::label.
   std::vector<std::string> labels{};                        ///< The first ones that it has.
-  bool has_values = true;  ///< Whether it has costs or rewards at all.
+  bool has_values = true;               ///< Whether it has costs or rewards at all.
+  std::vector<std::string> measures{};  ///< Its further columns, or its reward models.
 };
 
 ModelFile read_transition_list(const TextFile& file, const ReadOptions& options = {});

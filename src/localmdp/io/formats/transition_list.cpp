@@ -21,7 +21,7 @@ class TransitionList {
  public:
   TransitionList(const TextFile& file, const ReadOptions& options)
       : options_(options),
-        rows_(file, columns(!options.label), options.stop),
+        rows_(file, columns(options), options.stop),
         numbers_(file.name),
         builder_(file.name, options),
         state_spellings_(file.text),
@@ -33,7 +33,8 @@ class TransitionList {
     if (rows_.title(kProbability) == "rate" && !options_.rates)
       rows_.fail("the column 'rate' is for a model in continuous time; say so with " +
                  options_.option("rates"));
-    rows_.warn_of_unused_titles(options_.warn);
+    if (!options_.expects_measures) rows_.warn_of_unused_titles(options_.warn);
+    result_.measures = rows_.unused_titles();
     while (rows_.next_row()) read_row();
     numbers_.finish();
     if (builder_.choice_count() == 0 && !options_.where.empty()) {
@@ -66,11 +67,13 @@ class TransitionList {
     kTerminated,
     kTerminal,
     kDiscount,
-    kInitial
+    kInitial,
+    kMeasure
   };
 
-  static std::vector<CsvReader::Column> columns(bool needs_values) {
-    return {
+  static std::vector<CsvReader::Column> columns(const ReadOptions& options) {
+    const bool needs_values = !options.label;
+    std::vector<CsvReader::Column> all{
         {{"state", "from", "idstatefrom", "from_state"}, {"state_from", "current_state", "source"}},
         {{"control", "action", "idaction"}},
         {{"next", "to", "next_state", "idstateto", "to_state"},
@@ -82,6 +85,8 @@ class TransitionList {
         {{"terminal"}, {"terminals", "is_terminal"}, false},
         {{"discount"}, {"discount_factor", "gamma"}, false},
         {{"initial"}, {"init", "is_initial", "is_start", "start"}, false}};
+    if (options.measure) all.push_back({{*options.measure}});
+    return all;
   }
 
   void keep_only(std::string_view condition) {
@@ -121,7 +126,8 @@ class TransitionList {
         ends && rows_.cell(kNext).empty() ? name : state_spellings_.of(rows_.name(kNext));
     const double probability = number(kProbability);
     const double value =
-        rows_.has(kValue)
+        options_.measure ? number(kMeasure)
+        : rows_.has(kValue)
             ? numbers_.read_unbounded(rows_.cell(kValue), rows_.line(), rows_.title(kValue))
             : 0;
     builder_.add(choice, next, probability, value, rows_.line(), ends);

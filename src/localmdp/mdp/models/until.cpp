@@ -39,7 +39,9 @@ class Stopping final : public ModelView {
         until_(until),
         count_(ModelView::traits().state_count),
         end_(count_ > 0 ? StateCodec<StateId>::encode(static_cast<StateId>(count_))
-                        : StateKey("\xff the target has been reached")) {}
+                        : StateKey("\xff the target has been reached")) {
+    for (const Measure& measure : owned_->measures()) offer_measure(measure);
+  }
 
   ModelTraits traits() const override {
     ModelTraits own = ModelView::traits();

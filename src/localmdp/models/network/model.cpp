@@ -2,6 +2,7 @@
 // docs/explanations/built-in-hints.md proves the bounds.
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include <fmt/format.h>
 
@@ -87,6 +88,7 @@ class Network final : public TracedArrayModel {
     number_controls();
     bound_one_more_job();
     read_start(keys);
+    offer_measures();
   }
 
   void expand(StateView state, Transitions& out) override {
@@ -168,6 +170,37 @@ class Network final : public TracedArrayModel {
     std::vector<std::size_t> served;
     double no_event;
   };
+
+  void offer_measures() {
+    std::vector<std::size_t> all(classes_.size());
+    std::iota(all.begin(), all.end(), 0);
+    offer_count("jobs", all);
+    for (const std::size_t k : all) offer_count("jobs-" + instance_.classes[k].name, {k});
+    for (std::size_t station = 0; station < instance_.stations.size(); ++station) {
+      const auto is_busy = [this, station](ControlId id) {
+        const std::vector<std::size_t>& served = known_control(id).served;
+        return std::ranges::find_first_of(served, instance_.stations[station]) != served.end() ? 1
+                                                                                               : 0;
+      };
+      offer_measure(own_measure(
+          "busy-" + instance_.station_names[station], {0, 1},
+          [is_busy](StateView /*state*/, ControlId id) { return is_busy(id); },
+          [is_busy](Formula& formula, ControlId id, const Point* /*at*/) {
+            return formula.constant(is_busy(id));
+          }));
+    }
+    if (!has_buffers_) return;
+    double arrivals = 0;
+    for (const Class& each : classes_) arrivals += each.arrival;
+    offer_measure(
+        own_measure("lost", {0, arrivals * (1 + 1e-12)}, [this](StateView state, ControlId /*id*/) {
+          const State jobs = unpack(state);
+          long double lost = 0;
+          for (std::size_t k = 0; k < jobs.size(); ++k)
+            lost += jobs[k] < classes_[k].buffer ? 0 : classes_[k].arrival;
+          return static_cast<double>(lost);
+        }));
+  }
 
   ModelTrace formula_for(const Terms& jobs) override {
     return network::formula_of(instance_, all_controls(), jobs);

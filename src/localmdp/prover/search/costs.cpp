@@ -10,11 +10,11 @@
 namespace localmdp {
 namespace {
 
-using Measure = std::function<double(const Point&)>;
+using AtPoint = std::function<double(const Point&)>;
 
 /// About the least number that a measure never exceeds. `exceeds` asks Z3 about one.
 std::optional<double> find_most(std::span<const Point> samples, const Territory& territory,
-                                const Measure& measure,
+                                const AtPoint& measure,
                                 const std::function<Finding(double)>& exceeds) {
   Interval near{kInfinity, -kInfinity};
   double most = -kInfinity;
@@ -38,7 +38,7 @@ std::optional<double> find_most(std::span<const Point> samples, const Territory&
 }
 
 /// The greatest of `sign` times a cost.
-Measure extreme_cost(const Process& process, double sign) {
+AtPoint extreme_cost(const Process& process, double sign) {
   return [&process, sign, stepper = std::make_shared<Stepper>(process)](const Point& point) {
     double most =
         process.terminal_cost ? sign * value_at(*process.terminal_cost, point) : -kInfinity;
@@ -69,7 +69,7 @@ std::optional<FloorFact> floor_at(const Search& search, double level) {
 /// By coordinate: whether one more never raises the least cost at the samples, and never lowers it.
 std::vector<std::array<bool, 2>> ways_of_costs(const Search& search) {
   const Territory& territory = search.territory;
-  const Measure least = extreme_cost(search.process, -1);
+  const AtPoint least = extreme_cost(search.process, -1);
   Evaluator holds({&territory.invariant, 1});
   std::vector<std::array<bool, 2>> may_go(territory.box.size(), {true, true});
   for (Point point : territory.samples) {
@@ -146,6 +146,17 @@ std::optional<CostGrowth> find_cost_growth(const Search& search, double times) {
   return std::nullopt;
 }
 
+std::optional<double> find_times_cost(const Search& search, const Process& measured) {
+  Obligations obligations = search.obligations();
+  Evaluator fall(std::array{obligations.least_fall()});
+  const AtPoint most = extreme_cost(measured, 1);
+  const AtPoint least = extreme_cost(measured, -1);
+  return find_most(
+      search.territory.samples, search.territory,
+      [&](const Point& point) { return std::max(most(point), least(point)) / fall.at(point)[0]; },
+      [&](double times) { return obligations.exceeds_cost(measured, times); });
+}
+
 std::optional<OrderFact> find_order(const Search& search) {
   const Territory& territory = search.territory;
   const std::vector may_go = ways_of_costs(search);
@@ -172,7 +183,7 @@ std::optional<FloorFact> find_floor(const Search& search, std::optional<double> 
                                     double least) {
   constexpr std::size_t kSmallCore = 64;
   constexpr int kTries = 4;
-  const Measure negated = extreme_cost(search.process, -1);
+  const AtPoint negated = extreme_cost(search.process, -1);
   std::vector<double> costs;
   double far = kInfinity;
   for (const Point& point : search.territory.samples) {

@@ -26,7 +26,7 @@ Drifts DriftMeter::at(const Point& point) {
 }
 
 std::optional<std::vector<double>> minimised(std::span<const double> objective, double most,
-                                             std::span<const Constraint> constraints,
+                                             std::span<const Inequality> constraints,
                                              double tolerance) {
   constexpr int kMostIterations = 20'000;
   const auto columns = static_cast<int>(objective.size());
@@ -56,7 +56,7 @@ std::optional<std::vector<double>> minimised(std::span<const double> objective, 
     std::ranges::sort(broken);
     // The worst are often alike, so it also takes some from the rest.
     for (std::size_t rank = 0; rank < broken.size(); rank += 1 + rank / 6) {
-      const Constraint& own = constraints[broken[rank].second];
+      const Inequality& own = constraints[broken[rank].second];
       is_taken[broken[rank].second] = true;
       program.addRow(columns, positions.data(), own.coefficients.data(), -COIN_DBL_MAX, own.limit);
     }

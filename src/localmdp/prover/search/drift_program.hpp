@@ -30,7 +30,7 @@ class DriftMeter {
 };
 
 /// coefficients·x ≤ limit
-struct Constraint {
+struct Inequality {
   std::vector<double> coefficients;
   double limit;
 };
@@ -38,7 +38,7 @@ struct Constraint {
 /// Minimises objective·x over 0 ≤ x ≤ `most`, by CLP. Few of the many constraints bind, so it takes
 /// them in only as they are broken by more than `tolerance`.
 std::optional<std::vector<double>> minimised(std::span<const double> objective, double most,
-                                             std::span<const Constraint> constraints,
+                                             std::span<const Inequality> constraints,
                                              double tolerance);
 
 /// Each weight is rounded to so many binary digits, as short fractions suit Z3.

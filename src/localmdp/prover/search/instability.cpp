@@ -9,7 +9,7 @@ namespace localmdp {
 namespace {
 
 /// The variables are the positive parts of the weights, their negative parts, and the least drift.
-Constraint with_both_signs(std::vector<double> coefficients, double of_drift, double limit) {
+Inequality with_both_signs(std::vector<double> coefficients, double of_drift, double limit) {
   const std::size_t count = coefficients.size();
   for (std::size_t j = 0; j < count; ++j) coefficients.push_back(-coefficients[j]);
   coefficients.push_back(of_drift);
@@ -44,7 +44,7 @@ std::optional<InstabilityFact> find_instability(const Search& search) {
   const std::vector at_centre = meter.at(territory.centre).rows;
   const double cheapest =
       at_centre.empty() ? 0 : std::ranges::min(at_centre, {}, &Drifts::Row::cost).cost;
-  std::vector<Constraint> constraints;
+  std::vector<Inequality> constraints;
   const auto add = [&](const Point& point) {
     for (auto& [cost, drifts] : meter.at(point).rows) {
       for (double& drift : drifts) drift = -drift;

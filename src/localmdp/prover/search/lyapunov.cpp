@@ -117,8 +117,8 @@ class LyapunovSearch {
   }
 
   /// For the mean of these options, and divided by G.
-  Constraint constraint_for(const Drifts& own, std::span<const std::size_t> options) const {
-    Constraint constraint{std::vector<double>(terms_.size()), -1};
+  Inequality constraint_for(const Drifts& own, std::span<const std::size_t> options) const {
+    Inequality constraint{std::vector<double>(terms_.size()), -1};
     double size = 0;
     for (const std::size_t u : options) {
       size += size_of(own, own.rows[u]);
@@ -134,7 +134,7 @@ class LyapunovSearch {
   /// Without scores every option counts. With them, the mean of the best does: a set-up that the
   /// scores do not see may still be needed.
   Fit fitted(const Scores& scores_at) const {
-    std::vector<Constraint> constraints;
+    std::vector<Inequality> constraints;
     for (const Drifts& own : samples_) {
       const std::vector scores = scores_at ? scores_at(own) : std::vector<double>();
       const double best = scores_at ? std::ranges::min(scores) : 0;

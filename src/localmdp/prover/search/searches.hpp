@@ -20,6 +20,8 @@ struct Search {
 Interval find_cost_range(const Search& search, bool signs_only);
 /// Its `times` is 1 if that will do, and else this.
 std::optional<CostGrowth> find_cost_growth(const Search& search, double times);
+/// As Obligations::exceeds_cost has it.
+std::optional<double> find_times_cost(const Search& search, const Process& measured);
 std::optional<OrderFact> find_order(const Search& search);
 
 /// At `level`, or as near to that as far states allow, if that is above `least`. Without a level,

@@ -20,7 +20,7 @@ class Listed(NamedTuple):
     values: list[Any]
     columns: list[Array]
 
-    def shaped(self, shape: tuple[int, int, int], part: slice) -> Any:
+    def shaped(self, shape: tuple[int, int, int], part: slice | Array) -> Any:
         """New arrays, in the form of the values."""
         return like(self.values[0], [column[part].reshape(shape).copy() for column in self.columns])
 

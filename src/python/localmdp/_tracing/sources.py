@@ -133,6 +133,27 @@ class Source:
             recorder.choose,
         )
 
+    def measure(
+        self,
+        function: Callable[..., Any],
+        is_per_event: bool,
+        recorder: Recorder,
+        controls: list[str],
+        point: Point,
+    ) -> list[tuple[int, Any, dict[str, int]]]:
+        """For each control: its value, what each event adds, and the faults."""
+
+        def of_control(label: Any) -> tuple[int, Any, dict[str, int]]:
+            def value(path: Path) -> int:
+                return int(
+                    _terms(path, function(self.layout.state(self._numbers(path, point)), label))
+                )
+
+            found, faults = on_all_paths(recorder, value, recorder.choose)
+            return found, [], faults
+
+        return [of_control(self.names.control(name)) for name in controls]
+
     def policy(
         self,
         choose: Callable[[Any], Any],
@@ -269,6 +290,30 @@ class EventSource(Source):
         numbers = self._numbers(path, point)
         arrays: Any = lifted(path, numbers) if point is None else np.array(numbers)
         return self.layout.state(list(arrays.reshape(-1, 1, 1, 1)))
+
+    def measure(
+        self,
+        function: Callable[..., Any],
+        is_per_event: bool,
+        recorder: Recorder,
+        controls: list[str],
+        point: Point,
+    ) -> list[tuple[int, Any, dict[str, int]]]:
+        shape = 1, len(controls), len(self._events.values) if is_per_event else 1
+
+        def values(path: Path) -> Array:
+            arrays = [self._state(path, point), self._controls.shaped((1, -1, 1), slice(None))]
+            arrays += [self._events.shaped((1, 1, -1), slice(None))] if is_per_event else []
+            return _terms(path, function(*arrays), shape)[0]
+
+        try:
+            found, faults = on_all_paths(recorder, values, recorder.choose)
+        except Untraceable:
+            if is_per_event:
+                raise
+            return super().measure(function, False, recorder, controls, point)
+        zero = int(recorder.wholes(0))
+        return [(zero, row, faults) if is_per_event else (int(row[0]), [], faults) for row in found]
 
     def _rows(self, path: Path, point: Point) -> dict[str, Row]:
         shape = 1, len(self._controls.values), len(self._events.values)

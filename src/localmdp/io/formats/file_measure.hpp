@@ -1,0 +1,11 @@
+#pragma once
+
+#include "localmdp/io/formats/table.hpp"
+
+namespace localmdp {
+
+/// A measure of a model file. `read` gives the same table with that measure as its cost, and is
+/// called when the measure is first used.
+Measure file_measure(std::string name, std::function<Table()> read);
+
+}  // namespace localmdp
