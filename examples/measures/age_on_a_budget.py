@@ -1,4 +1,4 @@
-"""A sensor may send in 35 % of the steps, and half of its messages are lost. How fresh can its news be?"""
+"""A sensor sends in at most 35 % of the steps, and loses half. How fresh can its news be?"""
 
 from collections.abc import Iterator
 from typing import Any

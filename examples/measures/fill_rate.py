@@ -1,4 +1,4 @@
-"""Stock keeps for three days. What does a rule sell and waste, and what does a fill rate of 95 % cost?"""
+"""Stock keeps for three days. What does a rule waste, and what does a fill rate of 95 % cost?"""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Jobs join the shorter of two queues that have no limit. How many are there at the worst of times?"""
+"""Jobs join the shorter of two queues that have no limit. How many are there at bad times?"""
 
 from typing import Any
 

@@ -94,6 +94,40 @@ def six_classes(file: str, steps: int) -> Work:
     return work
 
 
+def six_classes_without_preemption(steps: int) -> Work:
+    """The last two coordinates are the class that each station has begun to serve, or -1."""
+
+    def step(state: Any, _: Any, event: Any) -> Any:
+        joined = np.array([*FOLLOWS, 0, 2])[event]
+        jobs = [state[k] - (event == k) + (joined == k) for k in range(6)]
+        for own, first in zip(state[6:], (0, 3), strict=True):
+            last = np.maximum.reduce(
+                [np.where(jobs[k] > 0, k, -1) for k in range(first, first + 3)]
+            )
+            jobs.append(np.where((own < 0) | (own == event), last, own))
+        return tuple(jobs), 0
+
+    def rates(state: Any, _: Any, event: Any) -> Any:
+        may_happen = (event >= 6) | (state[6] == event) | (state[7] == event)
+        return may_happen * np.array([*SERVICES, ARRIVALS[0], ARRIVALS[2]])[event]
+
+    def work() -> Keywords:
+        model = localmdp.EventModel(
+            step,
+            [0],
+            range(8),
+            (0, 0, 0, 0, 0, 0, -1, -1),
+            chances=rates,
+            rates=True,
+            cost_rate=lambda state, _: sum(state[:6]),
+            criterion="average",
+        )
+        run = localmdp.simulate(model, localmdp.vectorized(lambda _: 0), steps=steps)
+        return {"states": run.states, "low": run.low, "high": run.high}
+
+    return work
+
+
 def six_classes_in_numpy(steps: int) -> Work:
     """It makes a share of the steps, in 1,000 runs side by side, and gives the time for all."""
     runs, made = np.arange(1000), 2000

@@ -383,6 +383,8 @@ def measures(_: Setting) -> Iterator[Row]:
     numpy = itself("NumPy, 1,000 runs side by side", job("measures.six_classes_in_numpy", steps))
     ours = job("measures.six_classes", INSTANCES / "criss-cross-rates.yaml", steps)
     yield Row("six classes, `simulate` for 200 million steps", ours, [numpy])
+    ours = job("measures.six_classes_without_preemption", 2 * steps)
+    yield Row("the same without preemption, as events, for 400 million steps", ours)
 
 
 TABLES: dict[str, tuple[str, Callable[[Setting], Iterator[Row]]]] = {

@@ -87,6 +87,7 @@ ExitCode run_simulate(Invocation& run) {
 ExitCode run_subject_to(Invocation& run) {
   Model& model = run.load();
   std::vector<Constraint> constraints;
+  constraints.reserve(run.arguments.limits.size());
   for (const auto& [name, limit, is_upper] : run.arguments.limits)
     constraints.push_back({named_measure(model, name), limit, is_upper});
   if (run.arguments.command == "compare") {

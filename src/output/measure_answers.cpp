@@ -54,7 +54,7 @@ Report report(const Model& model, const Policy& policy, const Measurement& resul
   }
   for (const auto& [above, below] : quotients) {
     const Interval bounds = result.ratio(above, below);
-    json["ratios"].push_back(named_json(above + "/" + below, bounds));
+    json["ratios"].push_back(named_json(fmt::format("{}/{}", above, below), bounds));
     lines.push_back(
         fmt::format("{} over {}: {}", printable(above), printable(below), shown_bounds(bounds)));
   }
@@ -82,6 +82,7 @@ Report report(const Model& model, const Policy& policy, const Distribution& resu
                            [](const Distribution::Value& own) { return own.share.upper; });
   likeliest.resize(std::min(kShown, likeliest.size()));
   std::ranges::sort(likeliest, {}, &Distribution::Value::value);
+  lines.reserve(likeliest.size());
   for (const Distribution::Value& own : likeliest)
     lines.push_back(fmt::format("{}: {}", own.value, shown_bounds(own.share)));
   if (result.values.size() > kShown)

@@ -44,6 +44,11 @@ class Counted final : public ModelView {
   std::size_t repeats_ = 0;
 };
 
+/// A simulation for the estimate asks for states of its own.
+bool may_simulate(const Query& query, Status status) {
+  return std::holds_alternative<Policy>(query) && !is_complete(status);
+}
+
 TEST(Property, BoundsEncloseTheValueAndOnlyTighten) {
   for_all([](Case& given, Options options) {
     const Query query = given.any_query();
@@ -58,7 +63,7 @@ TEST(Property, BoundsEncloseTheValueAndOnlyTighten) {
     options.probe = false;  // It asks for more states, and may start anew.
     const Result result = bound(model, query, options);
     EXPECT_TRUE(is_true(result.bounds, value));
-    model.expect_each_asked_once(result.states);
+    if (!may_simulate(query, result.status)) model.expect_each_asked_once(result.states);
     EXPECT_EQ(result.status == Status::gap_reached, options.gap.met_by(result.bounds));
     EXPECT_LE(result.status, Status::precision_limit);
     if (result.status == Status::precision_limit) {
@@ -106,7 +111,7 @@ TEST(Property, CompareEnclosesTheExcess) {
     EXPECT_TRUE(is_true(result.loss, loss));
     EXPECT_TRUE(optimal == 0 || is_true(result.excess, loss / abs(optimal)));
     EXPECT_NE(result.verdict, loss == 0 ? Verdict::suboptimal : Verdict::optimal);
-    model.expect_each_asked_once(result.states);
+    if (!may_simulate(query, result.status)) model.expect_each_asked_once(result.states);
     EXPECT_LE(result.states, options.max_states);
     EXPECT_LE(result.status, Status::state_limit);
   });

@@ -12,7 +12,7 @@ class ChainRows {
   using Index = Region::Index;
 
   explicit ChainRows(const Region& region)
-      : region_(region), is_discounted_(has_discount(region.model().problem())) {}
+      : region_(region), weights_decay_(has_discount(region.model().problem())) {}
 
   const Region& region() const { return region_; }
   std::size_t size() const { return region_.size(); }
@@ -24,13 +24,13 @@ class ChainRows {
     region_.arcs().for_each(
         region_.rows()[row_of(member)],
         [&, own = region_.members()[member].state](StateId next, double weight) {
-          if (is_discounted_ || next != own) visit(next, weight);
+          if (weights_decay_ || next != own) visit(next, weight);
         });
   }
 
   /// It is 1 at a state that ends the process, unless `ends_count` is false.
   double pace(std::size_t member, bool ends_count) const {
-    if (is_discounted_ || (ends_count && region_.successors(row_of(member)).empty())) return 1;
+    if (weights_decay_ || (ends_count && region_.successors(row_of(member)).empty())) return 1;
     double sum = 0;
     for_each_arc(member, [&](StateId /*next*/, double weight) { sum += weight; });
     return sum;
@@ -61,7 +61,7 @@ class ChainRows {
 
  private:
   const Region& region_;
-  bool is_discounted_;
+  bool weights_decay_;
 };
 
 }  // namespace localmdp

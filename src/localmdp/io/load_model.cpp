@@ -114,6 +114,12 @@ void count_steps(Table& table, const std::string& name, const ReadOptions& readi
                   : "the file has no costs or rewards, so the value counts the steps to the goal"));
 }
 
+std::string why_a_sense_is_needed(const ModelFile& file, const LoadOptions& options) {
+  if (options.reach) return "the least and the greatest chance may differ";
+  return file.has_values ? "the file does not say what its values are"
+                         : "the least and the greatest time to the goal may differ";
+}
+
 /// Takes from `options` what the file does not say.
 std::unique_ptr<Model> complete(ModelFile file, const std::string& name, const LoadOptions& options,
                                 const ReadOptions& reading, const std::vector<Measure>& measures) {
@@ -138,13 +144,8 @@ std::unique_ptr<Model> complete(ModelFile file, const std::string& name, const L
     // A chain has no choice, so either direction gives its one value.
     if (is_chain(file.table) && !directed.sense)
       directed.sense = sense = sense.value_or(options.reach ? Sense::maximize : Sense::minimize);
-    if (!sense) {
-      throw Error((options.reach ? "the least and the greatest chance may differ; give "
-                   : !file.has_values
-                       ? "the least and the greatest time to the goal may differ; give "
-                       : "the file does not say what its values are; give ") +
-                  reading.option("sense"));
-    }
+    if (!sense)
+      throw Error(why_a_sense_is_needed(file, options) + "; give " + reading.option("sense"));
     if (!file.has_values) count_steps(file.table, name, reading);
     const std::vector ends = std::move(file.table.ends);
     auto model = make_table_model(std::move(file.table), objective, *sense, file.start);

@@ -260,6 +260,7 @@ Term Obligations::least_fall() const {
 
 Finding Obligations::exceeds_cost(const Process& measured, double times) {
   std::vector<Term> any;
+  any.reserve(measured.options.size());
   const Term most = times * least_fall();
   for (const Process::Option& option : measured.options)
     any.push_back(option.allowed & less(most, absolute(option.cost)));
@@ -293,6 +294,7 @@ Term Obligations::drift_of(const Process::Option& option, Term function) {
     }
   }
   std::vector<Term> changes;
+  changes.reserve(by_branches.size());
   for (const auto& [branches, alike] : by_branches)
     changes.push_back(prover_.linearised(invariant_, sum(formula_, alike)));
   return sum(formula_, changes);

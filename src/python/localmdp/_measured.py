@@ -21,7 +21,7 @@ def _frame(rows: list[Any], columns: tuple[str, ...]) -> Any:
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class Measurement(_Answer):
-    """``result["name"]`` has the bounds on a measure, and `value` those on the policy's own cost."""
+    """``result["name"]`` has the bounds on a measure, and `value` those on the policy's cost."""
 
     value: Bounds
     measures: dict[Any, Bounds]
@@ -56,9 +56,9 @@ class Measurement(_Answer):
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class Distribution(_Answer):
-    """``result[n]`` bounds the long-run share of the value n. `shares` has those for the values that
-    were met, and `rest` bounds all others together. `at_most` has, for each value that was met, the
-    share of it and of all lesser ones. `value` bounds the policy's own cost."""
+    """``result[n]`` bounds the long-run share of the value n. `shares` has those for the values
+    that were met, and `rest` bounds all others together. `at_most` has, for each value that was
+    met, the share of it and of all lesser ones. `value` bounds the policy's own cost."""
 
     value: Bounds
     shares: dict[int, Bounds]
@@ -140,8 +140,8 @@ class MixedRow(NamedTuple):
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class ConstrainedSolution(_Answer):
     """The bounds enclose the optimum under the limits, and the value of `policy`, which may mix.
-    `constraints` has the proven bounds on each measure under it. It is None if no policy was proven to
-    keep the limits. `whole` is as in `Solution`."""
+    `constraints` has the proven bounds on each measure under it. It is None if no policy was
+    proven to keep the limits. `whole` is as in `Solution`."""
 
     lower: float
     upper: float

@@ -25,9 +25,9 @@ def measure(
     """Bounds figures beside a policy's cost, each to the gap, under the model's criterion.
 
     Args:
-        measures: By name, functions ``f(state, control)``. Each counts as a cost would: in a step, or
-            per unit of time. For an `EventModel` they take arrays, and may be `per_event`. Or they
-            are names that a file or a built-in model gives. By default they are all of those.
+        measures: By name, functions ``f(state, control)``. Each counts as a cost would: in a step,
+            or per unit of time. For an `EventModel` they take arrays, and may be `per_event`. Or
+            they are names that a file or a built-in model gives. By default they are all of those.
         within_cost: For an infinite chain and a measure that cannot be traced: by name, a promise
             that its size is at most so many times max(1, abs(cost)) outside the core.
     """

@@ -163,7 +163,7 @@ def compiled_measure(model: Model, name: str, measure: Measure) -> _core.Measure
 def compiled_measures(
     model: Model, measures: Measures | None, within_cost: Mapping[Any, float] | None = None
 ) -> tuple[dict[str, Any], list[_core.Measure]]:
-    """The user's names by the solver's, and the measures. None stands for all that the model names."""
+    """The user's names by the solver's, and the measures. None is for all that the model names."""
     given = _core.measure_names(model._core) if measures is None else measures
     pairs = _containers.items(given)
     if pairs is None:

@@ -117,6 +117,7 @@ class PolicyGeneration {
 
   std::unique_ptr<Model> priced(bool keeps_cost) {
     std::vector<Priced> parts;
+    parts.reserve(prices_.size());
     for (std::size_t k = 0; k < prices_.size(); ++k)
       parts.push_back({remembered_[k], side_of(constraints_[k]) * prices_[k]});
     return recosted(model_, keeps_cost, std::move(parts));
@@ -220,33 +221,41 @@ class PolicyGeneration {
     return true;
   }
 
+  enum class Next : std::uint8_t { column, proof, infeasible };
+
+  /// Blends anew, with the column that has just been added.
+  Next reprice(bool is_cut_short) {
+    const Column& last = columns_.back();
+    const bool is_first = columns_.size() == 1;
+    const bool gains =
+        is_first || last.cost + priced_excess(last) <
+                        blend_.mean.cost + priced_excess(blend_.mean) - precision_ * allowed() / 4;
+    const bool eases = is_first || priced_excess(last) < 0.5 * priced_excess(blend_.mean);
+    blend_ = best_blend(columns_, room_, fines_);
+    prices_ = blend_.prices;
+    const bool breaks_a_limit = raise_fines();
+    if (breaks_a_limit && (!eases || is_cut_short) && is_infeasible()) return Next::infeasible;
+    const bool goes_on = breaks_a_limit ? ++growths_ <= kMostGrowths
+                                        : gains && blend_.mean.cost - costs_.lower > allowed() / 2;
+    return goes_on && !is_cut_short ? Next::column : Next::proof;
+  }
+
   Status generate() {
-    int growths = 0;
     int proofs = 0;
     for (int round = 0; round < kMostColumns; ++round) {
       const std::size_t before = columns_.size();
       const Status status = add_column();
       if (columns_.size() == before)
         return status == Status::infinite && costs_.lower < 0 ? Status::needs_promise : status;
-      const bool gains = before == 0 || columns_.back().cost + priced_excess(columns_.back()) <
-                                            blend_.mean.cost + priced_excess(blend_.mean) -
-                                                precision_ * allowed() / 4;
-      const bool eases =
-          before == 0 || priced_excess(columns_.back()) < 0.5 * priced_excess(blend_.mean);
       const bool is_cut_short = is_limit(status) || status == Status::needs_promise;
-      blend_ = best_blend(columns_, room_, fines_);
-      prices_ = blend_.prices;
-      if (raise_fines()) {
-        if ((!eases || is_cut_short) && is_infeasible()) return Status::infeasible;
-        if (++growths <= kMostGrowths && !is_cut_short) continue;
-      } else if (gains && !is_cut_short && blend_.mean.cost - costs_.lower > allowed() / 2) {
-        continue;
-      }
+      const Next next = reprice(is_cut_short);
+      if (next == Next::infeasible) return Status::infeasible;
+      if (next == Next::column) continue;
       prove_blend();
       if (options_.gap.met_by(costs_)) return Status::gap_reached;
       if (costs_.contains(0) && costs_.width() <= 1e-9 * size_) return Status::near_zero;
       if (is_cut_short) return status;
-      if (++proofs == kMostProofs || growths > kMostGrowths) break;
+      if (++proofs == kMostProofs || growths_ > kMostGrowths) break;
       precision_ /= 4;
     }
     return result_.policy ? Status::precision_limit : Status::policy_incomplete;
@@ -359,6 +368,7 @@ class PolicyGeneration {
 
   double size_ = 1;          // Of the first column's cost.
   double precision_ = 0.25;  // The share of the gap that one solve may take.
+  int growths_ = 0;
   std::vector<Visited> tables_;
   std::vector<Column> columns_;
   Blend blend_{};

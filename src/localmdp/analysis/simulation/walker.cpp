@@ -13,6 +13,17 @@ std::uint64_t scrambled(std::uint64_t bits) {
   return bits ^ (bits >> 31);
 }
 
+const Terrain::Arc& arc_at(std::span<const Terrain::Arc> arcs, double drawn) {
+  std::size_t passed = 0;
+  if (arcs.size() > 16) {
+    passed = static_cast<std::size_t>(
+        std::ranges::upper_bound(arcs, drawn, {}, &Terrain::Arc::end) - arcs.begin());
+  } else {
+    for (const Terrain::Arc& arc : arcs) passed += arc.end <= drawn ? 1 : 0;  // Without a branch.
+  }
+  return arcs[std::min(passed, arcs.size() - 1)];
+}
+
 }  // namespace
 
 void Sample::add(const Sample& other) {
@@ -88,15 +99,7 @@ void Walker::walk(const Terrain& terrain, std::uint64_t steps) {
     }
     if (arcs.empty() || has_ended) continue;
     if (weight_ >= kLeastWeight) weight_ *= discount;
-    const double drawn = draw();
-    std::size_t passed = 0;
-    if (arcs.size() > 16) {
-      passed = static_cast<std::size_t>(
-          std::ranges::upper_bound(arcs, drawn, {}, &Terrain::Arc::end) - arcs.begin());
-    } else {
-      for (const Terrain::Arc& arc : arcs) passed += arc.end <= drawn ? 1 : 0;  // Without a branch.
-    }
-    place = arcs[std::min(passed, arcs.size() - 1)].next;
+    place = arc_at(arcs, draw()).next;
     has_ended = ++step == last;
   }
 }

@@ -20,7 +20,8 @@ class FileMeter final : public Meter {
     for (std::size_t k = 0, choice = 0; k < all.size(); ++k) {
       const auto [first, end] = own.choices_of[StateCodec<StateId>::decode(occasions.states[k])];
       // A state's controls mostly come in their order.
-      if (++choice < first || choice >= end || own.choices[choice].control != occasions.controls[k])
+      ++choice;
+      if (choice < first || choice >= end || own.choices[choice].control != occasions.controls[k])
         choice = first;
       while (choice + 1 < end && own.choices[choice].control != occasions.controls[k]) ++choice;
       all[k] = reading_at(choice);
@@ -64,7 +65,7 @@ class FileMeter final : public Meter {
 
 }  // namespace
 
-Measure file_measure(std::string name, std::function<Table()> read) {
+Measure file_measure(const std::string& name, std::function<Table()> read) {
   return {name, std::make_shared<FileMeter>(name, std::move(read))};
 }
 

@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "localmdp/mdp/measures/meter.hpp"
 #include "localmdp/mdp/models/oracle.hpp"
 #include "localmdp/models/built_in.hpp"
 #include "localmdp/models/instance_error.hpp"
@@ -24,6 +25,8 @@ class TargetDate final : public Model, public BuiltIn {
         instance_(instance),
         loads_(instance.item_sizes) {
     set_start(pack(instance.start));
+    offer_measure(own_measure("day", {0, static_cast<double>(instance.days)},
+                              [](StateView /*state*/, ControlId day) { return day + 1; }));
     if (instance.tight_outside_bounds && objective.is_discounted())
       outside_.emplace(instance, loads_);
     if (instance.merge_equivalent_states) classes_.emplace(loads_);

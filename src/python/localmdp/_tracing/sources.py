@@ -304,7 +304,7 @@ class EventSource(Source):
         def values(path: Path) -> Array:
             arrays = [self._state(path, point), self._controls.shaped((1, -1, 1), slice(None))]
             arrays += [self._events.shaped((1, 1, -1), slice(None))] if is_per_event else []
-            return _terms(path, function(*arrays), shape)[0]
+            return np.asarray(_terms(path, function(*arrays), shape)[0])
 
         try:
             found, faults = on_all_paths(recorder, values, recorder.choose)
