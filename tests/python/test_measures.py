@@ -362,3 +362,39 @@ def test_a_simulation_of_an_unstable_rule_warns():
 def test_a_bound_that_misses_its_gap_gets_a_simulated_estimate():
     result = localmdp.bound(queue(formula=False), admit, max_states=5)
     assert result.upper == math.inf and result.estimate == pytest.approx(float(JOBS), rel=0.03)
+
+
+@pytest.mark.parametrize("cheap", [0, 0.001, 0.1])
+@pytest.mark.parametrize("steps", [1, 10])
+def test_a_limit_that_takes_many_rounds_of_the_same_policy(cheap, steps):
+    model = localmdp.Model(
+        lambda _: [("a", 1, [(1, 0)]), ("b", cheap, [(1, 0)])], start=0, horizon=steps
+    )
+    result = localmdp.solve(model, subject_to=[at_least(lambda _, u: u == "a", steps / 2)])
+    assert result.status == "gap-reached" and encloses(result, steps * (1 + cheap) / 2)
+
+
+def test_a_distribution_needs_a_control_at_each_state():
+    model = localmdp.Model(lambda n: [(0, 1, [(1, 1)])][n:], start=0, criterion="average")
+    with pytest.raises(Error, match="no value at state 1"):
+        localmdp.distribution(model, lambda n: 0, of=lambda n: n)
+
+
+def test_a_rule_that_may_miss_the_goal_keeps_no_limit(tmp_path):
+    rows = "a,x,g,0.5,1,1\na,x,b,0.5,1,1\na,y,g,1,5,3\nb,x,b,1,0,0\ng,x,g,1,0,0\n"
+    (tmp_path / "m.csv").write_text("state,control,next,probability,cost,e\n" + rows)
+    with pytest.warns(UserWarning, match="column"):
+        model = localmdp.load(tmp_path / "m.csv", goal="g")
+    result = localmdp.compare(model, lambda _: "x", subject_to=[at_least("e", 4)])
+    assert (result.keeps_limits, result.verdict) == (False, "undecided")
+
+
+def test_a_measure_that_is_zero_on_the_first_states():
+    result = localmdp.measure(queue(), admit, {"far": lambda n, _: 2.0**100 * (n >= 90)})
+    assert result.status == "gap-reached" and encloses(result["far"], 2**100 * LOAD**90)
+
+
+def test_an_exception_in_a_measure_names_it():
+    with pytest.raises(TypeError) as raised:
+        localmdp.measure(queue(), admit, {"odd": lambda n: n})
+    assert "measure 'odd'" in raised.value.__notes__[0]

@@ -147,3 +147,28 @@ def test_tuples_are_one_state_exactly_where_python_calls_them_equal():
 
     result = localmdp.solve(localmdp.Model(controls, start="start", alpha=0.5), all=True)
     assert result.states == 1 + 1 + len(others)
+
+
+def test_a_barred_control_between_two_others_takes_its_successors_along(tmp_path):
+    rows = [
+        (0, "a", 0, 5),
+        (0, "b", 1, float("inf")),
+        (0, "c", 2, 1),
+        (1, "a", 1, 0),
+        (2, "a", 2, 100),
+    ]
+    lines = [
+        "state,control,next,cost,probability",
+        *(",".join(map(str, (*row, 1))) for row in rows),
+    ]
+    (tmp_path / "m.csv").write_text("\n".join(lines))
+
+    def controls(state):
+        return [(u, cost, [(1, j)]) for i, u, j, cost in rows if i == state]
+
+    for model in (
+        localmdp.load(tmp_path / "m.csv", 0.5),
+        localmdp.Model(controls, start=0, alpha=0.5),
+    ):
+        result = localmdp.bound(model)
+        assert result.lower <= 10 <= result.upper

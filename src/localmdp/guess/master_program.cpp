@@ -28,7 +28,13 @@ Blend best_blend(std::span<const Column> columns, std::span<const double> room,
   constexpr double kLeastWeight = 1e-10;
   const std::size_t limits = room.size();
   const double base = columns.back().cost;
-  const double cost_unit = unit_of(columns, [&](const Column& own) { return own.cost - base; });
+  std::vector<double> units(limits);
+  double cost_unit = unit_of(columns, [&](const Column& own) { return own.cost - base; });
+  for (std::size_t k = 0; k < limits; ++k) {
+    units[k] = unit_of(columns, [k](const Column& own) { return own.excesses[k]; });
+    // Two columns may differ by rounding alone.
+    cost_unit = std::max(cost_unit, 1e-6 * fines[k] * units[k]);
+  }
   ClpSimplex program;
   program.setLogLevel(0);
   program.setPrimalTolerance(1e-11);
@@ -37,11 +43,8 @@ Blend best_blend(std::span<const Column> columns, std::span<const double> room,
   program.resize(static_cast<int>(limits + 1), 0);
   std::vector<int> rows(limits + 1);
   std::iota(rows.begin(), rows.end(), 0);
-  std::vector<double> units;
-  for (std::size_t k = 0; k < limits; ++k) {
-    units.push_back(unit_of(columns, [k](const Column& own) { return own.excesses[k]; }));
+  for (std::size_t k = 0; k < limits; ++k)
     program.setRowBounds(rows[k], -COIN_DBL_MAX, -room[k] / units[k]);
-  }
   program.setRowBounds(rows.back(), 1, 1);
   for (const Column& column : columns) {
     std::vector<double> entries(limits + 1, 1);
@@ -51,8 +54,7 @@ Blend best_blend(std::span<const Column> columns, std::span<const double> room,
   }
   for (std::size_t k = 0; k < limits; ++k) {
     const double eases = -1;
-    program.addColumn(1, &rows[k], &eases, 0, COIN_DBL_MAX,
-                      std::min(1e15, fines[k] * units[k] / cost_unit));
+    program.addColumn(1, &rows[k], &eases, 0, COIN_DBL_MAX, fines[k] * units[k] / cost_unit);
   }
   program.primal();
 

@@ -1,5 +1,6 @@
 """From what a user calls a measure to the solver's."""
 
+import contextlib
 import functools
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
@@ -51,9 +52,10 @@ class _OneByOne:
         controls = {number: self.names.control(name) for number, name in names.items()}
         states = self.names.states_of(keys)
         found = list(map(self.function, states, map(controls.__getitem__, numbers.tolist())))
-        if not set(map(type, found)) <= {int, float, bool, np.float64, np.int64, np.bool_}:
-            found = list(map(self._number, states, found))
-        return np.array(found, float), np.zeros(len(found))
+        with contextlib.suppress(OverflowError):
+            if set(map(type, found)) <= {int, float, bool, np.float64, np.int64, np.bool_}:
+                return np.array(found, float), np.zeros(len(found))
+        return np.array(list(map(self._number, states, found)), float), np.zeros(len(found))
 
     def _number(self, state: Any, value: Any) -> float:
         is_mask = isinstance(value, bool | np.bool_)
@@ -154,9 +156,18 @@ def compiled_measure(model: Model, name: str, measure: Measure) -> _core.Measure
         if isinstance(model, EventModel)
         else _OneByOne(model, name, function)
     )
+
+    def named_read(*occasions: Any) -> tuple[Array, Array]:
+        try:
+            return read(*occasions)
+        except Exception as error:
+            if read.title not in str(error):
+                error.add_note(f"That was in {read.title}.")
+            raise
+
     source = model._source or Source(model._names, model._first_start())
     return _core.Measure(
-        model._core, name, read, functools.partial(source.measure, function, is_per_event)
+        model._core, name, named_read, functools.partial(source.measure, function, is_per_event)
     )
 
 

@@ -179,7 +179,7 @@ class PolicyGeneration {
         sizes_[k] =
             std::max({std::abs(table.measures[k]), std::abs(constraints_[k].limit), 1e-100});
     }
-    if (is_first) size_ = column.cost != 0 ? std::abs(column.cost) : 1;
+    if (is_first) size_ = value.contains(0) || column.cost == 0 ? 1 : std::abs(column.cost);
     for (std::size_t k = 0; k < prices_.size() && is_first; ++k) fines_[k] = size_ / sizes_[k];
     log_line(options_,
              "a policy for the prices {::.6g} costs {:.9g}, and exceeds the limits by {::.3g}",
@@ -428,7 +428,10 @@ ConstrainedComparison compare_subject_to(Model& model, const Policy& policy,
   result.value = own.bounds;
   result.optimal = best.bounds;
   result.excess = result.loss = {-HUGE_VAL, HUGE_VAL};
-  if (are_kept(result.constraints)) {
+  // Only a policy that reaches the goal counts.
+  const Interval cost = model.problem().must_end ? as_costs(own.bounds, sense) : Interval();
+  if (std::isinf(cost.lower) && cost.lower > 0) result.keeps_limits = false;
+  if (are_kept(result.constraints) && std::isfinite(cost.upper)) {
     result.keeps_limits = true;
     result.value = no_better_than(result.value, result.optimal, sense);
     result.optimal = no_worse_than(result.optimal, result.value, sense);

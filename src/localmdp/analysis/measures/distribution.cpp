@@ -29,7 +29,7 @@ std::vector<std::int64_t> values_of(const Model& model, const Measure& of,
   return values;
 }
 
-/// Returns the widest of the bounds. Where the process has ended, the quantity counts as 0.
+/// Returns the widest of the bounds.
 double read_flow(const FlowBounds& flow, std::span<const std::int64_t> values, Distribution& out) {
   std::map<std::int64_t, long double> sums;
   for (std::size_t k = 0; k < values.size(); ++k) sums[values[k]] += flow.part_of(k);
@@ -84,10 +84,16 @@ void add_up(const Measurement& shares, std::span<const std::int64_t> values, Dis
 std::vector<std::int64_t> values_in(const Region& region, const Measure& of) {
   Occasions all;
   for (const Region::Member& member : region.members()) {
+    const std::size_t before = all.size();
     for (Region::Index row = member.first_row; row < member.end_row; ++row) {
       for (const auto& [chance, control] : region.controls_of(member.state, row))
         all.add(region.key(member.state), control);
     }
+    if (all.size() == before)
+      throw Error(
+          fmt::format("{}: it has no value at state {}, where the process ends; give that "
+                      "state a control that stays there",
+                      quoted_measure(of), quoted_state(region.model(), region.key(member.state))));
   }
   std::vector values = values_of(region.model(), of, all);
   std::ranges::sort(values);

@@ -40,7 +40,8 @@ class Measurer {
   Measurer(Ledger& model, const Policy& policy, std::span<const Measure> measures,
            std::span<const Gap> gaps, const Options& options)
       : model_(model), policy_(policy), options_(options) {
-    for (std::size_t k = 0; k < measures.size(); ++k) entries_.push_back({measures[k], gaps[k]});
+    for (std::size_t k = 0; k < measures.size(); ++k)
+      entries_.push_back({measures[k], gaps[k], gaps[k]});
   }
 
   Measurement run() {
@@ -68,6 +69,7 @@ class Measurer {
  private:
   struct Entry {
     Measure measure;
+    Gap asked;
     Gap gap;
     Interval bounds{};
     std::optional<double> times_cost{};  // Once it has been sought. It may be infinite.
@@ -113,9 +115,10 @@ class Measurer {
       if (most <= 0) entry.bounds.upper = std::min(0.0, entry.bounds.upper);
       const double middle = entry.bounds.lower / 2 + entry.bounds.upper / 2;
       // A measure that is 0 on all explored states has no relative gap.
+      entry.gap = entry.asked;
       if (std::ranges::all_of(readings, [](Reading own) { return own.value == 0; }) &&
           !entry.gap.absolute)
-        entry.gap.absolute = 1e-9;
+        entry.gap = {entry.asked.allowed_width({1, 1}), 1e-9};
       if (!entry.gap.met_by(entry.bounds))
         too_wide = std::max(
             {too_wide, 2.0, entry.bounds.width() / entry.gap.allowed_width({middle, middle})});

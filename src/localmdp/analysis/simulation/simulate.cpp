@@ -19,6 +19,8 @@ constexpr std::size_t kMostBytesKept = std::size_t{1} << 30;
 /// A walker looks up after so many steps, so that a limit is noticed.
 constexpr std::uint64_t kStepsAtOnce = 1 << 14;
 
+constexpr std::uint64_t kFewestStepsToSettle = 100;  // Of one run, under the average.
+
 std::size_t walkers_for(std::uint64_t steps) {
   return static_cast<std::size_t>(
       std::clamp(std::sqrt(static_cast<double>(steps)) / 16, 32.0, 1024.0));
@@ -87,6 +89,8 @@ class Simulator {
             "moving, the rule may be unstable.",
             k == 0 ? "the value" : quoted_measure(measures_[k - 1]));
     }
+    if (each_ < kFewestStepsToSettle)
+      result_.warning = "The means have not settled, as the runs are too short. Take more steps.";
     return means;
   }
 

@@ -56,11 +56,13 @@ void Batch::append(const Transitions& answer, double cost_error) {
                     answer.rests(u)});
   }
   chances.resize(first_chance + count);
-  // The keys of an answer lie in one buffer, in their order.
+  // Keys of one size that follow each other in memory are copied at once.
   for (std::size_t k = 0, run = 0; k < count; ++k) {
     chances[first_chance + k] = answer.probability(k);
     const std::size_t size = answer.state(k).size();
-    if (k + 1 < count && answer.state(k + 1).size() == size) continue;
+    if (k + 1 < count && answer.state(k + 1).size() == size &&
+        answer.state(k + 1).data() == answer.state(k).data() + size)
+      continue;
     add_successors({answer.state(run).data(), (k + 1 - run) * size}, k + 1 - run);
     run = k + 1;
   }
