@@ -59,7 +59,7 @@ TEST_F(MeasuresCommand, TheMixedTableOfALimitReadsBack) {
 }
 
 TEST_F(MeasuresCommand, ADistributionAndASimulation) {
-  expect_around(ask("distribution m.csv --policy mend.csv --of down")["values"][1], 1.0 / 3);
+  expect_around(ask("distribution m.csv --policy mend.csv --of Down")["values"][1], 1.0 / 3);
   EXPECT_NEAR(ask("simulate m.csv --policy mend.csv")["mean"], 3, 0.03);
 }
 

@@ -8,6 +8,7 @@
 #include "localmdp/mdp/models/contract.hpp"
 #include "localmdp/mdp/notation.hpp"
 #include "localmdp/support/suggest.hpp"
+#include "localmdp/text/strings.hpp"
 
 namespace localmdp {
 namespace {
@@ -113,6 +114,11 @@ Measure named_measure(const Model& model, const std::string& name) {
     if (measure.name == name) return measure;
     names.push_back(measure.name);
   }
+  const auto is_alike = [&](const Measure& own) {
+    return lower_case(own.name) == lower_case(name);
+  };
+  if (std::ranges::count_if(model.measures(), is_alike) == 1)
+    return {name, std::ranges::find_if(model.measures(), is_alike)->meter};
   throw Error(
       "the model has no measure " + quote(name) +
       (names.empty()
