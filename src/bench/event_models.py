@@ -342,3 +342,7 @@ def grid(side: int, criterion: Keywords) -> Keywords:
         "cost_range": (0, 2),
         "box": (0, [side] * 2),
     }
+
+
+def model_of(keywords: Keywords) -> localmdp.EventModel:
+    return localmdp.EventModel(**{key: value for key, value in keywords.items() if key != "box"})

@@ -6,7 +6,7 @@ from typing import Any
 import event_models
 import numpy as np
 import open_models
-from event_models import Keywords
+from event_models import Keywords, model_of
 from job import Work
 
 import localmdp
@@ -19,10 +19,6 @@ STATIONS, SERVICES, FOLLOWS = (
     [3, 4, 5, 1, -1, -1],
 )
 ARRIVALS = [9 / 140, 0, 9 / 140, 0, 0, 0]
-
-
-def _model(keywords: Keywords) -> localmdp.EventModel:
-    return localmdp.EventModel(**{key: value for key, value in keywords.items() if key != "box"})
 
 
 def _with_cost(result: Any) -> Keywords:
@@ -41,16 +37,16 @@ def lost_sales(has_measures: bool) -> Work:
         "ordered": lambda _, order: order,
     }
     if has_measures:
-        return lambda: _with_cost(localmdp.measure(_model(keywords), rule, measures, gap=1e-4))
-    return lambda: localmdp.bound(_model(keywords), rule, gap=1e-4)
+        return lambda: _with_cost(localmdp.measure(model_of(keywords), rule, measures, gap=1e-4))
+    return lambda: localmdp.bound(model_of(keywords), rule, gap=1e-4)
 
 
 def two_servers(is_distribution: bool) -> Work:
     case = open_models.two_servers()
     keywords, (rule,) = case.keywords | {"criterion": "average"}, case.rules.values()
     if is_distribution:
-        return lambda: _with_cost(localmdp.distribution(_model(keywords), rule, sum, gap=1e-6))
-    return lambda: localmdp.bound(_model(keywords), rule, gap=1e-6)
+        return lambda: _with_cost(localmdp.distribution(model_of(keywords), rule, sum, gap=1e-6))
+    return lambda: localmdp.bound(model_of(keywords), rule, gap=1e-6)
 
 
 def age(may_repeat: bool) -> Work:
@@ -75,8 +71,8 @@ def perishable(has_limit: bool) -> Work:
     spare = per_event(lambda state, _, demand: np.minimum(sum(state), demand) - 0.95 * demand)
     limits = [localmdp.at_least(spare, 0)]
     if has_limit:
-        return lambda: localmdp.solve(_model(keywords), subject_to=limits, gap=1e-3)
-    return lambda: localmdp.solve(_model(keywords), gap=1e-3)
+        return lambda: localmdp.solve(model_of(keywords), subject_to=limits, gap=1e-3)
+    return lambda: localmdp.solve(model_of(keywords), gap=1e-3)
 
 
 def six_classes(file: str, steps: int) -> Work:

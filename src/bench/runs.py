@@ -12,16 +12,12 @@ import event_models
 import function_models
 import numpy as np
 import open_models
-from event_models import Keywords
+from event_models import Keywords, model_of
 from job import Work
 
 import localmdp
 
 TIME_LIMIT = 30
-
-
-def _event_model(keywords: Keywords) -> localmdp.EventModel:
-    return localmdp.EventModel(**{key: value for key, value in keywords.items() if key != "box"})
 
 
 def _bound(model: localmdp.Model, gap: float, options: Keywords | None) -> localmdp.Bound:
@@ -30,7 +26,7 @@ def _bound(model: localmdp.Model, gap: float, options: Keywords | None) -> local
 
 def events(name: str, arguments: list[Any], gap: float, options: Keywords | None = None) -> Work:
     keywords = getattr(event_models, name)(*arguments)
-    return lambda: _bound(_event_model(keywords), gap, options)
+    return lambda: _bound(model_of(keywords), gap, options)
 
 
 def function(
@@ -75,7 +71,7 @@ def open_model(
     promises = {} if rule else {"lyapunov": lyapunov, "core": own.core, **(lower or own.lower)}
     policy = localmdp.stable(own.rules[rule], lyapunov, own.core) if rule else None
     keywords = own.keywords | promises | {"criterion": "average"}
-    return lambda: _bound(_event_model(keywords), gap, {"policy": policy})
+    return lambda: _bound(model_of(keywords), gap, {"policy": policy})
 
 
 def derived_cases() -> Work:
@@ -108,7 +104,7 @@ def derived(name: str, rule: str | None) -> Work:
 
 def derived_criss_cross(second: float) -> Work:
     keywords = derived_models.criss_cross(second).keywords | {"criterion": "average"}
-    return lambda: _bound(_event_model(keywords), 1e-3, None)
+    return lambda: _bound(model_of(keywords), 1e-3, None)
 
 
 def readme() -> Work:
@@ -123,7 +119,7 @@ def readme() -> Work:
 
 def ranking(batched: bool, at_once: bool) -> Work:
     keywords = event_models.lost_sales(4)
-    model, most = _event_model(keywords), keywords["controls"][-1]
+    model, most = model_of(keywords), keywords["controls"][-1]
 
     def base_stock(level: int, state: Any) -> int:
         return int(min(max(level - sum(state), 0), most))

@@ -4,6 +4,7 @@
 
 #include "localmdp/analysis/derivation/derivation.hpp"
 #include "localmdp/analysis/simulation/estimate.hpp"
+#include "localmdp/analysis/time_left.hpp"
 #include "localmdp/analysis/tuning.hpp"
 #include "localmdp/guess/estimate.hpp"
 #include "localmdp/mdp/determinism_check.hpp"
@@ -43,9 +44,8 @@ Result find_bounds(Model& model, const Query& query, const Options& options, Pro
   probe.examine(hinted, solver.proven().used() | hinted.used(), result.states);
   solver.outlook(result.status).add_to(result);
   if (result.estimate) result.estimate = kept_within(result.bounds, *result.estimate);
-  Options left = options;
-  left.time_limit -= result.seconds;
-  if (!result.estimate) result.estimate = simulated_estimate(model, query, result, left);
+  if (!result.estimate)
+    result.estimate = simulated_estimate(model, query, result, left_of(options, result.seconds));
   return result;
 }
 

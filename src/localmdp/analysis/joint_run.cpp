@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "localmdp/analysis/time_left.hpp"
 #include "localmdp/analysis/tuning.hpp"
 #include "localmdp/mdp/models/oracle.hpp"
 #include "localmdp/options/log.hpp"
@@ -47,11 +48,7 @@ Outlook JointRun::outlook(std::size_t value, Status status) const {
   return values_[value]->solver.outlook(own);
 }
 
-Options JointRun::options() const {
-  Options left = options_;
-  left.time_limit -= seconds();
-  return left;
-}
+Options JointRun::options() const { return left_of(options_, seconds()); }
 
 void JointRun::learn(std::size_t index) { solver(index).learn_from(solver(kOptimal)); }
 

@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "localmdp/analysis/derivation/derivation.hpp"
+#include "localmdp/analysis/time_left.hpp"
 #include "localmdp/analysis/tuning.hpp"
 #include "localmdp/mdp/determinism_check.hpp"
 #include "localmdp/prover/proven.hpp"
@@ -41,11 +42,7 @@ class TableRun {
   Solver& solver() { return solver_; }
 
   /// With the time that is left.
-  Options options() const {
-    Options left = options_;
-    left.time_limit -= clock_.seconds();
-    return left;
-  }
+  Options options() const { return left_of(options_, clock_.seconds()); }
 
   /// Each upper bound either holds for every policy, or is at least what the control that supports
   /// it gives with the upper bounds of its successors. So they all hold for the table of those

@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 
 #include "localmdp/analysis/derivation/inquiry.hpp"
+#include "localmdp/analysis/time_left.hpp"
 #include "localmdp/mdp/objective.hpp"
 #include "localmdp/mdp/sign.hpp"
 #include "localmdp/options/log.hpp"
@@ -72,8 +73,7 @@ class Derivation::Parts {
   }
 
   Options options() {
-    Options left = options_;
-    left.time_limit -= clock->seconds();
+    Options left = left_of(options_, clock->seconds());
     if (given.formula_source() != nullptr)
       left.on_stall = [this](const Stall& stall) { return hear(stall); };
     if (!left.on_progress) return left;

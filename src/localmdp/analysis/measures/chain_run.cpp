@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "localmdp/analysis/time_left.hpp"
 #include "localmdp/analysis/tuning.hpp"
 #include "localmdp/guess/linear/chain_flow.hpp"
 #include "localmdp/options/log.hpp"
@@ -14,11 +15,7 @@ ChainRun::ChainRun(Model& model, const Policy& policy, Options options)
       determinism_(model, policy),
       solver_(determinism_.model(), determinism_.query(), tuning_of(options_).search) {}
 
-Options ChainRun::options() const {
-  Options left = options_;
-  left.time_limit -= clock_.seconds();
-  return left;
-}
+Options ChainRun::options() const { return left_of(options_, clock_.seconds()); }
 
 Result ChainRun::run(const Take& take, Probe& probe) {
   Result result = solver_.run(options_);

@@ -13,6 +13,7 @@
 #include "localmdp/analysis/measures/blending.hpp"
 #include "localmdp/analysis/measures/chain_run.hpp"
 #include "localmdp/analysis/measures/measuring.hpp"
+#include "localmdp/analysis/time_left.hpp"
 #include "localmdp/guess/master_program.hpp"
 #include "localmdp/mdp/measures/recosted.hpp"
 #include "localmdp/mdp/sign.hpp"
@@ -99,7 +100,7 @@ class PolicyGeneration {
  private:
   /// Each run shows this question's own bounds as its progress.
   Options options() const {
-    Options left = left_of(options_, clock_);
+    Options left = left_of(options_, clock_.seconds());
     if (!left.on_progress) return left;
     left.on_progress = [this](const Progress& now) {
       const bool is_proving = now.subject == kProving;
@@ -387,7 +388,8 @@ Measurement measure_against(Ledger& model, const Policy& policy,
   const std::vector measures = measures_of(constraints);
   std::vector gaps(measures.size(), options.gap);
   for (int tries = 1;; ++tries) {
-    Measurement found = measure_to(model, policy, measures, gaps, left_of(options, clock));
+    Measurement found =
+        measure_to(model, policy, measures, gaps, left_of(options, clock.seconds()));
     bool is_open = false;
     for (std::size_t k = 0; const ConstraintBounds& own : bounds_of(constraints, &found)) {
       if (!own.is_kept()) gaps[k] = {0, own.bounds.width() / 1000};
@@ -416,7 +418,8 @@ ConstrainedComparison compare_subject_to(Model& model, const Policy& policy,
   Options half = options;
   half.time_limit /= 2;
   Measurement own = measure_against(ledger, policy, constraints, half);
-  const ConstrainedSolution best = solve_subject_to(model, constraints, left_of(options, clock));
+  const ConstrainedSolution best =
+      solve_subject_to(model, constraints, left_of(options, clock.seconds()));
   take_in(own, best);
 
   ConstrainedComparison result;

@@ -6,6 +6,7 @@
 
 #include "localmdp/analysis/measures/chain_run.hpp"
 #include "localmdp/analysis/measures/measuring.hpp"
+#include "localmdp/analysis/time_left.hpp"
 #include "localmdp/mdp/notation.hpp"
 #include "localmdp/support/outward.hpp"
 
@@ -147,8 +148,8 @@ Distribution distribution(Model& model, const Policy& policy, const Measure& of,
           {std::to_string(value), std::make_shared<Indicator>(ledger, remembered, value)});
     const Gap each{0, width / static_cast<double>(2 * met.size())};
     ledger.begin_to_repeat();
-    const Measurement found =
-        measure_to(ledger, policy, shares, std::vector(met.size(), each), left_of(of_cost, clock));
+    const Measurement found = measure_to(ledger, policy, shares, std::vector(met.size(), each),
+                                         left_of(of_cost, clock.seconds()));
     static_cast<Result&>(out) = found;
     add_up(found, met, out);
   } else if (widest > width && is_complete(out.status)) {

@@ -10,6 +10,7 @@
 #include "localmdp/analysis/bound.hpp"
 #include "localmdp/analysis/derivation/inquiry.hpp"
 #include "localmdp/analysis/measures/chain_run.hpp"
+#include "localmdp/analysis/time_left.hpp"
 #include "localmdp/mdp/measures/recosted.hpp"
 #include "localmdp/mdp/notation.hpp"
 #include "localmdp/mdp/promises/core.hpp"
@@ -90,7 +91,7 @@ class Measurer {
       return entry.times_cost.emplace(*entry.measure.within_cost);
     }
     try {
-      if (!prover_) prover_.emplace(model_, Uses{{policy_}}, left_of(options_, clock_));
+      if (!prover_) prover_.emplace(model_, Uses{{policy_}}, left_of(options_, clock_.seconds()));
       entry.times_cost = prover_->times_cost(*recosted(model_, false, {{entry.measure, 1}}));
       rests_on_.derived = {"within_cost"};
     } catch (const NoProof& failure) {
@@ -152,7 +153,7 @@ class Measurer {
     if (const auto given = rule_of(policy_)->stability();
         given && trusts_user() && std::isfinite(times_cost(entry)))
       policy = with_multiple(policy_, *given, times_cost(entry));
-    Options options = left_of(options_, clock_);
+    Options options = left_of(options_, clock_.seconds());
     options.gap = entry.gap;
     options.on_progress = nullptr;
     // Then only its range can say anything.

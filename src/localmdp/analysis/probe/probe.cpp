@@ -8,6 +8,7 @@
 #include <fmt/ranges.h>
 
 #include "localmdp/analysis/probe/sounding.hpp"
+#include "localmdp/analysis/time_left.hpp"
 #include "localmdp/analysis/tuning.hpp"
 #include "localmdp/mdp/notation.hpp"
 #include "localmdp/mdp/sign.hpp"
@@ -126,8 +127,7 @@ void Probe::compare_with_first(const Bounds& unhinted) {
 }
 
 Options Probe::options_left() {
-  Options left = options_;
-  left.time_limit -= clock_.seconds();
+  Options left = left_of(options_, clock_.seconds());
   if (left.stop != nullptr) left.time_limit = std::min(left.time_limit, left.stop->seconds_left());
   if (!left.on_progress) return left;
   left.on_progress = [this, before = clock_.seconds()](Progress progress) {

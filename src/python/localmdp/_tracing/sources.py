@@ -291,6 +291,11 @@ class EventSource(Source):
         arrays: Any = lifted(path, numbers) if point is None else np.array(numbers)
         return self.layout.state(list(arrays.reshape(-1, 1, 1, 1)))
 
+    def _call(self, function: Any, by_event: bool, path: Path, point: Point) -> Any:
+        events = [self._events.shaped((1, 1, -1), slice(None))] if by_event else []
+        controls = self._controls.shaped((1, -1, 1), slice(None))
+        return function(self._state(path, point), controls, *events)
+
     def measure(
         self,
         function: Callable[..., Any],
@@ -302,9 +307,9 @@ class EventSource(Source):
         shape = 1, len(controls), len(self._events.values) if is_per_event else 1
 
         def values(path: Path) -> Array:
-            arrays = [self._state(path, point), self._controls.shaped((1, -1, 1), slice(None))]
-            arrays += [self._events.shaped((1, 1, -1), slice(None))] if is_per_event else []
-            return np.asarray(_terms(path, function(*arrays), shape)[0])
+            return np.asarray(
+                _terms(path, self._call(function, is_per_event, path, point), shape)[0]
+            )
 
         try:
             found, faults = on_all_paths(recorder, values, recorder.choose)
@@ -321,11 +326,7 @@ class EventSource(Source):
             raise Untraceable(f"its controls and events make over {MOST_MOVES:,} pairs")
 
         def call(function: Any, by_event: bool, default: Any = None) -> Any:
-            if function is None:
-                return default
-            events = [self._events.shaped((1, 1, -1), slice(None))] if by_event else []
-            controls = self._controls.shaped((1, -1, 1), slice(None))
-            return function(self._state(path, point), controls, *events)
+            return default if function is None else self._call(function, by_event, path, point)
 
         allowed = lifted(path, call(self._functions.allowed, False, True)).as_kind("b").terms
         chances = _terms(path, call(self._functions.chances, True, self._fixed), shape)[0]
