@@ -24,7 +24,8 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 
 # Fused multiply-adds would make the last digits depend on the processor.
-add_compile_options(-Wall -Wextra -Wconversion -ffp-contract=off)
+# No exception of the arithmetic is trapped, so that a loop with a comparison can be vectorised.
+add_compile_options(-Wall -Wextra -Wconversion -ffp-contract=off -fno-trapping-math)
 if(LOCALMDP_WERROR)
   add_compile_options(-Werror)
 endif()

@@ -108,7 +108,7 @@ class RandomEvents final : public EventModel {
 
   static Shape shape_for(Random& random, std::array<std::size_t, 3> sizes,
                          std::size_t coordinates) {
-    Shape shape{coordinates, false, {}, sizes[2]};
+    Shape shape{coordinates, false, {}, {sizes[2]}};
     while (shape.controls.size() < sizes[1])
       shape.controls.push_back(std::to_string(shape.controls.size()));
     if (random.below(2) == 0) shape.most_cells = 1 + random.below(3 * sizes[1] * sizes[2]);
@@ -129,7 +129,7 @@ class RandomEvents final : public EventModel {
     }
   }
 
-  Outcomes outcomes_of(std::span<const std::int64_t> states, std::size_t first_control,
+  Outcomes outcomes_of(std::size_t /*stage*/, std::span<const std::int64_t> states, std::size_t first_control,
                        std::size_t /*end_control*/) override {
     const auto kept = std::make_shared<std::vector<std::vector<char>>>();
     const auto of = [&](const auto& cube) {
@@ -140,7 +140,7 @@ class RandomEvents final : public EventModel {
     return outcomes;
   }
 
-  std::string event_name(std::size_t event) const override { return std::to_string(event); }
+  std::string event_name(std::size_t /*stage*/, std::size_t event) const override { return std::to_string(event); }
 
   std::array<std::size_t, 3> sizes_;
   Cube<char> allowed_;

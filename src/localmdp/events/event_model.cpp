@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
+#include <numeric>
 
 #include "localmdp/mdp/determinism_check.hpp"
 #include "localmdp/mdp/notation.hpp"
@@ -28,7 +29,15 @@ EventModel::EventModel(const Problem& problem, Shape shape, Warn warn)
       shape_(std::move(shape)),
       packing_(shape_.coordinates),
       declared_costs_(problem.cost_range),
-      contract_(*this, std::move(warn)) {}
+      contract_(*this, warn) {
+  if (shape_.events.size() == 1) return;
+  if (problem.rates) throw Error("rates take no stages, as no time would pass between them");
+  const auto ask = [this](std::size_t stage, std::span<const std::int64_t> points) {
+    return outcomes_of(stage, points, 0, 1);
+  };
+  staged_.emplace(this->problem(), declared_costs_, packing_,
+                  StagedRows::Source{ask, shape_.events, shape_.most_cells, std::move(warn)});
+}
 
 ModelTraits EventModel::traits() const {
   return {.batch_states = batch_states(),
@@ -36,9 +45,14 @@ ModelTraits EventModel::traits() const {
           .remedy_for_two_answers = remedy_for_two_answers()};
 }
 
+std::size_t EventModel::pairs() const {
+  return std::accumulate(shape_.events.begin() + 1, shape_.events.end(),
+                         control_count() * shape_.events[0]);
+}
+
 std::size_t EventModel::batch_states() const {
   constexpr std::size_t kMostStates = 8192;
-  return std::clamp<std::size_t>(shape_.most_cells / (control_count() * shape_.events), 1,
+  return std::clamp<std::size_t>(shape_.most_cells / (control_count() * shape_.events[0]), 1,
                                  kMostStates);
 }
 
@@ -62,40 +76,56 @@ void EventModel::add_states(std::span<const StateView> states, Batch& out, const
   for (std::size_t k = 0; k < states.size(); ++k)
     packing_.unpack(states[k], points_.data() + k, states.size());
   note_extremes(states);
-  const std::size_t part = std::max<std::size_t>(1, shape_.most_cells / shape_.events);
+  const std::size_t part = std::max<std::size_t>(1, shape_.most_cells / shape_.events[0]);
   for (std::size_t first = 0; first < control_count(); first += part) {
     if (first > 0 && enough && enough()) throw Stopped();
     const std::size_t end = std::min(control_count(), first + part);
-    const Outcomes outcomes = outcomes_of(points_, first, end);
+    const Outcomes outcomes = outcomes_of(0, points_, first, end);
     try {
       add_rows(outcomes, states.size(), first, end, out);
     } catch (const EventFault& fault) {
-      throw Error(fmt::format(
-          "{}: state {}: control {}: {}{}", fault.argument,
-          quoted_state(*this, states[fault.state]),
-          quoted_control(*this, shape_.controls[first + fault.control]),
-          fault.event ? "event " + printable(event_name(*fault.event)) + ": " : "", fault.cause));
+      throw Error(message_of(fault, states[fault.state], first + fault.control));
     }
   }
+}
+
+std::string EventModel::message_of(const EventFault& fault, StateView state,
+                                   std::size_t control) const {
+  const bool is_later = fault.stage > 0;
+  return fmt::format(
+      "{}{}: state {}: control {}: {}{}{}",
+      is_later  ? fmt::format("stage {}, which is then[{}]: ", fault.stage + 1, fault.stage - 1)
+      : staged_ ? "stage 1: "
+                : "",
+      fault.argument, quoted_state(*this, state), quoted_control(*this, shape_.controls[control]),
+      is_later ? fmt::format("interim state ({}): ", fmt::join(fault.interim, ", ")) : "",
+      fault.event ? "event " + printable(event_name(fault.stage, *fault.event)) + ": " : "",
+      fault.cause);
 }
 
 /// Each shard but the first fills a batch of its own.
 void EventModel::add_rows(const Outcomes& outcomes, std::size_t states, std::size_t first_control,
                           std::size_t end_control, Batch& out) {
   const std::size_t controls = end_control - first_control;
-  const Threads threads = out.threads.for_arcs(states * controls * shape_.events);
-  const std::size_t shards = threads.count() > 1 && states > 1 ? Threads::shards_of(states) : 1;
-  while (shards_.size() < shards)
-    shards_.push_back({EventRows(problem(), declared_costs_, packing_, shape_.events), {}});
-  const auto fill = [&](Threads::Shard shard) {
-    auto& [rows, own] = shards_[shard.number];
-    Batch& batch = shard.number == 0 ? out : own;
-    own.clear();
-    rows.begin(outcomes);
-    for (std::size_t k = shard.first; k < shard.end; ++k) {
+  const auto add_each = [&](auto& rows, std::size_t first, std::size_t end, Batch& batch) {
+    for (std::size_t k = first; k < end; ++k) {
       rows.add(k, static_cast<ControlId>(first_control), controls, batch);
       if (end_control == control_count()) batch.end_state();
     }
+  };
+  if (staged_) {
+    staged_->begin(outcomes, states, controls);
+    return add_each(*staged_, 0, states, out);
+  }
+  const Threads threads = out.threads.for_arcs(states * controls * shape_.events[0]);
+  const std::size_t shards = threads.count() > 1 && states > 1 ? Threads::shards_of(states) : 1;
+  while (shards_.size() < shards)
+    shards_.push_back({EventRows(problem(), declared_costs_, packing_, shape_.events[0]), {}});
+  const auto fill = [&](Threads::Shard shard) {
+    auto& [rows, own] = shards_[shard.number];
+    own.clear();
+    rows.begin(outcomes);
+    add_each(rows, shard.first, shard.end, shard.number == 0 ? out : own);
   };
   if (shards == 1) return fill({0, 0, states});
   threads.for_each_shard(states, fill);

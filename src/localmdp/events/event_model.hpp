@@ -8,6 +8,7 @@
 
 #include "localmdp/events/event_rows.hpp"
 #include "localmdp/mdp/models/oracle.hpp"
+#include "localmdp/events/stages.hpp"
 
 namespace localmdp {
 
@@ -19,13 +20,15 @@ class EventModel : public CheckedModel {
     std::size_t coordinates;
     bool is_number;  ///< Whether a state is named as a number, and not as a list.
     std::vector<std::string> controls;
-    std::size_t events;
+    std::vector<std::size_t> events;  ///< By stage. The first is the model's own step.
     /// An array by state, control and event has at most so many cells, or those of one control.
     std::size_t most_cells = std::size_t{1} << 18;
   };
 
   const Packing& packing() const { return packing_; }
   std::size_t control_count() const { return shape_.controls.size(); }
+  /// Of a control and an event, with one control in each later stage.
+  std::size_t pairs() const;
 
   void expand(StateView state, Transitions& out) override;
   void expand_batch(std::span<const StateView> states, Batch& out, const Enough& enough) override;
@@ -41,10 +44,11 @@ class EventModel : public CheckedModel {
  protected:
   EventModel(const Problem& problem, Shape shape, Warn warn);
 
-  /// `states` holds one coordinate after the other, each for all states.
-  virtual Outcomes outcomes_of(std::span<const std::int64_t> states, std::size_t first_control,
-                               std::size_t end_control) = 0;
-  virtual std::string event_name(std::size_t event) const = 0;
+  /// `states` holds one coordinate after the other, each for all states. A later stage has one
+  /// control.
+  virtual Outcomes outcomes_of(std::size_t stage, std::span<const std::int64_t> states,
+                               std::size_t first_control, std::size_t end_control) = 0;
+  virtual std::string event_name(std::size_t stage, std::size_t event) const = 0;
   /// Throws if a function has overflowed at a state that it was asked about, and forgets those.
   virtual void check_arithmetic() {}
 
@@ -61,6 +65,7 @@ class EventModel : public CheckedModel {
     StateKey state;
   };
 
+  std::string message_of(const EventFault& fault, StateView state, std::size_t control) const;
   void note_extremes(std::span<const StateView> states);
   void ask_extremes_again();
   void add_states(std::span<const StateView> states, Batch& out, const Enough& enough = {});
@@ -71,6 +76,7 @@ class EventModel : public CheckedModel {
   Packing packing_;
   Interval declared_costs_;
   std::deque<Shard> shards_;
+  std::optional<StagedRows> staged_;
   Contract contract_;
   std::vector<std::int64_t> points_;
   std::vector<Extreme> extremes_;  // Two for each of the first coordinates.

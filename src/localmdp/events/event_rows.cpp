@@ -43,7 +43,7 @@ void EventRows::add(std::size_t state, ControlId first, std::size_t controls, Ba
   bool is_merged = false;
   Batch::Index first_chance = 0;
   for (std::size_t control = 0; control < controls; ++control) {
-    if (given.allowed.data != nullptr && *given.allowed.at(state, control) == 0) continue;
+    if (!given.allows(state, control)) continue;
     const bool has_new_chances = load_chances(state, control);
     if (has_new_chances || !has_one_cost || !cost) cost = expected_cost(state, control);
     is_merged = is_merged && !has_new_chances;
@@ -68,26 +68,7 @@ bool EventRows::load_chances(std::size_t state, std::size_t control) {
   const Strided& given = outcomes_->chances;
   if (given.at(state, control) == chances_at_) return false;
   chances_at_ = given.at(state, control);
-  possible_.clear();
-  chances_.clear();
-  for (std::uint32_t event = 0; event < events_; ++event) {
-    const double chance = given.real(given.at(state, control, event));
-    if (is_no_chance(chance)) continue;
-    if (!(chance > 0 && chance <= kLargestCost)) {
-      throw EventFault{"chances", state, control, event,
-                       fmt::format("{} is not a {}", chance, problem_.rates ? "rate" : "chance")};
-    }
-    possible_.push_back(event);
-    chances_.push_back(chance);
-  }
-  if (problem_.rates) return true;
-  const long double total = accurate_dot(
-      chances_.size(), [&](std::size_t k) { return chances_[k]; }, [](std::size_t) { return 1.0; });
-  if (std::abs(total - 1) > kRescaledWithWarning) {
-    throw EventFault{"chances", state, control, std::nullopt,
-                     fmt::format("they sum to {:.12g}, not 1{}", narrowed(total), kIfRates)};
-  }
-  scale_ = 1 / total;
+  scale_ = 1 / outcomes_->list_possible(state, control, events_, problem_.rates, possible_, chances_);
   return true;
 }
 
@@ -122,22 +103,16 @@ double EventRows::expected_cost(std::size_t state, std::size_t control) {
                                                 : mean_of<double>(first, costs.by_event);
   }
   if (!(as_cost(mean, problem_.sense) > -kInfinity)) refuse_cost(state, control);
-  if (std::isfinite(mean) && !nearly_in(declared_costs_, mean)) {
-    throw EventFault{"cost_range", state, control, std::nullopt,
-                     fmt::format("the expected cost {} lies outside the declared range [{}, {}]",
-                                 mean, declared_costs_.lower, declared_costs_.upper)};
-  }
+  check_range(mean, declared_costs_, state, control);
   return mean;
 }
 
-/// A fair bet with the chances 0.4 and 0.6 has a mean of 1e-16 in doubles. Under the total, its
-/// sign would decide between two infinite values.
 double EventRows::doubt_about(double mean, std::size_t state, std::size_t control) const {
   const Strided& costs = outcomes_->cost;
   double size = 0;
   for (std::size_t k = 0; k < possible_.size() && mean != 0; ++k)
     size += chances_[k] * std::abs(costs.real(costs.at(state, control, possible_[k])));
-  return std::abs(mean) < 0x1p-50 * size ? 0x1p-50 * size : 0;
+  return doubt_about_sign(mean, size);
 }
 
 void EventRows::refuse_cost(std::size_t state, std::size_t control) const {
@@ -204,7 +179,7 @@ void EventRows::add_any_keys(std::size_t state, std::size_t control, Batch& out)
   keys_.resize(point.size() * events_);
   for (const std::uint32_t event : possible_) {
     for (std::size_t i = 0; i < point.size(); ++i)
-      keys_[i * events_ + event] = static_cast<std::uint64_t>(coordinate(i, state, control, event));
+      keys_[i * events_ + event] = static_cast<std::uint64_t>(outcomes_->coordinate(i, state, control, event));
   }
   merger_.merge(keys_.data(), point.size(), events_, possible_, chances_.data());
   for (const std::uint32_t event : merger_.events()) {
@@ -212,20 +187,6 @@ void EventRows::add_any_keys(std::size_t state, std::size_t control, Batch& out)
       point[i] = static_cast<std::int64_t>(keys_[i * events_ + event]);
     out.add_successors(packing_.key(point), 1);
   }
-}
-
-std::int64_t EventRows::coordinate(std::size_t i, std::size_t state, std::size_t control,
-                                   std::size_t event) const {
-  const Strided& next = outcomes_->next[i];
-  const char* place = next.at(state, control, event);
-  const std::int64_t value = next.whole(place);
-  if (value >= -kLargestCoordinate && value <= kLargestCoordinate) return value;
-  const double number = next.real(place);
-  throw EventFault{"step", state, control, event,
-                   fmt::format("coordinate {} of the next state is {}, which is {}", i, number,
-                               number == std::floor(number)
-                                   ? fmt::format("out of the range ±{}", kLargestCoordinate)
-                                   : "not a whole number")};
 }
 
 /// Returns where the merged chances lie in the batch.

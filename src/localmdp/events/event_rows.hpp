@@ -14,15 +14,6 @@
 
 namespace localmdp {
 
-/// A bad number among the outcomes. Its places are those in the arrays.
-struct EventFault {
-  std::string_view argument;
-  std::size_t state;
-  std::size_t control;
-  std::optional<std::size_t> event;
-  std::string cause;
-};
-
 /// Turns outcomes into the rows of a batch. Work that is the same for all of a state's controls, or
 /// for all states, is done once.
 class EventRows {
@@ -54,8 +45,6 @@ class EventRows {
             std::vector<std::uint64_t>& keys) const;
   bool add_short_keys(std::size_t state, std::size_t control, bool is_merged, Batch& out);
   void add_any_keys(std::size_t state, std::size_t control, Batch& out);
-  std::int64_t coordinate(std::size_t i, std::size_t state, std::size_t control,
-                          std::size_t event) const;
   Batch::Index share_chances(Batch& out) const;
 
   const Problem& problem_;

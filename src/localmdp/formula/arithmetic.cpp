@@ -124,6 +124,8 @@ Arithmetic::Digits Arithmetic::digits_of(Term term) {
   if (term.is_constant()) {
     own = {std::log2(std::abs(term.number()) + 0x1p-1074),
            std::log2(denominator(term.value()).convert_to<double>())};
+  } else if (term.op() == Op::entry) {
+    own = {kInfinity, term.is_whole() ? 0 : kInfinity};
   } else if (!term.operands().empty()) {
     const std::size_t first = term.op() == Op::select ? 1 : 0;
     const Digits a = digits_of(term[first]);

@@ -5,6 +5,7 @@
 
 #include <boost/container_hash/hash.hpp>
 #include <fmt/format.h>
+#include <cmath>
 
 namespace localmdp {
 namespace {
@@ -21,7 +22,11 @@ void describe(Term::Node& node) {
     case Op::undefined:
     case Op::floor_divide:
     case Op::rounded_floor_divide:
+    case Op::digit:
       node.is_whole = true;
+      break;
+    case Op::entry:
+      node.is_whole = node.formula->table(node.tag).is_whole;
       break;
     case Op::add:
     case Op::multiply:
@@ -100,6 +105,17 @@ std::uint32_t Formula::tag_for(std::vector<Term> terms) {
       .first->second;
 }
 
+std::uint32_t Formula::table_of(std::vector<double> entries) {
+  const auto is_same = [&](const Table& known) {
+    return std::ranges::equal(std::as_bytes(std::span(known.entries)), std::as_bytes(std::span(entries)));
+  };
+  const auto tag = static_cast<std::uint32_t>(std::ranges::find_if(tables_, is_same) - tables_.begin());
+  if (tag < tables_.size()) return tag;
+  const bool is_whole = std::ranges::all_of(entries, [](double x) { return x == std::floor(x); });
+  tables_.push_back({std::move(entries), is_whole});
+  return tag;
+}
+
 Term operator+(Term a, Term b) {
   if (a.is(0) || b.is(0)) return a.is(0) ? b : a;
   if (has_cases(a) && has_cases(b) && a[0] == b[0]) {
@@ -155,6 +171,13 @@ Term select(Term condition, Term then, Term otherwise) {
   if (then.is_true()) return condition | otherwise;
   return otherwise.is_true() ? implies(condition, then)
                              : (condition & then) | ((!condition) & otherwise);
+}
+
+Term digit(Term higher, Term own, std::size_t base) {
+  Formula& formula = own.formula();
+  if (are_constants(higher, own) && own.is_whole() && own.value() >= 0 && own.value() < base)
+    return formula.constant(higher.value() * base + own.value());
+  return formula.node(Op::digit, std::array{higher, own, formula.constant(base)});
 }
 
 Term less(Term a, Term b) {

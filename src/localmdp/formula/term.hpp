@@ -41,6 +41,9 @@ enum class Op : std::uint8_t {
   minimum,
   maximum,
   select,  ///< The second operand where the first holds, and else the third.
+  // These two are only in a formula that takes tables.
+  digit,  ///< a·c + b, if b is a whole number from 0 to c - 1. Elsewhere it is undefined.
+  entry,  ///< Of the table that its tag names.
   less,
   negation,
   conjunction,
@@ -128,7 +131,8 @@ class Formula {
   /// An operation is taken into the branches of a term that has at most so many cases.
   static constexpr std::size_t kFewCases = 16;
 
-  Formula() = default;
+  /// Z3 and the Evaluator know no tables.
+  explicit Formula(bool takes_tables = false) : takes_tables_(takes_tables) {}
   Formula(const Formula&) = delete;
   Formula& operator=(const Formula&) = delete;
 
@@ -146,6 +150,16 @@ class Formula {
   /// One number from 1 on for each list of terms.
   std::uint32_t tag_for(std::vector<Term> terms);
 
+  bool takes_tables() const { return takes_tables_; }
+  struct Table {
+    std::vector<double> entries;
+    bool is_whole;
+  };
+  /// The tag of the table with these entries.
+  std::uint32_t table_of(std::vector<double> entries);
+  const Table& table(std::uint32_t tag) const { return tables_[tag]; }
+  Term entry(std::uint32_t table, Term place) { return node(Op::entry, {&place, 1}, table); }
+
   /// Whoever traces into it calls this often. It throws once the work is to end.
   std::function<void()> heed = [] {};
 
@@ -155,6 +169,8 @@ class Formula {
     std::size_t operator()(const Key& key) const;
   };
 
+  bool takes_tables_;
+  std::deque<Table> tables_;
   std::deque<Term::Node> nodes_;
   std::unordered_map<Key, Term, Hash> known_;
   std::map<Exact, Term> constants_;
@@ -169,6 +185,7 @@ Term floor_divide(Term a, Term b);
 Term minimum(Term a, Term b);
 Term maximum(Term a, Term b);
 Term select(Term condition, Term then, Term otherwise);
+Term digit(Term higher, Term own, std::size_t base);
 Term less(Term a, Term b);
 Term operator!(Term a);
 Term operator&(Term a, Term b);

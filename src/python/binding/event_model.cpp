@@ -51,11 +51,11 @@ class NumPyModel final : public EventModel {
   }
 
  private:
-  Outcomes outcomes_of(std::span<const std::int64_t> states, std::size_t first_control,
-                       std::size_t end_control) override {
+  Outcomes outcomes_of(std::size_t stage, std::span<const std::int64_t> states,
+                       std::size_t first_control, std::size_t end_control) override {
     return with_python([&] {
       const py::array_t<std::int64_t> copy(std::ssize(states), states.data());
-      const py::tuple arrays = functions_(copy, first_control, end_control);
+      const py::tuple arrays = functions_.attr("stages")[py::int_(stage)](copy, first_control, end_control);
       Outcomes outcomes{{},
                         strided(arrays[1]),
                         strided(arrays[2]),
@@ -67,8 +67,9 @@ class NumPyModel final : public EventModel {
     });
   }
 
-  std::string event_name(std::size_t event) const override {
-    return with_python([&] { return functions_.attr("event_name")(event).cast<std::string>(); });
+  std::string event_name(std::size_t stage, std::size_t event) const override {
+    return with_python(
+        [&] { return functions_.attr("event_name")(stage, event).cast<std::string>(); });
   }
 
   void check_arithmetic() override {
@@ -111,10 +112,10 @@ void bind_event_model(py::module_& module) {
   module.def("event_model",
              [](py::handle functions, py::handle hints, const GivenTerms& terms,
                 std::size_t coordinates, bool is_number, std::vector<std::string> controls,
-                std::size_t events) -> std::unique_ptr<Model> {
+                std::vector<std::size_t> events) -> std::unique_ptr<Model> {
                return std::make_unique<NumPyModel>(
                    problem_of(terms),
-                   EventModel::Shape{coordinates, is_number, std::move(controls), events},
+                   EventModel::Shape{coordinates, is_number, std::move(controls), std::move(events)},
                    functions, hints);
              });
 }

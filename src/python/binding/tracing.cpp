@@ -6,6 +6,7 @@
 #include <pybind11/stl.h>
 
 #include <set>
+#include <bit>
 
 #include "localmdp/events/event_model.hpp"
 #include "localmdp/formula/arithmetic.hpp"
@@ -32,8 +33,23 @@ class Recorder {
 
   Id variable(std::size_t number) { return formula().variable(number).id(); }
   Id truth(bool holds) { return formula().truth(holds).id(); }
-  Id whole(std::int64_t number) { return formula().constant(number).id(); }
-  Id real(double number) { return term_of(formula(), number).id(); }
+  Id whole(std::int64_t number) {
+    return remembered(wholes_, number, [&] { return formula().constant(number); });
+  }
+  Id real(double number) {
+    return remembered(reals_, std::bit_cast<std::int64_t>(number),
+                      [&] { return term_of(formula(), number); });
+  }
+
+  bool takes_tables() { return formula().takes_tables(); }
+  Id digit(Id higher, Id own, std::size_t base) {
+    return localmdp::digit(at(higher), at(own), base).id();
+  }
+  py::object entry(const py::array_t<double, py::array::c_style | py::array::forcecast>& table,
+                   const Ids& places) {
+    const std::uint32_t tag = formula().table_of({table.data(), table.data() + table.size()});
+    return py::vectorize([&](Id place) { return formula().entry(tag, at(place)).id(); })(places);
+  }
 
   Id apply(Op op, bool in_doubles, Id a, Id b) {
     return noted(arithmetic_.apply(op, at(a), at(b), in_doubles));
@@ -95,6 +111,12 @@ class Recorder {
     return *formula_;
   }
   Term at(Id id) const { return formula().at(id); }
+  /// An exact number takes long to make, and to find.
+  template <class Make>
+  static Id remembered(std::unordered_map<std::int64_t, Id>& known, std::int64_t key, Make make) {
+    const auto found = known.find(key);
+    return found != known.end() ? found->second : known[key] = make().id();
+  }
   Id noted(Term term) {
     if (term.is_truth() && term.op() != Op::truth) conditions_.insert(term);
     return term.id();
@@ -104,6 +126,8 @@ class Recorder {
   Arithmetic arithmetic_;
   Algebra algebra_;
   Assumptions path_{algebra_};
+  std::unordered_map<std::int64_t, Id> wholes_;
+  std::unordered_map<std::int64_t, Id> reals_;
   std::vector<Term> paths_;
   std::set<Term> conditions_;
   std::exception_ptr end_;  // It cannot pass through Python.
@@ -145,6 +169,32 @@ std::vector<Fault> faults_of(Formula& formula, py::handle given) {
     faults.push_back({formula.at(where.cast<Id>()),
                       cause.attr("encode")("utf-8", "replace").cast<std::string>()});
   return faults;
+}
+
+/// From a `localmdp._tracing.sources.Row`.
+Draw::Control control_of(Formula& formula, std::string name, const py::tuple& row) {
+  Draw::Control control{std::move(name), terms_of(formula, row[0]).at(0),
+                        terms_of(formula, row[1]).at(0), {}};
+  const auto [chances, costs, next] = std::tuple(row[2].cast<Ids>(), row[3].cast<Ids>(), row[4].cast<Ids>());
+  const Id none = formula.constant(0).id();
+  for (py::ssize_t event = 0; event < chances.size(); ++event) {
+    if (chances.data()[event] == none) continue;
+    Draw::Move& move = control.moves.emplace_back(Draw::Move{
+        static_cast<std::size_t>(event), formula.at(chances.at(event)), formula.at(costs.at(event)), {}});
+    for (py::ssize_t i = 0; i < next.shape(1); ++i) move.next.push_back(formula.at(next.at(event, i)));
+  }
+  return control;
+}
+
+/// From its rows by name, and its faults.
+Draw draw_of(Formula& formula, const py::tuple& answer, std::size_t coordinates) {
+  Draw draw{coordinates, coordinates, {}, formula.truth(false)};
+  for (const auto& [name, row] : answer[0].cast<std::vector<std::pair<std::string, py::tuple>>>()) {
+    draw.controls.push_back(control_of(formula, name, row));
+    draw.next_coordinates = static_cast<std::size_t>(row[4].cast<Ids>().shape(1));
+  }
+  for (const Fault& fault : faults_of(formula, answer[1])) draw.fails = draw.fails | fault.where;
+  return draw;
 }
 
 std::optional<Point> given_point(const Point* at) {
@@ -189,6 +239,30 @@ class PythonSource final : public FormulaSource {
       return own;
     };
     return recorded(formula, source_.attr("model"), read, given_point(at));
+  }
+
+  Draws trace_draws(Formula& formula) override {
+    point_of(model_.problem().start);
+    const py::gil_scoped_acquire gil;
+    const auto read_first = [&](const py::tuple& answer) {
+      Draws first{{draw_of(formula, answer, width_)}};
+      if (!answer[2].is_none()) first.terminal_cost = formula.at(answer[2].cast<Id>());
+      return first;
+    };
+    Draws all = recorded(formula, source_.attr("model"), read_first, py::none());
+    const auto add_later = [&](const py::tuple& answer) {
+      for (const py::handle stage : answer) {
+        all.stages.push_back(
+            draw_of(formula, stage.cast<py::tuple>(), all.stages.back().next_coordinates));
+      }
+      return all.stages.size();
+    };
+    recorded(formula, source_.attr("later_stages"), add_later);
+    return all;
+  }
+
+  std::optional<std::size_t> pairs() const override {
+    return events_ != nullptr ? std::optional(events_->pairs()) : std::nullopt;
   }
 
   void read(StateView state, Point& out) override {
@@ -284,6 +358,15 @@ std::string formula_text(Model& model, const Policy* policy) {
   }
 }
 
+void check_trace(Model& model) {
+  try {
+    Formula formula(true);
+    model.formula_source()->trace_draws(formula);
+  } catch (const NoProof& failure) {
+    throw Error("the model cannot be traced: " + failure.reason);
+  }
+}
+
 }  // namespace
 
 std::function<Term(Formula&)> traced_by(py::handle trace) {
@@ -331,6 +414,12 @@ void bind_tracing(py::module_& module) {
             return py::vectorize(
                 [&](Id one, Id other) { return self.apply(op, in_doubles, one, other); })(a, b);
           })
+      .def("apply_once", &Recorder::apply)
+      .def("constant", &Recorder::whole, py::arg().noconvert())
+      .def("constant", &Recorder::real)
+      .def_property_readonly("takes_tables", &Recorder::takes_tables)
+      .def("digit", py::vectorize(&Recorder::digit))
+      .def("entry", &Recorder::entry)
       .def("choose", py::vectorize(&Recorder::choose))
       .def("negation", py::vectorize(&Recorder::negation))
       .def("both", py::vectorize(&Recorder::both))
@@ -354,6 +443,7 @@ void bind_tracing(py::module_& module) {
     model.set_formula_source(std::make_shared<PythonSource>(model, source, is_required, has_hints));
   });
   module.def("traced_with", traced_with);
+  module.def("check_trace", check_trace);
   module.def("formula_text", formula_text);
   look_for_z3_with([] {
     return with_python(

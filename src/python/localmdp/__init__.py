@@ -10,7 +10,7 @@ from ._by_step import ByStep, by_step
 from ._core import Error
 from ._core import version as __version__
 from ._cores import Stable, stable
-from ._events import EventModel
+from ._events import EventModel, Stage
 from ._files import load
 from ._gymnasium import from_gymnasium
 from ._matrices import from_pymdptoolbox, from_quantecon
@@ -88,6 +88,7 @@ __all__ = [
     "Simulation",
     "Solution",
     "Stable",
+    "Stage",
     "Standing",
     "Step",
     "StepChange",

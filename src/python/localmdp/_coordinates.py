@@ -33,7 +33,7 @@ def point_of(state: Any) -> list[int]:
     return list(map(int, point))
 
 
-def _by_fields(pattern: Any, given: Any) -> Any:
+def by_fields(pattern: Any, given: Any) -> Any:
     """A namedtuple with the pattern's fields is read by their names."""
     fields = getattr(pattern, "_fields", ())
     if fields and sorted(getattr(given, "_fields", ())) == sorted(fields):
@@ -57,7 +57,7 @@ class Coordinates(Names):
             raise Error(f"controls: {Counter(controls).most_common(1)[0][0]!r} is listed twice")
 
     def in_own_order(self, state: Any) -> Any:
-        return _by_fields(self.pattern, state)
+        return by_fields(self.pattern, state)
 
     def key(self, state: Any) -> bytes:
         point = point_of(self.in_own_order(state))
@@ -103,11 +103,11 @@ class Coordinates(Names):
         return str(state), str(plain), spelt(state)
 
     def offers(self, control: Any) -> bool:
-        control = _by_fields(self._first_control, control)
+        control = by_fields(self._first_control, control)
         return _containers.is_hashable(control) and control in self._names
 
     def control_name(self, control: Any) -> str:
-        control = _by_fields(self._first_control, control)
+        control = by_fields(self._first_control, control)
         name = self._names.get(control) if _containers.is_hashable(control) else None
         return name_of_label(control) if name is None else name
 

@@ -70,11 +70,12 @@ class _OnArrays(_OneByOne):
         self.is_per_event = isinstance(measure, PerEvent)
         super().__init__(model, name, measure.function if self.is_per_event else measure)
         self.own, self.rates = model._borrowed[0], model.rates
+        self.first = self.own.stages[0]
         self.takes_arrays = True
         self.is_checked = False
 
     def __call__(self, keys: Any, numbers: Array, names: dict[int, str]) -> tuple[Array, Array]:
-        most = max(1, _MOST_CELLS // (len(self.own.events.values) if self.is_per_event else 1))
+        most = max(1, _MOST_CELLS // (len(self.first.events.values) if self.is_per_event else 1))
         try:
             parts = [
                 self._checked(keys[first : first + most], numbers[first : first + most])
@@ -110,7 +111,7 @@ class _OnArrays(_OneByOne):
                 own.names.pattern, list(points.T.reshape(-1, count, 1, 1).copy())
             )
             arrays = [state, own.controls.shaped((-1, 1, 1), numbers)]
-            arrays += [own.events.shaped((1, 1, -1), slice(None))] if events else []
+            arrays += [self.first.events.shaped((1, 1, -1), slice(None))] if events else []
             shape = count, 1, events or 1
             subject = f"{name}: from {self._place(points[0])} on, its answer"
             found = _containers.returned(on_arrays(name, function, *arrays), shape, subject)
@@ -119,11 +120,11 @@ class _OnArrays(_OneByOne):
         if not self.is_per_event:
             values = call(self.title, self.function, 0)[:, 0].astype(float)
             return values, np.zeros(count)
-        events = len(own.events.values)
+        events = len(self.first.events.values)
         chances = (
-            own.fixed[0]
-            if own.fixed is not None
-            else call("chances", own.functions.chances, events)
+            self.first.fixed[0]
+            if self.first.fixed is not None
+            else call("chances", self.first.functions.chances, events)
         )
         chances = np.maximum(chances, 0)
         with np.errstate(all="ignore"):

@@ -142,7 +142,7 @@ class Model:
         self._source.terminal_cost = self._terminal_cost
         _core.set_source(self._core, self._source, bool(self._formula), self._has_hints)
         if self._formula:
-            _core.formula_text(self._core, None)
+            _core.check_trace(self._core)
 
     def _formula_source(self) -> Source:
         return FunctionSource(self._names, self._first_start(), self._borrowed[0])

@@ -4,6 +4,7 @@
 
 #include "localmdp/formula/process.hpp"
 #include "localmdp/mdp/model.hpp"
+#include "localmdp/formula/draws.hpp"
 
 namespace localmdp {
 
@@ -21,6 +22,12 @@ class FormulaSource {
   /// The formula, or with a point what the code itself answers there. Throws NoProof, with the
   /// line and the cause, if it has none.
   virtual ModelTrace trace(Formula& formula, const Point* at) = 0;
+  /// For a formula that takes tables. Throws NoProof as `trace` does.
+  virtual Draws trace_draws(Formula& /*formula*/) {
+    throw NoProof{"only a model that is written in Python can be computed from its formula"};
+  }
+  /// For how many pairs of a control and an event its code is asked at a state, if that is known.
+  virtual std::optional<std::size_t> pairs() const { return std::nullopt; }
   /// Adds the state's coordinates to `out`. Throws NoProof if it has not the form of the start.
   virtual void read(StateView state, Point& out) = 0;
   virtual StateKey key(std::span<const std::int64_t> point) = 0;

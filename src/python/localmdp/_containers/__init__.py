@@ -23,7 +23,7 @@ from .arrays import (
 )
 from .batches import as_batch, choices
 from .cores import core, plain_state
-from .events import MOST_LISTED, Listed, events, like, listed, mask, returned
+from .events import MOST_LISTED, Listed, events, form_of, like, listed, mask, returned
 from .kinds import (
     RESCALED,
     RESCALED_WITH_WARNING,
@@ -84,6 +84,7 @@ __all__ = [
     "Listed",
     "MOST_LISTED",
     "events",
+    "form_of",
     "like",
     "listed",
     "mask",

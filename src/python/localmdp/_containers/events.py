@@ -32,6 +32,13 @@ def like(pattern: Any, parts: list[Any]) -> Any:
     return getattr(pattern, "_make", tuple)(parts)
 
 
+def form_of(state: Any) -> Any:
+    """Zeros in the form of a state whose coordinates are arrays."""
+    if isinstance(state, tuple | list) or getattr(state, "ndim", 0) == 4:
+        return like(state if isinstance(state, tuple) else (), [0] * len(state))
+    return 0
+
+
 def listed(given: Any, subject: str) -> Listed:
     ordered = in_order(given.tolist() if is_series(given) else given)
     if ordered is None:

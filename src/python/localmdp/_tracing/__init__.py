@@ -1,7 +1,8 @@
 """Reads a user's function as a formula, by calling it with stand-ins for a state's coordinates."""
 
+from .events import EventSource
 from .paths import Untraceable
-from .sources import EventSource, FunctionSource, Source, is_same
+from .sources import FunctionSource, Source, is_same
 from .standins import concrete
 from .tables import table
 

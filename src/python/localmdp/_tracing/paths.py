@@ -34,11 +34,15 @@ class _NotFollowed(BaseException):
     """Ends one path. The states that take it count as faulty."""
 
 
+def is_of_user(file: str) -> bool:
+    return not file.startswith((_PACKAGE, *_LIBRARIES))
+
+
 def _line_among(frames: Iterable[tuple[FrameType, int]]) -> str:
     """Of the innermost frame that is the user's. They come from the inside."""
     lines = [(frame.f_code.co_filename, line) for frame, line in frames]
     lines = [line for line in lines if not line[0].startswith(_PACKAGE)]
-    own = [line for line in lines if not line[0].startswith(_LIBRARIES)] or lines
+    own = [line for line in lines if is_of_user(line[0])] or lines
     return f"line {own[0][1]} of {FilePath(own[0][0]).name}" if own else "its answer"
 
 

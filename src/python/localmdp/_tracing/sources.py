@@ -9,16 +9,23 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _containers
-from .._containers import Array, Listed
+from .._containers import Array
 from .._core import Recorder
 from .._names import Names
 from .paths import Path, Untraceable, on_all_paths
 from .standins import StandIn, concrete, lifted, path_of
-
-MOST_MOVES = 20_000
-"""Over all controls of a state."""
+from .twins import twin_of
 
 Point = list[int] | None
+
+
+def most_moves(recorder: Recorder) -> int:
+    """Over all controls of a state. A formula without tables is for Z3."""
+    return 2**22 if recorder.takes_tables else 20_000
+
+
+def to_call(path: Path, function: Any) -> Any:
+    return twin_of(function) if path.recorder.takes_tables else function
 
 
 class Layout:
@@ -69,13 +76,13 @@ class Row(NamedTuple):
     after: Array
 
 
-def _terms(path: Path, given: Any, shape: tuple[int, ...] = ()) -> Array:
+def terms_of(path: Path, given: Any, shape: tuple[int, ...] = ()) -> Array:
     """As numbers."""
     own = lifted(path, given).as_kind("f").terms
     return np.broadcast_to(own.reshape(()) if own.size == 1 else own, shape)
 
 
-def _merged_rows(
+def merged_rows(
     recorder: Recorder, condition: int, one: dict[str, Row], other: dict[str, Row]
 ) -> dict[str, Row]:
     """What a path lacks is taken from the other, but with no chance, or as not allowed."""
@@ -114,7 +121,7 @@ class Source:
         rows, faults = on_all_paths(
             recorder,
             lambda path: self._rows(path, point),
-            lambda condition, one, other: _merged_rows(recorder, condition, one, other),
+            lambda condition, one, other: merged_rows(recorder, condition, one, other),
         )
         if self.terminal_cost is None:
             return list(rows.items()), faults, None
@@ -123,13 +130,17 @@ class Source:
         last, more = self.value(self.terminal_cost, recorder, point)
         return list(rows.items()), faults | more, last
 
+    def later_stages(self, recorder: Recorder) -> list[tuple[Any, ...]]:
+        """After `model`, for a formula that takes tables: the row and the faults of each."""
+        return []
+
     def value(
         self, function: Callable[[Any], Any], recorder: Recorder, point: Point = None
     ) -> tuple[int, dict[str, int]]:
         """Of a function that gives each state a number."""
         return on_all_paths(
             recorder,
-            lambda path: int(_terms(path, function(self._state(path, point)))),
+            lambda path: int(terms_of(path, to_call(path, function)(self._state(path, point)))),
             recorder.choose,
         )
 
@@ -145,9 +156,8 @@ class Source:
 
         def of_control(label: Any) -> tuple[int, Any, dict[str, int]]:
             def value(path: Path) -> int:
-                return int(
-                    _terms(path, function(self.layout.state(self._numbers(path, point)), label))
-                )
+                state = self.layout.state(self._numbers(path, point))
+                return int(terms_of(path, to_call(path, function)(state, label)))
 
             found, faults = on_all_paths(recorder, value, recorder.choose)
             return found, [], faults
@@ -156,7 +166,7 @@ class Source:
 
     def policy(
         self,
-        choose: Callable[[Any], Any],
+        function: Callable[[Any], Any],
         is_batched: bool,
         recorder: Recorder,
         controls: list[str],
@@ -166,7 +176,7 @@ class Source:
         labels = list(map(self.names.control, controls))
 
         def shares(path: Path) -> Array:
-            numbers = self._numbers(path, point)
+            numbers, choose = self._numbers(path, point), to_call(path, function)
             if not is_batched:
                 return self._shares(path, choose(self.layout.state(numbers)), labels)
             if len(self.layout.shape) > self.layout.count + 1:
@@ -180,7 +190,7 @@ class Source:
 
     def _shares(self, path: Path, choice: Any, labels: list[Any]) -> Array:
         if choice is _containers.UNCOVERED or (choice is None and None not in labels):
-            return _terms(path, 0, (len(labels),))
+            return terms_of(path, 0, (len(labels),))
         if (
             isinstance(choice, Mapping)
             and not _containers.is_hashable(choice)
@@ -203,7 +213,7 @@ class Source:
                 control = self.names.control(self.names.control_name(control))
             for k, label in enumerate(labels):
                 shares[k] = shares[k] + np.where(is_same(control, label), chance, 0)
-        return _terms(path, shares, (len(labels),))
+        return terms_of(path, shares, (len(labels),))
 
     def _numbers(self, path: Path, point: Point) -> list[Any]:
         if point is not None:
@@ -251,12 +261,12 @@ class FunctionSource(Source):
 
     def _rows(self, path: Path, point: Point) -> dict[str, Row]:
         rows: dict[str, Row] = {}
-        left = MOST_MOVES
-        for label, cost, successors in self._controls(self._state(path, point)):
+        left = most_moves(path.recorder)
+        for label, cost, successors in to_call(path, self._controls)(self._state(path, point)):
             chances, after = [], []
             for chance, state in _containers.successors(successors) or ():
                 if (left := left - 1) < 0:
-                    raise path.refuse(f"has over {MOST_MOVES:,} successors")
+                    raise path.refuse(f"has over {most_moves(path.recorder):,} successors")
                 if isinstance(chance, StandIn) or chance != 0:
                     chances.append(chance)
                     after += self.layout.numbers(state)
@@ -265,83 +275,9 @@ class FunctionSource(Source):
                 raise TypeError("a control is listed twice")
             rows[name] = Row(
                 path.recorder.truths(True),
-                int(_terms(path, cost)),
-                _terms(path, chances, (len(chances),)),
-                _terms(path, 0, (len(chances),)),
-                _terms(path, after, (len(after),)).reshape(len(chances), self.layout.count),
+                int(terms_of(path, cost)),
+                terms_of(path, chances, (len(chances),)),
+                terms_of(path, 0, (len(chances),)),
+                terms_of(path, after, (len(after),)).reshape(len(chances), self.layout.count),
             )
         return rows
-
-
-class EventSource(Source):
-    def __init__(
-        self, names: Names, start: Any, functions: Any, controls: Listed, events: Listed, fixed: Any
-    ) -> None:
-        super().__init__(names, start)
-        self._functions, self._controls, self._events, self._fixed = (
-            functions,
-            controls,
-            events,
-            fixed,
-        )
-
-    def _state(self, path: Path, point: Point) -> Any:
-        """With the axes that `step` has."""
-        numbers = self._numbers(path, point)
-        arrays: Any = lifted(path, numbers) if point is None else np.array(numbers)
-        return self.layout.state(list(arrays.reshape(-1, 1, 1, 1)))
-
-    def _call(self, function: Any, by_event: bool, path: Path, point: Point) -> Any:
-        events = [self._events.shaped((1, 1, -1), slice(None))] if by_event else []
-        controls = self._controls.shaped((1, -1, 1), slice(None))
-        return function(self._state(path, point), controls, *events)
-
-    def measure(
-        self,
-        function: Callable[..., Any],
-        is_per_event: bool,
-        recorder: Recorder,
-        controls: list[str],
-        point: Point,
-    ) -> list[tuple[int, Any, dict[str, int]]]:
-        shape = 1, len(controls), len(self._events.values) if is_per_event else 1
-
-        def values(path: Path) -> Array:
-            return np.asarray(
-                _terms(path, self._call(function, is_per_event, path, point), shape)[0]
-            )
-
-        try:
-            found, faults = on_all_paths(recorder, values, recorder.choose)
-        except Untraceable:
-            if is_per_event:
-                raise
-            return super().measure(function, False, recorder, controls, point)
-        zero = int(recorder.wholes(0))
-        return [(zero, row, faults) if is_per_event else (int(row[0]), [], faults) for row in found]
-
-    def _rows(self, path: Path, point: Point) -> dict[str, Row]:
-        shape = 1, len(self._controls.values), len(self._events.values)
-        if shape[1] * shape[2] > MOST_MOVES:
-            raise Untraceable(f"its controls and events make over {MOST_MOVES:,} pairs")
-
-        def call(function: Any, by_event: bool, default: Any = None) -> Any:
-            return default if function is None else self._call(function, by_event, path, point)
-
-        allowed = lifted(path, call(self._functions.allowed, False, True)).as_kind("b").terms
-        chances = _terms(path, call(self._functions.chances, True, self._fixed), shape)[0]
-        rates = _terms(path, call(self._functions.cost_rate, False, 0), (*shape[:2], 1)).ravel()
-        after, cost = call(self._functions.step, True)
-        is_stack = isinstance(self.layout.start, tuple) and getattr(after, "ndim", 0) in (1, 4)
-        parts = after if isinstance(after, tuple | list) or is_stack else [after]
-        if sorted(getattr(parts, "_fields", "-")) == sorted(
-            getattr(self.layout.start, "_fields", ())
-        ):
-            parts = [getattr(parts, field) for field in self.layout.start._fields]
-        by_coordinate = np.stack([_terms(path, part, shape)[0] for part in parts], axis=-1)
-        if by_coordinate.shape[-1] != self.layout.count:
-            raise TypeError("the next state has another form than the start")
-        masks = np.broadcast_to(allowed, (*shape[:2], 1)).ravel()
-        rows = zip(masks, rates, chances, _terms(path, cost, shape)[0], by_coordinate, strict=True)
-        names = map(self.names.control_name, self._controls.values)
-        return dict(zip(names, map(Row._make, rows), strict=True))

@@ -18,8 +18,29 @@ FUNCTIONS: dict[Any, Callable[..., Any]] = {}
 """These two are filled by the modules that know NumPy's operations."""
 
 
+_QUICK = {
+    np.add: Op.add,
+    np.subtract: Op.add,
+    np.multiply: Op.multiply,
+    np.minimum: Op.minimum,
+    np.maximum: Op.maximum,
+}
+"""Most of what a function in plain Python does. On its numbers, these need no arrays."""
+
+
+def _is_plain_number(given: Any, path: Path) -> bool:
+    if type(given) is not StandIn:
+        return type(given) is float or (type(given) is int and abs(given) < 2**63)
+    is_of_path = given.path is path and not path.is_over
+    return is_of_path and given.is_python and given.kind != "b" and not given.is_boxed
+
+
 def _operator(ufunc: Any, is_reflected: bool = False) -> Callable[..., Any]:
+    is_quick = ufunc in _QUICK
+
     def method(self: "StandIn", *other: Any) -> Any:
+        if is_quick and _is_plain_number(self, self.path) and _is_plain_number(other[0], self.path):
+            return self.combined(ufunc, other[0], is_reflected)
         if other and not is_numeric(other[0]):
             return NotImplemented
         if other and isinstance(other[0], list | tuple) and self.terms.ndim == 0:
@@ -55,6 +76,23 @@ class StandIn:
         """Other terms of its path."""
         own = StandInArray if np.ndim(terms) > 0 else StandIn
         return own(self.path, terms, kind or self.kind, self.is_python and own is StandIn)
+
+    def combined(self, ufunc: Any, other: Any, is_reflected: bool = False) -> "StandIn":
+        """For one of `_QUICK`, on numbers of Python's."""
+        recorder, is_traced = self.path.recorder, type(other) is StandIn
+        if is_traced:
+            lifted(self.path, other)  # It refuses one of another path.
+        own = self.terms.item(), self.kind == "f"
+        given = (
+            (other.terms.item(), other.kind == "f")
+            if is_traced
+            else (recorder.constant(other), type(other) is float)
+        )
+        (a, a_is_real), (b, b_is_real) = (given, own) if is_reflected else (own, given)
+        if ufunc is np.subtract:
+            b = recorder.apply_once(Op.multiply, b_is_real, b, recorder.constant(-1))
+        term = recorder.apply_once(_QUICK[ufunc], a_is_real or b_is_real, a, b)
+        return StandIn(self.path, term, "f" if a_is_real or b_is_real else "i", True)
 
     def as_kind(self, kind: str) -> "StandIn":
         """From a mask to numbers or back, or from whole numbers to doubles."""

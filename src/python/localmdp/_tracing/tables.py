@@ -21,6 +21,27 @@ def _entry(rows: StandIn, place: Any, first: int, end: int) -> StandIn:
     return chosen(place < middle, before, _entry(rows, place, middle, end))
 
 
+def _is_plain_table(array: Any) -> bool:
+    """An infinite entry may bar a control, so it must show in the formula."""
+    if not isinstance(array, np.ndarray) or not 0 < array.size < 2**31:
+        return False
+    if array.dtype.kind in "biu":
+        return bool(array.min() > -(2**53) and array.max() < 2**53)
+    return array.dtype == np.float64 and not np.isinf(array).any()
+
+
+def _looked_up(path: Path, array: Any, places: list[Any]) -> StandIn:
+    """The formula holds the table itself."""
+    recorder, rest = path.recorder, array.shape[len(places) :]
+    flat = recorder.wholes(0)
+    for place, count in zip(places, array.shape, strict=False):
+        flat = recorder.digit(flat, lifted(path, np.where(place < 0, place + count, place)).terms, count)
+    for count in rest:
+        flat = recorder.digit(np.expand_dims(flat, -1), recorder.wholes(np.arange(count)), count)
+    found = lifted(path, np.int64(0)).like(recorder.entry(array, flat))
+    return found.as_kind(array.dtype.kind.replace("u", "i"))
+
+
 def _indexed(path: Path, array: Any, index: Any) -> Any:
     parts = list(index) if isinstance(index, tuple) else [index]
     while isinstance(parts[-1], slice) and parts[-1] == slice(None):
@@ -32,6 +53,8 @@ def _indexed(path: Path, array: Any, index: Any) -> Any:
         or not is_numeric(array)
     ):
         return array[concrete(index, "as an index; limit it, as in min(n, 10)")]
+    if path.recorder.takes_tables and _is_plain_table(array) and len(places) <= array.ndim:
+        return _looked_up(path, array, places)
     values = lifted(path, array)
     flat: Any = 0
     is_within: Any = True
