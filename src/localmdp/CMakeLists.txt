@@ -1,6 +1,6 @@
 # The solver's part is compiled once more for ThreadSanitizer, in tests/. It has all the threads.
 file(GLOB_RECURSE solver CONFIGURE_DEPENDS graph/*.cpp proof/*.cpp guess/*.cpp search/*.cpp solver/*.cpp
-     analysis/*.cpp events/*.cpp support/threads.cpp)
+     analysis/*.cpp events/*.cpp dense/*.cpp support/threads.cpp)
 file(GLOB_RECURSE models CONFIGURE_DEPENDS support/*.cpp mdp/*.cpp models/*.cpp)
 list(REMOVE_ITEM models ${solver})
 file(GLOB_RECURSE readers CONFIGURE_DEPENDS *.cpp)

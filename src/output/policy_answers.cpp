@@ -3,6 +3,7 @@
 
 #include <fmt/format.h>
 
+#include "localmdp/dense/table.hpp"
 #include "localmdp/mdp/notation.hpp"
 #include "localmdp/options/limits.hpp"
 #include "localmdp/proof/excess.hpp"
@@ -19,14 +20,13 @@ constexpr std::size_t kRowsShown = 10;
 /// The first rows, each on a line of its own.
 template <class Row, class Describe>
 std::vector<std::string> first_lines(const Model& model, const std::vector<Row>& rows,
-                                     Describe describe) {
+                                     std::size_t all, Describe describe) {
   std::vector<std::string> lines;
   for (const Row& row : std::span(rows).first(std::min(rows.size(), kRowsShown)))
     lines.push_back(fmt::format(
         "at {}{}: {}{}", row.step ? fmt::format("step {}, state ", *row.step) : "",
         shown_state(model, row.state), shown_control(model, row.control), describe(row)));
-  if (rows.size() > kRowsShown)
-    lines.push_back("and " + grouped(rows.size() - kRowsShown) + " more");
+  if (all > lines.size()) lines.push_back("and " + grouped(all - lines.size()) + " more");
   return lines;
 }
 
@@ -102,10 +102,13 @@ void write_csv(std::ostream& out, const Model& model, const std::vector<Change>&
 }
 
 Report report(const Model& model, const Solution& solution) {
-  const auto proven =
-      static_cast<std::size_t>(std::ranges::count_if(solution.table, &TableRow::proven));
+  const std::size_t rows = solution.array ? solution.array->rows : solution.table.size();
+  const std::size_t proven =
+      solution.array
+          ? solution.array->proven_rows
+          : static_cast<std::size_t>(std::ranges::count_if(solution.table, &TableRow::proven));
   const std::string status = status_with_gap(solution.status, solution.bounds);
-  const std::vector lines = first_lines(model, solution.table, [&](const TableRow& row) {
+  const std::vector lines = first_lines(model, solution.table, rows, [&](const TableRow& row) {
     return fmt::format(", {} {}{}", measure_of(model), shown_bounds(row.bounds),
                        row.proven ? ", proven optimal" : "");
   });
@@ -122,18 +125,20 @@ Report report(const Model& model, const Solution& solution) {
                 : model.problem().lyapunov || solution.kept_fact
                     ? ", if the control that best keeps the lyapunov promise is taken outside it"
                     : ", whatever is done outside it")
-          : fmt::format(
-                "The {}. The table's own {} is not bounded, as {}.", optimum, noun_of(model),
-                model.problem().horizon > 0 ? "there was no memory for the rows of later steps"
-                                            : "that interval uses a hint about states outside it");
-  const std::string sentence = fmt::format(
-      "The table has {}, {} of them proven optimal.\n{}{}", counted(solution.table.size(), "row"),
-      grouped(proven), claim, caveat(model, solution.trusted, solution.derived));
+          : fmt::format("The {}. The table's own {} is not bounded, as {}.", optimum,
+                        noun_of(model),
+                        solution.table.empty() && solution.trusted.empty() ? "the run was cut short"
+                        : model.problem().horizon > 0
+                            ? "there was no memory for the rows of later steps"
+                            : "that interval uses a hint about states outside it");
+  const std::string sentence =
+      fmt::format("The table has {}, {} of them proven optimal.\n{}{}", counted(rows, "row"),
+                  grouped(proven), claim, caveat(model, solution.trusted, solution.derived));
   std::string in_one_line = sentence;
   std::ranges::replace(in_one_line, '\n', ' ');
   Report own{with_run({{"lower", solution.bounds.lower},
                        {"upper", solution.bounds.upper},
-                       {"rows", solution.table.size()},
+                       {"rows", rows},
                        {"proven_rows", proven},
                        {"whole", solution.whole}},
                       model, solution, in_one_line),
@@ -151,11 +156,12 @@ Report report(const Model& model, const Policy& policy, const Improvement& resul
                        {"share", change.share}});
     if (change.step) changes.back()["step"] = *change.step;
   }
-  std::vector lines = first_lines(model, result.changes, [&](const Change& change) {
-    return fmt::format(
-        ", not {} ({} % of the gain)", shown_mix(model, change.was),
-        change.share < 1e-3 ? "under 0.1" : fmt::format("{:.3g}", 100 * change.share));
-  });
+  std::vector lines =
+      first_lines(model, result.changes, result.changes.size(), [&](const Change& change) {
+        return fmt::format(
+            ", not {} ({} % of the gain)", shown_mix(model, change.was),
+            change.share < 1e-3 ? "under 0.1" : fmt::format("{:.3g}", 100 * change.share));
+      });
   const auto line_on = [&](std::string_view value, Interval bounds) {
     return fmt::format("{:<8} {} {}", value, measure_of(model), shown_bounds(bounds));
   };

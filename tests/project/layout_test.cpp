@@ -24,25 +24,12 @@ std::string folder_of(const std::string& file) {
 }
 
 bool may_include(const std::string& folder, const std::string& other) {
-  const std::vector<std::string> layers{"localmdp/support",
-                                        "localmdp/text",
-                                        "localmdp/options",
-                                        "localmdp/formula",
-                                        "localmdp/mdp",
-                                        "localmdp/events",
-                                        "localmdp/models",
-                                        "localmdp/programs",
-                                        "localmdp/prover",
-                                        "localmdp/io",
-                                        "localmdp/graph",
-                                        "localmdp/proof",
-                                        "localmdp/guess",
-                                        "localmdp/search",
-                                        "localmdp/solver",
-                                        "localmdp/analysis",
-                                        "localmdp/certificate",
-                                        "localmdp/localmdp.hpp",
-                                        "output"};
+  const std::vector<std::string> layers{
+      "localmdp/support",  "localmdp/text",        "localmdp/options",      "localmdp/formula",
+      "localmdp/mdp",      "localmdp/events",      "localmdp/dense",        "localmdp/models",
+      "localmdp/programs", "localmdp/prover",      "localmdp/io",           "localmdp/graph",
+      "localmdp/proof",    "localmdp/guess",       "localmdp/search",       "localmdp/solver",
+      "localmdp/analysis", "localmdp/certificate", "localmdp/localmdp.hpp", "output"};
   const std::set<std::string> programs{"experiments", "cli", "bench", "python"};
   const auto own = std::find(layers.begin(), layers.end(), folder);
   if (own == layers.end() && !programs.contains(folder)) return false;

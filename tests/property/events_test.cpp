@@ -129,8 +129,8 @@ class RandomEvents final : public EventModel {
     }
   }
 
-  Outcomes outcomes_of(std::size_t /*stage*/, std::span<const std::int64_t> states, std::size_t first_control,
-                       std::size_t /*end_control*/) override {
+  Outcomes outcomes_of(std::size_t /*stage*/, std::span<const std::int64_t> states,
+                       std::size_t first_control, std::size_t /*end_control*/) override {
     const auto kept = std::make_shared<std::vector<std::vector<char>>>();
     const auto of = [&](const auto& cube) {
       return cube.of(states.first(states.size() / next_.size()), first_control, *kept);
@@ -140,7 +140,9 @@ class RandomEvents final : public EventModel {
     return outcomes;
   }
 
-  std::string event_name(std::size_t /*stage*/, std::size_t event) const override { return std::to_string(event); }
+  std::string event_name(std::size_t /*stage*/, std::size_t event) const override {
+    return std::to_string(event);
+  }
 
   std::array<std::size_t, 3> sizes_;
   Cube<char> allowed_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "localmdp/analysis/box/questions.hpp"
 #include "localmdp/analysis/derivation/derivation.hpp"
 #include "localmdp/analysis/simulation/estimate.hpp"
 #include "localmdp/analysis/time_left.hpp"
@@ -53,7 +54,8 @@ Result find_bounds(Model& model, const Query& query, const Options& options, Pro
 
 Result bound(Model& model, const Query& query, const Options& options) {
   return with_promises(
-      model, Uses::of(query), options,
+      model, Uses::of(query), options, {query, 1},
+      [&](BoxSearch& search) { return bound_on_box(search, query); },
       [&](Model& asked, const Derivation& derived, const Options& left, Probe& probe) {
         return find_bounds(asked, derived.query(query), left, probe);
       });

@@ -1,13 +1,10 @@
 #include "localmdp/analysis/compare.hpp"
 
-#include <algorithm>
-#include <cmath>
-
+#include "localmdp/analysis/box/questions.hpp"
 #include "localmdp/analysis/derivation/derivation.hpp"
 #include "localmdp/analysis/judge.hpp"
 #include "localmdp/analysis/simulation/estimate.hpp"
 #include "localmdp/mdp/determinism_check.hpp"
-#include "localmdp/mdp/sign.hpp"
 
 namespace localmdp {
 namespace {
@@ -19,25 +16,13 @@ std::size_t add_judged(JointRun& run, const Query& query) {
   return run.add(query, std::holds_alternative<Policy>(query) ? "policy" : "control");
 }
 
-std::optional<bool> is_within(const Comparison& result, double share) {
-  if (result.excess.upper <= share) return true;
-  return result.excess.lower > share ? std::optional(false) : std::nullopt;
-}
-
 void add_outlook(Model& model, const Query& query, const JointRun& run, std::size_t judged,
                  Comparison& result) {
   Outlook own = run.outlook(judged, result.status);
   if (own.advice && !own.estimate)
     own.estimate = simulated_estimate(
         model, query, {result.value, result.states, result.status, result.seconds}, run.options());
-  const Outlook best = run.outlook(JointRun::kOptimal, result.status);
-  result.advice = own.advice ? own.advice : best.advice;
-  result.value_estimate = own.estimate;
-  result.optimal_estimate = best.estimate;
-  if (!own.estimate || best.estimate.value_or(0) == 0) return;
-  const double lost = as_cost(*own.estimate - best.estimate.value_or(0), model.problem().sense);
-  result.estimate = std::clamp(lost / std::abs(best.estimate.value_or(1)), result.excess.lower,
-                               result.excess.upper);
+  add_outlooks(own, run.outlook(JointRun::kOptimal, result.status), model.problem().sense, result);
 }
 
 /// With a `share`, as compare_within.
@@ -63,6 +48,16 @@ Comparison find_excess(Model& model, const Query& query, std::optional<double> s
   return result;
 }
 
+Comparison judge_query(Model& model, const Query& query, std::optional<double> share,
+                       const Options& options) {
+  return with_promises(
+      model, Uses::of(query), options, {Optimal{}, 2},
+      [&](BoxSearch& search) { return compare_on_box(search, query, share); },
+      [&](Model& asked, const Derivation& derived, const Options& left, Probe& probe) {
+        return find_excess(asked, derived.query(query), share, left, probe);
+      });
+}
+
 }  // namespace
 
 std::string_view to_string(Verdict verdict) {
@@ -71,21 +66,13 @@ std::string_view to_string(Verdict verdict) {
 }
 
 Comparison compare(Model& model, const Query& query, const Options& options) {
-  return with_promises(
-      model, Uses::of(query), options,
-      [&](Model& asked, const Derivation& derived, const Options& left, Probe& probe) {
-        return find_excess(asked, derived.query(query), std::nullopt, left, probe);
-      });
+  return judge_query(model, query, std::nullopt, options);
 }
 
 Comparison compare_within(Model& model, const Query& query, double share, Options options) {
   if (!(share >= 0)) throw Error("the share to be within must not be negative");
   if (!options.gap.relative && !options.gap.absolute) options.gap.relative = 0;
-  return with_promises(
-      model, Uses::of(query), options,
-      [&](Model& asked, const Derivation& derived, const Options& left, Probe& probe) {
-        return find_excess(asked, derived.query(query), share, left, probe);
-      });
+  return judge_query(model, query, share, options);
 }
 
 }  // namespace localmdp

@@ -1,17 +1,16 @@
 #include "localmdp/analysis/rank.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <deque>
 #include <set>
 
+#include "localmdp/analysis/box/questions.hpp"
 #include "localmdp/analysis/derivation/derivation.hpp"
 #include "localmdp/analysis/judge.hpp"
+#include "localmdp/analysis/standings.hpp"
 #include "localmdp/analysis/tuning.hpp"
-#include "localmdp/guess/estimate.hpp"
 #include "localmdp/mdp/determinism_check.hpp"
 #include "localmdp/mdp/sign.hpp"
-#include "localmdp/proof/excess.hpp"
 #include "localmdp/support/suggest.hpp"
 
 namespace localmdp {
@@ -53,17 +52,12 @@ class Tournament {
   }
 
  private:
-  struct Entry {
-    Entry(Model& model, const Policy& policy) : determinism(model, policy), name(policy.name) {}
+  /// It has its findings once it has retired.
+  struct Entry : Entrant {
+    Entry(Model& model, const Policy& policy) : Entrant{policy.name}, determinism(model, policy) {}
 
     DeterminismCheck determinism;
-    std::string name;
     std::size_t value = 0;
-    // Once it has retired.
-    Interval costs;
-    bool is_optimal = false;
-    Status status = Status::gap_reached;
-    std::optional<std::string> advice;
   };
 
   Interval costs_of(const Entry& entry) const { return as_costs(run_.bounds(entry.value), sense_); }
@@ -98,51 +92,14 @@ class Tournament {
     return std::ranges::find_if(running_, [&](const Entry* entry) { return has_lost(*entry); });
   }
 
-  /// The entry with the best guarantee first.
-  std::vector<const Entry*> in_order() const {
-    std::vector<const Entry*> order;
-    order.reserve(entries_.size());
-    for (const Entry& entry : entries_) order.push_back(&entry);
-    std::ranges::stable_sort(order, {}, [](const Entry* entry) {
-      return std::tuple(!entry->is_optimal, entry->costs.upper, entry->costs.lower);
-    });
-    std::ranges::stable_sort(order.begin() + 1, order.end(), {}, [](const Entry* entry) {
-      const auto [lower, upper] = entry->costs;
-      return std::isinf(lower) ? upper : lower / 2 + upper / 2;
-    });
-    return order;
-  }
-
   Ranking result(Status status) {
-    const std::vector order = in_order();
-    const Entry& best = *order.front();
-    Interval optimal = as_costs(run_.bounds(JointRun::kOptimal), sense_);
-    optimal.upper = std::clamp(best_upper_, optimal.lower, optimal.upper);
-    const Outlook outlook = run_.outlook(JointRun::kOptimal, status);
-    Ranking ranking{{},     best.name, true, as_costs(optimal, sense_), run_.states(),
-                    status, 0,         {},   outlook.estimate,          outlook.advice};
-    run_.used().add_to(ranking);
-    for (const Entry* entry : order) {
-      Standing& own = ranking.policies.emplace_back();
-      own.name = entry->name;
-      own.bounds = no_better_than(as_costs(entry->costs, sense_), ranking.optimal, sense_);
-      if (!entry->is_optimal) {
-        own.excess = excess(own.bounds, ranking.optimal, sense_);
-        own.loss = loss(own.bounds, ranking.optimal, sense_);
-      }
-      own.ruled_out = entry != &best &&
-                      (best.is_optimal || best.costs.upper <= as_costs(own.bounds, sense_).lower);
-      if (own.ruled_out) continue;
-      ranking.proven = ranking.proven && entry == &best;
-      ranking.status = std::max(ranking.status, entry->status);
-      if (!ranking.advice && entry->advice)
-        ranking.advice = "Policy " + quote(entry->name) + ": " + *entry->advice;
-    }
-    if (ranking.estimate) ranking.estimate = kept_within(ranking.optimal, *ranking.estimate);
     const Bounds& known = run_.proven(JointRun::kOptimal);
-    if (!ranking.proven && !is_complete(ranking.status) &&
-        best.costs.upper >= known.reported_costs(known.outside()).upper)
-      ranking.best.clear();
+    Ranking ranking =
+        ranking_of(std::vector<Entrant>(entries_.begin(), entries_.end()),
+                   run_.bounds(JointRun::kOptimal), run_.outlook(JointRun::kOptimal, status),
+                   status, sense_, known.reported_costs(known.outside()).upper);
+    ranking.states = run_.states();
+    run_.used().add_to(ranking);
     return ranking;
   }
 
@@ -166,7 +123,8 @@ Ranking rank(Model& model, const std::vector<Policy>& policies, const Options& o
       throw Error("rank has two policies named " + quote(policy.name));
   }
   return with_promises(
-      model, {policies}, options,
+      model, {policies}, options, {Optimal{}, policies.size() + 1},
+      [&](BoxSearch& search) { return rank_on_box(search, policies); },
       [&](Model& asked, const Derivation& derived, const Options& left, Probe& probe) {
         return Tournament(asked, derived.policies(), left, probe).play();
       });

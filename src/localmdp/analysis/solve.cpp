@@ -1,9 +1,9 @@
 #include "localmdp/analysis/solve.hpp"
 
 #include <algorithm>
-#include <limits>
 #include <memory>
 
+#include "localmdp/analysis/box/questions.hpp"
 #include "localmdp/analysis/derivation/derivation.hpp"
 #include "localmdp/analysis/time_left.hpp"
 #include "localmdp/analysis/tuning.hpp"
@@ -107,9 +107,10 @@ Solution solve_everywhere(Model& model, const Options& options, std::span<const 
 }
 
 template <class Solve>
-Solution with_fact(Model& model, const Options& options, Solve solve) {
+Solution with_fact(Model& model, const Options& options, bool is_for_all, Solve solve) {
   return with_promises(
-      model, {}, options,
+      model, {}, options, {Optimal{}, 1, true},
+      [&](BoxSearch& search) { return solve_on_box(search, is_for_all); },
       [&](Model& asked, const Derivation& derived, const Options& left, Probe& probe) {
         Solution solution = solve(asked, left, probe);
         solution.kept_fact = derived.kept_fact();
@@ -120,13 +121,14 @@ Solution with_fact(Model& model, const Options& options, Solve solve) {
 }  // namespace
 
 Solution solve(Model& model, const Options& options) {
-  return with_fact(model, options, solve_at_start);
+  return with_fact(model, options, false, solve_at_start);
 }
 
 Solution solve_all(Model& model, Options options, std::span<const StateKey> also_from) {
-  const bool has_own_limit = options.max_states != std::numeric_limits<std::size_t>::max();
-  if (!model.is_finite() && !has_own_limit) options.max_states = kMostStatesOfEndlessModel;
-  return with_fact(model, options, [&](Model& asked, const Options& left, Probe& probe) {
+  if (!also_from.empty()) options.search = SearchKind::local;
+  return with_fact(model, options, true, [&](Model& asked, Options left, Probe& probe) {
+    if (!model.is_finite() && options.max_states == SIZE_MAX)
+      left.max_states = kMostStatesOfEndlessModel;
     return solve_everywhere(asked, left, also_from, probe);
   });
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <span>
 #include <string>
 #include <vector>
@@ -9,6 +10,10 @@
 #include "localmdp/options/options.hpp"
 
 namespace localmdp {
+
+namespace dense {
+struct Table;  // Internal.
+}
 
 struct Solution {
   /// Encloses both J* and the value of following the table, whatever is done outside it. So do the
@@ -32,6 +37,8 @@ struct Solution {
   std::vector<std::string> derived{};  ///< As Result::derived.
   /// Internal: the Lyapunov function that was derived for the bounds, as text.
   std::optional<std::string> kept_fact{};
+  /// Internal: all rows of a very large table. `table` then has only some of the most visited.
+  std::shared_ptr<const dense::Table> array{};
 
   static constexpr std::tuple kUnpacked{&Solution::bounds, &Solution::table,  &Solution::whole,
                                         &Solution::states, &Solution::status, &Solution::seconds};

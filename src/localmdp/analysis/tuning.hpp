@@ -1,5 +1,6 @@
 #pragma once
 
+#include "localmdp/analysis/box/tuning.hpp"
 #include "localmdp/analysis/joint_run.hpp"
 #include "localmdp/analysis/probe/probe.hpp"
 #include "localmdp/guess/discounted/change_search.hpp"
@@ -13,6 +14,7 @@ struct Tuning {
   TurnTuning turns;
   ChangeTuning changes;
   ProbeTuning probe;
+  BoxTuning box;
 };
 
 inline const Tuning& tuning_of(const Options& options) {

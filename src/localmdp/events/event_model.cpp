@@ -1,11 +1,11 @@
 #include "localmdp/events/event_model.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <set>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
-#include <numeric>
 
 #include "localmdp/mdp/determinism_check.hpp"
 #include "localmdp/mdp/notation.hpp"

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "localmdp/events/event_rows.hpp"
-#include "localmdp/mdp/models/oracle.hpp"
 #include "localmdp/events/stages.hpp"
+#include "localmdp/mdp/models/oracle.hpp"
 
 namespace localmdp {
 

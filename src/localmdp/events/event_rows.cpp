@@ -68,7 +68,8 @@ bool EventRows::load_chances(std::size_t state, std::size_t control) {
   const Strided& given = outcomes_->chances;
   if (given.at(state, control) == chances_at_) return false;
   chances_at_ = given.at(state, control);
-  scale_ = 1 / outcomes_->list_possible(state, control, events_, problem_.rates, possible_, chances_);
+  scale_ =
+      1 / outcomes_->list_possible(state, control, events_, problem_.rates, possible_, chances_);
   return true;
 }
 
@@ -179,7 +180,8 @@ void EventRows::add_any_keys(std::size_t state, std::size_t control, Batch& out)
   keys_.resize(point.size() * events_);
   for (const std::uint32_t event : possible_) {
     for (std::size_t i = 0; i < point.size(); ++i)
-      keys_[i * events_ + event] = static_cast<std::uint64_t>(outcomes_->coordinate(i, state, control, event));
+      keys_[i * events_ + event] =
+          static_cast<std::uint64_t>(outcomes_->coordinate(i, state, control, event));
   }
   merger_.merge(keys_.data(), point.size(), events_, possible_, chances_.data());
   for (const std::uint32_t event : merger_.events()) {

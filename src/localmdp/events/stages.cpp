@@ -88,7 +88,8 @@ StagedRows::Row StagedRows::read(std::size_t stage, const Outcomes& outcomes, st
   for (std::size_t k = 0; k < possible_.size(); ++k) {
     const long double cost = outcomes.cost.exact(outcomes.cost.at(state, control, possible_[k]));
     if (!(as_cost(narrowed(cost), problem_.sense) > -kInfinity))
-      throw EventFault{"step", state, control, possible_[k], fmt::format("the cost is {}", narrowed(cost))};
+      throw EventFault{"step", state, control, possible_[k],
+                       fmt::format("the cost is {}", narrowed(cost))};
     is_barred = is_barred || std::isinf(cost);
     total.add(chances_[k]);
     paid.add(chances_[k] * cost);
@@ -124,13 +125,15 @@ void StagedRows::pour(StateId next, long double chance) {
 }
 
 void StagedRows::drain(std::vector<Arc>& out) {
-  for (const StateId next : poured_) out.push_back({std::exchange(masses_[next], {}).value(), next});
+  for (const StateId next : poured_)
+    out.push_back({std::exchange(masses_[next], {}).value(), next});
   poured_.clear();
 }
 
 Point StagedRows::point_at(std::size_t stage, StateId state) const {
   Point point(levels_[stage].width);
-  std::memcpy(point.data(), levels_[stage].points.key(state).data(), point.size() * sizeof point[0]);
+  std::memcpy(point.data(), levels_[stage].points.key(state).data(),
+              point.size() * sizeof point[0]);
   return point;
 }
 
@@ -159,7 +162,8 @@ void StagedRows::add(std::size_t state, ControlId first, std::size_t controls, B
       out.end_row(row);
       continue;
     }
-    const bool cancels = 8 * static_cast<long double>(stages) * size > 0x1p11L * std::abs(paid.value());
+    const bool cancels =
+        8 * static_cast<long double>(stages) * size > 0x1p11L * std::abs(paid.value());
     row.cost = cancels ? exact_cost(0, *first_, state, control).convert_to<double>()
                        : narrowed(paid.value());
     check_range(row.cost, declared_costs_, state, control);
@@ -193,8 +197,9 @@ Exact StagedRows::exact_cost(std::size_t stage, const Outcomes& outcomes, std::s
   Exact paid = 0;
   for (std::size_t k = 0; k < possible.size(); ++k) {
     const char* place = outcomes.cost.at(state, control, possible[k]);
-    const Exact cost = outcomes.cost.kind == Strided::Kind::whole ? Exact(outcomes.cost.whole(place))
-                                                                  : Exact(outcomes.cost.real(place));
+    const Exact cost = outcomes.cost.kind == Strided::Kind::whole
+                           ? Exact(outcomes.cost.whole(place))
+                           : Exact(outcomes.cost.real(place));
     total += Exact(chances[k]);
     paid += Exact(chances[k]) * (cost + after(possible[k]));
   }

@@ -31,7 +31,8 @@ void compute(const Instruction& step, Apply apply) {
   if (step.variant == Variant::subtract)
     return apply([=](double a, double b, double) { return below_size(limit, a - b); });
   if (step.variant == Variant::floor_of_fractions)
-    return apply([=](double a, double b, double) { return below_size(limit, floor_divided(a, b)); });
+    return apply(
+        [=](double a, double b, double) { return below_size(limit, floor_divided(a, b)); });
   switch (step.op) {
     case Op::add:
       return apply([=](double a, double b, double) { return below_size(limit, a + b); });
@@ -40,7 +41,8 @@ void compute(const Instruction& step, Apply apply) {
     case Op::divide:
       return apply([=](double a, double b, double) { return below_size(limit, a / b); });
     default:  // The quotient of whole numbers is never rounded up to a whole number.
-      return apply([=](double a, double b, double) { return below_size(limit, std::floor(a / b)); });
+      return apply(
+          [=](double a, double b, double) { return below_size(limit, std::floor(a / b)); });
   }
 }
 
@@ -81,10 +83,12 @@ LOCALMDP_VECTORISED void execute(std::span<const Instruction> steps, const Block
         apply([](double a, double, double) { return 1 - a; });
         break;
       case Op::conjunction:
-        apply([](double a, double b, double) { return one_of(a == 0, true, 0, b == 0 ? 0 : a * b); });
+        apply(
+            [](double a, double b, double) { return one_of(a == 0, true, 0, b == 0 ? 0 : a * b); });
         break;
       case Op::disjunction:
-        apply([](double a, double b, double) { return one_of(a == 1, true, 1, b == 1 ? 1 : a + b); });
+        apply(
+            [](double a, double b, double) { return one_of(a == 1, true, 1, b == 1 ? 1 : a + b); });
         break;
       case Op::digit:
         apply([base = step.number](double a, double b, double) {
@@ -194,6 +198,16 @@ BlockProgram::BlockProgram(std::span<const Term> outputs) {
 void BlockProgram::run(const Block* state, Registers& registers) const {
   if (registers.size() < registers_) registers.resize(registers_);
   execute(steps_, state, registers.data());
+}
+
+std::vector<double> BlockProgram::at(std::span<const std::int64_t> point) const {
+  std::vector<Block> state(point.size());
+  for (std::size_t i = 0; i < point.size(); ++i) state[i].fill(static_cast<double>(point[i]));
+  Registers registers;
+  run(state.data(), registers);
+  std::vector<double> all(outputs_.size());
+  for (std::size_t k = 0; k < all.size(); ++k) all[k] = output(k, registers)[0];
+  return all;
 }
 
 }  // namespace localmdp

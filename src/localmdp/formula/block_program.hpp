@@ -27,6 +27,9 @@ class BlockProgram {
     return registers[outputs_[k]];
   }
 
+  /// All outputs, at one state.
+  std::vector<double> at(std::span<const std::int64_t> point) const;
+
   /// What a step does, beside the operations of terms.
   enum class Variant : std::uint8_t { plain, subtract, floor_of_fractions };
   struct Step {

@@ -1,11 +1,11 @@
 #include "localmdp/formula/term.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <set>
 
 #include <boost/container_hash/hash.hpp>
 #include <fmt/format.h>
-#include <cmath>
 
 namespace localmdp {
 namespace {
@@ -107,9 +107,11 @@ std::uint32_t Formula::tag_for(std::vector<Term> terms) {
 
 std::uint32_t Formula::table_of(std::vector<double> entries) {
   const auto is_same = [&](const Table& known) {
-    return std::ranges::equal(std::as_bytes(std::span(known.entries)), std::as_bytes(std::span(entries)));
+    return std::ranges::equal(std::as_bytes(std::span(known.entries)),
+                              std::as_bytes(std::span(entries)));
   };
-  const auto tag = static_cast<std::uint32_t>(std::ranges::find_if(tables_, is_same) - tables_.begin());
+  const auto tag =
+      static_cast<std::uint32_t>(std::ranges::find_if(tables_, is_same) - tables_.begin());
   if (tag < tables_.size()) return tag;
   const bool is_whole = std::ranges::all_of(entries, [](double x) { return x == std::floor(x); });
   tables_.push_back({std::move(entries), is_whole});

@@ -20,6 +20,11 @@ std::size_t as_count(double number) {
 
 void log_to_standard_error(std::string_view line) { fmt::print(stderr, "localmdp: {}\n", line); }
 
+using namespace std::string_view_literals;
+constexpr std::array kEngines{"native"sv, "clp"sv};
+constexpr std::array kPricings{"batch"sv, "single"sv};
+constexpr std::array kSearches{"auto"sv, "local"sv, "box"sv};
+
 constexpr std::array kOptions{
     // Of every question.
     Option{"gap", Kind::share, "X", "Stop at this relative gap, such as 0.5% (default: 1%)",
@@ -36,18 +41,18 @@ constexpr std::array kOptions{
     Option{"threads", Kind::count, "N",
            "Use at most this many threads (default: one for each core)",
            [](Options& to, double threads) { to.threads = as_count(threads); }},
-    Option{"engine",
-           Kind::choice,
-           "native|clp",
-           "What solves the LPs (default: native)",
+    Option{"engine", Kind::choice, "native|clp", "What solves the LPs (default: native)",
            [](Options& to, double k) { to.engine = k == 0 ? EngineKind::native : EngineKind::clp; },
-           {"native", "clp"}},
-    Option{"pricing",
-           Kind::choice,
-           "batch|single",
+           kEngines},
+    Option{"pricing", Kind::choice, "batch|single",
            "Many states a round (default), or one as in the paper",
            [](Options& to, double k) { to.pricing = k == 0 ? Pricing::batch : Pricing::single; },
-           {"batch", "single"}},
+           kPricings},
+    Option{"search", Kind::choice, "auto|local|box",
+           "State by state, or over a box of all states, which needs a model in Python (default: "
+           "auto)",
+           [](Options& to, double k) { to.search = static_cast<SearchKind>(static_cast<int>(k)); },
+           kSearches},
     Option{"verbose", Kind::toggle, "", "Log what the solver chooses, and why",
            [](Options& to, double on) { to.log = on != 0 ? log_to_standard_error : nullptr; }},
     Option{.name = "probe",
@@ -128,7 +133,7 @@ void set_number(Options& options, const Option& option, double number, Spelling 
 
 void set_choice(Options& options, const Option& option, std::string_view choice,
                 Spelling spelling) {
-  const auto* found = std::ranges::find(option.choices, choice);
+  const auto found = std::ranges::find(option.choices, choice);
   if (found == option.choices.end()) {
     throw Error(fmt::format("{}: unknown value {}{}", subject_of(option, spelling), quote(choice),
                             suggest(choice, {option.choices.begin(), option.choices.end()})));

@@ -35,7 +35,7 @@ struct Option {
   std::string_view help;
   /// Null for an option of the model or of a single question, which its reader stores.
   void (*store)(Options&, double) = nullptr;
-  std::array<std::string_view, 2> choices{};
+  std::span<const std::string_view> choices{};
   /// Only where they do not follow from the name.
   std::string_view flag{};
   std::string_view keyword{};

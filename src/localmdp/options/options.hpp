@@ -34,6 +34,13 @@ enum class Pricing {
   single,  ///< The paper's rule: the one state of greatest reduced profit.
 };
 
+/// How the states that matter are found.
+enum class SearchKind {
+  automatic,  ///< It starts locally, and goes over to the box if that looks quicker.
+  local,      ///< State by state from the start, with stored arcs.
+  box,        ///< By passes over a box that holds all states, where the question allows that.
+};
+
 /// Why a run ended; a later reason overrules an earlier one. Its bounds are true in every case.
 enum class Status {
   gap_reached,      ///< The bounds meet the gap.
@@ -97,6 +104,7 @@ struct Options {
   /// Internal: hears of a run that has an open side. It returns whether the states are known to
   /// end.
   std::function<bool(const Stall&)> on_stall{};
+  SearchKind search = SearchKind::automatic;
 
   static constexpr std::tuple kUnpacked{
       &Options::gap,        &Options::engine,     &Options::pricing, &Options::max_states,

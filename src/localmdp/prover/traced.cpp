@@ -177,13 +177,4 @@ bool are_alike(std::span<const double> shares, std::span<const double> others) {
   });
 }
 
-NoProof differs_from_formula(std::string_view subject, const std::string& state) {
-  return {fmt::format(
-              "{} answers otherwise at state {} than its formula does. Its code must not "
-              "draw at random, "
-              "remember earlier calls, or depend on the type of a number, as isinstance and is do",
-              subject, state),
-          true};
-}
-
 }  // namespace localmdp

@@ -56,7 +56,5 @@ void merge(std::vector<Stepper::Arc>& arcs);
 /// Whether two merged rows differ only by rounding.
 bool are_alike(std::span<const Stepper::Arc> one, std::span<const Stepper::Arc> other);
 bool are_alike(std::span<const double> shares, std::span<const double> others);
-/// The reason for a function that is not its formula.
-NoProof differs_from_formula(std::string_view subject, const std::string& state);
 
 }  // namespace localmdp

@@ -113,7 +113,11 @@ std::size_t Threads::shards_of(std::size_t items) {
 }
 
 void Threads::for_each_shard(std::size_t items, const std::function<void(Shard)>& work) const {
-  const std::size_t shards = shards_of(items);
+  for_each_shard(items, shards_of(items), work);
+}
+
+void Threads::for_each_shard(std::size_t items, std::size_t shards,
+                             const std::function<void(Shard)>& work) const {
   run(shards, [&](std::size_t k) { work({k, items * k / shards, items * (k + 1) / shards}); });
 }
 

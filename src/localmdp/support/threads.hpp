@@ -71,6 +71,9 @@ class Threads {
   /// The number of shards for so many items.
   static std::size_t shards_of(std::size_t items);
   void for_each_shard(std::size_t items, const std::function<void(Shard)>& work) const;
+  /// In so many shards, for items that are few and dear.
+  void for_each_shard(std::size_t items, std::size_t shards,
+                      const std::function<void(Shard)>& work) const;
   void side_by_side(const std::function<void()>& first, const std::function<void()>& second) const;
 
  private:

@@ -121,6 +121,7 @@ void bind_policies(py::module_& module);
 void bind_array_model(py::module_& module);
 void bind_tracing(py::module_& module);
 void bind_questions(py::module_& module);
+void bind_box_tables(py::module_& module);
 void bind_measures(py::module_& module);
 
 /// As Meter::trace, for a function of a recorder, the controls and a point.

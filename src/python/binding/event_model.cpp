@@ -55,7 +55,8 @@ class NumPyModel final : public EventModel {
                        std::size_t first_control, std::size_t end_control) override {
     return with_python([&] {
       const py::array_t<std::int64_t> copy(std::ssize(states), states.data());
-      const py::tuple arrays = functions_.attr("stages")[py::int_(stage)](copy, first_control, end_control);
+      const py::tuple arrays =
+          functions_.attr("stages")[py::int_(stage)](copy, first_control, end_control);
       Outcomes outcomes{{},
                         strided(arrays[1]),
                         strided(arrays[2]),
@@ -109,15 +110,16 @@ void bind_event_model(py::module_& module) {
         packing.unpack(key, point.data());
         return point;
       });
-  module.def("event_model",
-             [](py::handle functions, py::handle hints, const GivenTerms& terms,
-                std::size_t coordinates, bool is_number, std::vector<std::string> controls,
-                std::vector<std::size_t> events) -> std::unique_ptr<Model> {
-               return std::make_unique<NumPyModel>(
-                   problem_of(terms),
-                   EventModel::Shape{coordinates, is_number, std::move(controls), std::move(events)},
-                   functions, hints);
-             });
+  module.def(
+      "event_model",
+      [](py::handle functions, py::handle hints, const GivenTerms& terms, std::size_t coordinates,
+         bool is_number, std::vector<std::string> controls,
+         std::vector<std::size_t> events) -> std::unique_ptr<Model> {
+        return std::make_unique<NumPyModel>(
+            problem_of(terms),
+            EventModel::Shape{coordinates, is_number, std::move(controls), std::move(events)},
+            functions, hints);
+      });
 }
 
 }  // namespace localmdp::python

@@ -99,4 +99,5 @@ PYBIND11_MODULE(_core, module) {
   bind_tracing(module);
   bind_questions(module);
   bind_measures(module);
+  bind_box_tables(module);
 }

@@ -2,9 +2,11 @@
 #include <pybind11/stl.h>
 #include <pybind11/stl/filesystem.h>
 
+#include <cmath>
 #include <map>
 #include <ostream>
 
+#include "localmdp/analysis/box/table_rows.hpp"
 #include "localmdp/certificate/certifying_solver.hpp"
 #include "localmdp/support/state_table.hpp"
 #include "output/policy_map.hpp"
@@ -164,6 +166,20 @@ py::tuple map_of(const Table& table, const Model& model, std::array<std::size_t,
   return py::make_tuple(cells, map.controls, map.axes, map.plane);
 }
 
+/// Of a table that is an array, only the plane gets rows.
+py::tuple map_of_solution(const Solution& solution, Model& model, std::array<std::size_t, 2> axes,
+                          std::optional<Coordinates> through) {
+  if (!solution.array || solution.table.empty())
+    return map_of(solution, model, axes, std::move(through));
+  check_plane(model, {axes, through});
+  Point point = model.formula_source()->point_of(solution.table.front().state);
+  if (solution.array->steps > 0) point.push_back(0);
+  if (through)
+    std::ranges::transform(*through, point.begin(), [](double x) { return std::llround(x); });
+  Solution plane{{}, rows_in_plane(*model.formula_source(), *solution.array, point, axes), true};
+  return map_of(plane, model, axes, Coordinates(point.begin(), point.end()));
+}
+
 struct Online {
   Online(Model& asked, Run& shared, const Policy* policy)
       : model(asked),
@@ -191,7 +207,7 @@ void bind_questions(py::module_& module) {
       .def_readonly("kept_fact", &Solution::kept_fact)
       .def("rows", rows_of)
       .def("columns", columns_of)
-      .def("map", map_of<Solution>);
+      .def("map", map_of_solution);
   py::class_<Improved>(module, "Improvement")
       .def("map", map_of<Improved>)
       .def("choices", &Improved::choices);

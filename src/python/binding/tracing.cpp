@@ -5,8 +5,8 @@
 #include <pybind11/numpy.h>
 #include <pybind11/stl.h>
 
-#include <set>
 #include <bit>
+#include <set>
 
 #include "localmdp/events/event_model.hpp"
 #include "localmdp/formula/arithmetic.hpp"
@@ -173,15 +173,19 @@ std::vector<Fault> faults_of(Formula& formula, py::handle given) {
 
 /// From a `localmdp._tracing.sources.Row`.
 Draw::Control control_of(Formula& formula, std::string name, const py::tuple& row) {
-  Draw::Control control{std::move(name), terms_of(formula, row[0]).at(0),
-                        terms_of(formula, row[1]).at(0), {}};
-  const auto [chances, costs, next] = std::tuple(row[2].cast<Ids>(), row[3].cast<Ids>(), row[4].cast<Ids>());
+  Draw::Control control{
+      std::move(name), terms_of(formula, row[0]).at(0), terms_of(formula, row[1]).at(0), {}};
+  const auto [chances, costs, next] =
+      std::tuple(row[2].cast<Ids>(), row[3].cast<Ids>(), row[4].cast<Ids>());
   const Id none = formula.constant(0).id();
   for (py::ssize_t event = 0; event < chances.size(); ++event) {
     if (chances.data()[event] == none) continue;
-    Draw::Move& move = control.moves.emplace_back(Draw::Move{
-        static_cast<std::size_t>(event), formula.at(chances.at(event)), formula.at(costs.at(event)), {}});
-    for (py::ssize_t i = 0; i < next.shape(1); ++i) move.next.push_back(formula.at(next.at(event, i)));
+    Draw::Move& move = control.moves.emplace_back(Draw::Move{static_cast<std::size_t>(event),
+                                                             formula.at(chances.at(event)),
+                                                             formula.at(costs.at(event)),
+                                                             {}});
+    for (py::ssize_t i = 0; i < next.shape(1); ++i)
+      move.next.push_back(formula.at(next.at(event, i)));
   }
   return control;
 }
@@ -250,6 +254,8 @@ class PythonSource final : public FormulaSource {
       return first;
     };
     Draws all = recorded(formula, source_.attr("model"), read_first, py::none());
+    if (const py::object objection = source_.attr("objection"); !objection.is_none())
+      throw NoProof{objection.cast<std::string>()};
     const auto add_later = [&](const py::tuple& answer) {
       for (const py::handle stage : answer) {
         all.stages.push_back(
@@ -363,7 +369,7 @@ void check_trace(Model& model) {
     Formula formula(true);
     model.formula_source()->trace_draws(formula);
   } catch (const NoProof& failure) {
-    throw Error("the model cannot be traced: " + failure.reason);
+    if (failure.is_in_code) throw Error("the model cannot be traced: " + failure.reason);
   }
 }
 

@@ -5,6 +5,7 @@ value, `compare` a policy with the optimum, `improve` it, `rank` several, `decid
 or `solve` for a table.
 """
 
+from ._array_tables import ArrayPolicy, ArrayRows
 from ._asking import Batched, batched, vectorized
 from ._by_step import ByStep, by_step
 from ._core import Error
@@ -60,6 +61,8 @@ from ._results import (
 from ._tracing import table
 
 __all__ = [
+    "ArrayPolicy",
+    "ArrayRows",
     "Batched",
     "Bound",
     "Bounds",

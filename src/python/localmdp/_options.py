@@ -38,6 +38,8 @@ class Options(TypedDict, total=False):
         threads: The most to use; by default, one for each core. Results do not depend on it.
         engine: What solves the linear programs under a discount. "clp" is the paper's way.
         pricing: "batch" adds many states a round, and "single" one, as the paper does.
+        search: "local" goes state by state from the start, and "box" passes over a box that holds
+            all states. By default the solver chooses.
         probe: False turns off the search for a contradiction of the model's marginals and hints.
         verbose: Logs what the solver chooses, and why, to standard error.
         progress: Gets a `Progress` after each round. By default, a long run in a terminal shows a
@@ -53,6 +55,7 @@ class Options(TypedDict, total=False):
     threads: int | None
     engine: Literal["native", "clp"]
     pricing: Literal["batch", "single"]
+    search: Literal["auto", "local", "box"]
     probe: bool
     verbose: bool
     progress: Callable[[Progress], object] | bool | None

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _containers, _core
+from ._array_tables import ArrayPolicy
 from ._asking import Asker, Batched, name_of
 from ._by_step import ByStep, by_step
 from ._containers import NO_CHANCES, UNCOVERED, FormError, Lookup
@@ -46,6 +47,8 @@ def compiled(model: Model, policy: Policy, is_of_step: bool = False) -> _core.Po
 
 
 def _link(model: Model, policy: Policy, is_of_step: bool) -> _core.Policy:
+    if isinstance(policy, ArrayPolicy):
+        return _from_box(model, policy)
     if isinstance(policy, StepTable) or (model.horizon and _containers.step_table(policy)):
         return _from_steps(model, by_step(policy))
     if isinstance(policy, ByStep):
@@ -84,6 +87,20 @@ def _link(model: Model, policy: Policy, is_of_step: bool) -> _core.Policy:
     read = _from_array(model, array)
     warn_unless_by_state("the policy", shape_of(array), model._names)
     return read
+
+
+def _from_box(model: Model, policy: ArrayPolicy) -> _core.Policy:
+    names = list(map(model._names.control_name, policy.controls))
+
+    def of(array: _containers.Array) -> _core.Policy:
+        return _core.box_policy(model._core, policy.name, policy.origin, names, array)
+
+    if not policy._has_steps():
+        return of(policy.array)
+    return _core.policy_by_step(
+        policy.name,
+        lambda step: of(policy.array[step] if step < len(policy.array) else np.zeros(0)),
+    )
 
 
 def _from_stable(model: Model, policy: Stable, is_of_step: bool) -> _core.Policy:

@@ -12,10 +12,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 import numpy as np
 
 from . import _core, _plots
+from ._array_tables import ArrayPolicy, ArrayRows, Cells
 from ._cores import key_of
 from ._model import Model
 from ._notation import written
 from ._options import Progress
+from ._tracing import Layout
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -410,9 +412,23 @@ class Solution(_WithPolicy):
         return {**self.__dict__, "table": self.table, "policy": self.policy}
 
     @cached_property
-    def table(self) -> list[Any]:
-        """Each is a `Row`, the most visited first. Under a horizon it is a `StepRow`, by step."""
-        return self._first(self.rows)
+    def table(self) -> Sequence[Any]:
+        """Each is a `Row`, the most visited first. Under a horizon it is a `StepRow`, by step.
+
+        It is a list, unless passes over a box have found over a million rows: see `ArrayRows`.
+        """
+        if (cells := self._cells()) is None:
+            return self._first(self.rows)
+        return ArrayRows(cells, Row if cells.choices.ndim == len(cells.origin) else StepRow)
+
+    def _cells(self) -> Cells | None:
+        assert self._source is not None
+        model = self._source.model
+        if (found := _core.arrays_of(self._source.compiled)) is None:
+            return None
+        origin, names, *arrays = found
+        controls = list(map(model._names.control, names))
+        return Cells(Layout(model._first_start()), tuple(origin), controls, *arrays)
 
     @cached_property
     def policy(self) -> Mapping[Any, Any]:
@@ -421,6 +437,8 @@ class Solution(_WithPolicy):
         With a `lyapunov`, given or derived, it answers for every state. Under a horizon, its keys
         are ``step, state``.
         """
+        if (cells := self._cells()) is not None:
+            return ArrayPolicy(cells)
         assert self._source is not None
         model = self._source.model
         with model._in_use():
@@ -438,7 +456,7 @@ class Solution(_WithPolicy):
 
     def _first(self, count: int) -> list[Any]:
         if self._source is None:
-            return self.table[:count]
+            return list(self.table[:count])
         names = self._source.model._names
         with self._source.model._in_use():
             rows = [

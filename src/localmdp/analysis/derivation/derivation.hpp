@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "localmdp/analysis/box/choice.hpp"
 #include "localmdp/analysis/probe/probe.hpp"
 #include "localmdp/formula/term.hpp"
 
@@ -78,18 +79,36 @@ class Derivation {
   std::unique_ptr<Parts> parts_;
 };
 
-/// `ask(model, derivation, options, probe)` answers a question, with the derivation's policies.
+/// The local search of a question. `ask(model, derivation, options, probe)` answers it, with the
+/// derivation's policies.
 template <class Ask>
-auto with_promises(Model& model, Uses uses, const Options& options, Ask ask) {
-  Derivation derivation(model, std::move(uses), options);
-  auto answer = derivation.answer([&] {
-    return with_probe(derivation.model(), derivation.options(),
-                      [&](Model& asked, const Options& left, Probe& probe) {
-                        return ask(asked, std::as_const(derivation), left, probe);
-                      });
-  });
-  derivation.add_to(answer);
-  return answer;
+auto deriving(const Uses& uses, Ask ask) {
+  return [&uses, ask](Model& model, const Options& options) {
+    Derivation derivation(model, uses, options);
+    auto answer = derivation.answer([&] {
+      return with_probe(derivation.model(), derivation.options(),
+                        [&](Model& asked, const Options& left, Probe& probe) {
+                          return ask(asked, std::as_const(derivation), left, probe);
+                        });
+    });
+    derivation.add_to(answer);
+    return answer;
+  };
+}
+
+/// For a question that needs stored arcs.
+template <class Ask>
+auto with_promises(Model& model, const Uses& uses, const Options& options, Ask ask) {
+  const bool is_of_policy = uses.policies.size() == 1 && !uses.changes_policy;
+  return with_stored_arcs(model, is_of_policy ? Query(uses.policies.front()) : Optimal{}, options,
+                          deriving(uses, ask));
+}
+
+/// For one that `on_box(search)` can answer too.
+template <class OnBox, class Ask>
+auto with_promises(Model& model, const Uses& uses, const Options& options, BoxUses box_uses,
+                   OnBox on_box, Ask ask) {
+  return on_box_or_locally(model, std::move(box_uses), options, on_box, deriving(uses, ask));
 }
 
 }  // namespace localmdp

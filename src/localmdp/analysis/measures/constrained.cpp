@@ -404,8 +404,10 @@ Measurement measure_against(Ledger& model, const Policy& policy,
 
 ConstrainedSolution solve_subject_to(Model& model, const std::vector<Constraint>& constraints,
                                      const Options& options) {
-  Ledger ledger(model);
-  return PolicyGeneration(model, ledger, constraints, options).run();
+  return with_stored_arcs(model, Optimal{}, options, [&](Model& asked, const Options& left) {
+    Ledger ledger(asked);
+    return PolicyGeneration(model, ledger, constraints, left).run();
+  });
 }
 
 ConstrainedComparison compare_subject_to(Model& model, const Policy& policy,

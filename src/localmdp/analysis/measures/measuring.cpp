@@ -8,6 +8,7 @@
 #include <fmt/format.h>
 
 #include "localmdp/analysis/bound.hpp"
+#include "localmdp/analysis/box/questions.hpp"
 #include "localmdp/analysis/derivation/inquiry.hpp"
 #include "localmdp/analysis/measures/chain_run.hpp"
 #include "localmdp/analysis/time_left.hpp"
@@ -192,8 +193,13 @@ Measurement measure_to(Ledger& model, const Policy& policy, std::span<const Meas
 Measurement measure(Model& model, const Policy& policy, const std::vector<Measure>& measures,
                     const Options& options) {
   check_measures(measures);
-  Ledger ledger(model);
-  return measure_to(ledger, policy, measures, std::vector(measures.size(), options.gap), options);
+  return on_box_or_locally(
+      model, {policy, measures.size() + 1}, options,
+      [&](BoxSearch& search) { return measure_on_box(search, policy, measures); },
+      [&](Model& asked, const Options& left) {
+        Ledger ledger(asked);
+        return measure_to(ledger, policy, measures, std::vector(measures.size(), left.gap), left);
+      });
 }
 
 Interval Measurement::operator[](std::string_view name) const {

@@ -2,9 +2,9 @@
 
 #include <memory>
 
+#include "localmdp/formula/draws.hpp"
 #include "localmdp/formula/process.hpp"
 #include "localmdp/mdp/model.hpp"
-#include "localmdp/formula/draws.hpp"
 
 namespace localmdp {
 
@@ -41,5 +41,13 @@ class FormulaSource {
   /// What earlier questions have found.
   std::shared_ptr<Findings> findings;
 };
+
+/// The reason for a function that is not its formula.
+inline NoProof differs_from_formula(std::string_view subject, const std::string& state) {
+  return {std::string(subject) + " answers otherwise at state " + state +
+              " than its formula does. Its code must not draw at random, remember earlier calls, "
+              "or depend on the type of a number, as isinstance and is do",
+          true};
+}
 
 }  // namespace localmdp

@@ -39,6 +39,8 @@ struct ModelTraits {
   std::string_view remedy_for_two_answers = kDoNotDraw;
   /// The promises that have been proven from its formula.
   Promises derived{};
+  /// Whether a question has already seen to it that its formula may answer in place of its code.
+  bool is_watched = false;
 };
 
 /// Whether more questions may follow a call of `confirm_answers`.

@@ -2,8 +2,17 @@
 
 from .events import EventSource
 from .paths import Untraceable
-from .sources import FunctionSource, Source, is_same
+from .sources import FunctionSource, Layout, Source, is_same
 from .standins import concrete
 from .tables import table
 
-__all__ = ["EventSource", "FunctionSource", "Source", "Untraceable", "concrete", "is_same", "table"]
+__all__ = [
+    "EventSource",
+    "FunctionSource",
+    "Layout",
+    "Source",
+    "Untraceable",
+    "concrete",
+    "is_same",
+    "table",
+]

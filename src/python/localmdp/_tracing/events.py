@@ -38,7 +38,9 @@ class EventSource(Source):
 
     def _events_in(self, recorder: Recorder) -> list[int]:
         """By stage, for those that the rows of `model` cover."""
-        return [len(draw.events.values) for draw in self._draws][: 1 if recorder.takes_tables else None]
+        return [len(draw.events.values) for draw in self._draws][
+            : 1 if recorder.takes_tables else None
+        ]
 
     def measure(
         self,
@@ -63,7 +65,9 @@ class EventSource(Source):
                 raise
             return super().measure(function, False, recorder, controls, point)
         if is_per_event:
-            return [(int(recorder.wholes(0)), row.repeat(math.prod(later)), faults) for row in found]
+            return [
+                (int(recorder.wholes(0)), row.repeat(math.prod(later)), faults) for row in found
+            ]
         return [(int(row[0]), [], faults) for row in found]
 
     def later_stages(self, recorder: Recorder) -> list[tuple[Any, ...]]:
@@ -95,7 +99,9 @@ class EventSource(Source):
         rates = terms_of(path, call(functions.cost_rate, False, 0), (*shape[:2], 1)).ravel()
         costs, after = (x[0] for x in self._read_step(0, path, call(functions.step, True), shape))
         for stage in range(1, len(events)):
-            chances = np.where(masks[:, None] == recorder.truths(False), recorder.wholes(0), chances)
+            chances = np.where(
+                masks[:, None] == recorder.truths(False), recorder.wholes(0), chances
+            )
             chances, costs, after = self._followed(stage, path, point, chances, costs, after)
         rows = zip(masks, rates, chances, costs, after, strict=True)
         names = map(self.names.control_name, self._controls.values)

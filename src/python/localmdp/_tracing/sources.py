@@ -4,6 +4,8 @@ With a point, a function gets that state in place of stand-ins. Its formula is t
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from graphlib import CycleError, TopologicalSorter
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -112,6 +114,8 @@ class Source:
     def __init__(self, names: Names, start: Any) -> None:
         self.names, self.layout = names, Layout(start)
         self.terminal_cost: Any = None
+        self.objection: str | None = None
+        """After `model`: why its formula must not answer in place of the code."""
 
     def key(self, point: list[int]) -> bytes:
         return self.names.key(self.layout.state(point))
@@ -258,6 +262,22 @@ class FunctionSource(Source):
     def __init__(self, names: Names, start: Any, controls: Callable[[Any], Any]) -> None:
         super().__init__(names, start)
         self._controls = controls
+        self._before: dict[str, dict[str, None]] = {}  # By control, those that a path lists before.
+
+    def model(self, recorder: Recorder, point: Point) -> tuple[Any, ...]:
+        """A policy's chances may go by the order of the controls, so that must be the code's."""
+        self._before, self.objection = {}, None
+        rows, *rest = super().model(recorder, point)
+        if not recorder.takes_tables:
+            return rows, *rest
+        try:
+            order = {
+                name: k for k, name in enumerate(TopologicalSorter(self._before).static_order())
+            }
+            rows.sort(key=lambda row: order[row[0]])
+        except CycleError:
+            self.objection = "it lists its controls in no one order"
+        return rows, *rest
 
     def _rows(self, path: Path, point: Point) -> dict[str, Row]:
         rows: dict[str, Row] = {}
@@ -273,6 +293,11 @@ class FunctionSource(Source):
             name = self.names.control_name(concrete(label, "as a control"))
             if name in rows:
                 raise TypeError("a control is listed twice")
+            if label is None:
+                self.objection = (
+                    "None is one of its controls, which only the code can tell a policy"
+                )
+            self._before.setdefault(name, {}).update(dict.fromkeys(islice(reversed(rows), 1)))
             rows[name] = Row(
                 path.recorder.truths(True),
                 int(terms_of(path, cost)),

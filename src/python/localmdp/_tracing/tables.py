@@ -35,7 +35,9 @@ def _looked_up(path: Path, array: Any, places: list[Any]) -> StandIn:
     recorder, rest = path.recorder, array.shape[len(places) :]
     flat = recorder.wholes(0)
     for place, count in zip(places, array.shape, strict=False):
-        flat = recorder.digit(flat, lifted(path, np.where(place < 0, place + count, place)).terms, count)
+        flat = recorder.digit(
+            flat, lifted(path, np.where(place < 0, place + count, place)).terms, count
+        )
     for count in rest:
         flat = recorder.digit(np.expand_dims(flat, -1), recorder.wholes(np.arange(count)), count)
     found = lifted(path, np.int64(0)).like(recorder.entry(array, flat))

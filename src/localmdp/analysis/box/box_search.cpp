@@ -1,0 +1,214 @@
+#include "localmdp/analysis/box/box_search.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "localmdp/analysis/box/sample.hpp"
+#include "localmdp/analysis/tuning.hpp"
+#include "localmdp/dense/chooser.hpp"
+#include "localmdp/mdp/measures/meter.hpp"
+#include "localmdp/mdp/notation.hpp"
+#include "localmdp/mdp/sign.hpp"
+#include "localmdp/options/log.hpp"
+
+namespace localmdp {
+namespace {
+
+/// The model's stages, with a measure in place of their costs.
+Draws with_costs_of(const MeasureTrace& trace, Draws draws) {
+  Formula& formula = draws.stages[0].fails.formula();
+  for (std::size_t k = 0; k < draws.stages.size(); ++k) {
+    for (std::size_t u = 0; u < draws.stages[k].controls.size(); ++u) {
+      Draw::Control& control = draws.stages[k].controls[u];
+      const MeasureTrace::Control none{formula.constant(0)};
+      const MeasureTrace::Control& own = k == 0 ? trace.controls.at(u) : none;
+      control.cost = own.value;
+      for (const Fault& fault : own.faults)
+        control.cost = select(fault.where, formula.node(Op::undefined, {}), control.cost);
+      for (Draw::Move& move : control.moves)
+        move.cost = own.of_moves.empty() ? none.value : own.of_moves.at(move.event);
+    }
+  }
+  return draws;
+}
+
+}  // namespace
+
+std::vector<Point> start_points(const CompiledModel& compiled) {
+  const Problem& problem = compiled.model().problem();
+  std::vector<Point> points;
+  points.reserve(problem.start_chances.size() + 1);
+  for (const StartChance& start : problem.start_chances)
+    points.push_back(compiled.source().point_of(start.state));
+  if (points.empty()) points.push_back(compiled.source().point_of(problem.start));
+  return points;
+}
+
+std::string bytes_text(double bytes) {
+  if (bytes < 1e9) return fmt::format("{:.0f} MB", std::ceil(bytes / 1e6));
+  return bytes < 1e12 ? fmt::format("{:.1f} GB", bytes / 1e9)
+                      : fmt::format("{:.3g} TB", bytes / 1e12);
+}
+
+BoxSearch::BoxSearch(CompiledModel& compiled, dense::Space& space, std::vector<Point> extremes,
+                     StoredArcs stored, Options options)
+    : compiled_(compiled),
+      space_(space),
+      extremes_(std::move(extremes)),
+      stored_(stored),
+      options_(std::move(options)),
+      starts_(start_points(compiled)) {}
+
+void BoxSearch::report(std::string_view subject, Interval bounds) {
+  if (options_.on_progress)
+    options_.on_progress(
+        {bounds, states_, limits_.seconds(), subject, std::exchange(starts_anew_, false)});
+}
+
+void BoxSearch::require_room(double bytes) const {
+  if (!limits_.has_room_for(static_cast<std::size_t>(bytes))) throw LacksRoom{bytes};
+}
+
+std::optional<std::string> BoxSearch::without_room_for_arcs(std::size_t states) const {
+  const double bytes = stored_.bytes * static_cast<double>(states);
+  if (limits_.has_room_for(static_cast<std::size_t>(bytes))) return std::nullopt;
+  return fmt::format(
+      "storing the arcs of its {} states would take about {}, which is more than there is", states,
+      bytes_text(bytes));
+}
+
+Status BoxSearch::within_limits(const std::function<Status()>& work) const {
+  try {
+    return work();
+  } catch (const Stopped&) {
+    return limits_.stopped().value_or(Status::time_limit);
+  }
+}
+
+std::shared_ptr<const dense::Reached> BoxSearch::reach(const Query& query) {
+  dense::Chooser chooser(compiled_, query, tuning_of(options_).box.asked_first);
+  const auto on_round = [&](dense::Members& members, const dense::Bits& fresh) {
+    if (members.count > options_.max_states)
+      throw NoProof{"there are more states than max_states allows"};
+    chooser.narrow(space_.layout(), members, fresh, workers_,
+                   [this](double bytes) { require_room(bytes); });
+    states_ = std::max(states_, members.count);
+    if (costs_.empty()) report({}, {-kInfinity, kInfinity});
+  };
+  auto reached = std::make_shared<dense::Reached>(
+      reach_in(space_, {starts_, step_limit(problem()), on_round}, workers_));
+  log_line(options_, "{} states of the box are reached in {} steps", reached->stages[0].count,
+           reached->rounds);
+  std::vector<StateKey> keys;
+  for (const Point& point :
+       sample_of(compiled_, space_.grid(), reached->stages[0], extremes_, compiled_.draws().paths))
+    keys.push_back(compiled_.source().key(point));
+  stored_.bytes =
+      std::max(stored_.bytes,
+               150 + 4 * compiled_.compare_at(std::vector<StateView>(keys.begin(), keys.end())));
+  return reached;
+}
+
+std::vector<dense::Costs> BoxSearch::tabulated(const Draws& draws, double sign) const {
+  std::vector<dense::Costs> costs;
+  for (std::size_t k = 0; k < draws.stages.size(); ++k) {
+    require_room(costs.emplace_back(draws.stages[k], space_.boxes()[k], sign).bytes());
+    costs.back().tabulate(workers_);
+  }
+  return costs;
+}
+
+std::vector<dense::Costs> BoxSearch::costs_of(const Measure& measure,
+                                              const dense::Reached& reached) const {
+  const MeasureTrace trace =
+      measure.meter->trace(compiled_.formula(), compiled_.control_names(), nullptr);
+  std::vector costs =
+      tabulated(with_costs_of(trace, compiled_.draws()), as_cost(1, problem().sense));
+  const dense::Layout& layout = space_.layout();
+  const dense::Members& members = reached.stages[0];
+  std::deque<StateKey> keys;
+  Occasions occasions;
+  std::vector<double> expected;
+  for (const Point& point : sample_of(compiled_, layout.all, members, extremes_, trace.paths)) {
+    const auto [group, lane] = layout.find(*layout.all.place(point));
+    const std::vector values = costs[0].program().at(point);
+    const StateView key = keys.emplace_back(compiled_.source().key(point));
+    for (std::size_t u = 0; u < values.size(); ++u) {
+      if (!has_lane(members.controls[group.number * values.size() + u], lane)) continue;
+      occasions.add(key, compiled_.id_of(u, key));
+      expected.push_back(as_cost(values[u], problem().sense));
+    }
+  }
+  const std::vector readings = readings_of(compiled_.model(), measure, occasions);
+  for (std::size_t k = 0; k < readings.size(); ++k) {
+    if (!(std::abs(readings[k].value - expected[k]) <= readings[k].error + 1e-11 * costs[0].size()))
+      throw differs_from_formula(quoted_measure(measure),
+                                 quoted_state(compiled_.model(), occasions.states[k]));
+  }
+  return costs;
+}
+
+void BoxSearch::start(Value& value, std::shared_ptr<const dense::Reached> reached,
+                      const Measure* measure) {
+  const double sign = as_cost(1, problem().sense);
+  if (costs_.empty()) costs_ = tabulated(compiled_.draws(), sign);
+  std::optional<Term> last = measure == nullptr ? compiled_.draws().terminal_cost : std::nullopt;
+  if (last) last = Exact(sign) * *last;
+  std::vector<BoxBounds::Start> starts;
+  for (std::size_t k = 0; k < starts_.size(); ++k)
+    starts.push_back({starts_.size() > 1 ? problem().start_chances[k].probability : 1,
+                      *space_.grid().place(starts_[k])});
+  value.reached = std::move(reached);
+  value.run = std::make_unique<BoxRun>(
+      box_bounds(space_, *value.reached,
+                 measure != nullptr ? costs_of(*measure, *value.reached) : costs_, last, problem(),
+                 std::move(starts), workers_),
+      tuning_of(options_).box.iteration);
+}
+
+void BoxSearch::aim_at(Value& value, double width) {
+  value.run->refine(width);
+  if (value.run->proven().tests_due() > 0) return report(value.subject, value.bounds());
+  log_line(options_, "after {} full passes and a work of {:.3g}, the bounds are {:.3g} apart",
+           value.run->tests(), value.run->work(), value.bounds().width());
+  report(value.subject, value.bounds());
+}
+
+void BoxSearch::refine(Value& value, const Gap& gap) {
+  aim_at(value, gap.allowed_width(value.bounds()));
+  if (gap.met_by(value.bounds())) {
+    value.finished = Status::gap_reached;
+  } else {
+    judge_prospect(value, gap);
+  }
+}
+
+void BoxSearch::finish(Value& value, const Gap& gap) {
+  while (!value.finished) refine(value, gap);
+}
+
+void BoxSearch::judge_prospect(Value& value, const Gap& gap, std::optional<double> width) const {
+  const BoxRun& run = *value.run;
+  const double left = run.work_left(width.value_or(gap.allowed_width(value.bounds())));
+  const double of_arcs = stored_.work * static_cast<double>(value.reached->count);
+  const bool is_slow = options_.search != SearchKind::box && left > of_arcs &&
+                       run.work() > tuning_of(options_).box.trial_share * of_arcs;
+  if (std::isfinite(left) && !is_slow) return;
+  if (run.is_rounding() && value.bounds().contains(0) && !gap.absolute) {
+    value.finished = Status::near_zero;
+    return;
+  }
+  const std::optional lack = without_room_for_arcs(value.reached->count);
+  if (!lack)
+    throw NoProof{std::isfinite(left) ? "stored arcs look quicker" : "the passes get no further"};
+  if (std::isfinite(left)) return;
+  value.finished = run.is_rounding() ? Status::precision_limit : Status::memory_limit;
+  value.advice =
+      run.is_rounding()
+          ? "Rounding keeps the bounds apart on the box, and " + *lack + "."
+          : "The passes over the box get no further, as happens where states differ in their "
+            "long-run average. That needs stored arcs, but " +
+                *lack + ".";
+}
+
+}  // namespace localmdp

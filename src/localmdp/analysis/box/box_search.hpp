@@ -1,0 +1,93 @@
+#pragma once
+
+#include "localmdp/analysis/box/tuning.hpp"
+#include "localmdp/events/compiled_model.hpp"
+#include "localmdp/mdp/query.hpp"
+#include "localmdp/options/limits.hpp"
+#include "localmdp/solver/box_run.hpp"
+
+namespace localmdp {
+
+/// Thrown where the passes would need so many more bytes than there are.
+struct LacksRoom {
+  double bytes;
+};
+
+/// What a local search takes, for each state that it explores.
+struct StoredArcs {
+  double work;
+  double bytes;
+};
+
+/// The values of one question, on one box and under one set of limits. Its methods throw NoProof
+/// where stored arcs would do better, and NotClosed, LacksRoom or Stopped.
+class BoxSearch {
+ public:
+  struct Value {
+    std::string subject{};  ///< As in Progress.
+    std::shared_ptr<const dense::Reached> reached{};
+    std::unique_ptr<BoxRun> run{};
+    std::optional<Status> finished{};
+    std::optional<std::string> advice{};
+
+    Interval bounds() const {
+      return run ? run->proven().at_start() : Interval{-kInfinity, kInfinity};
+    }
+  };
+
+  /// `extremes` are states that lie far out. All must outlive it.
+  BoxSearch(CompiledModel& compiled, dense::Space& space, std::vector<Point> extremes,
+            StoredArcs stored, Options options);
+
+  CompiledModel& compiled() const { return compiled_; }
+  const dense::Space& space() const { return space_; }
+  const Options& options() const { return options_; }
+  const std::vector<Point>& starts() const { return starts_; }
+  /// The most that any of its values has reached.
+  std::size_t states() const { return states_; }
+
+  /// Finds the states that a query reaches, and holds the code against its formula among them.
+  std::shared_ptr<const dense::Reached> reach(const Query& query);
+  /// Makes a value ready for its first test. It is that of the cost, unless there is a measure.
+  void start(Value& value, std::shared_ptr<const dense::Reached> reached,
+             const Measure* measure = nullptr);
+  /// One more test. The value is finished once it meets the gap, or can get no further.
+  void refine(Value& value, const Gap& gap);
+  void finish(Value& value, const Gap& gap);
+  // The two halves of `refine`, for a caller with a goal of its own.
+  void aim_at(Value& value, double width);
+  void judge_prospect(Value& value, const Gap& gap,
+                      std::optional<double> width = std::nullopt) const;
+
+  /// Returns what `work` does, or the limit that has stopped it.
+  Status within_limits(const std::function<Status()>& work) const;
+  void require_room(double bytes) const;
+  void free_panel() { space_.free_panel(); }
+  /// Unless there is room for storing the arcs of so many states: a clause that says so.
+  std::optional<std::string> without_room_for_arcs(std::size_t states) const;
+
+ private:
+  const Problem& problem() const { return compiled_.model().problem(); }
+  void report(std::string_view subject, Interval bounds);
+  std::vector<dense::Costs> tabulated(const Draws& draws, double sign) const;
+  std::vector<dense::Costs> costs_of(const Measure& measure, const dense::Reached& reached) const;
+
+  CompiledModel& compiled_;
+  dense::Space& space_;
+  std::vector<Point> extremes_;
+  StoredArcs stored_;
+  Options options_;
+  Limits limits_{options_};
+  dense::Workers workers_{limits_.threads(0), limits_.enough()};
+  std::vector<Point> starts_;
+  std::vector<dense::Costs> costs_;
+  std::size_t states_ = 0;
+  bool starts_anew_ = true;
+};
+
+/// The start, or each state of a spread one.
+std::vector<Point> start_points(const CompiledModel& compiled);
+/// "1.2 GB"
+std::string bytes_text(double bytes);
+
+}  // namespace localmdp

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <memory>
+
+#include "localmdp/analysis/box/box_search.hpp"
+
+namespace localmdp {
+
+/// What a question would do on a box.
+struct BoxUses {
+  /// The box is to hold what this reaches.
+  Query scouted = Optimal{};
+  /// It finds so many values in all, and holds at most two at a time. With none, it needs stored
+  /// arcs.
+  std::size_t values = 0;
+  bool has_table = false;
+};
+
+/// Stands between a question and its model. It counts the work of the local search, and has the
+/// question asked over a box once that looks quicker.
+class BoxChoice {
+ public:
+  /// The question's time counts from here. Throws Error if a box is asked for, and there is none.
+  BoxChoice(Model& model, BoxUses uses, const Options& options);
+  ~BoxChoice();
+
+  /// `on_box(search)` and `locally(model, options)` each answer the question.
+  template <class OnBox, class Locally>
+  auto answer(OnBox on_box, Locally locally) {
+    for (decltype(locally(model(), options())) answer;;) {
+      if (run_on_box([&](BoxSearch& search) { answer = on_box(search); }) ||
+          run_locally([&] { return (answer = locally(model(), options())).status; })) {
+        complete(answer.seconds, answer.advice, answer.status);
+        return answer;
+      }
+    }
+  }
+
+ private:
+  class Parts;
+
+  Model& model() const;
+  Options options() const;
+  // Each returns whether it has answered.
+  bool run_on_box(const std::function<void(BoxSearch&)>& ask);
+  bool run_locally(const std::function<Status()>& ask);
+  void complete(double& seconds, std::optional<std::string>& advice, Status status) const;
+
+  std::unique_ptr<Parts> parts_;
+};
+
+template <class OnBox, class Locally>
+auto on_box_or_locally(Model& model, BoxUses uses, const Options& options, OnBox on_box,
+                       Locally locally) {
+  return BoxChoice(model, std::move(uses), options).answer(on_box, locally);
+}
+
+/// For a question that needs them. It throws an Error early if they are all needed, and will not
+/// fit.
+template <class Locally>
+auto with_stored_arcs(Model& model, Query scouted, const Options& options, Locally locally) {
+  return on_box_or_locally(
+      model, {std::move(scouted)}, options,
+      [](BoxSearch&) { return decltype(locally(model, options))(); }, locally);
+}
+
+}  // namespace localmdp
