@@ -14,6 +14,7 @@ namespace localmdp::dense {
 struct Workers {
   Threads threads{};
   std::function<bool()> enough{};  ///< Any thread may call it.
+  std::function<bool(double bytes)> has_room = [](double) { return true; };
 
   /// Calls `work` for shards of the items, which together take about so much. Throws Stopped.
   void share(std::size_t items, double total,

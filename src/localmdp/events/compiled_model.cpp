@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "localmdp/events/event_model.hpp"
 #include "localmdp/mdp/notation.hpp"
 
 namespace localmdp {
@@ -41,46 +40,6 @@ Digest digest_of(const Batch& batch, std::size_t row, Read read) {
 
 }  // namespace
 
-class CompiledModel::Rows final : public EventModel {
- public:
-  Rows(const CompiledModel& of, const Point& start)
-      : EventModel(problem_for(of.model_.problem(), start), shape_for(of),
-                   [](const std::string&) {}),
-        of_(of) {}
-
-  void expand_batch(std::span<const StateView> states, Batch& out, const Enough& enough) override {
-    threads_ = out.threads;
-    EventModel::expand_batch(states, out, enough);
-  }
-  StateKey parse_state(std::string_view name) override { return of_.model_.parse_state(name); }
-
- private:
-  static Problem problem_for(const Problem& given, const Point& start) {
-    return objective_of(given).applied_to(
-        {0, given.sense, given.cost_range, given.cost_error, Packing(start.size()).key(start)});
-  }
-
-  static Shape shape_for(const CompiledModel& of) {
-    Shape shape{of.draws_.stages[0].coordinates, false, of.control_names(), {}};
-    for (const FormulaOutcomes& stage : of.outcomes_) shape.events.push_back(stage.events());
-    shape.most_cells = std::max(shape.most_cells, shape.controls.size() * shape.events[0]);
-    return shape;
-  }
-
-  Outcomes outcomes_of(std::size_t stage, std::span<const std::int64_t> states,
-                       std::size_t /*first_control*/, std::size_t /*end_control*/) override {
-    FormulaOutcomes::Answer answer = of_.outcomes_[stage].at(states, threads_);
-    if (!answer.failing.empty()) throw Error("the formula has no answer");
-    return std::move(answer.outcomes);
-  }
-  std::string event_name(std::size_t /*stage*/, std::size_t event) const override {
-    return std::to_string(event);
-  }
-
-  const CompiledModel& of_;
-  Threads threads_;
-};
-
 CompiledModel::CompiledModel(Model& model, std::function<void()> heed) : model_(model) {
   formula_.heed = std::move(heed);
   try {
@@ -91,12 +50,9 @@ CompiledModel::CompiledModel(Model& model, std::function<void()> heed) : model_(
   if (draws_.stages[0].controls.empty()) throw NoProof{"the model has no control"};
   if (model.problem().terminal_costs && !draws_.terminal_cost)
     throw NoProof{"the model's terminal_cost is not a function that is written in Python"};
-  for (const Draw& draw : draws_.stages) outcomes_.emplace_back(draw, model.problem().rates);
-  rows_ = std::make_unique<Rows>(*this, source().point_of(model.problem().start));
+  rows_.emplace(draws_, model.problem());
   ids_.resize(draws_.stages[0].controls.size());
 }
-
-CompiledModel::~CompiledModel() = default;
 
 std::vector<std::string> CompiledModel::control_names() const {
   std::vector<std::string> names(draws_.stages[0].controls.size());

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "localmdp/events/formula_outcomes.hpp"
+#include "localmdp/events/formula_model.hpp"
 #include "localmdp/mdp/models/formula_source.hpp"
 #include "localmdp/mdp/models/oracle.hpp"
 #include "localmdp/support/state_table.hpp"
@@ -13,13 +13,12 @@ class CompiledModel {
   /// It traces the model, which must have a source and outlive it. `heed` is as in Formula. Throws
   /// NoProof.
   CompiledModel(Model& model, std::function<void()> heed);
-  ~CompiledModel();
 
   Model& model() const { return model_; }
   FormulaSource& source() const { return *model_.formula_source(); }
   Formula& formula() { return formula_; }
   const Draws& draws() const { return draws_; }
-  const FormulaOutcomes& outcomes(std::size_t stage) const { return outcomes_[stage]; }
+  const FormulaOutcomes& outcomes(std::size_t stage) const { return rows_->outcomes(stage); }
   std::vector<std::string> control_names() const;
 
   /// The model's own number for a control of the formula, which this state allows. Throws NoProof.
@@ -33,8 +32,6 @@ class CompiledModel {
   double compare_at(std::span<const StateView> states);
 
  private:
-  class Rows;
-
   bool ask_rows(std::span<const StateView> states, Batch& out, const Enough& enough);
   StateView key_for(StateView packed);
   void compare_ends(StateView state) const;
@@ -45,8 +42,7 @@ class CompiledModel {
   bool is_alike_ = oracle_->traits().has_list_of_controls;
   Formula formula_{true};
   Draws draws_;
-  std::vector<FormulaOutcomes> outcomes_;
-  std::unique_ptr<Rows> rows_;
+  std::optional<FormulaModel> rows_;
   std::vector<std::optional<ControlId>> ids_;
   StateTable packed_;
   std::vector<StateKey> keys_;  // By the number among those.

@@ -7,11 +7,15 @@
 
 namespace localmdp {
 
+std::size_t FormulaOutcomes::events_of(const Draw& draw) {
+  std::size_t most = 1;
+  for (const Draw::Control& control : draw.controls) most = std::max(most, control.moves.size());
+  return most;
+}
+
 FormulaOutcomes::FormulaOutcomes(const Draw& draw, bool rates)
-    : coordinates_(draw.coordinates), controls_(draw.controls.size()) {
+    : coordinates_(draw.coordinates), controls_(draw.controls.size()), events_(events_of(draw)) {
   const Term zero = draw.fails.formula().constant(0);
-  for (const Draw::Control& control : draw.controls)
-    events_ = std::max(events_, control.moves.size());
   const Draw::Move none{0, zero, zero, std::vector(draw.next_coordinates, zero)};
   // A control with fewer moves repeats its last, without a chance.
   const auto move = [&](std::size_t u, std::size_t k) -> const Draw::Move& {

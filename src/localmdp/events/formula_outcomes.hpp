@@ -19,6 +19,7 @@ class FormulaOutcomes {
   /// The draw's formula must outlive it.
   FormulaOutcomes(const Draw& draw, bool rates);
 
+  static std::size_t events_of(const Draw& draw);
   std::size_t controls() const { return controls_; }
   std::size_t events() const { return events_; }
   /// `points` holds one coordinate after the other, each for all states.
@@ -40,7 +41,7 @@ class FormulaOutcomes {
 
   std::size_t coordinates_;
   std::size_t controls_;
-  std::size_t events_ = 1;
+  std::size_t events_;
   Array chances_;
   Array costs_;
   Array cost_rates_;

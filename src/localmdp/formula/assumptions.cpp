@@ -92,23 +92,25 @@ Range Assumptions::known_range(Term form) const {
   return known != ranges_.end() ? known->second : Range();
 }
 
-Range Assumptions::range_of(Term number) const {
+Range Assumptions::range_of(Term number, int depth) const {
   const auto& [form, scale, offset] = algebra_->affine(number);
   Range by_parts{0, 0};
   for (const auto& [monomial, coefficient] : algebra_->polynomial(form)) {
-    Range own = monomial.empty() ? Range{1, 1} : range_of_atom(monomial.front());
+    Range own = monomial.empty() ? Range{1, 1} : range_of_atom(monomial.front(), depth);
     for (std::size_t k = 1; k < monomial.size(); ++k)
-      own = product_of(own, range_of_atom(monomial[k]));
+      own = product_of(own, range_of_atom(monomial[k], depth));
     by_parts = by_parts + scaled(own, coefficient);
   }
   return scaled(common_part(by_parts, known_range(form)), scale) + Range{offset, offset};
 }
 
-/// It looks only one step into an atom, so that the work stays linear.
-Range Assumptions::range_of_atom(Term atom) const {
+Range Assumptions::range_of_atom(Term atom, int depth) const {
   const auto of_operand = [&](Term operand) {
-    if (operand.cases() > 1) return range_of_atom(operand);
-    return operand.is_constant() ? Range{operand.value(), operand.value()} : known_range(operand);
+    if (operand.cases() > 1) return range_of_atom(operand, depth);
+    if (operand.is_constant()) return Range{operand.value(), operand.value()};
+    return depth > 0 && !operand.may_be_infinite()
+               ? common_part(range_of(operand, depth - 1), known_range(operand))
+               : known_range(operand);
   };
   Range own;
   if (atom.op() == Op::select) own = hull_of(of_operand(atom[1]), of_operand(atom[2]));

@@ -18,7 +18,8 @@ class Assumptions {
 
   void assume(Term condition, bool holds);
   std::optional<bool> decide(Term condition) const;
-  Range range_of(Term number) const;
+  /// It looks only so deep into selections and extremes, so that the work stays small.
+  Range range_of(Term number, int depth = 0) const;
   /// It equals the term wherever the assumptions hold.
   Term simplified(Term term) const;
 
@@ -28,7 +29,7 @@ class Assumptions {
  private:
   std::optional<bool> decide_less(Term a, Term b) const;
   void assume_less(Term a, Term b, bool holds);
-  Range range_of_atom(Term atom) const;
+  Range range_of_atom(Term atom, int depth) const;
   Range known_range(Term form) const;
   Term simplified(Term term, Rewriting& simplify) const;
 

@@ -26,6 +26,8 @@ struct NoProof {
   bool is_in_code = false;
   /// Whether Z3 is missing, or has died.
   bool is_of_z3 = false;
+  /// Whether the model has no formula for Z3. It may still have one with tables.
+  bool is_of_tracing = false;
 };
 
 enum class Op : std::uint8_t {

@@ -16,11 +16,12 @@ namespace {
 constexpr double kChanceRounding = 1e-11;
 
 template <class Work>
-auto tracing(const std::string& subject, Work work) {
+auto tracing(const std::string& subject, Work work, bool is_of_model = false) {
   try {
     return work();
   } catch (const NoProof& failure) {
-    throw NoProof{fmt::format("{} cannot be traced: {}", subject, failure.reason), true};
+    throw NoProof{fmt::format("{} cannot be traced: {}", subject, failure.reason), true, false,
+                  is_of_model};
   }
 }
 
@@ -72,7 +73,8 @@ TracedModel::TracedModel(Model& given, std::shared_ptr<Workspace> shared,
                          const std::string& subject)
     : model(given),
       workspace(std::move(shared)),
-      process(tracing(subject, [&] { return process_of(model, workspace->formula, nullptr); })) {}
+      process(
+          tracing(subject, [&] { return process_of(model, workspace->formula, nullptr); }, true)) {}
 
 std::string TracedModel::quoted(std::span<const std::int64_t> point) const {
   const Point own(point.begin(), point.begin() + static_cast<std::ptrdiff_t>(process.coordinates));

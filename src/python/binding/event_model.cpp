@@ -81,6 +81,37 @@ class NumPyModel final : public EventModel {
   HintFunction hints_;
 };
 
+/// For each row of `points`, the expected cost of the control with that number. It is NaN for one
+/// that the state lacks.
+std::vector<double> costs_at(Model& model,
+                             const py::array_t<std::int64_t, py::array::c_style>& points,
+                             const std::vector<ControlId>& controls) {
+  auto& events = dynamic_cast<EventModel&>(model);
+  const std::size_t width = events.packing().coordinates();
+  std::vector<StateKey> keys;
+  std::vector<std::size_t> ends;  // By key: the end of its rows.
+  for (std::size_t k = 0; k < controls.size(); ++k) {
+    StateKey key = events.packing().key({points.data() + k * width, width});
+    if (keys.empty() || key != keys.back()) keys.push_back(std::move(key));
+    ends.resize(keys.size());
+    ends.back() = k + 1;
+  }
+  const std::vector<StateView> states(keys.begin(), keys.end());
+  std::vector<double> costs;
+  Batch batch;
+  for (std::size_t first = 0; first < states.size(); first += batch.size()) {
+    batch.clear();
+    events.expand_batch(std::span(states).subspan(first), batch, {});
+    for (std::size_t k = 0; k < batch.size(); ++k) {
+      for (const std::span rows = batch.rows_of(k); costs.size() < ends[first + k];) {
+        const auto row = std::ranges::find(rows, controls[costs.size()], &Batch::Row::control);
+        costs.push_back(row != rows.end() ? row->cost : NAN);
+      }
+    }
+  }
+  return costs;
+}
+
 }  // namespace
 
 py::object handed_over(const Model& model, std::span<const StateView> states) {
@@ -99,6 +130,7 @@ py::object handed_over(const Model& model, std::span<const StateView> states) {
 
 void bind_event_model(py::module_& module) {
   module.attr("LARGEST_COORDINATE") = kLargestCoordinate;
+  module.def("costs_at", costs_at);
   py::class_<Packing>(module, "Packing")
       .def(py::init<std::size_t>())
       .def("key",

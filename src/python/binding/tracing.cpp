@@ -26,7 +26,9 @@ using Ids = py::array_t<Id, py::array::c_style | py::array::forcecast>;
 /// Python knows a term by its id.
 class Recorder {
  public:
-  explicit Recorder(Formula& formula) : formula_(&formula), algebra_(formula) {}
+  /// A literal one has the user's own functions called, and no twins, and looks nothing up.
+  Recorder(Formula& formula, bool is_literal)
+      : formula_(&formula), is_literal_(is_literal), algebra_(formula) {}
 
   /// Stand-ins may outlive the formula.
   void close() { formula_ = nullptr; }
@@ -42,6 +44,8 @@ class Recorder {
   }
 
   bool takes_tables() { return formula().takes_tables(); }
+  bool is_literal() const { return is_literal_; }
+  bool looks_up() { return takes_tables() && !is_literal_; }
   Id digit(Id higher, Id own, std::size_t base) {
     return localmdp::digit(at(higher), at(own), base).id();
   }
@@ -99,7 +103,7 @@ class Recorder {
     paths_.back() = paths_.back() & (holds ? at(condition) : !at(condition));
   }
   std::pair<double, double> range_of(Id a) {
-    const auto [least, most] = path_.range_of(path_.simplified(at(a)));
+    const auto [least, most] = path_.range_of(path_.simplified(at(a)), 2);
     return {least ? least->convert_to<double>() : -kInfinity,
             most ? most->convert_to<double>() : kInfinity};
   }
@@ -123,6 +127,7 @@ class Recorder {
   }
 
   Formula* formula_;
+  bool is_literal_;
   Arithmetic arithmetic_;
   Algebra algebra_;
   Assumptions path_{algebra_};
@@ -135,11 +140,11 @@ class Recorder {
 
 py::object untraceable() { return py::module_::import("localmdp._tracing").attr("Untraceable"); }
 
-/// `read` gets what `function` returns for a recorder and the arguments.
 template <class Read, class... Arguments>
-auto recorded(Formula& formula, py::handle function, Read read, const Arguments&... arguments) {
+auto recorded_once(Formula& formula, bool is_literal, py::handle function, Read read,
+                   const Arguments&... arguments) {
   return with_python([&] {
-    const auto recorder = std::make_shared<Recorder>(formula);
+    const auto recorder = std::make_shared<Recorder>(formula, is_literal);
     const std::unique_ptr<Recorder, void (*)(Recorder*)> closing(
         recorder.get(), [](Recorder* own) { own->close(); });
     try {
@@ -153,6 +158,18 @@ auto recorded(Formula& formula, py::handle function, Read read, const Arguments&
                     true};
     }
   });
+}
+
+/// `read` gets what `function` returns for a recorder and the arguments.
+template <class Read, class... Arguments>
+auto recorded(Formula& formula, py::handle function, Read read, const Arguments&... arguments) {
+  try {
+    return recorded_once(formula, false, function, read, arguments...);
+  } catch (const NoProof& failure) {
+    // The code may need the value of an entry, which only a path for each can give it.
+    if (!formula.takes_tables() || !failure.is_in_code) throw;
+    return recorded_once(formula, true, function, read, arguments...);
+  }
 }
 
 std::vector<Term> terms_of(Formula& formula, py::handle given) {
@@ -389,6 +406,7 @@ MeasureTrace traced_measure(py::handle trace, Formula& formula,
     MeasureTrace own;
     for (const py::handle each : answer) {
       const auto row = each.cast<py::tuple>();
+      own.stage = row.size() > 3 ? row[3].cast<std::size_t>() : 0;
       own.controls.push_back(
           {formula.at(row[0].cast<Id>()), terms_of(formula, row[1]), faults_of(formula, row[2])});
     }
@@ -424,6 +442,8 @@ void bind_tracing(py::module_& module) {
       .def("constant", &Recorder::whole, py::arg().noconvert())
       .def("constant", &Recorder::real)
       .def_property_readonly("takes_tables", &Recorder::takes_tables)
+      .def_property_readonly("is_literal", &Recorder::is_literal)
+      .def_property_readonly("looks_up", &Recorder::looks_up)
       .def("digit", py::vectorize(&Recorder::digit))
       .def("entry", &Recorder::entry)
       .def("choose", py::vectorize(&Recorder::choose))

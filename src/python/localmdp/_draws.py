@@ -1,5 +1,6 @@
 """The calls of an event model's functions, stage by stage, and the checks of what they return."""
 
+import copy
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -35,6 +36,25 @@ class Draw(NamedTuple):
     events: Listed
     fixed: Array | None
     """The chances, unless a function gives them."""
+
+
+def counting(
+    draws: Sequence[Draw], number: int, measure: Callable[[Any, Any], Any], keeps_bars: bool
+) -> list[Draw]:
+    """The same stages, in which nothing costs anything but a measure of a later one."""
+
+    def recosted(own: int, step: Callable[..., Any]) -> Callable[..., Any]:
+        def counted(*arguments: Any) -> tuple[Any, Any]:
+            value = measure(*copy.deepcopy(arguments)) if own == number else 0
+            after, cost = step(*arguments)
+            return after, np.where(np.isinf(cost), cost, value) if keeps_bars else value
+
+        return counted
+
+    return [
+        draw._replace(functions=draw.functions._replace(step=recosted(own, draw.functions.step)))
+        for own, draw in enumerate(draws)
+    ]
 
 
 def stage_title(number: int) -> str:

@@ -11,10 +11,10 @@ from ._coordinates import Coordinates, point_of
 from ._core import Error
 from ._cores import Outside
 from ._criteria import Objective
-from ._draws import Draw, Evaluation, Functions, stage_title
+from ._draws import Draw, Evaluation, Functions, counting, stage_title
 from ._model import Model, Parts
 from ._terms import Ends, Hints, Terms, hints_by_key
-from ._tracing import EventSource, Source
+from ._tracing import EventSource
 
 MOST_PAIRS = 10**9
 MOST_STAGES = 64
@@ -115,9 +115,18 @@ class EventModel(Model):
         self._trace_as(formula, hints)
         self._promise(Outside.read(core, lyapunov, cost_floor, self._formula))
 
-    def _formula_source(self) -> Source:
+    def _formula_source(self) -> EventSource:
         own = self._borrowed[0]
         return EventSource(own.names, own.names.pattern, own.controls, own.draws)
+
+    def _counting(self, stage: int, measure: Callable[[Any, Any], Any]) -> Parts:
+        """With a measure of a later stage as its only cost."""
+        own = self._borrowed[0]
+        first, *later = counting(own.draws, stage, measure, keeps_bars=True)
+        objective = Objective.read("average", None, False, None, None)
+        terms = Terms.read(objective, self.maximize, None, None, None, None)
+        parts = first.functions, own.controls, first.events, first.fixed, own.names.pattern
+        return _event_parts(*parts, None, terms, later)
 
     def _terminal_costs(self, given: Any) -> Callable[[Any], list[float]]:
         if not callable(given):

@@ -25,17 +25,22 @@ _MOST_CELLS = 2**16
 class PerEvent:
     """A measure that counts at each event. `per_event` makes one."""
 
-    function: Callable[[Any, Any, Any], Any]
+    function: Callable[..., Any]
+    stage: int = 1
 
 
-def per_event(function: Callable[[Any, Any, Any], Any]) -> PerEvent:
+def per_event(function: Callable[..., Any], stage: int = 1) -> PerEvent:
     """Makes a measure of ``function(state, control, event)``, for an `EventModel`.
 
     It takes arrays, and counts as the cost of ``step`` does: once for each event that happens.
+    The model's own ``step`` is stage 1, and ``then[0]`` is stage 2. For such a later `stage`, it
+    is ``function(interim, event)``.
     """
     if not callable(function):
         raise FormError(f"per_event takes a function of arrays, not {function!r:.100}")
-    return PerEvent(function)
+    if not (_containers.is_number(stage) and stage >= 1 and stage % 1 == 0):
+        raise Error(f"per_event: stage must be a whole number from 1 on, not {stage!r}")
+    return PerEvent(function, int(stage))
 
 
 Measure: TypeAlias = Callable[[Any, Any], Any] | PerEvent | str
@@ -137,6 +142,25 @@ class _OnArrays(_OneByOne):
             return sums / total, (2 * events + 8) * 2.0**-53 * sizes / total
 
 
+def _of_later_stage(model: EventModel, name: str, measure: PerEvent) -> _core.Measure:
+    """It is the cost of a model of its own."""
+    count = len(model._borrowed[0].draws)
+    if measure.stage > count:
+        raise Error(f"measure {name!r}: there is no stage {measure.stage}; the model has {count}")
+    own = model._counting(measure.stage - 1, measure.function)
+
+    def read(points: Array, numbers: Array, _: Any) -> tuple[Array, Array]:
+        try:
+            return np.array(_core.costs_at(own.core, points, numbers)), np.zeros(len(points))
+        except Exception as error:
+            error.add_note(f"That was in measure {name!r}, which counts as that stage's cost.")
+            raise
+
+    source = model._formula_source()
+    trace = functools.partial(source.measure_of_stage, measure.function, measure.stage - 1)
+    return _core.Measure(model._core, name, read, trace)
+
+
 def compiled_measure(model: Model, name: str, measure: Measure) -> _core.Measure:
     if isinstance(measure, str):
         own = _core.named_measure(model._core, measure)
@@ -147,6 +171,8 @@ def compiled_measure(model: Model, name: str, measure: Measure) -> _core.Measure
         raise Error(
             f"measure {name!r}: per_event needs an EventModel; give the mean over the events"
         )
+    if isinstance(measure, PerEvent) and isinstance(model, EventModel) and measure.stage > 1:
+        return _of_later_stage(model, name, measure)
     if not is_per_event and not callable(measure):
         raise _containers.refuse(
             f"measure {name!r}", "a function of a state and a control, or a name", measure

@@ -4,35 +4,13 @@
 #include <cmath>
 
 #include "localmdp/analysis/box/sample.hpp"
+#include "localmdp/analysis/box/traced_measure.hpp"
 #include "localmdp/analysis/tuning.hpp"
 #include "localmdp/dense/chooser.hpp"
-#include "localmdp/mdp/measures/meter.hpp"
-#include "localmdp/mdp/notation.hpp"
 #include "localmdp/mdp/sign.hpp"
 #include "localmdp/options/log.hpp"
 
 namespace localmdp {
-namespace {
-
-/// The model's stages, with a measure in place of their costs.
-Draws with_costs_of(const MeasureTrace& trace, Draws draws) {
-  Formula& formula = draws.stages[0].fails.formula();
-  for (std::size_t k = 0; k < draws.stages.size(); ++k) {
-    for (std::size_t u = 0; u < draws.stages[k].controls.size(); ++u) {
-      Draw::Control& control = draws.stages[k].controls[u];
-      const MeasureTrace::Control none{formula.constant(0)};
-      const MeasureTrace::Control& own = k == 0 ? trace.controls.at(u) : none;
-      control.cost = own.value;
-      for (const Fault& fault : own.faults)
-        control.cost = select(fault.where, formula.node(Op::undefined, {}), control.cost);
-      for (Draw::Move& move : control.moves)
-        move.cost = own.of_moves.empty() ? none.value : own.of_moves.at(move.event);
-    }
-  }
-  return draws;
-}
-
-}  // namespace
 
 std::vector<Point> start_points(const CompiledModel& compiled) {
   const Problem& problem = compiled.model().problem();
@@ -66,12 +44,12 @@ void BoxSearch::report(std::string_view subject, Interval bounds) {
 }
 
 void BoxSearch::require_room(double bytes) const {
-  if (!limits_.has_room_for(static_cast<std::size_t>(bytes))) throw LacksRoom{bytes};
+  if (!has_room(bytes)) throw LacksRoom{bytes};
 }
 
 std::optional<std::string> BoxSearch::without_room_for_arcs(std::size_t states) const {
   const double bytes = stored_.bytes * static_cast<double>(states);
-  if (limits_.has_room_for(static_cast<std::size_t>(bytes))) return std::nullopt;
+  if (has_room(bytes)) return std::nullopt;
   return fmt::format(
       "storing the arcs of its {} states would take about {}, which is more than there is", states,
       bytes_text(bytes));
@@ -119,32 +97,15 @@ std::vector<dense::Costs> BoxSearch::tabulated(const Draws& draws, double sign) 
 }
 
 std::vector<dense::Costs> BoxSearch::costs_of(const Measure& measure,
-                                              const dense::Reached& reached) const {
+                                              const dense::Members& members) const {
   const MeasureTrace trace =
       measure.meter->trace(compiled_.formula(), compiled_.control_names(), nullptr);
-  std::vector costs =
-      tabulated(with_costs_of(trace, compiled_.draws()), as_cost(1, problem().sense));
-  const dense::Layout& layout = space_.layout();
-  const dense::Members& members = reached.stages[0];
-  std::deque<StateKey> keys;
-  Occasions occasions;
-  std::vector<double> expected;
-  for (const Point& point : sample_of(compiled_, layout.all, members, extremes_, trace.paths)) {
-    const auto [group, lane] = layout.find(*layout.all.place(point));
-    const std::vector values = costs[0].program().at(point);
-    const StateView key = keys.emplace_back(compiled_.source().key(point));
-    for (std::size_t u = 0; u < values.size(); ++u) {
-      if (!has_lane(members.controls[group.number * values.size() + u], lane)) continue;
-      occasions.add(key, compiled_.id_of(u, key));
-      expected.push_back(as_cost(values[u], problem().sense));
-    }
-  }
-  const std::vector readings = readings_of(compiled_.model(), measure, occasions);
-  for (std::size_t k = 0; k < readings.size(); ++k) {
-    if (!(std::abs(readings[k].value - expected[k]) <= readings[k].error + 1e-11 * costs[0].size()))
-      throw differs_from_formula(quoted_measure(measure),
-                                 quoted_state(compiled_.model(), occasions.states[k]));
-  }
+  const Draws draws = with_costs_of(trace, compiled_.draws());
+  std::vector costs = tabulated(draws, as_cost(1, problem().sense));
+  const std::vector sample = sample_of(compiled_, space_.grid(), members, extremes_,
+                                       trace.stage == 0 ? trace.paths : std::vector<Term>());
+  compare_measure(compiled_, measure, draws, costs[trace.stage].size(), space_.layout(), members,
+                  sample);
   return costs;
 }
 
@@ -161,8 +122,8 @@ void BoxSearch::start(Value& value, std::shared_ptr<const dense::Reached> reache
   value.reached = std::move(reached);
   value.run = std::make_unique<BoxRun>(
       box_bounds(space_, *value.reached,
-                 measure != nullptr ? costs_of(*measure, *value.reached) : costs_, last, problem(),
-                 std::move(starts), workers_),
+                 measure != nullptr ? costs_of(*measure, value.reached->stages[0]) : costs_, last,
+                 problem(), std::move(starts), workers_),
       tuning_of(options_).box.iteration);
 }
 

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "localmdp/analysis/box/tuning.hpp"
 #include "localmdp/events/compiled_model.hpp"
 #include "localmdp/mdp/query.hpp"
 #include "localmdp/options/limits.hpp"
@@ -68,9 +67,12 @@ class BoxSearch {
 
  private:
   const Problem& problem() const { return compiled_.model().problem(); }
+  bool has_room(double bytes) const {
+    return limits_.has_room_for(static_cast<std::size_t>(bytes));
+  }
   void report(std::string_view subject, Interval bounds);
   std::vector<dense::Costs> tabulated(const Draws& draws, double sign) const;
-  std::vector<dense::Costs> costs_of(const Measure& measure, const dense::Reached& reached) const;
+  std::vector<dense::Costs> costs_of(const Measure& measure, const dense::Members& members) const;
 
   CompiledModel& compiled_;
   dense::Space& space_;
@@ -78,7 +80,8 @@ class BoxSearch {
   StoredArcs stored_;
   Options options_;
   Limits limits_{options_};
-  dense::Workers workers_{limits_.threads(0), limits_.enough()};
+  dense::Workers workers_{limits_.threads(0), limits_.enough(),
+                          [this](double bytes) { return has_room(bytes); }};
   std::vector<Point> starts_;
   std::vector<dense::Costs> costs_;
   std::size_t states_ = 0;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "localmdp/analysis/box/box_search.hpp"
 #include "localmdp/analysis/box/trend.hpp"
 #include "localmdp/analysis/box/watched_model.hpp"
 #include "localmdp/analysis/time_left.hpp"
@@ -78,6 +79,7 @@ class BoxChoice::Parts {
     while (takes_box_ && !has_answered) {
       attempt([&] {
         look();
+        if (!space_) return;
         try {
           BoxSearch search = new_search();
           ask(search);
@@ -208,6 +210,8 @@ class BoxChoice::Parts {
     compiled_.emplace(given_, [this] { heed(); });
     if (source_->is_required() || !source_->has_hints()) watched_->answer_from(&*compiled_);
     if (!may_take_box_) return;
+    if (Selector(given_, uses_.scouted).goes_by_step())
+      return leave_box("what is taken depends on the step");
     const Draws& draws = compiled_->draws();
     if (std::ranges::max(draws.stages, {}, &Draw::coordinates).coordinates > dense::kMostAxes ||
         draws.stages[0].controls.size() > dense::Table::kMostControls)
@@ -237,7 +241,7 @@ class BoxChoice::Parts {
     for (std::size_t k = 0; k < boxes.size(); ++k)
       bytes += dense::Costs(compiled_->draws().stages[k], boxes[k], 1).bytes();
     bytes += static_cast<double>(std::min<std::size_t>(2, uses_.values)) *
-             (space_->bytes_of_run() + ValueIteration::bytes(space_->layout(), tuning_.iteration));
+             (space_->bytes_of_run() + lists);
     if (uses_.has_table) {
       const auto steps =
           static_cast<double>(std::max<std::size_t>(1, paid_steps(given_.problem())));
@@ -268,8 +272,10 @@ class BoxChoice::Parts {
     const bool has_time = work / kWorkOfSecond < options_.time_limit - clock_.seconds();
     const bool has_states =
         dense::volume(space_->boxes()[0]) <= static_cast<double>(options_.max_states);
-    return local_work_ >= tuning_.local_shares.at(trend_.level()) * work &&
-           ((has_time && has_states) || trend_.level() == 0);
+    // Without any promise, `formula=True` would first have to prove some.
+    const bool has_had_its_share = (head_start_ > 0 && trend_.level() == 0) ||
+                                   local_work_ >= tuning_.local_shares.at(trend_.level()) * work;
+    return has_had_its_share && ((has_time && has_states) || trend_.level() == 0);
   }
 
   /// The formula leads out of the box at these states, or has no answer.

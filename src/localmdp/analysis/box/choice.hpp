@@ -2,9 +2,12 @@
 
 #include <memory>
 
-#include "localmdp/analysis/box/box_search.hpp"
+#include "localmdp/mdp/query.hpp"
+#include "localmdp/options/options.hpp"
 
 namespace localmdp {
+
+class BoxSearch;
 
 /// What a question would do on a box.
 struct BoxUses {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "localmdp/analysis/box/box_search.hpp"
 #include "localmdp/analysis/box/table_rows.hpp"
 #include "localmdp/analysis/judge.hpp"
 #include "localmdp/analysis/standings.hpp"

@@ -8,6 +8,8 @@
 namespace localmdp {
 namespace {
 
+/// So many are shown in a result.
+constexpr std::size_t kLeastRows = 32;
 constexpr std::size_t kWalkers = 64;
 constexpr std::size_t kMostStepsWalked = 256;
 /// The walk ends once it has asked for so many pairs of a control and an event.
@@ -127,7 +129,8 @@ std::vector<TableRow> listed_rows(CompiledModel& compiled, const dense::Table& t
   for (const auto& [cell, count] : visits)
     rows.emplace_back(row_of(compiled.source(), table, cell)).visits = count;
   std::ranges::stable_sort(rows, std::greater(), &TableRow::visits);
-  for (std::size_t cell = 0; cell < table.cells.size() && is_whole; ++cell) {
+  for (std::size_t cell = 0; cell < table.cells.size() && (is_whole || rows.size() < kLeastRows);
+       ++cell) {
     if (table.cells[cell].choices > 0 && !visits.contains(cell))
       rows.push_back(row_of(compiled.source(), table, cell));
   }

@@ -1,6 +1,8 @@
 #pragma once
 
-#include "localmdp/guess/box/value_iteration.hpp"
+#include <array>
+
+#include "localmdp/guess/box/iteration_tuning.hpp"
 
 namespace localmdp {
 

@@ -172,7 +172,8 @@ class Derivation::Parts {
       if (!has_far_promises()) inquiry->seek_costs();
       now = inquiry->proven();
     } catch (const NoProof& failure) {
-      if (failure.is_in_code) throw Error("formula=True: " + failure.reason);
+      if (failure.is_in_code && !failure.is_of_tracing)
+        throw Error("formula=True: " + failure.reason);
       inquiry.reset();
       has_failed_ = true;
       warnings.add(failure.reason + ", so the bounds rest on no promise");

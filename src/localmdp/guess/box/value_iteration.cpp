@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "localmdp/guess/box/anderson.hpp"
+
 namespace localmdp {
 namespace {
 
@@ -27,11 +29,7 @@ ValueIteration::ValueIteration(const dense::Sweeper& sweeper, const IterationTun
   if (takes_lists_) short_lists_.resize(sweeper.reached().stages[0].controls.size());
 }
 
-double ValueIteration::bytes(const dense::Layout& layout, const IterationTuning& tuning) {
-  const std::size_t places = layout.all.size();
-  return dense::Members::bytes_of_lists(layout) +
-         (places <= tuning.most_accelerated ? Anderson::bytes(tuning.depth, places) : 0);
-}
+ValueIteration::~ValueIteration() = default;
 
 std::optional<dense::Listing> ValueIteration::listing() {
   if (!takes_lists_) return std::nullopt;
@@ -72,8 +70,10 @@ double ValueIteration::accelerate(dense::Sweeper& sweeper, double span) {
           std::pow(tuning_.slow_share, kPassesJudged) * spans_[spans_.size() - 1 - kPassesJudged]) {
     is_slow_ = true;
     passes_in_vain_ = 0;
-    if (sweeper.values().size() <= tuning_.most_accelerated)
-      anderson_.emplace(tuning_.depth, sweeper.workers());
+    const std::size_t places = sweeper.values().size();
+    if (places <= tuning_.most_accelerated &&
+        sweeper.workers().has_room(Anderson::bytes(tuning_.depth, places)))
+      anderson_ = std::make_unique<Anderson>(tuning_.depth, sweeper.workers());
     if (!anderson_) step_ = tuning_.damped_step;
   }
   if (anderson_) anderson_->before(sweeper.values());

@@ -33,6 +33,8 @@ struct MeasureTrace {
   };
   std::vector<Control> controls;
   std::vector<Term> paths{};
+  /// In a formula that takes tables: the stage that it counts in. A later one has one control.
+  std::size_t stage = 0;
 };
 
 /// All that the library asks of a measure.

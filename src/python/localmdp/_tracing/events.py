@@ -11,7 +11,7 @@ from .. import _containers
 from .._containers import Array, Listed
 from .._coordinates import by_fields
 from .._core import Op, Recorder
-from .._draws import Draw
+from .._draws import Draw, counting
 from .._names import Names
 from .paths import Path, Untraceable, on_all_paths
 from .sources import Layout, Point, Row, Source, merged_rows, most_moves, terms_of, to_call
@@ -69,6 +69,17 @@ class EventSource(Source):
                 (int(recorder.wholes(0)), row.repeat(math.prod(later)), faults) for row in found
             ]
         return [(int(row[0]), [], faults) for row in found]
+
+    def measure_of_stage(
+        self, function: Callable[..., Any], stage: int, recorder: Recorder, _: Any, point: Point
+    ) -> list[tuple[Any, ...]]:
+        """As `measure`, for one that counts at the events of a later stage."""
+        draws = counting(self._draws, stage, function, keeps_bars=False)
+        own = EventSource(self.names, self.layout.start, self._controls, draws)
+        rows, faults, _ = own.model(recorder, point)
+        if recorder.takes_tables:
+            rows, faults = own.later_stages(recorder)[stage - 1]
+        return [(int(row.cost), row.paid, faults, stage) for _, row in rows]
 
     def later_stages(self, recorder: Recorder) -> list[tuple[Any, ...]]:
         def rows(stage: int, path: Path) -> dict[str, Row]:

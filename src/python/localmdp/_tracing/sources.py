@@ -15,7 +15,7 @@ from .._containers import Array
 from .._core import Recorder
 from .._names import Names
 from .paths import Path, Untraceable, on_all_paths
-from .standins import StandIn, concrete, lifted, path_of
+from .standins import StandIn, concrete, is_plain_number, lifted, path_of
 from .twins import twin_of
 
 Point = list[int] | None
@@ -27,7 +27,7 @@ def most_moves(recorder: Recorder) -> int:
 
 
 def to_call(path: Path, function: Any) -> Any:
-    return twin_of(function) if path.recorder.takes_tables else function
+    return twin_of(function, with_tables=True) if path.recorder.looks_up else function
 
 
 class Layout:
@@ -65,6 +65,9 @@ class Layout:
             else:
                 raise TypeError("a next state has another form than the start")
 
+        is_flat = type(state) is tuple and self.shape[0] == len(state) == len(self.shape) - 1
+        if is_flat and self.count == len(state) and not any(isinstance(x, tuple) for x in state):
+            return list(state)
         return list(within(state, self.start))
 
 
@@ -80,6 +83,10 @@ class Row(NamedTuple):
 
 def terms_of(path: Path, given: Any, shape: tuple[int, ...] = ()) -> Array:
     """As numbers."""
+    if type(given) is list and all(is_plain_number(each, path) for each in given):
+        constant = path.recorder.constant
+        terms = [x.terms.item() if type(x) is StandIn else constant(x) for x in given]
+        return np.broadcast_to(np.array(terms, np.uint32), shape)
     own = lifted(path, given).as_kind("f").terms
     return np.broadcast_to(own.reshape(()) if own.size == 1 else own, shape)
 
@@ -282,7 +289,10 @@ class FunctionSource(Source):
     def _rows(self, path: Path, point: Point) -> dict[str, Row]:
         rows: dict[str, Row] = {}
         left = most_moves(path.recorder)
-        for label, cost, successors in to_call(path, self._controls)(self._state(path, point)):
+        controls = self._controls
+        if point is None and not path.recorder.is_literal:
+            controls = twin_of(controls, path.recorder.looks_up)
+        for label, cost, successors in controls(self._state(path, point)):
             chances, after = [], []
             for chance, state in _containers.successors(successors) or ():
                 if (left := left - 1) < 0:

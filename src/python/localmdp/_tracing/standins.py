@@ -28,7 +28,7 @@ _QUICK = {
 """Most of what a function in plain Python does. On its numbers, these need no arrays."""
 
 
-def _is_plain_number(given: Any, path: Path) -> bool:
+def is_plain_number(given: Any, path: Path) -> bool:
     if type(given) is not StandIn:
         return type(given) is float or (type(given) is int and abs(given) < 2**63)
     is_of_path = given.path is path and not path.is_over
@@ -39,7 +39,7 @@ def _operator(ufunc: Any, is_reflected: bool = False) -> Callable[..., Any]:
     is_quick = ufunc in _QUICK
 
     def method(self: "StandIn", *other: Any) -> Any:
-        if is_quick and _is_plain_number(self, self.path) and _is_plain_number(other[0], self.path):
+        if is_quick and is_plain_number(self, self.path) and is_plain_number(other[0], self.path):
             return self.combined(ufunc, other[0], is_reflected)
         if other and not is_numeric(other[0]):
             return NotImplemented

@@ -55,7 +55,7 @@ def _indexed(path: Path, array: Any, index: Any) -> Any:
         or not is_numeric(array)
     ):
         return array[concrete(index, "as an index; limit it, as in min(n, 10)")]
-    if path.recorder.takes_tables and _is_plain_table(array) and len(places) <= array.ndim:
+    if path.recorder.looks_up and _is_plain_table(array) and len(places) <= array.ndim:
         return _looked_up(path, array, places)
     values = lifted(path, array)
     flat: Any = 0

@@ -1,8 +1,8 @@
 """Copies of a user's functions that do the same, and take fewer paths when they are traced.
 
-A plain array cannot be indexed by a stand-in, and Python's `max` branches. So a twin sees each array
-that the function names as a `table`, and has a `max` and a `min` of its own. The user's objects
-stay as they are.
+A plain array cannot be indexed by a stand-in, Python's `max` branches, and a `range` or a slice takes
+a path for each value of its end, even where many have one effect. So a twin has its own versions of
+those, and sees each array that the function names as a `table`. The user's objects stay as they are.
 """
 
 import builtins
@@ -39,11 +39,41 @@ def _without_branches(builtin: Callable[..., Any], ufunc: Any) -> Callable[..., 
     return extreme
 
 
+def _within(number: Any, least: int, most: int | None = None) -> Any:
+    if type(number) is not StandIn or _kind_of(number) != "i":
+        return number
+    number = number.combined(np.maximum, least)
+    return number if most is None else number.combined(np.minimum, most)
+
+
+def _range(*ends: Any) -> range:
+    """All that are empty take one path."""
+    start, stop = (0, *ends)[-2:]
+    return (
+        range(start, _within(stop, start)) if len(ends) < 3 and type(start) is int else range(*ends)
+    )
+
+
+def _item_of(whole: Any, index: Any, base: Any) -> Any:
+    if type(index) is slice and index.step is None:
+        index = slice(*(_within(end, -len(whole), len(whole)) for end in (index.start, index.stop)))
+    return base.__getitem__(whole, index)
+
+
+class _List(list[Any]):
+    __getitem__ = functools.partialmethod(_item_of, base=list)
+
+
+class _Tuple(tuple[Any, ...]):
+    __getitem__ = functools.partialmethod(_item_of, base=tuple)
+
+
 _BUILTINS = {
+    "range": _range,
     "max": _without_branches(builtins.max, np.maximum),
     "min": _without_branches(builtins.min, np.minimum),
 }
-_COPIED = np.ndarray, FunctionType, MethodType, functools.partial
+_COPIED = np.ndarray, list, tuple, FunctionType, MethodType, functools.partial
 
 
 def _names_in(code: CodeType) -> Iterator[str]:
@@ -59,14 +89,17 @@ def _content_of(cell: CellType) -> Any:
 
 
 class _Twins:
-    def __init__(self) -> None:
+    def __init__(self, with_tables: bool) -> None:
+        self._with_tables = with_tables
         self._known: dict[int, Any] = {}
 
     def of(self, given: Any) -> Any:
         if id(given) in self._known:
             return self._known[id(given)]
-        if type(given) is np.ndarray and given.dtype.kind in "biuf":
+        if type(given) is np.ndarray and self._with_tables and given.dtype.kind in "biuf":
             return table(given)
+        if type(given) in (list, tuple) and set(map(type, given)) in ({float}, {int}, {int, float}):
+            return (_List if type(given) is list else _Tuple)(given)
         if type(given) is functools.partial:
             keywords = {name: self.of(value) for name, value in given.keywords.items()}
             return functools.partial(self.of(given.func), *map(self.of, given.args), **keywords)
@@ -103,5 +136,5 @@ class _Twins:
         return twin
 
 
-def twin_of(function: Any) -> Any:
-    return _Twins().of(function)
+def twin_of(function: Any, with_tables: bool) -> Any:
+    return _Twins(with_tables).of(function)
