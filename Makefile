@@ -26,7 +26,7 @@ configure_with_python = scripts/require-packages python python-headers && \
 IN_PLACE := PYTHONPATH="$(abspath $(BUILD))/python"
 
 MAKEFLAGS += --no-print-directory --no-builtin-rules
-.PHONY: all programs reproduce classics $(EXPERIMENTS) test lint format sanitize property fuzz bench refresh \
+.PHONY: all programs reproduce classics classics-large $(EXPERIMENTS) test lint format sanitize property fuzz bench refresh \
 	refresh-classics refresh-bench docs install python package wheel clean help FORCE
 
 all: programs ## Build the library and the executables into build/bin, and install Z3
@@ -45,7 +45,16 @@ TABLES ?= configs/classics/lost-sales.yaml configs/classics/criss-cross.yaml con
 classics: all ## Prove the long-run averages of three classic models, beside the published ones
 	@mkdir -p $(OUT)
 	@$(BIN)/classics $(OUT)/classics.md $(TABLES)
-	@echo "The tables are in $(OUT)/classics.md"
+	@echo "The tables are in $(OUT)/classics.md. For models with millions of states: make classics-large"
+
+classics-large: ## Prove the optima of four classic models with up to 58 million states, from Python
+	@scripts/require-packages build
+	@$(call configure_with_python)
+	@cmake --build $(BUILD) -j $(JOBS) --target _core
+	@scripts/require-python-tools $(BUILD) bench
+	@mkdir -p $(OUT)
+	@$(IN_PLACE) $(PYTHON) -B src/bench/large_classics.py $(BUILD) $(OUT)/classics-large.md
+	@echo "The table is in $(OUT)/classics-large.md"
 
 $(EXPERIMENTS): programs
 	@$(MAKE) -s $(OUT)/$@.json
@@ -117,8 +126,8 @@ refresh: reproduce ## Copy the results to paper/ and tests/reference/
 	$(BIN)/localmdp solve configs/instances/criss-cross-heavy.yaml --alpha 0.995 --gap 0.001% \
 		--plot docs/pictures/policy.svg >/dev/null
 
-refresh-classics: classics ## Copy those tables to paper/
-	cp $(OUT)/classics.md paper/
+refresh-classics: classics classics-large ## Copy those tables to paper/
+	cp $(OUT)/classics.md $(OUT)/classics-large.md paper/
 
 refresh-bench: bench ## Copy the benchmark's tables and plot to docs/
 	scripts/copy-tables $(OUT)/bench.md docs/benchmarks.md

@@ -42,6 +42,7 @@ nav:
       - docs/guides/install.md
       - docs/guides/criteria.md
       - docs/guides/events.md
+      - docs/guides/large.md
       - docs/guides/measures.md
       - docs/guides/gap.md
       - docs/guides/formulas.md
@@ -59,6 +60,7 @@ nav:
       - docs/explanations/average.md
       - docs/explanations/infinite.md
       - docs/explanations/formulas.md
+      - docs/explanations/box.md
       - docs/explanations/measures.md
       - docs/explanations/horizon.md
       - docs/explanations/total.md
@@ -74,6 +76,7 @@ nav:
       - docs/reference/flags.md
       - docs/reference/promises.md
       - docs/reference/tracing.md
+      - docs/reference/box.md
       - docs/reference/formats.md
       - docs/reference/protocol.md
       - docs/reference/instances.md
@@ -83,4 +86,5 @@ nav:
       - docs/benchmarks.md
       - paper/report.md
       - paper/classics.md
+      - paper/classics-large.md
   - docs/development.md

@@ -1,14 +1,14 @@
 """One rule on a table of instances, in parallel.
 
-To send them to a Dask cluster, connect a `dask.distributed.Client`, and make the last call within
-`joblib.parallel_config(backend="dask")`.
+Give the address of a Dask scheduler as the argument to send them to that cluster.
 """
 
+import sys
 from itertools import product
 from typing import Any
 
 import numpy as np
-from joblib import Parallel, delayed
+from joblib import Parallel, delayed, parallel_config
 from scipy import stats
 
 import localmdp
@@ -38,6 +38,15 @@ def judge_base_stock(lead_time: int, penalty: int) -> str:
     return f"lead time {lead_time}, penalty {penalty:2}: {ranking.sentence}"
 
 
-if __name__ == "__main__":
+def judge_all() -> None:
     jobs = [delayed(judge_base_stock)(*instance) for instance in product((1, 2, 3), (4, 9, 19))]
     print("\n".join(Parallel(n_jobs=-1)(jobs)))
+
+
+if __name__ == "__main__" and len(sys.argv) > 1:
+    from distributed import Client
+
+    with Client(sys.argv[1]), parallel_config(backend="dask"):
+        judge_all()
+elif __name__ == "__main__":
+    judge_all()

@@ -37,6 +37,20 @@ def lost_sales() -> Keywords:
     return {"controls": controls, "start": (0,) * 4, "alpha": 0.99, "cost_range": (0, 46)}
 
 
+def zipkin(lead_time: int, most_in_all: int) -> Keywords:
+    """Lost sales with a penalty of 4, and with a successor for each demand."""
+
+    def controls(state: State) -> Iterator[Control]:
+        stock, arriving, *later = state
+        cost = sum(chance * max(stock - k, 4 * (k - stock)) for k, chance in enumerate(DEMAND))
+        stocks = [(chance, max(stock - k, 0) + arriving) for k, chance in enumerate(DEMAND)]
+        for order in range(8):
+            if sum(state) + order <= most_in_all:
+                yield order, cost, [(chance, (held, *later, order)) for chance, held in stocks]
+
+    return {"controls": controls, "start": (0,) * lead_time, "criterion": "average"}
+
+
 def four_queues() -> Keywords:
     """As the shipped instance. It has about 15 transitions a state."""
 

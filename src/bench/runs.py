@@ -10,6 +10,7 @@ from typing import Any
 import derived_models
 import event_models
 import function_models
+import large_models
 import numpy as np
 import open_models
 from event_models import Keywords, model_of
@@ -27,6 +28,17 @@ def _bound(model: localmdp.Model, gap: float, options: Keywords | None) -> local
 def events(name: str, arguments: list[Any], gap: float, options: Keywords | None = None) -> Work:
     keywords = getattr(event_models, name)(*arguments)
     return lambda: _bound(model_of(keywords), gap, options)
+
+
+def large(name: str, arguments: list[Any], search: str = "auto") -> Work:
+    keywords = getattr(large_models, name)(*arguments)
+    options: Keywords = {"gap": 1e-4, "progress": False, "search": search}
+    return lambda: localmdp.bound(model_of(keywords), **options)
+
+
+def traced(name: str, arguments: list[Any], gap: float, formula: bool) -> Work:
+    keywords = getattr(function_models, name)(*arguments)
+    return lambda: _bound(localmdp.Model(**keywords, formula=formula), gap, None)
 
 
 def function(

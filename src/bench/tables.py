@@ -271,6 +271,30 @@ def python(setting: Setting) -> Iterator[Row]:
             )
 
 
+def box(_: Setting) -> Iterator[Row]:
+    for name, model, arguments, has_room_for_arcs in (
+        ("perishable stock, life 4, lead time 2", "perishable_with_lead_time", [4, 2], True),
+        ("perishable stock, life 5, lead time 2", "perishable_with_lead_time", [5, 2], False),
+        ("lost sales, lead time 7", "lost_sales", [7], False),
+        ("two products, life 2", "two_products", [2], True),
+        ("the blood bank, life 3", "blood_bank", [3], True),
+        ("the blood bank, life 4", "blood_bank", [4], False),
+    ):
+        stored = Other("stored arcs", [job("runs.large", model, arguments, "local")])
+        yield Row(name, job("runs.large", model, arguments), [stored] if has_room_for_arcs else [])
+    for name, model, arguments, gap in (
+        ("lost sales, lead time 5, as a function", "zipkin", [5, 35], 1e-4),
+        ("lost-sales, as a function with slices and a `range`, to 1 %", "lost_sales", [], 0.01),
+        ("four-queues, as a function, to 1 %, which stays local", "four_queues", [], 0.01),
+    ):
+        without = Other("`formula=False`", [job("runs.traced", model, arguments, gap, False)])
+        yield Row(
+            f"{name}, with `formula=True`",
+            job("runs.traced", model, arguments, gap, True),
+            [without],
+        )
+
+
 def stalls(_: Setting) -> Iterator[Row]:
     def finite(name: str, model: str, *arguments: object) -> Row:
         ours = job("runs.events", model, arguments, 1e-6, {"max_states": 10**7})
@@ -396,5 +420,6 @@ TABLES: dict[str, tuple[str, Callable[[Setting], Iterator[Row]]]] = {
     "measures": ("Measures, limits and simulations", measures),
     "questions": ("The other questions", questions),
     "python": ("Models in Python and in files", python),
+    "box": ("Passes over a box", box),
     "stalls": ("Models on which a solver may stall", stalls),
 }

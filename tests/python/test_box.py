@@ -270,7 +270,7 @@ def megabytes_held():
 
 
 def test_without_room_for_stored_arcs_there_is_a_message():
-    result = localmdp.bound(two_fates(101), search="box", max_memory=megabytes_held() + 350)
+    result = localmdp.bound(two_fates(101), search="box", max_memory=megabytes_held() + 250)
     assert result.status == "memory-limit" and result.lower <= 2.5 <= result.upper
     assert re.search("long-run average.*stored arcs.*would take about", result.advice)
     for question in localmdp.certify, partial(localmdp.improve, policy=base_stock(30)):

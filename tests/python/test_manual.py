@@ -58,6 +58,23 @@ def test_each_event_model_ends_in_a_proven_sentence(path):
     assert re.search("% more (a step )?than optimal", printed.stdout.splitlines()[-1])
 
 
+def test_the_table_of_instances_is_the_same_on_a_dask_cluster():
+    from distributed import Client, LocalCluster, get_task_stream
+
+    def printed(*words):
+        script = SOURCE / "examples/events/instance_table.py"
+        return subprocess.check_output(
+            [sys.executable, "-B", script, *words], text=True, timeout=120
+        )
+
+    given = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    with LocalCluster(n_workers=2, **given) as cluster, Client(cluster), get_task_stream() as run:
+        there = printed(cluster.scheduler_address)
+    assert any("judge_base_stock" in str(task["key"]) for task in run.data)
+    assert there == printed()
+    assert len(there.splitlines()) == 9
+
+
 @pytest.mark.parametrize(
     "path", sorted(SOURCE.glob("examples/sums/*.py")), ids=lambda path: path.name
 )

@@ -6,7 +6,7 @@ namespace localmdp {
 
 struct IterationTuning {
   /// A control stays on the short list if it comes within this share of the span of the best.
-  double slack = 0;
+  double slack = 0.05;
   /// Passes over that list are made if they take at most this share of the work of a full one.
   double cheap_share = 0.6;
   /// They go on until the span has fallen to this share, or they have taken so many full passes.
