@@ -46,7 +46,7 @@ def judge_all() -> None:
 if __name__ == "__main__" and len(sys.argv) > 1:
     from distributed import Client
 
-    with Client(sys.argv[1]), parallel_config(backend="dask"):
+    with Client(sys.argv[1]), parallel_config(backend="dask"):  # type: ignore[no-untyped-call]
         judge_all()
 elif __name__ == "__main__":
     judge_all()

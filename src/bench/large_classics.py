@@ -10,16 +10,22 @@ import localmdp
 
 PAGE = """# The largest classic models
 
-Each optimum is proven to 0.01 % by [passes over a box](../docs/guides/large.md), from a model in Python that promises nothing.
-`make classics-large` writes this page. The times are for two cores, and include tracing.
+Each optimum is proven to 0.01 % by [passes over a box](../docs/guides/large.md), from a model in
+Python that promises nothing. `make classics-large` writes this page. The times are for two cores,
+and include tracing.
 
-- **Lost sales** is Zipkin's model, with a Poisson demand of 5 and a penalty of 4. The value is the average cost of a step.
-- **Perishable stock** is that of De Moor and others. Customers take the freshest units. The value is a cost, discounted by 0.99.
-- **Two products** is the model of Hendrix and others, in which one stands in for the other. The value is the average profit of a step.
-- **The blood bank** is Mirjalili's. Units arrive with random ages, and the demand goes by the weekday. The value is a cost, discounted by 0.95.
+- **Lost sales** is Zipkin's model, with a Poisson demand of 5 and a penalty of 4. The value is the
+  average cost of a step.
+- **Perishable stock** is that of De Moor and others. Customers take the freshest units. The value
+  is a cost, discounted by 0.99.
+- **Two products** is the model of Hendrix and others, in which one stands in for the other. The
+  value is the average profit of a step.
+- **The blood bank** is Mirjalili's. Units arrive with random ages, and the demand goes by the
+  weekday. The value is a cost, discounted by 0.95.
 
-We know of no published optimum for them. The figure beside each is from value iteration in NumPy, written for that model alone, which proves nothing.
-It *agrees* if it lies within 0.01 % of the proven interval.
+We know of no published optimum for them. The figure beside each is from value iteration in NumPy,
+written for that model alone, which proves nothing. It *agrees* if it lies within 0.01 % of the
+proven interval.
 
 """
 CASES = [

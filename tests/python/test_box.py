@@ -37,7 +37,7 @@ def on_box(capsys):
 
 
 def random_shop(seed):
-    """As events, as a function, and as exact rows. Tables give its chances and a part of its cost."""
+    """As events, as a function, and as exact rows. Tables give its chances and some costs."""
     draw = random.Random(seed)
     sizes = [draw.randint(2, 3), draw.randint(2, 4)]
     weights = np.array([[draw.randint(0, 3) for _ in range(3)] for _ in range(sizes[0])]) + [
@@ -400,3 +400,44 @@ def test_tracing_leaves_the_users_objects_as_they_are():
     model = localmdp.EventModel(shop.step, [0], {0: 0.5, 1: 0.5}, (0, 0), criterion="average")
     assert encloses(localmdp.bound(model, search="box", gap=1e-4), shop.costs.mean(), 1e-4)
     assert type(shop.costs) is np.ndarray
+
+
+PEAK, NARROW = np.array([100, 0]), np.array([30, 0], np.uint8)
+fee = 0
+
+
+def set_fee(state):
+    global fee
+    fee = 100 * (state == 37)
+
+
+def with_global(state, *_):
+    set_fee(state)
+    return (state + 1) % 50, fee
+
+
+def with_identity(state, *_, prices):
+    return (state + 1) % 50, 100 * (prices is PEAK) * (state == 37)
+
+
+def with_narrow_table(state, *_):
+    return (state + 1) % 50, 10 * NARROW[1 * (state != 37)]
+
+
+@pytest.mark.parametrize(
+    ("step", "paid"),
+    [
+        (with_global, 100),
+        (partial(with_identity, prices=PEAK), 100),
+        (with_narrow_table, 300 - 256),
+    ],
+)
+def test_the_formula_has_the_habits_of_the_code(step, paid):
+    model = localmdp.EventModel(step, [0], {0: 1}, 0, horizon=50)
+    assert holds(localmdp.bound(model, search="box"), paid)
+    assert type(PEAK) is np.ndarray and "max" not in globals()
+
+
+def test_a_huge_penalty_is_no_reason_to_call_a_value_zero():
+    model = localmdp.EventModel(lambda n, u, _: (1 - n, 1 + 1e15 * u), [0, 1], {0: 1}, 0, alpha=0.5)
+    assert holds(localmdp.bound(model, search="box", gap=1e-6), 2)

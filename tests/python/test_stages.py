@@ -150,7 +150,7 @@ def spoiling(step=use, chances=weekday):
 
 
 FAULTS = {
-    "chances: state .*: control .*: interim state \\(1, 3, 0\\): event 2: -0.125 is not a chance": spoiling(
+    r"chances: state .*: control .*: interim state \(1, 3, 0\): event 2: -0.125 is not": spoiling(
         chances=lambda shelf, demand: np.where(
             (shelf[0] + shelf[1] == 4) & (shelf[2] == 0) & (demand == 2),
             -0.125,
@@ -163,7 +163,7 @@ FAULTS = {
     "step: state .*: interim state .*: event 3: the cost is nan": spoiling(
         lambda shelf, demand: (use(shelf, demand)[0], np.where(demand == 3, np.nan, 0))
     ),
-    "step: state .*: event 1: coordinate 1 of the next state is 0.5, which is not a whole": spoiling(
+    "step: state .*: event 1: coordinate 1 of the next state is 0.5, which is not": spoiling(
         lambda shelf, demand: ((shelf[0], demand / 2), 0)
     ),
 }
@@ -188,9 +188,10 @@ def test_a_bad_number_names_the_stage_a_state_and_an_event(message, search):
         (lambda shelf, _: ((0, 0), np.max(shelf[1])), "another answer than among other states"),
     ],
 )
-def test_a_slip_in_a_stage_names_it(step, message):
+@pytest.mark.parametrize("search", ["local", "box"])
+def test_a_slip_in_a_stage_names_it(step, message, search):
     with pytest.raises(localmdp.Error, match=f"stage 2.*{message}"):
-        localmdp.bound(spoiling(step))
+        localmdp.bound(spoiling(step), search=search)
 
 
 def test_what_is_no_stage_is_refused():

@@ -26,7 +26,7 @@ using Ids = py::array_t<Id, py::array::c_style | py::array::forcecast>;
 /// Python knows a term by its id.
 class Recorder {
  public:
-  /// A literal one has the user's own functions called, and no twins, and looks nothing up.
+  /// A literal one has the user's functions called just as they are, and looks nothing up.
   Recorder(Formula& formula, bool is_literal)
       : formula_(&formula), is_literal_(is_literal), algebra_(formula) {}
 
@@ -386,7 +386,10 @@ void check_trace(Model& model) {
     Formula formula(true);
     model.formula_source()->trace_draws(formula);
   } catch (const NoProof& failure) {
-    if (failure.is_in_code) throw Error("the model cannot be traced: " + failure.reason);
+    if (!failure.is_in_code) return;
+    Transitions answer;  // A slip in its form is better named by the code.
+    if (model.formula_source()->pairs()) oracle_of(model)->ask(model.problem().start, answer);
+    throw Error("the model cannot be traced: " + failure.reason);
   }
 }
 

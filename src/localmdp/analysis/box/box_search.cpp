@@ -32,10 +32,12 @@ BoxSearch::BoxSearch(CompiledModel& compiled, dense::Space& space, std::vector<P
                      StoredArcs stored, Options options)
     : compiled_(compiled),
       space_(space),
-      extremes_(std::move(extremes)),
+      landmarks_(std::move(extremes)),
       stored_(stored),
       options_(std::move(options)),
-      starts_(start_points(compiled)) {}
+      starts_(start_points(compiled)) {
+  std::ranges::copy(near_start(compiled, starts_), std::back_inserter(landmarks_));
+}
 
 void BoxSearch::report(std::string_view subject, Interval bounds) {
   if (options_.on_progress)
@@ -79,7 +81,7 @@ std::shared_ptr<const dense::Reached> BoxSearch::reach(const Query& query) {
            reached->rounds);
   std::vector<StateKey> keys;
   for (const Point& point :
-       sample_of(compiled_, space_.grid(), reached->stages[0], extremes_, compiled_.draws().paths))
+       sample_of(compiled_, space_.grid(), reached->stages[0], landmarks_, compiled_.draws().paths))
     keys.push_back(compiled_.source().key(point));
   stored_.bytes =
       std::max(stored_.bytes,
@@ -102,7 +104,7 @@ std::vector<dense::Costs> BoxSearch::costs_of(const Measure& measure,
       measure.meter->trace(compiled_.formula(), compiled_.control_names(), nullptr);
   const Draws draws = with_costs_of(trace, compiled_.draws());
   std::vector costs = tabulated(draws, as_cost(1, problem().sense));
-  const std::vector sample = sample_of(compiled_, space_.grid(), members, extremes_,
+  const std::vector sample = sample_of(compiled_, space_.grid(), members, landmarks_,
                                        trace.stage == 0 ? trace.paths : std::vector<Term>());
   compare_measure(compiled_, measure, draws, costs[trace.stage].size(), space_.layout(), members,
                   sample);
@@ -149,13 +151,16 @@ void BoxSearch::finish(Value& value, const Gap& gap) {
 }
 
 void BoxSearch::judge_prospect(Value& value, const Gap& gap, std::optional<double> width) const {
+  // Wider bounds may be due to one huge cost, which stored arcs would not mind.
+  constexpr double kAsZero = 1e-9;
   const BoxRun& run = *value.run;
   const double left = run.work_left(width.value_or(gap.allowed_width(value.bounds())));
   const double of_arcs = stored_.work * static_cast<double>(value.reached->count);
   const bool is_slow = options_.search != SearchKind::box && left > of_arcs &&
                        run.work() > tuning_of(options_).box.trial_share * of_arcs;
   if (std::isfinite(left) && !is_slow) return;
-  if (run.is_rounding() && value.bounds().contains(0) && !gap.absolute) {
+  if (run.is_rounding() && value.bounds().contains(0) && value.bounds().width() <= kAsZero &&
+      !gap.absolute) {
     value.finished = Status::near_zero;
     return;
   }

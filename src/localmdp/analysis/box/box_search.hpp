@@ -60,6 +60,9 @@ class BoxSearch {
 
   /// Returns what `work` does, or the limit that has stopped it.
   Status within_limits(const std::function<Status()>& work) const;
+  bool has_room(double bytes) const {
+    return limits_.has_room_for(static_cast<std::size_t>(bytes));
+  }
   void require_room(double bytes) const;
   void free_panel() { space_.free_panel(); }
   /// Unless there is room for storing the arcs of so many states: a clause that says so.
@@ -67,16 +70,13 @@ class BoxSearch {
 
  private:
   const Problem& problem() const { return compiled_.model().problem(); }
-  bool has_room(double bytes) const {
-    return limits_.has_room_for(static_cast<std::size_t>(bytes));
-  }
   void report(std::string_view subject, Interval bounds);
   std::vector<dense::Costs> tabulated(const Draws& draws, double sign) const;
   std::vector<dense::Costs> costs_of(const Measure& measure, const dense::Members& members) const;
 
   CompiledModel& compiled_;
   dense::Space& space_;
-  std::vector<Point> extremes_;
+  std::vector<Point> landmarks_;  // Those that lie furthest out, and those near the start.
   StoredArcs stored_;
   Options options_;
   Limits limits_{options_};

@@ -172,8 +172,12 @@ class BoxChoice::Parts {
       if (failure.is_in_code && watched_) watched_->answer_from(nullptr);
       if (failure.is_in_code && source_->is_required())
         throw Error("formula=True: " + failure.reason);
-      if (is_forced && (!space_ || failure.is_in_code)) refuse(failure.reason);
-      if (failure.is_in_code) advice_ = "The search has stayed local, as " + failure.reason + ".";
+      if (is_forced && (!space_ || failure.is_in_code)) {
+        ask_code_about(given_.problem().start);
+        refuse(failure.reason);
+      }
+      if (failure.is_in_code || is_forced)
+        advice_ = "The search has stayed local, as " + failure.reason + ".";
       leave_box(failure.reason);
     } catch (const LacksRoom& lack) {
       advice_ = fmt::format(
@@ -190,6 +194,12 @@ class BoxChoice::Parts {
       if (is_forced || trend_.level() == 0) throw;
       leave_box(error.what());
     }
+  }
+
+  /// So that it names its own fault, if it has one.
+  void ask_code_about(StateView state) {
+    Transitions answer;
+    oracle_of(given_)->ask(state, answer);
   }
 
   void leave_box(const std::string& reason) {
@@ -288,8 +298,7 @@ class BoxChoice::Parts {
       if (++growths_ > kMostGrowths) throw NoProof{"its states show no end"};
       return lay_out();
     }
-    Transitions answer;
-    for (const Point& state : states) oracle_of(given_)->ask(source_->key(state), answer);
+    for (const Point& state : states) ask_code_about(source_->key(state));
     throw NoProof{"its formula has no answer at state " +
                   quoted_state(given_, source_->key(states.front()))};
   }

@@ -155,7 +155,8 @@ Solution solve_on_box(BoxSearch& search, bool is_for_all) {
   if (!solution.whole) return solution;
   solution.bounds = value.run->proven().of_last_test();
   value.run.reset();
-  const bool is_listed = table->rows <= tuning_of(search.options()).box.listed_rows;
+  const bool is_listed = table->rows <= tuning_of(search.options()).box.listed_rows &&
+                         search.has_room(static_cast<double>(table->rows * 4 * sizeof(TableRow)));
   solution.table = listed_rows(search.compiled(), *table, is_listed);
   if (!is_listed) solution.array = table;
   return solution;

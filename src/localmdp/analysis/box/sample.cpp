@@ -61,13 +61,34 @@ std::set<std::size_t> covering(std::span<const Point> candidates,
   return found;
 }
 
+std::size_t most_of_a_kind(const CompiledModel& compiled) {
+  const std::size_t pairs = compiled.outcomes(0).controls() * compiled.outcomes(0).events();
+  return std::clamp<std::size_t>(kPairsOfAKind / pairs, 2, kMostOfAKind);
+}
+
 }  // namespace
 
+std::vector<Point> near_start(CompiledModel& compiled, std::span<const Point> starts) {
+  const std::size_t most = most_of_a_kind(compiled);
+  StateTable found;
+  for (const Point& start : starts.first(std::min(most, starts.size())))
+    found.intern(compiled.source().key(start));
+  Batch batch;
+  std::vector<Point> points;
+  for (StateId state = 0; state < found.size(); ++state, batch.clear()) {
+    const StateKey key(found.key(state));
+    points.push_back(compiled.source().point_of(key));
+    if (found.size() < 2 * most) compiled.answer(std::array{StateView(key)}, batch, {});
+    for (std::size_t arc = 0; arc < batch.successor_count && found.size() < 2 * most; ++arc)
+      found.intern(batch.successor(arc));
+  }
+  return points;
+}
+
 std::vector<Point> sample_of(const CompiledModel& compiled, const dense::Grid& grid,
-                             const dense::Members& members, std::span<const Point> extremes,
+                             const dense::Members& members, std::span<const Point> landmarks,
                              std::span<const Term> conditions) {
-  const std::size_t pairs = compiled.outcomes(0).controls() * compiled.outcomes(0).events();
-  const std::size_t most = std::clamp<std::size_t>(kPairsOfAKind / pairs, 2, kMostOfAKind);
+  const std::size_t most = most_of_a_kind(compiled);
   const std::vector candidates = spread_over(grid, members);
   std::set<Point> sample;
   const auto add_some = [&](std::size_t count, auto point_at) {
@@ -79,8 +100,10 @@ std::vector<Point> sample_of(const CompiledModel& compiled, const dense::Grid& g
   add_some(chosen.size(), [&](std::size_t k) {
     return candidates[*std::next(chosen.begin(), static_cast<std::ptrdiff_t>(k))];
   });
-  std::ranges::copy_if(extremes, std::inserter(sample, sample.end()),
-                       [&](const Point& point) { return members.states.has(*grid.place(point)); });
+  std::ranges::copy_if(landmarks, std::inserter(sample, sample.end()), [&](const Point& point) {
+    const std::optional place = grid.place(point);
+    return place && members.states.has(*place);
+  });
   return {sample.begin(), sample.end()};
 }
 

@@ -14,7 +14,7 @@ from .._core import Op, Recorder
 from .._draws import Draw, counting
 from .._names import Names
 from .paths import Path, Untraceable, on_all_paths
-from .sources import Layout, Point, Row, Source, merged_rows, most_moves, terms_of, to_call
+from .sources import Layout, Point, Row, Source, for_computing, merged_rows, most_moves, terms_of
 from .standins import StandInArray, lifted
 
 
@@ -34,7 +34,7 @@ class EventSource(Source):
     def _call(self, function: Any, by_event: bool, path: Path, point: Point) -> Any:
         events = [self._draws[0].events.shaped((1, 1, -1), slice(None))] if by_event else []
         controls = self._controls.shaped((1, -1, 1), slice(None))
-        return to_call(path, function)(self._state(path, point), controls, *events)
+        return function(self._state(path, point), controls, *events)
 
     def _events_in(self, recorder: Recorder) -> list[int]:
         """By stage, for those that the rows of `model` cover."""
@@ -59,7 +59,8 @@ class EventSource(Source):
             )
 
         try:
-            found, faults = on_all_paths(recorder, values, recorder.choose)
+            with for_computing(recorder, function):
+                found, faults = on_all_paths(recorder, values, recorder.choose)
         except Untraceable:
             if is_per_event:
                 raise
@@ -81,6 +82,10 @@ class EventSource(Source):
             rows, faults = own.later_stages(recorder)[stage - 1]
         return [(int(row.cost), row.paid, faults, stage) for _, row in rows]
 
+    def model(self, recorder: Recorder, point: Point) -> tuple[Any, ...]:
+        with for_computing(recorder, *self._draws[0].functions):
+            return super().model(recorder, point)
+
     def later_stages(self, recorder: Recorder) -> list[tuple[Any, ...]]:
         def rows(stage: int, path: Path) -> dict[str, Row]:
             variables = [[recorder.variable(k) for k in range(self._layouts[stage].count)]]
@@ -92,7 +97,8 @@ class EventSource(Source):
             on_all_paths(recorder, functools.partial(rows, stage), merge)
             for stage in range(1, len(self._draws))
         )
-        return [(list(own.items()), faults) for own, faults in found]
+        with for_computing(recorder, *(f for draw in self._draws[1:] for f in draw.functions)):
+            return [(list(own.items()), faults) for own, faults in found]
 
     def _rows(self, path: Path, point: Point) -> dict[str, Row]:
         recorder, (functions, _, fixed) = path.recorder, self._draws[0]
@@ -140,7 +146,7 @@ class EventSource(Source):
 
         def call(function: Any) -> Any:
             state = self._layouts[stage].state(list(states.T.copy().reshape(-1, len(states), 1, 1)))
-            return to_call(path, function)(state, events.shaped((1, 1, -1), slice(None)))
+            return function(state, events.shaped((1, 1, -1), slice(None)))
 
         chances = terms_of(path, call(functions.chances) if fixed is None else fixed, shape)
         costs, after = self._read_step(stage, path, call(functions.step), shape)

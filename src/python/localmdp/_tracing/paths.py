@@ -2,18 +2,16 @@
 
 import math
 import sys
-import sysconfig
 import traceback
 import warnings
 import weakref
-from collections.abc import Callable, Iterable
-from pathlib import Path as FilePath
-from types import FrameType
+from collections.abc import Callable
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from .._core import Op, Recorder
+from .._lines import PACKAGE, line_among
 
 MOST_PATHS = 4096
 MOST_BRANCHES = 200
@@ -22,8 +20,6 @@ MOST_VALUES = 256
 """That a number without a limit is followed through, on each side."""
 
 Answer = TypeVar("Answer")
-_PACKAGE = str(FilePath(__file__).parents[1])
-_LIBRARIES = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
 
 
 class Untraceable(Exception):
@@ -34,34 +30,22 @@ class _NotFollowed(BaseException):
     """Ends one path. The states that take it count as faulty."""
 
 
-def is_of_user(file: str) -> bool:
-    return not file.startswith((_PACKAGE, *_LIBRARIES))
-
-
-def _line_among(frames: Iterable[tuple[FrameType, int]]) -> str:
-    """Of the innermost frame that is the user's. They come from the inside."""
-    lines = [(frame.f_code.co_filename, line) for frame, line in frames]
-    lines = [line for line in lines if not line[0].startswith(_PACKAGE)]
-    own = [line for line in lines if is_of_user(line[0])] or lines
-    return f"line {own[0][1]} of {FilePath(own[0][0]).name}" if own else "its answer"
-
-
 def _current_line() -> str:
     frames = list(traceback.walk_stack(sys._getframe(1)))  # Its own would make a cycle.
     outside = [k for k, (frame, _) in enumerate(frames) if frame.f_code is Path.run.__code__]
-    return _line_among(frames[: outside[0]] if outside else frames)
+    return line_among(frames[: outside[0]] if outside else frames)
 
 
 def is_called_by_a_sum() -> bool:
     """Whether the innermost caller outside this package is where NumPy has its reductions."""
     frames = (frame for frame, _ in traceback.walk_stack(sys._getframe(1)))
-    caller = next(frame for frame in frames if not frame.f_code.co_filename.startswith(_PACKAGE))
+    caller = next(frame for frame in frames if not frame.f_code.co_filename.startswith(PACKAGE))
     module = str(caller.f_globals.get("__name__"))
     return module.startswith("numpy.") and module.endswith((".fromnumeric", "._methods"))
 
 
 def _raised(error: BaseException) -> str:
-    line = _line_among(reversed(list(traceback.walk_tb(error.__traceback__))))
+    line = line_among(reversed(list(traceback.walk_tb(error.__traceback__))))
     return f"{line} raises {type(error).__name__}: {str(error)[:120].partition(chr(10))[0]}"
 
 

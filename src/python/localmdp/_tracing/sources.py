@@ -4,6 +4,7 @@ With a point, a function gets that state in place of stand-ins. Its formula is t
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager
 from graphlib import CycleError, TopologicalSorter
 from itertools import islice
 from typing import Any, NamedTuple
@@ -14,9 +15,9 @@ from .. import _containers
 from .._containers import Array
 from .._core import Recorder
 from .._names import Names
+from .easing import easing
 from .paths import Path, Untraceable, on_all_paths
 from .standins import StandIn, concrete, is_plain_number, lifted, path_of
-from .twins import twin_of
 
 Point = list[int] | None
 
@@ -26,8 +27,9 @@ def most_moves(recorder: Recorder) -> int:
     return 2**22 if recorder.takes_tables else 20_000
 
 
-def to_call(path: Path, function: Any) -> Any:
-    return twin_of(function, with_tables=True) if path.recorder.looks_up else function
+def for_computing(recorder: Recorder, *functions: Any) -> AbstractContextManager[None]:
+    """For Z3, only a model's own function is eased."""
+    return easing(recorder, *(functions if recorder.takes_tables else ()))
 
 
 class Layout:
@@ -149,11 +151,12 @@ class Source:
         self, function: Callable[[Any], Any], recorder: Recorder, point: Point = None
     ) -> tuple[int, dict[str, int]]:
         """Of a function that gives each state a number."""
-        return on_all_paths(
-            recorder,
-            lambda path: int(terms_of(path, to_call(path, function)(self._state(path, point)))),
-            recorder.choose,
-        )
+        with for_computing(recorder, function):
+            return on_all_paths(
+                recorder,
+                lambda path: int(terms_of(path, function(self._state(path, point)))),
+                recorder.choose,
+            )
 
     def measure(
         self,
@@ -168,16 +171,17 @@ class Source:
         def of_control(label: Any) -> tuple[int, Any, dict[str, int]]:
             def value(path: Path) -> int:
                 state = self.layout.state(self._numbers(path, point))
-                return int(terms_of(path, to_call(path, function)(state, label)))
+                return int(terms_of(path, function(state, label)))
 
             found, faults = on_all_paths(recorder, value, recorder.choose)
             return found, [], faults
 
-        return [of_control(self.names.control(name)) for name in controls]
+        with for_computing(recorder, function):
+            return [of_control(self.names.control(name)) for name in controls]
 
     def policy(
         self,
-        function: Callable[[Any], Any],
+        choose: Callable[[Any], Any],
         is_batched: bool,
         recorder: Recorder,
         controls: list[str],
@@ -187,7 +191,7 @@ class Source:
         labels = list(map(self.names.control, controls))
 
         def shares(path: Path) -> Array:
-            numbers, choose = self._numbers(path, point), to_call(path, function)
+            numbers = self._numbers(path, point)
             if not is_batched:
                 return self._shares(path, choose(self.layout.state(numbers)), labels)
             if len(self.layout.shape) > self.layout.count + 1:
@@ -196,7 +200,8 @@ class Source:
             answer = choose(batch[None] if isinstance(self.layout.start, tuple) else batch)
             return self._shares(path, _first_of(answer, labels), labels)
 
-        found, faults = on_all_paths(recorder, shares, recorder.choose)
+        with for_computing(recorder, choose):
+            found, faults = on_all_paths(recorder, shares, recorder.choose)
         return found.tolist(), faults
 
     def _shares(self, path: Path, choice: Any, labels: list[Any]) -> Array:
@@ -274,7 +279,8 @@ class FunctionSource(Source):
     def model(self, recorder: Recorder, point: Point) -> tuple[Any, ...]:
         """A policy's chances may go by the order of the controls, so that must be the code's."""
         self._before, self.objection = {}, None
-        rows, *rest = super().model(recorder, point)
+        with easing(recorder, *([self._controls] if point is None else [])):
+            rows, *rest = super().model(recorder, point)
         if not recorder.takes_tables:
             return rows, *rest
         try:
@@ -289,10 +295,7 @@ class FunctionSource(Source):
     def _rows(self, path: Path, point: Point) -> dict[str, Row]:
         rows: dict[str, Row] = {}
         left = most_moves(path.recorder)
-        controls = self._controls
-        if point is None and not path.recorder.is_literal:
-            controls = twin_of(controls, path.recorder.looks_up)
-        for label, cost, successors in controls(self._state(path, point)):
+        for label, cost, successors in self._controls(self._state(path, point)):
             chances, after = [], []
             for chance, state in _containers.successors(successors) or ():
                 if (left := left - 1) < 0:

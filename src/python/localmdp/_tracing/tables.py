@@ -21,13 +21,18 @@ def _entry(rows: StandIn, place: Any, first: int, end: int) -> StandIn:
     return chosen(place < middle, before, _entry(rows, place, middle, end))
 
 
+def has_wide_entries(array: Any) -> bool:
+    """A narrower whole number may wrap round in what is computed from it, as no formula does."""
+    return array.dtype in (np.bool_, np.int64, np.float64)
+
+
 def _is_plain_table(array: Any) -> bool:
     """An infinite entry may bar a control, so it must show in the formula."""
     if not isinstance(array, np.ndarray) or not 0 < array.size < 2**31:
         return False
-    if array.dtype.kind in "biu":
-        return bool(array.min() > -(2**53) and array.max() < 2**53)
-    return array.dtype == np.float64 and not np.isinf(array).any()
+    if array.dtype.kind == "f":
+        return array.dtype == np.float64 and not np.isinf(array).any()
+    return has_wide_entries(array) and bool(array.min() > -(2**53) and array.max() < 2**53)
 
 
 def _looked_up(path: Path, array: Any, places: list[Any]) -> StandIn:
@@ -41,7 +46,7 @@ def _looked_up(path: Path, array: Any, places: list[Any]) -> StandIn:
     for count in rest:
         flat = recorder.digit(np.expand_dims(flat, -1), recorder.wholes(np.arange(count)), count)
     found = lifted(path, np.int64(0)).like(recorder.entry(array, flat))
-    return found.as_kind(array.dtype.kind.replace("u", "i"))
+    return found.as_kind(array.dtype.kind)
 
 
 def _indexed(path: Path, array: Any, index: Any) -> Any:
@@ -53,6 +58,11 @@ def _indexed(path: Path, array: Any, index: Any) -> Any:
         len(places) < len(parts)
         or any(place.kind != "i" for place in places)
         or not is_numeric(array)
+        or (
+            isinstance(array, np.ndarray)
+            and array.dtype.kind in "iu"
+            and not has_wide_entries(array)
+        )
     ):
         return array[concrete(index, "as an index; limit it, as in min(n, 10)")]
     if path.recorder.looks_up and _is_plain_table(array) and len(places) <= array.ndim:
