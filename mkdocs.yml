@@ -42,6 +42,7 @@ nav:
       - docs/guides/install.md
       - docs/guides/criteria.md
       - docs/guides/events.md
+      - docs/guides/simulators.md
       - docs/guides/large.md
       - docs/guides/measures.md
       - docs/guides/gap.md
@@ -61,6 +62,7 @@ nav:
       - docs/explanations/infinite.md
       - docs/explanations/formulas.md
       - docs/explanations/box.md
+      - docs/explanations/simulators.md
       - docs/explanations/measures.md
       - docs/explanations/horizon.md
       - docs/explanations/total.md
@@ -77,6 +79,7 @@ nav:
       - docs/reference/promises.md
       - docs/reference/tracing.md
       - docs/reference/box.md
+      - docs/reference/simulators.md
       - docs/reference/formats.md
       - docs/reference/protocol.md
       - docs/reference/instances.md

@@ -411,6 +411,12 @@ def measures(_: Setting) -> Iterator[Row]:
     yield Row("the same without preemption, as events, for 400 million steps", ours)
 
 
+def simulators(_: Setting) -> Iterator[Row]:
+    for name in "access control", "a slow server", "the shop", "two radios", "Blackjack":
+        ours = job("simulators.judged", name)
+        yield Row(name, ours, [Other("{runs:,} plain calls of its step", [ours], key="plain")])
+
+
 TABLES: dict[str, tuple[str, Callable[[Setting], Iterator[Row]]]] = {
     "textbook": ("Textbook models under a discount", textbook),
     "paper": ("The paper's instance", paper),
@@ -421,5 +427,6 @@ TABLES: dict[str, tuple[str, Callable[[Setting], Iterator[Row]]]] = {
     "questions": ("The other questions", questions),
     "python": ("Models in Python and in files", python),
     "box": ("Passes over a box", box),
+    "simulators": ("Simulators", simulators),
     "stalls": ("Models on which a solver may stall", stalls),
 }

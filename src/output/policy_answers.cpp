@@ -45,15 +45,18 @@ std::string step_cell(std::optional<std::uint32_t> step) {
   return step ? fmt::format("{},", *step) : "";
 }
 
-std::string sentence_on(const Model& model, const Policy& policy, const Improvement& result) {
+std::string sentence_on(const Model& model, const Policy& policy, const Improvement& result,
+                        bool sees_more) {
   const std::string subject = as_subject(policy.name);
   if (result.verdict == Improvement::Verdict::optimal) return subject + " is optimal here.";
   const auto phrase = [&](Interval excess, Interval value) {
-    return excess_phrase(model, excess, loss(value, result.optimal, model.problem().sense));
+    const Interval lost = loss(value, result.optimal, model.problem().sense);
+    return excess_phrase(model, excess, {sees_more ? 0 : lost.lower, lost.upper});
   };
-  const std::string before =
+  std::string before =
       nothing_learnt(policy.name, result.excess, result.status)
           .value_or(fmt::format("{} {} here.", subject, phrase(result.excess, result.policy)));
+  if (sees_more) return before;
   if (result.changes.empty()) {
     return before + (is_limit(result.status) ? " No gain was proven before the limit."
                                              : " No change was found that gains.");
@@ -147,7 +150,7 @@ Report report(const Model& model, const Solution& solution) {
                    solution, "the " + best_of(model));
 }
 
-Report report(const Model& model, const Policy& policy, const Improvement& result) {
+Report report(const Model& model, const Policy& policy, const Improvement& result, bool sees_more) {
   Json changes = Json::array();
   for (const Change& change : result.changes) {
     changes.push_back({{"state", state_json(model, change.state)},
@@ -169,7 +172,7 @@ Report report(const Model& model, const Policy& policy, const Improvement& resul
                {line_on("policy", result.policy), line_on("improved", result.improved),
                 line_on("optimal", result.optimal)});
   const std::string sentence =
-      sentence_on(model, policy, result) + caveat(model, result.trusted, result.derived);
+      sentence_on(model, policy, result, sees_more) + caveat(model, result.trusted, result.derived);
   Report own{with_run({{"policy", interval_json(result.policy)},
                        {"improved", interval_json(result.improved)},
                        {"optimal", interval_json(result.optimal)},

@@ -58,6 +58,7 @@ class Drafter {
     other.resize(events);
     if (below(3) == 0) std::swap(one, other);
     std::vector<Term> all;
+    all.reserve(events);
     for (std::size_t k = 0; k < events; ++k)
       all.push_back(select(condition, formula_.constant(one[k]), formula_.constant(other[k])));
     return all;

@@ -63,9 +63,9 @@ def test_the_cliff_takes_thirteen_steps():
     assert encloses(localmdp.bound(model), -(1 - 0.9**13) / 0.1)
 
 
-def test_an_environment_without_a_table_is_refused():
-    with pytest.raises(localmdp.Error, match="CartPoleEnv has no table P"):
-        localmdp.from_gymnasium(gymnasium.make("CartPole-v1"), 0.9)
+def test_what_has_neither_a_table_nor_a_step_is_refused():
+    with pytest.raises(localmdp.Error, match="SimpleNamespace has no table P"):
+        localmdp.from_gymnasium(SimpleNamespace(), 0.9)
 
 
 def test_rewards_that_cancel_keep_the_bounds_true():

@@ -58,6 +58,11 @@ def test_each_event_model_ends_in_a_proven_sentence(path):
     assert re.search("% more (a step )?than optimal", printed.stdout.splitlines()[-1])
 
 
+def test_the_simulated_shop_is_judged(capsys):
+    runpy.run_path(str(SOURCE / "examples/simulators/shop.py"), run_name="__main__")
+    assert "[6.1245151, 6.1245152]" in capsys.readouterr().out  # From a solve of the whole space.
+
+
 def test_the_table_of_instances_is_the_same_on_a_dask_cluster():
     from distributed import Client, LocalCluster, get_task_stream
 

@@ -9,6 +9,7 @@
 #include "localmdp/localmdp.hpp"
 #include "localmdp/mdp/models/oracle.hpp"
 #include "localmdp/mdp/notation.hpp"
+#include "localmdp/mdp/objective.hpp"
 #include "localmdp/support/state_table.hpp"
 #include "localmdp/support/suggest.hpp"
 #include "python/binding/hints.hpp"
@@ -65,11 +66,22 @@ double number_of(py::handle given, std::string_view meaning) {
   throw Error(fmt::format("expected a number for {}, found {}", meaning, shown(given)));
 }
 
+/// For a model whose costs are means over chances that are rounded. Where only the sign of a cost
+/// counts, that of a mean which all but cancels is in doubt too.
+Problem with_cost_errors(Problem problem) {
+  constexpr double kOfRoundedChances = 1e-40;
+  if (problem.cost_range.lower < 0 && problem.cost_range.upper > 0)
+    problem.cost_error = uses_only_sign_of_costs(problem) ? kLargestCost : kOfRoundedChances;
+  return problem;
+}
+
 /// The Python Model owns the objects. Held here, they would hide cycles from the collector.
 class FunctionModel final : public CheckedModel {
  public:
-  FunctionModel(const Problem& problem, py::handle controls, py::handle hints, py::handle names)
-      : CheckedModel(with_an_end(problem)),
+  FunctionModel(const Problem& problem, py::handle controls, py::handle hints, py::handle names,
+                bool gives_errors)
+      : CheckedModel(with_an_end(gives_errors ? with_cost_errors(problem) : problem)),
+        gives_errors_(gives_errors),
         declared_(problem.cost_range),
         controls_(controls),
         hints_(hints),
@@ -147,8 +159,8 @@ class FunctionModel final : public CheckedModel {
   }
 
   void add(StateView state, py::handle control, Transitions& out) {
-    const py::tuple parts =
-        parts_of(control, 3, "(control, cost, [(probability, next state), ...])");
+    const py::tuple parts = parts_of(control, gives_errors_ ? 4 : 3,
+                                     "(control, cost, [(probability, next state), ...])");
     const double cost = number_of(item(parts, 1), "the cost");
     const bool misses = std::isfinite(cost) && !declared_.contains(cost);
     if (misses && !nearly_in(declared_, cost, rounding_of(item(parts, 1)))) {
@@ -158,6 +170,8 @@ class FunctionModel final : public CheckedModel {
     }
     if (item(parts, 0).is_none()) names_.attr("offering_none").attr("add")(py::bytes(state));
     out.add_control(control_numbers_.number(item(parts, 0)), cost);
+    if (gives_errors_)
+      out.set_cost_error(std::min(item(parts, 3).cast<double>(), problem().cost_error));
     if (const Interval range = problem().cost_range; misses)
       out.move_cost(out.controls().size() - 1, std::clamp(cost, range.lower, range.upper));
     for (const py::handle successor :
@@ -177,6 +191,7 @@ class FunctionModel final : public CheckedModel {
     }
   }
 
+  bool gives_errors_;  // Each control then has a fourth part: how far its cost may be off.
   Interval declared_;
   Contract contract_{*this, warn_in_python};
   py::handle controls_;
@@ -197,9 +212,10 @@ void bind_function_model(py::module_& module) {
   module.def("is_own",
              [](py::handle store, py::handle value) { return Numbering(store).is_own(value); });
   module.def("function_model",
-             [](py::handle controls, py::handle hints, py::handle names,
-                const GivenTerms& terms) -> std::unique_ptr<Model> {
-               return std::make_unique<FunctionModel>(problem_of(terms), controls, hints, names);
+             [](py::handle controls, py::handle hints, py::handle names, const GivenTerms& terms,
+                bool gives_errors) -> std::unique_ptr<Model> {
+               return std::make_unique<FunctionModel>(problem_of(terms), controls, hints, names,
+                                                      gives_errors);
              });
 }
 

@@ -4,6 +4,7 @@
 
 #include <map>
 
+#include "localmdp/analysis/simulation/walker.hpp"
 #include "python/binding/run.hpp"
 
 namespace localmdp::python {
@@ -91,6 +92,28 @@ py::dict ask_simulate(Model& model, Run& run, const Policy& policy,
   return answer;
 }
 
+/// For runs that Python has made. `samples` has, by name, a number for each run. The cost is first.
+py::dict report_of_runs(const Model& model, const Policy& policy,
+                        const std::vector<std::pair<std::string, std::vector<double>>>& samples,
+                        std::uint64_t steps, bool is_out_of_time,
+                        std::optional<std::string> warning, double seconds) {
+  std::vector<Estimate> estimates;
+  estimates.reserve(samples.size());
+  for (const auto& [name, values] : samples) {
+    Sample sample;
+    for (const double value : values) sample.add(value);
+    estimates.push_back(sample.estimate(name));
+  }
+  Simulation result{estimates.front(),
+                    {estimates.begin() + 1, estimates.end()},
+                    steps,
+                    samples.front().second.size()};
+  if (is_out_of_time) result.limit = Status::time_limit;
+  result.warning = std::move(warning);
+  result.seconds = seconds;
+  return from_report(report(model, policy, result));
+}
+
 using Ends = std::pair<double, double>;
 
 Ends ends_of(Interval bounds) { return {bounds.lower, bounds.upper}; }
@@ -137,6 +160,7 @@ void bind_measures(py::module_& module) {
         model, policy, run.ask([&] { return distribution(model, policy, of, run.options()); })));
   });
   module.def("simulate", ask_simulate);
+  module.def("report_of_runs", report_of_runs);
   module.def("subject_to", ask_subject_to);
   module.def("compare_subject_to", ask_compare_subject_to);
   module.def("ratio", ratio_of);

@@ -12,8 +12,8 @@
 #include "localmdp/prover/proven.hpp"
 #include "localmdp/support/state_table.hpp"
 #include "localmdp/support/suggest.hpp"
-#include "python/binding/bridge.hpp"
 #include "python/binding/columns.hpp"
+#include "python/binding/run.hpp"
 
 namespace localmdp::python {
 namespace {
@@ -247,6 +247,12 @@ void bind_policies(py::module_& module) {
              const Mix mix = rule_of(policy)->choose(state);
              return mix.empty() ? std::nullopt : std::optional(mix.front().control);
            })
+      .def("at_step",
+           [](const Policy& policy, std::size_t step) {
+             return policy_of(policy.name, rule_at(rule_of(policy), step));
+           })
+      .def("mix", [](const Policy& policy,
+                     const std::string& state) { return from_mix(rule_of(policy)->choose(state)); })
       .def("listing",
            [](const Policy& policy, py::object list) {
              return with_listed_states(policy, [list = share(std::move(list))] {

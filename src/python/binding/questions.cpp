@@ -112,7 +112,7 @@ py::dict ask_improve(Model& model, Run& run, const Policy& policy,
                      std::optional<std::size_t> most) {
   Improvement result =
       run.ask([&] { return improve(model, policy, run.options(), most.value_or(SIZE_MAX)); });
-  py::dict answer = run.answer(report(model, policy, result));
+  py::dict answer = run.answer(report(model, policy, result, run.sees_more()));
   py::list changes;
   for (const Change& change : result.changes)
     changes.append(py::make_tuple(py::bytes(change.state), text_of(change.control),
@@ -202,7 +202,9 @@ struct Online {
 
 void bind_questions(py::module_& module) {
   module.attr("OPTIONS") = run_options();
-  py::class_<Run>(module, "Run").def(py::init<const py::dict&, py::object>());
+  py::class_<Run>(module, "Run")
+      .def(py::init<const py::dict&, py::object>())
+      .def("mind_hidden_state", &Run::mind_hidden_state);
   py::class_<Solution>(module, "Solution")
       .def_readonly("kept_fact", &Solution::kept_fact)
       .def("rows", rows_of)

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "localmdp/analysis/hidden_state.hpp"
 #include "output/answers.hpp"
 #include "python/binding/bridge.hpp"
 
@@ -80,8 +81,16 @@ class Run {
     std::destroy_at(&stop_);  // An online solver goes on after Ctrl-C.
     std::construct_at(&stop_);
     history_.clear();
-    return released(stop_, question);
+    auto result = released(stop_, question);
+    if constexpr (requires { allow_for_hidden_state(result); }) {
+      if (sees_more()) allow_for_hidden_state(result);
+    }
+    return result;
   }
+
+  /// `knows` says whether the model's states hold more than its policies see.
+  void mind_hidden_state(py::object knows) { sees_more_ = std::move(knows); }
+  bool sees_more() const { return sees_more_ && sees_more_().cast<bool>(); }
 
   py::dict answer(const Report& report) const {
     py::dict result = from_report(report);
@@ -95,6 +104,7 @@ class Run {
   StopSignal stop_;
   Options options_;
   py::object progress_;
+  py::object sees_more_;
   std::vector<Entry> history_;
 };
 

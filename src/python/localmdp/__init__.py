@@ -40,6 +40,7 @@ from ._questions import (
     solve,
     verify,
 )
+from ._replay import Hidden, Timed
 from ._results import (
     Bound,
     Bounds,
@@ -58,6 +59,7 @@ from ._results import (
     StepRow,
     Verification,
 )
+from ._simulators import from_simulator
 from ._tracing import table
 
 __all__ = [
@@ -77,6 +79,7 @@ __all__ = [
     "Error",
     "Estimate",
     "EventModel",
+    "Hidden",
     "Improvement",
     "Limit",
     "Measurement",
@@ -96,6 +99,7 @@ __all__ = [
     "Step",
     "StepChange",
     "StepRow",
+    "Timed",
     "Verification",
     "__version__",
     "at_least",
@@ -111,6 +115,7 @@ __all__ = [
     "from_gymnasium",
     "from_pymdptoolbox",
     "from_quantecon",
+    "from_simulator",
     "improve",
     "load",
     "measure",

@@ -27,10 +27,12 @@ def name_of(function: object) -> str:
 class Asker:
     """What the compiled part calls."""
 
-    def __init__(self, names: Names, name: str, function: Callable[[Any], Any]) -> None:
+    def __init__(
+        self, names: Names, name: str, function: Callable[[Any], Any], is_table: bool = False
+    ) -> None:
         self.names, self.function = names, function
         self.title = name if name.startswith("the ") else f"policy {name!r}"
-        self.states_of = names.states_of
+        self.states_of = names.states_of if is_table else names.seen_of
         self._has_warned = False
 
     def _warn_once(self, message: str) -> None:

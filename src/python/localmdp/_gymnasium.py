@@ -1,8 +1,7 @@
-"""A model from the table of a Gymnasium environment."""
+"""A model from a Gymnasium environment: from its table, or else by replaying its step."""
 
-import inspect
 import math
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -12,24 +11,12 @@ from ._containers import FormError, warn
 from ._core import Error
 from ._criteria import Objective
 from ._model import Model
+from ._replay import Environment, Key, Limits
+from ._replay.layers import HARMLESS, RESETS, has, is_gymnasiums, layers_of
+from ._simulators import MOST_OUTCOMES, TAIL, Promises, SimulatorModel
 from ._terms import Ends
 
 _FORM = "P[state][action] must be a list of (probability, next state, reward, terminated)"
-
-_RESETS = {"Autoreset", "AutoResetWrapper"}
-# Gymnasium's wrappers that leave rewards, actions and observations as they are.
-_HARMLESS = {
-    *_RESETS,
-    "EnvCompatibility",
-    "HumanRendering",
-    "Monitor",
-    "OrderEnforcing",
-    "PassiveEnvChecker",
-    "RecordEpisodeStatistics",
-    "RecordVideo",
-    "RenderCollection",
-    "TimeLimit",
-}
 
 
 def from_gymnasium(
@@ -43,32 +30,52 @@ def from_gymnasium(
     discount_rate: float | None = None,
     value_range: Ends | None = None,
     start: Any = None,
+    replay: bool | None = None,
+    state: Key = None,
+    tail: float = TAIL,
+    max_outcomes: int = MOST_OUTCOMES,
+    **promises: Unpack[Promises],
 ) -> Model:
-    """The model in the outermost table ``P`` of the environment and its wrappers. It maximises.
+    """The model of an environment. It maximises, and nothing is paid after a step that terminates.
 
-    Nothing is paid after a transition that terminates. A time limit is not part of the model, nor
-    is any other wrapper around that table; it warns of those that could matter. Without `start`,
-    the environment's start distribution counts, or else state 0. The other arguments are those of
-    `Model`. An episode that ends has an average of 0. With the shortest time limit as `horizon`,
-    the value is the expected return of an episode.
+    If the environment or a wrapper has a table ``P``, the outermost one is read. A time limit is
+    then no part of the model, nor is any other wrapper around that table; it warns of those that
+    could matter. Without `start`, the start distribution counts, or else state 0. With the
+    shortest time limit as `horizon`, the value is the expected return of an episode.
+
+    Otherwise ``reset`` and ``step`` are replayed, with all wrappers, as in `from_simulator`. A
+    policy gets the observation. A truncation ends the episode under the total or a horizon.
+
+    Args:
+        replay: True replays an environment that has a table too, as `state` or a promise does.
+        state: The names of the attributes that make up the state, or a function from the unwrapped
+            environment to a key. By default all attributes do. The observation is always a part.
+        start: An observation, or a dict of them and their chances. The other arguments are those
+            of `from_simulator`.
     """
     if rates:
         raise Error("an environment goes in steps, and has no rates")
-    layers = _layers(env)
-    owner = next((k for k, layer in enumerate(layers) if _has(layer, "P")), None)
-    if owner is None:
-        raise Error(f"{type(layers[-1]).__name__} has no table P of its transitions; write a Model")
-    # A wrapper that only hands on an inner table is not described by it.
-    table = layers[owner].P
-    owner = max(k for k, x in enumerate(layers) if k == owner or (_has(x, "P") and x.P is table))
-    if getattr(layers[owner], "fickle_passenger", False):
-        raise Error("a fickle passenger is not part of the table P; make the environment without")
     objective = Objective.read(criterion, alpha, rates, discount_rate, horizon)
     if objective == Objective(rates=False):
         raise Error(
             "alpha and criterion are not given, and horizon is None, as env.spec.max_episode_steps "
             "is without a time limit; give one of the three"
         )
+    layers = layers_of(env)
+    owner = next((k for k, layer in enumerate(layers) if has(layer, "P")), None)
+    is_fickle = getattr(layers[-1], "fickle_passenger", False)  # Taxi's table leaves that out.
+    is_table = owner is not None and not is_fickle and not _is_parameter(layers[owner], "P")
+    if replay is False and (not is_table or state is not None or promises):
+        raise Error("replay=False needs a true table P, and takes neither state nor promises")
+    if owner is None or replay or not is_table or state is not None or promises:
+        given = env, objective, state, Limits.read(tail, max_outcomes)
+        read = SimulatorModel._read(Environment, given, objective, True, value_range, promises)
+        _warn_of_ends(read)
+        own = read._simulator.starts if start is None else start
+        return read._finish(own, terminal_cost, promises)
+    # A wrapper that only hands on an inner table is not described by it.
+    table = layers[owner].P
+    owner = max(k for k, x in enumerate(layers) if k == owner or (has(x, "P") and x.P is table))
     model, ends = _model_of(table, objective)
     _warn_of_episodes(model, layers, ends)
     model._end_with(terminal_cost, value_range)
@@ -84,16 +91,33 @@ def from_gymnasium(
     return model
 
 
+def _is_parameter(layer: Any, name: str) -> bool:
+    """A simulator may call a price or a matrix of chances P."""
+    own = getattr(layer, name)
+    is_numbers = _containers.is_number(own) or (
+        isinstance(own, np.ndarray) and own.ndim < 3 and own.dtype != object
+    )
+    return is_numbers and hasattr(layer, "step")
+
+
+def _warn_of_ends(model: SimulatorModel) -> None:
+    if model.criterion == "average" and getattr(model._simulator, "can_end", False):
+        warn(
+            "the average is over one episode, and one that ends counts as 0 from then on. Wrap the "
+            "environment in Autoreset, or give a horizon or the total"
+        )
+
+
 def _warn_of_episodes(model: Model, layers: list[Any], ends: bool) -> None:
     """The model knows of no time limit, and starts no second episode."""
-    limits = [x._max_episode_steps for x in layers if _has(x, "_max_episode_steps")]
+    limits = [x._max_episode_steps for x in layers if has(x, "_max_episode_steps")]
     steps = {"total": math.inf, "horizon": model.horizon}.get(model.criterion)
     if limits and steps is not None and steps > min(limits):
         warn(
             f"TimeLimit cuts an episode after {min(limits)} steps, which the {model.criterion} "
             f"leaves out; for the return of an episode, give horizon={min(limits)}"
         )
-    elif steps is not None and ends and any(type(x).__name__ in _RESETS for x in layers):
+    elif steps is not None and ends and any(type(x).__name__ in RESETS for x in layers):
         warn(f"the {model.criterion} is over one episode; Autoreset is left out")
     elif model.criterion == "average" and (ends or limits):
         effect = "one that ends counts as 0 from then on" if ends else "TimeLimit does not cut it"
@@ -103,37 +127,13 @@ def _warn_of_episodes(model: Model, layers: list[Any], ends: bool) -> None:
         )
 
 
-def _layers(env: Any) -> list[Any]:
-    """From the outermost wrapper to the environment itself."""
-    layers = [env]
-    inner = getattr(env, "unwrapped", env)
-    while layers[-1] is not inner:
-        following = getattr(layers[-1], "env", inner)
-        layers.append(inner if any(following is layer for layer in layers) else following)
-    return layers
-
-
-def _has(layer: Any, name: str) -> bool:
-    """Older wrappers pass on any attribute that they lack, so `hasattr` would not do."""
-    if (
-        getattr(layer, "unwrapped", layer) is not layer
-        and inspect.getattr_static(layer, name, None) is None
-    ):
-        return False
-    return getattr(layer, name, None) is not None
-
-
-def _is_gymnasiums(kind: type) -> bool:
-    return kind.__module__.partition(".")[0] in ("gym", "gymnasium")
-
-
 def _defining(layer: Any, method: str) -> list[type]:
     return [kind for kind in type(layer).__mro__ if method in vars(kind)]
 
 
 def _may_change(wrapper: Any, method: str) -> bool:
     kinds = _defining(wrapper, method)
-    passing = {*_HARMLESS, "Wrapper", "Env"}
+    passing = {*HARMLESS, "Wrapper", "Env"}
     return not kinds or any(kind.__name__ not in passing for kind in kinds)
 
 
@@ -142,7 +142,7 @@ def _overrides(layer: Any, method: str) -> bool:
     if getattr(layer, "unwrapped", layer) is not layer:
         return _may_change(layer, method)
     kinds = [kind for kind in _defining(layer, method) if kind.__name__ != "Env"]
-    replaces = len(kinds) > 1 and not _is_gymnasiums(kinds[0])
+    replaces = len(kinds) > 1 and not is_gymnasiums(kinds[0])
     return replaces or method in getattr(layer, "__dict__", ())
 
 
@@ -151,7 +151,7 @@ def _start_of(layers: list[Any], owner: int) -> Any:
         (k, getattr(layer, name))
         for k, layer in enumerate(layers)
         for name in ("initial_state_distrib", "isd")
-        if _has(layer, name)
+        if has(layer, name)
     ]
     # The start of an inner environment is about its own table.
     if found and (found[0][0] <= owner or np.size(found[0][1]) == len(layers[owner].P)):

@@ -12,6 +12,8 @@ from ._options import Options
 from ._policies import Policy, compiled
 from ._questions import _ask, _checked
 from ._results import Bounds
+from ._sampled import sampled
+from ._simulators import SimulatorModel
 
 
 def measure(
@@ -77,19 +79,23 @@ def simulate(
     """Estimates a policy's value and its measures by drawing at random. It proves nothing.
 
     `steps` counts over all runs, and under rates a step is one jump. The result depends on the
-    `seed`, and not on `threads`.
+    `seed`, and not on `threads`. A simulator runs as it is, with its generators seeded.
     """
     for name, given, least in ("steps", steps, 1), ("seed", seed, 0):
         if not (_containers.is_number(given) and least <= given < 2**64 and given % 1 == 0):
             raise Error(f"{name} must be a whole number from {least} on, not {given!r}")
     names, own = compiled_measures(_checked(model), {} if measures is None else measures)
-    fields = _ask(
-        model,
-        options,
-        lambda run: _core.simulate(
+
+    def question(run: _core.Run) -> dict[str, Any]:
+        if isinstance(model, SimulatorModel):
+            functions = dict(_containers.items(measures) or ())
+            named = {text: functions[name] for text, name in names.items()}
+            return sampled(model, policy, named, int(steps), int(seed), options)
+        found = _core.simulate(
             model._core, run, compiled(model, policy), own, int(steps), int(seed)
-        ),
-    )
+        )
+        return found | {"path": model._names.states_of(found["path"])}
+
+    fields = _ask(model, options, question)
     fields["measures"] = {names[each.pop("name")]: Estimate(**each) for each in fields["measures"]}
-    fields["path"] = model._names.states_of(fields["path"])
     return Simulation(**fields)

@@ -55,7 +55,7 @@ class _OneByOne:
 
     def __call__(self, keys: Any, numbers: Array, names: dict[int, str]) -> tuple[Array, Array]:
         controls = {number: self.names.control(name) for number, name in names.items()}
-        states = self.names.states_of(keys)
+        states = self.names.seen_of(keys)
         found = list(map(self.function, states, map(controls.__getitem__, numbers.tolist())))
         with contextlib.suppress(OverflowError):
             if set(map(type, found)) <= {int, float, bool, np.float64, np.int64, np.bool_}:

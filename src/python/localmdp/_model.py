@@ -175,6 +175,17 @@ class Model:
     def _check_answers(self) -> None:
         """Raises an Error if what the model has answered is not what its user meant."""
 
+    def _sees_more(self) -> bool:
+        """Whether its states hold more than a policy sees."""
+        return False
+
+    def _most_states(self) -> int | None:
+        """For a question that sets no limit."""
+        return None
+
+    def _complete(self, fields: dict[str, Any]) -> None:
+        """Adds to an answer what only Python knows of the model."""
+
     def __getstate__(self) -> dict[str, Any]:
         with self._lock:
             start = {self._names.state(key): chance for chance, key in self._core.start}
@@ -296,4 +307,6 @@ def _function_parts(controls: Controls, hints: Hints | None, *given: Any) -> Par
         )
     names = OwnObjects()
     read = hints_by_key(hints, names)
-    return Parts(_core.function_model(controls, read, names, given[0]), names, (controls, read))
+    return Parts(
+        _core.function_model(controls, read, names, given[0], False), names, (controls, read)
+    )

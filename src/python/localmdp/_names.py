@@ -19,6 +19,19 @@ from ._core import Error
 _as_json = json.JSONEncoder(ensure_ascii=False).encode
 
 
+class _End(enum.Enum):
+    END = "(end)"
+
+    def __repr__(self) -> str:
+        return self.value
+
+    __str__ = __repr__
+
+
+END = _End.END
+"""The state after a simulator's last step. No function of the user's is asked about it."""
+
+
 class Names(Protocol):
     offering_none: set[bytes]
     """The states that have None as a control."""
@@ -31,6 +44,14 @@ class Names(Protocol):
     def state(self, key: bytes) -> Any: ...
     def states_of(self, keys: Any) -> list[Any]:
         """For many at once, as the compiled part hands them over."""
+
+    def seen_of(self, keys: Any) -> list[Any]:
+        """As the user's functions get them."""
+        return self.states_of(keys)
+
+    def label(self, state: Any) -> Any:
+        """What a table or an array of the user's has it under."""
+        return state
 
     def batch_of(self, keys: Any) -> Any:
         """The states of many keys, as a batched policy gets them."""
@@ -169,7 +190,7 @@ class OwnObjects(Names):
 
     def alias_keys(self, key: bytes) -> list[bytes]:
         known_ones = filter(self.states.numbers.__contains__, self.aliases(self.state(key)))
-        return list(map(self.key, known_ones))
+        return list(map(self._key_of_label, known_ones))
 
     def offers(self, control: Any) -> bool:
         return self.controls.has(control)
@@ -187,9 +208,13 @@ class OwnObjects(Names):
 
     def parse_state(self, name: str) -> bytes:
         try:
-            return self.key(with_tuples(json.loads(name)))
+            return self._key_of_label(with_tuples(json.loads(name)))
         except ValueError:
-            return self.key(name)
+            return self._key_of_label(name)
+
+    def _key_of_label(self, label: Any) -> bytes:
+        """In a policy's file, it need not be a state."""
+        return key_of_number(self.states.number(label))
 
     def control_name(self, control: Any) -> str:
         number = self.controls.number(control)

@@ -75,7 +75,7 @@ def _link(model: Model, policy: Policy, is_of_step: bool) -> _core.Policy:
         lookup = _by_fields(titles, _under_any_name(table, model))
         name = policy.name if isinstance(policy, Table) else "the table"
         own = _traceable(
-            model, _from_function(model, name, lookup), _by_entries(table, lookup, model)
+            model, _from_function(model, name, lookup, True), _by_entries(table, lookup, model)
         )
         return own.listing(lambda: _covered(table, titles, model))
     if callable(policy):
@@ -234,7 +234,7 @@ def _under_any_name(table: Mapping[Any, Any] | Lookup, model: Model) -> Lookup:
             return choice
         if state not in table:
             aliases = (respelt.get(name, name) for name in (state, *names.aliases(state)))
-            state = next((name for name in aliases if name in table), state)
+            state = next((name for name in aliases if name in table), names.label(state))
         is_default = isinstance(table, defaultdict) and state in defaults
         has_matched = has_matched or (state in table and not is_default)
         if isinstance(table, defaultdict) and state not in table:
@@ -260,7 +260,8 @@ def _from_array(model: Model, table: Any) -> _core.Policy:
             return _core.array_policy("the array", whole, list(map(float, names.controls.values())))
 
     def lookup(state: Any) -> Any:
-        index = next(iter(names.aliases(state)), state) if isinstance(state, str) else state
+        own = names.label(state)
+        index = next(iter(names.aliases(own)), own) if isinstance(own, str) else own
         return _containers.item_at(table, index)
 
     def covered() -> list[bytes] | None:
@@ -272,9 +273,9 @@ def _from_array(model: Model, table: Any) -> _core.Policy:
     def traced_lookup(state: Any) -> Any:
         return lookup(concrete(state, "as an index of the policy's array"))
 
-    return _traceable(model, _from_function(model, "the array", lookup), traced_lookup).listing(
-        covered
-    )
+    return _traceable(
+        model, _from_function(model, "the array", lookup, True), traced_lookup
+    ).listing(covered)
 
 
 def _places_in(table: Any, depth: int) -> Iterator[tuple[int, ...]]:
@@ -311,5 +312,5 @@ def _as_whole_array(names: Indices, table: Any) -> _containers.Array | None:
     return _containers.summing_to_one(chances, "the chances in a row of the policy")
 
 
-def _from_function(model: Model, name: str, rule: Lookup) -> _core.Policy:
-    return _core.policy_from(model._core, name, Asker(model._names, name, rule))
+def _from_function(model: Model, name: str, rule: Lookup, is_table: bool = False) -> _core.Policy:
+    return _core.policy_from(model._core, name, Asker(model._names, name, rule, is_table))

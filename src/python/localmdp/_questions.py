@@ -112,6 +112,7 @@ def verify(
     with _checked(model)._in_use(start):
         fields = _verified(model, text, _query(model, policy, None)[0], smt)
         fields["state"] = _start_of(model)
+    model._complete(fields)
     return Verification(**fields)
 
 
@@ -242,8 +243,8 @@ def _constrained(model: Model, fields: _Fields) -> ConstrainedSolution:
     policy: Any = table_of((row.step, row.state, row.control) for row in rows)
     if keeps_lyapunov:
         policy = EndlessTable(policy.items(), model, fact)
-    is_proven = all(each.kept for each in fields["constraints"])
-    return ConstrainedSolution(**fields, table=rows, policy=policy if is_proven else None)
+    is_usable = all(each.kept for each in fields["constraints"]) and not model._sees_more()
+    return ConstrainedSolution(**fields, table=rows, policy=policy if is_usable else None)
 
 
 def improve(
@@ -264,7 +265,7 @@ def improve(
     fields["changes"] = [each if step is None else StepChange(step, *each) for step, each in found]
     table = table_of((step, each.state, each.control) for step, each in found)
     table.name = "the changes"
-    changed = [table, *links_of(policy)]
+    changed: Any = None if model._sees_more() else [table, *links_of(policy)]
     return Improvement(_source=Source(model, fields.pop("core")), changed=changed, **fields)
 
 
@@ -290,6 +291,7 @@ class OnlineSolver:
         progress = options.get("progress")
         run = new_run(options, progress if callable(progress) else None)
         self._model = _checked(model)
+        run.mind_hidden_state(model._sees_more)
         self._asking = False
         self._warned: str | None = None
         with model._in_use():
@@ -311,6 +313,7 @@ class OnlineSolver:
             finally:
                 self._asking = False
         del fields["history"]
+        self._model._complete(fields)
         if fields["warning"] not in (None, self._warned):
             self._warned = fields["warning"]
             _containers.warn(fields["warning"])
@@ -336,9 +339,14 @@ def _checked(model: Model) -> Model:
 
 
 def _ask(model: Model, options: Options, question: Callable[[_core.Run], _Fields]) -> _Fields:
-    with running(options) as run, _checked(model)._in_use(options.get("start")):
+    limits = options.get("max_states"), options.get("time_limit"), options.get("max_memory")
+    if (most := _checked(model)._most_states()) is not None and limits == (None, None, None):
+        options = {**options, "max_states": most}
+    with running(options) as run, model._in_use(options.get("start")):
+        run.mind_hidden_state(model._sees_more)
         fields = _with_bounds(question(run))
         fields["state"] = _start_of(model)
+    model._complete(fields)
     if "history" in fields:
         fields["history"] = [Progress(*now) for now in fields["history"]]
     if "constraints" in fields:

@@ -246,7 +246,8 @@ class _Printed:
     """`trusted` lists the kinds of promise that the bounds rest on, by their keywords. It is None
     only in a result that was pickled by a release without it. `derived` lists those that were
     proven from the model's code. `infinite` is "+" or "-" if the value is proven to be that.
-    `sentence` is the conclusion in words."""
+    `sentence` is the conclusion in words. `sees_more` says that an environment's state holds more
+    than its observation, so that the optimum is that of a controller who sees all of it."""
 
     text: str
     sentence: str
@@ -254,6 +255,7 @@ class _Printed:
     criterion: str = "discounted"
     infinite: str | None = None
     derived: list[str] = field(default_factory=list)
+    sees_more: bool = False
     _words: tuple[str, str] = "", ""  # Those before the tables, and those after them.
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -435,8 +437,10 @@ class Solution(_WithPolicy):
         """From states to controls. Unless it is whole, let "anything" or a rule follow it.
 
         With a `lyapunov`, given or derived, it answers for every state. Under a horizon, its keys
-        are ``step, state``.
+        are ``step, state``. It is None under `sees_more`, as no policy could follow the table.
         """
+        if self.sees_more:
+            return None  # type: ignore[return-value]
         if (cells := self._cells()) is not None:
             return ArrayPolicy(cells)
         assert self._source is not None
@@ -473,8 +477,8 @@ class Solution(_WithPolicy):
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class Improvement(_WithPolicy):
     """Bounds on the old `policy`, the `improved` one and the `optimal` value. `verdict` is
-    "improved", "optimal" or "undecided". `changed` is the new policy, for any question. Each of
-    `changes` is a `Change`, or under a horizon a `StepChange`."""
+    "improved", "optimal" or "undecided". `changed` is the new policy, for any question, or None
+    under `sees_more`. Each of `changes` is a `Change`, or under a horizon a `StepChange`."""
 
     policy: Bounds
     improved: Bounds
@@ -488,6 +492,8 @@ class Improvement(_WithPolicy):
     def __getstate__(self) -> dict[str, Any]:
         """In place of a rule that cannot be pickled, it keeps what that chose at the states that
         were looked at."""
+        if self.sees_more:
+            return self.__dict__
         links = [_pickled(link) for link in self.changed]
         if None not in links or self._source is None:
             return {**self.__dict__, "changed": self.changed if None in links else links}

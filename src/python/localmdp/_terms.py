@@ -10,7 +10,7 @@ from . import _containers
 from ._containers import FormError
 from ._core import Error
 from ._criteria import Objective
-from ._names import Names
+from ._names import END, Names
 from ._shapes import shape_of, warn_unless_by_state
 
 Hints = Callable[[Any], Mapping[str, Any] | None]
@@ -53,8 +53,8 @@ def hints_by_key(hints: Hints | None, names: Names) -> Callable[[bytes], object]
         raise FormError("hints must be a function of a state, such as a dict's get")
 
     def read(key: bytes) -> object:
-        state = names.state(key)
-        return _read_hints(hints(state), state, names)
+        (state,) = names.seen_of([key])
+        return _read_hints(None if state is END else hints(state), state, names)
 
     return read
 
@@ -76,6 +76,7 @@ def terminal_costs(given: Any, names: Names) -> Callable[[Any], list[float]]:
     def look_up(state: Any) -> Any:
         if callable(table):
             return table(state)
+        state = names.label(state)
         try:
             found = (
                 table[state] if _containers.is_mapping(table) else _containers.item_at(table, state)
@@ -95,12 +96,12 @@ def one_by_one(
     """What the compiled part calls for a function that gives one state a number."""
 
     def value(state: Any) -> float:
-        found = function(state)
+        found = 0 if state is END else function(state)
         if type(found) is float or (type(found) is int and abs(found) < 2**1000):
             return float(found)
         return _containers.number(found, f"the {name} of state {state!r}")
 
-    return lambda keys: list(map(value, names.states_of(keys)))
+    return lambda keys: list(map(value, names.seen_of(keys)))
 
 
 def _ends(given: Mapping[str, Any]) -> tuple[float, float]:

@@ -118,6 +118,7 @@ void BoxSearch::start(Value& value, std::shared_ptr<const dense::Reached> reache
   std::optional<Term> last = measure == nullptr ? compiled_.draws().terminal_cost : std::nullopt;
   if (last) last = Exact(sign) * *last;
   std::vector<BoxBounds::Start> starts;
+  starts.reserve(starts_.size());
   for (std::size_t k = 0; k < starts_.size(); ++k)
     starts.push_back({starts_.size() > 1 ? problem().start_chances[k].probability : 1,
                       *space_.grid().place(starts_[k])});

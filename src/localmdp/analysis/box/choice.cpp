@@ -255,9 +255,10 @@ class BoxChoice::Parts {
     if (uses_.has_table) {
       const auto steps =
           static_cast<double>(std::max<std::size_t>(1, paid_steps(given_.problem())));
-      bytes += 2 * lists + steps * places *
-                               (sizeof(dense::Table::Cell) +
-                                (has_discount(given_.problem()) ? sizeof(Interval) : 0));
+      bytes += 2 * lists +
+               steps * places *
+                   static_cast<double>(sizeof(dense::Table::Cell) +
+                                       (has_discount(given_.problem()) ? sizeof(Interval) : 0));
     }
     const double held =
         std::max(0.0, static_cast<double>(resident_bytes()) - static_cast<double>(resident_));

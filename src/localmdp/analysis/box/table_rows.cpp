@@ -27,6 +27,7 @@ class Walk {
  public:
   Walk(CompiledModel& compiled, const dense::Table& table) : compiled_(compiled), table_(table) {
     std::vector<double> chances;
+    chances.reserve(problem_.start_chances.size());
     for (const StartChance& start : problem_.start_chances) chances.push_back(start.probability);
     while (walkers_.size() < kWalkers)
       walkers_.push_back(chances.empty() ? problem_.start

@@ -38,16 +38,10 @@ class Simulator {
   }
 
   Simulation run() {
-    const std::vector samples =
-        admits(model_.problem(), Promise::Kind::lyapunov) ? long_runs() : episodes();
-    for (std::size_t k = 0; k < samples.size(); ++k) {
-      const double mean = samples[k].count() > 0 ? samples[k].mean() : std::nan("");
-      const double half = samples[k].half_width();
-      const Estimate own{k == 0 ? "" : measures_[k - 1].name, mean,
-                         std::isinf(half) ? -half : mean - half,
-                         std::isinf(half) ? half : mean + half};
-      (k == 0 ? result_.value : result_.measures.emplace_back()) = own;
-    }
+    const std::vector samples = is_average(model_.problem()) ? long_runs() : episodes();
+    result_.value = samples.front().estimate("");
+    for (std::size_t k = 1; k < samples.size(); ++k)
+      result_.measures.push_back(samples[k].estimate(measures_[k - 1].name));
     for (const Walker& walker : walkers_) result_.steps += walker.made;
     result_.runs = samples.front().count();
     result_.states = terrain_.asked();

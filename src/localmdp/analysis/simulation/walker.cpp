@@ -37,6 +37,13 @@ void Sample::add(const Sample& other) {
 }
 
 // The quantile is by its expansion in 1/n, but for the first two, where that is too small.
+Estimate Sample::estimate(std::string name) const {
+  const double mean = count_ > 0 ? mean_ : std::nan("");
+  const double half = half_width();
+  return {std::move(name), mean, std::isinf(half) ? -half : mean - half,
+          std::isinf(half) ? half : mean + half};
+}
+
 double Sample::half_width() const {
   if (count_ < 2) return HUGE_VAL;
   const auto freedom = static_cast<double>(count_ - 1);
@@ -52,7 +59,7 @@ Walker::Walker(const Problem& problem, std::uint64_t seed, std::size_t number, s
       episodes(width - Terrain::kCost),
       keeps_path(number == 0),
       problem_(&problem),
-      is_endless_(admits(problem, Promise::Kind::lyapunov)),
+      is_endless_(is_average(problem)),
       random_(scrambled(scrambled(seed + 1) + number)) {}
 
 double Walker::draw() {

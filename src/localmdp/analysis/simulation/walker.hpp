@@ -1,5 +1,6 @@
 #pragma once
 
+#include "localmdp/analysis/simulate.hpp"
 #include "localmdp/analysis/simulation/terrain.hpp"
 
 namespace localmdp {
@@ -15,6 +16,7 @@ class Sample {
   double mean() const { return mean_; }
   /// Of Student's 95 % interval. It is infinite for fewer than two numbers.
   double half_width() const;
+  Estimate estimate(std::string name) const;
 
  private:
   Sample(std::size_t count, double mean) : count_(count), mean_(mean) {}

@@ -1,0 +1,335 @@
+"""Snapshots of the objects that an environment holds. They are put back in place, so that bound
+methods, closures and views go on pointing at the right ones."""
+
+import collections
+import contextlib
+import copy
+import enum
+import hashlib
+import io
+import logging
+import pickle
+import types
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from .._names import spelt
+from .continuous import Continuous
+from .generators import REAL_KINDS, SEEDED, StandIn
+from .states import ATOMS
+
+Snapshot = list[tuple[Callable[[Any, Any], None], Any, Any]]
+"""For each object: what puts its content back, the object, and that content."""
+
+_LARGE = 32  # Items of a container, or containers within it.
+_CODE = (
+    type,
+    types.FunctionType,
+    types.BuiltinFunctionType,
+    types.MethodType,
+    types.ModuleType,
+    io.IOBase,
+    logging.Logger,
+)
+_DESCRIPTIONS = ("gymnasium.spaces", "gym.spaces", "gymnasium.envs.registration", "gym.envs.reg")
+_WITH_CACHES = ("pandas", "polars", "scipy", "torch", "matplotlib", "pathlib")
+_HEAP_TYPE, _IMMUTABLE_TYPE = 1 << 9, 1 << 8
+
+
+def _put_items(own: Any, content: Any) -> None:
+    own.clear()
+    own.extend(content)
+
+
+def _put_members(own: Any, content: Any) -> None:
+    own.clear()
+    own.update(content)
+
+
+def _put_entries(own: Any, content: Any) -> None:
+    if own.flags.writeable:
+        own[...] = content
+
+
+def _put_slots(own: Any, content: Any) -> None:
+    for slot in _slots_of(type(own)):
+        if slot.__name__ in content:
+            slot.__set__(own, content[slot.__name__])
+        elif hasattr(own, slot.__name__):
+            slot.__delete__(own)
+
+
+def _slots_of(kind: type) -> list[Any]:
+    owners = (each for each in kind.__mro__ if "__slots__" in vars(each))
+    return [
+        x for own in owners for x in vars(own).values() if type(x) is types.MemberDescriptorType
+    ]
+
+
+def _is_python_class(kind: type) -> bool:
+    flags = (each.__flags__ & (_HEAP_TYPE | _IMMUTABLE_TYPE) for each in kind.__mro__[:-1])
+    return kind is types.SimpleNamespace or all(each == _HEAP_TYPE for each in flags)
+
+
+def _plain_copy(value: Any, seen: set[int]) -> Any:
+    """Of lists, dicts and tuples of numbers and text. It raises TypeError for anything else."""
+    kind = type(value)
+    if kind in ATOMS:
+        return value
+    if kind is tuple:
+        items = tuple(_plain_copy(item, seen) for item in value)
+        return value if all(a is b for a, b in zip(items, value, strict=True)) else items
+    if kind not in (list, dict) or id(value) in seen:
+        raise TypeError
+    seen.add(id(value))
+    if kind is list:
+        return [_plain_copy(item, seen) for item in value]
+    return {key: _plain_copy(item, seen) for key, item in value.items()}
+
+
+class _Table:
+    """Large plain data, such as a table of transitions. One comparison shows it to be unchanged."""
+
+    def __init__(self, own: Any, pristine: Any, snapshot: Snapshot, name: str) -> None:
+        self.own, self.pristine, self.snapshot, self.name = own, pristine, snapshot, name
+        self.is_known_unchanged = False
+
+    def is_unchanged(self) -> bool:
+        if not self.is_known_unchanged:
+            with contextlib.suppress(ValueError):  # It has come to hold an array.
+                self.is_known_unchanged = self.own == self.pristine
+        return self.is_known_unchanged
+
+
+def _put_table(table: _Table, _: None) -> None:
+    if not table.is_unchanged():
+        for put, own, content in table.snapshot:
+            put(own, content)
+
+
+class _Sealed:
+    """An object whose inside is out of reach. It is part of the model only if it never changes."""
+
+    def __init__(self, own: Any, name: str) -> None:
+        self.own, self.name, self.pickled = own, name, None
+        with contextlib.suppress(Exception):  # Pickling raises what it likes.
+            self.pickled = pickle.dumps(own)
+
+    def fault(self) -> str | None:
+        kind = type(self.own).__name__
+        if self.pickled is None:
+            is_state = isinstance(self.own, Iterator) or hasattr(self.own, "qsize")
+            return f"holds a {kind}, which cannot be copied" if is_state else None
+        if self._is_unchanged(self.pickled):
+            return None
+        with contextlib.suppress(Exception):
+            self.own.__setstate__(pickle.loads(self.pickled).__reduce_ex__(4)[2])
+        if isinstance(self.own, REAL_KINDS):
+            return f"holds a generator that was not caught, perhaps as {SEEDED}"
+        return f"changes a {kind}, which cannot be put back; use a list, a dict or an array"
+
+    def _is_unchanged(self, pickled: bytes) -> bool:
+        if hasattr(self.own, "equals"):
+            return bool(self.own.equals(pickle.loads(pickled)))
+        if hasattr(self.own, "detach"):
+            return bool(self.own.equal(pickle.loads(pickled)))
+        return pickle.dumps(self.own) == pickled
+
+
+class Heap:
+    """Freezing gives a hashable value, which is equal for objects with equal contents."""
+
+    def __init__(self, layers: list[Any]) -> None:
+        self._layers = layers
+        self._tables: dict[int, _Table] = {}
+        self._tokens: dict[int, tuple[str, Any]] = {}
+        self._sealed: list[_Sealed] = []
+        self._last_contents: dict[int, bytes] = {}
+        self._freezers: dict[type, Callable[[Any], Any]] = {}
+        self._layer_numbers = {id(layer): -1 - k for k, layer in enumerate(layers)}
+        self._seen: dict[int, int] = {}
+        self._snapshot: Snapshot | None = None
+        self._name = ""
+        for layer in layers:
+            for name, value in vars(layer).items():
+                self._note_table(name, value)
+
+    def _note_table(self, name: str, value: Any) -> None:
+        containers: set[int] = set()
+        with contextlib.suppress(TypeError):
+            pristine = _plain_copy(value, containers)
+            if containers and max(len(containers), len(value)) > _LARGE:
+                self._seen, self._snapshot = {}, []
+                self._frozen(value)
+                self._tables[id(value)] = _Table(value, pristine, self._snapshot, f"<{name}>")
+
+    def key(self, attributes: list[tuple[str, Any]]) -> tuple[Any, ...]:
+        self._seen, self._snapshot = self._layer_numbers.copy(), None
+        return self._frozen_attributes(attributes)
+
+    def take(self) -> Snapshot:
+        snapshot: Snapshot = []
+        self._seen, self._snapshot = self._layer_numbers.copy(), snapshot
+        for layer in self._layers:
+            snapshot.append((_put_members, vars(layer), vars(layer).copy()))
+            self._frozen_attributes(list(vars(layer).items()))
+        return snapshot
+
+    def restore(self, snapshot: Snapshot) -> None:
+        for put, own, content in snapshot:
+            put(own, content)
+        self.expect_changes()
+
+    def expect_changes(self) -> None:
+        for table in self._tables.values():
+            table.is_known_unchanged = False
+
+    def fault(self) -> str | None:
+        """On what has changed for good, or cannot be told to have."""
+        faults = [(each.name, each.fault()) for each in self._sealed]
+        return next((f"the attribute {name!r} {fault}" for name, fault in faults if fault), None)
+
+    def copy_of(self, value: Any) -> Any:
+        same = {place: own for place, (_, own) in self._tokens.items()}
+        return copy.deepcopy(value, same | {id(layer): layer for layer in self._layers})
+
+    def _frozen_attributes(self, attributes: list[tuple[str, Any]]) -> tuple[Any, ...]:
+        frozen = []
+        for self._name, value in attributes:
+            frozen.append((self._name, value if type(value) in ATOMS else self._frozen(value)))
+        return tuple(frozen)
+
+    def _frozen(self, value: Any) -> Any:
+        if (freeze := self._freezers.get(type(value))) is None:
+            freeze = self._freezers[type(value)] = self._freezer(type(value))
+        return freeze(value)
+
+    def _all(self, values: Any) -> tuple[Any, ...]:
+        return tuple([x if type(x) in ATOMS else self._frozen(x) for x in values])
+
+    def _freezer(self, kind: type) -> Callable[[Any], Any]:
+        if issubclass(kind, np.generic | enum.Enum | Continuous) or kind in ATOMS:
+            return lambda value: value
+        if issubclass(kind, StandIn):
+            return lambda _: "<generator>"
+        if issubclass(kind, tuple):
+            return lambda value: ("()", self._all(value))
+        if issubclass(kind, _CODE) or any(
+            each.__module__.startswith(_DESCRIPTIONS) for each in kind.__mro__
+        ):
+            return self._token
+        for kinds, content in (
+            (list | collections.deque | bytearray, self._of_list),
+            (dict, self._of_dict),
+            (set, self._of_set),
+            (np.ndarray, self._of_array),
+        ):
+            if issubclass(kind, kinds):
+                return self._once(content, bool(kind.__dictoffset__))
+        has_caches = kind.__module__.partition(".")[0] in _WITH_CACHES
+        if _is_python_class(kind) and not has_caches:
+            return self._once(
+                self._of_slots if _slots_of(kind) else None, bool(kind.__dictoffset__)
+            )
+        if kind.__hash__ not in (None, object.__hash__) and not hasattr(kind, "detach"):
+            return lambda value: value
+        return self._seal
+
+    def _once(self, content: Callable[[Any], Any] | None, has_dict: bool) -> Callable[[Any], Any]:
+        """Two names for one object are not two equal objects."""
+
+        def freeze(value: Any) -> Any:
+            place, seen = id(value), self._seen
+            if place in seen:
+                return "same as", seen[place]
+            seen[place] = len(seen)
+            if (table := self._tables.get(place)) is not None and table.is_unchanged():
+                if self._snapshot is not None:
+                    self._snapshot.append((_put_table, table, None))
+                return table.name
+            inner = content and content(value)
+            if not has_dict:
+                return inner
+            own = vars(value)
+            if self._snapshot is not None:
+                self._snapshot.append((_put_members, own, own.copy()))
+            return type(value).__name__, tuple(own), self._all(own.values()), inner
+
+        return freeze
+
+    def _of_list(self, value: Any) -> Any:
+        if self._snapshot is not None:
+            self._snapshot.append((_put_items, value, list(value)))
+        return "[]", self._all(value)
+
+    def _of_dict(self, value: Any) -> Any:
+        if self._snapshot is not None:
+            self._snapshot.append((_put_members, value, dict(value)))
+        return "{}", self._all(value), self._all(value.values())
+
+    def _of_set(self, value: Any) -> Any:
+        if self._snapshot is not None:
+            self._snapshot.append((_put_members, value, set(value)))
+        return frozenset(self._all(value))
+
+    def _of_slots(self, value: Any) -> Any:
+        names = [slot.__name__ for slot in _slots_of(type(value)) if hasattr(value, slot.__name__)]
+        content = {name: getattr(value, name) for name in names}
+        if self._snapshot is not None:
+            self._snapshot.append((_put_slots, value, content))
+        return type(value).__name__, tuple(names), self._all(content.values()), None
+
+    def _of_array(self, value: Any) -> Any:
+        own = np.asarray(value)
+        if own.dtype == object:
+            if self._snapshot is not None:
+                self._snapshot.append((_put_entries, own, own.copy()))
+            return "[]", self._all(own.flat)
+        content = own.tobytes()
+        if own.size > _LARGE:
+            content = self._shared(id(value), content)
+        if self._snapshot is not None:
+            entries = np.frombuffer(content, own.dtype).reshape(own.shape)
+            self._snapshot.append((_put_entries, own, entries))
+        return "array", own.dtype, own.shape, content
+
+    def _shared(self, place: int, content: bytes) -> bytes:
+        """Most large arrays never change, and are then held and hashed only once."""
+        last = self._last_contents.get(place)
+        if last == content:
+            return last
+        self._last_contents[place] = content
+        return content
+
+    def _token(self, value: Any) -> str:
+        if isinstance(value, types.MethodType):
+            return f"<{value.__name__} of {spelt(self._frozen(value.__self__))}>"
+        if (place := id(value)) not in self._tokens:
+            self._tokens[place] = f"<{type(value).__name__} {len(self._tokens)}>", value
+        return self._tokens[place][0]
+
+    def _seal(self, value: Any) -> str:
+        if id(value) not in self._tokens:
+            self._sealed.append(_Sealed(value, self._name))
+        return self._token(value)
+
+
+def described(frozen: Any) -> str:
+    """As text, which is the same in any process."""
+    if type(frozen) is not tuple:
+        return repr(frozen) if isinstance(frozen, Continuous) else spelt(frozen)
+    kind, *parts = frozen
+    if kind in ("()", "[]"):
+        return kind[0] + ", ".join(map(described, parts[0])) + kind[1]
+    if kind == "same as":
+        return f"<object {parts[0]}>"
+    if kind == "array":
+        entries = np.frombuffer(parts[2], parts[0]).reshape(parts[1])
+        digest = entries.size > _LARGE and hashlib.sha256(parts[2]).hexdigest()[:32]
+        return f"<array {digest}>" if digest else str(entries.tolist())
+    names = map(described, parts[0]) if kind == "{}" else parts[0]
+    pairs = [f"{name}={described(x)}" for name, x in zip(names, parts[1], strict=True)]
+    inner = [described(x) for x in parts[2:] if x is not None]
+    return f"{'dict' if kind == '{}' else kind}({', '.join([*inner, *pairs])})"

@@ -1,0 +1,71 @@
+"""The states of a simulator as the solver has them, and what a policy sees of them."""
+
+import dataclasses
+import enum
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .continuous import Continuous
+
+_SHOWN_LETTERS = 80
+ATOMS = frozenset((int, float, bool, str, bytes, type(None), np.int64, np.float64, np.bool_))
+
+
+@dataclasses.dataclass(frozen=True, repr=False)
+class Hidden:
+    """A state of an environment that holds more than its `observation`. `rest` spells that out."""
+
+    observation: Any
+    rest: str
+
+    def __repr__(self) -> str:
+        rest = self.rest if len(self.rest) <= _SHOWN_LETTERS else self.rest[:_SHOWN_LETTERS] + "…"
+        return f"{self.observation!r} with {rest}"
+
+
+class Timed(NamedTuple):
+    """A state of an environment, after so many steps towards its time limit."""
+
+    step: int
+    state: Any
+
+
+def observation_in(state: Any) -> Any:
+    state = state.state if type(state) is Timed else state
+    return state.observation if type(state) is Hidden else state
+
+
+def is_constant(value: Any) -> bool:
+    """Whether no step can change it in place."""
+    if type(value) in ATOMS or isinstance(value, np.generic | enum.Enum):
+        return True
+    if isinstance(value, tuple | frozenset):
+        return ATOMS.issuperset(map(type, value)) or all(map(is_constant, value))
+    if dataclasses.is_dataclass(value) and type(value).__hash__ is not None:
+        is_frozen = value.__dataclass_params__.frozen  # type: ignore[union-attr]
+        return is_frozen and all(
+            is_constant(getattr(value, x.name)) for x in dataclasses.fields(value)
+        )
+    return type(value).__hash__ not in (None, object.__hash__) and not hasattr(value, "__dict__")
+
+
+def plain(value: Any) -> Any:
+    """Lists and arrays become tuples. Dicts and other objects become tuples of pairs."""
+    if type(value) in ATOMS:
+        return value
+    if isinstance(value, np.ndarray):
+        items = value.tolist()
+        return tuple(items) if value.ndim == 1 and value.dtype != object else plain(items)
+    if isinstance(value, Continuous):
+        value.refuse()
+    if is_constant(value):
+        return value
+    if isinstance(value, set | frozenset):
+        return frozenset(map(plain, value))
+    if hasattr(value, "items"):
+        return tuple(sorted(((k, plain(x)) for k, x in value.items()), key=lambda x: repr(x[0])))
+    if hasattr(value, "__iter__"):
+        return tuple(map(plain, value))
+    state = value.__getstate__()
+    return value if state is None else plain(state)
