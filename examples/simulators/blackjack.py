@@ -13,12 +13,12 @@ random = np.random.default_rng(1)
 means: dict[Any, Any] = defaultdict(lambda: np.zeros(2))
 counts: dict[Any, Any] = defaultdict(lambda: np.zeros(2))
 env.reset(seed=1)
-for _ in range(50_000):
+for _game in range(50_000):
     observation, is_over, played = env.reset()[0], False, []
     while not is_over:
         action = int(random.integers(2) if random.random() < 0.2 else means[observation].argmax())
         played.append((observation, action))
-        observation, reward, is_over, _, _ = env.step(action)
+        observation, reward, is_over = env.step(action)[:3]
     for seen, action in played:
         counts[seen][action] += 1
         means[seen][action] += (float(reward) - means[seen][action]) / counts[seen][action]

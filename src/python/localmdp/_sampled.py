@@ -7,6 +7,7 @@ from typing import Any
 
 from . import _containers, _core
 from ._core import Error
+from ._criteria import Objective
 from ._model import Model, Parts
 from ._notation import written
 from ._options import Options, amount
@@ -30,7 +31,9 @@ class _Desk:
         self._seen: dict[Any, Any] = {}
         self._mixes: dict[tuple[Any, int], list[tuple[float, Any]]] = {}
         self._names = Observations(lambda state: self._seen.get(state, state), plain)
-        terms = Terms.read(given._recipe[-1].objective, given.maximize, None, None, None, None)
+        terms = Terms.read(
+            Objective(*given._core.objective), given.maximize, None, None, None, None
+        )
         self._model = Model._of(
             lambda: Parts(_core.function_model(list, None, self._names, terms, False), self._names)
         )

@@ -180,7 +180,8 @@ class Continuous:
             return float(plus)
         is_numpy = self.is_numpy or isinstance(times, np.generic) or isinstance(plus, np.generic)
         found = None if self.scale is None else _mapped(self.scale, self.shift, times, plus)
-        return Continuous(self.span, *(found or (None, 0)), is_numpy)
+        scale, shift = found or (None, 0)
+        return Continuous(self.span, scale, shift, is_numpy)
 
     def _other(self, *_: Any) -> "Continuous":
         return Continuous(self.span, None, 0, self.is_numpy)
@@ -244,8 +245,8 @@ class Continuous:
     rint = round
 
     def clip(self, min: Any = None, max: Any = None, out: None = None) -> Any:
-        raised = self if min is None else np.maximum(self, min)  # type: ignore[call-overload]
-        return raised if max is None else np.minimum(raised, max)  # type: ignore[call-overload]
+        raised = self if min is None else np.maximum(self, min)
+        return raised if max is None else np.minimum(raised, max)
 
     def astype(self, dtype: Any) -> Any:
         return _as_type(np.array(self, object), dtype)[()]
@@ -296,7 +297,7 @@ class Draws(np.ndarray[Any, Any]):
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **more: Any) -> Any:
         return _entry_by_entry(ufunc, method, inputs, more)
 
-    def astype(self, dtype: Any, *_: Any, **__: Any) -> Any:  # type: ignore[override]
+    def astype(self, dtype: Any, *_: Any, **__: Any) -> Any:
         return _as_type(self, dtype)
 
 

@@ -18,7 +18,7 @@ import numpy as np
 from .._names import spelt
 from .continuous import Continuous
 from .generators import REAL_KINDS, SEEDED, StandIn
-from .states import ATOMS
+from .states import ATOMS, hashes_by_value
 
 Snapshot = list[tuple[Callable[[Any, Any], None], Any, Any]]
 """For each object: what puts its content back, the object, and that content."""
@@ -233,7 +233,7 @@ class Heap:
             return self._once(
                 self._of_slots if _slots_of(kind) else None, bool(kind.__dictoffset__)
             )
-        if kind.__hash__ not in (None, object.__hash__) and not hasattr(kind, "detach"):
+        if hashes_by_value(kind) and not hasattr(kind, "detach"):
             return lambda value: value
         return self._seal
 
@@ -322,7 +322,7 @@ def described(frozen: Any) -> str:
         return repr(frozen) if isinstance(frozen, Continuous) else spelt(frozen)
     kind, *parts = frozen
     if kind in ("()", "[]"):
-        return kind[0] + ", ".join(map(described, parts[0])) + kind[1]
+        return f"{kind[0]}{', '.join(map(described, parts[0]))}{kind[1]}"
     if kind == "same as":
         return f"<object {parts[0]}>"
     if kind == "array":

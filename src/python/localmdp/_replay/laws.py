@@ -40,7 +40,7 @@ def rounded(chance: Decimal) -> Chance:
 def _by_weights(values: Iterable[int], weights: Sequence[int]) -> Law:
     total = sum(weights)
     ways = [(x, (weight, total)) for x, weight in zip(values, weights, strict=True) if weight]
-    return Law(*zip(*ways, strict=True))
+    return Law([x for x, _ in ways], [chance for _, chance in ways])
 
 
 @kept
@@ -179,7 +179,8 @@ def _shares_of_rest(chances: tuple[float, ...]) -> list[Fraction]:
     exact = list(map(Fraction, chances))
     if min(exact) < 0 or sum(exact[:-1]) > 1 + 1e-12:
         raise ValueError("chances must not be negative, and must sum to 1")
-    left = sum(exact, Fraction(0)) if abs(sum(exact) - 1) <= 1e-12 else Fraction(1)
+    total = sum(exact, Fraction(0))
+    left = total if abs(total - 1) <= 1e-12 else Fraction(1)
     shares = []
     for chance in exact[:-1]:
         shares.append(min(chance / left, Fraction(1)) if left > 0 else Fraction(0))

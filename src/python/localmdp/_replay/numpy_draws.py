@@ -193,8 +193,11 @@ _COMMON: dict[str, Method] = {
     "standard_normal": lambda tape, size=None: _normal(tape, 0, 1, size),
     "uniform": _uniform,
 }
-OF_GENERATOR = _COMMON | {"integers": _integers, "multivariate_hypergeometric": _colours}
-OF_RANDOM_STATE = _COMMON | {
+OF_GENERATOR: dict[str, Method] = _COMMON | {
+    "integers": _integers,
+    "multivariate_hypergeometric": _colours,
+}
+OF_RANDOM_STATE: dict[str, Method] = _COMMON | {
     "rand": lambda tape, *shape: _random(tape, shape or None),
     "randint": _randint,
     "randn": lambda tape, *shape: _normal(tape, 0, 1, shape or None),

@@ -136,10 +136,10 @@ class Simulator(ABC):
         """Puts the user's objects back at its end. It gives the swaps that they need meanwhile."""
         yield []
 
-    def _settle(self) -> None:
+    def _settle(self) -> None:  # noqa: B027
         """Puts what belongs to the state as it was before any run."""
 
-    def check_objects(self) -> None:
+    def check_objects(self) -> None:  # noqa: B027
         """Raises `Unreadable` if a run has changed what cannot be put back."""
 
     @contextlib.contextmanager

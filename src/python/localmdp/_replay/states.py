@@ -36,6 +36,10 @@ def observation_in(state: Any) -> Any:
     return state.observation if type(state) is Hidden else state
 
 
+def hashes_by_value(kind: Any) -> bool:
+    return kind.__hash__ not in (None, object.__hash__)
+
+
 def is_constant(value: Any) -> bool:
     """Whether no step can change it in place."""
     if type(value) in ATOMS or isinstance(value, np.generic | enum.Enum):
@@ -47,7 +51,7 @@ def is_constant(value: Any) -> bool:
         return is_frozen and all(
             is_constant(getattr(value, x.name)) for x in dataclasses.fields(value)
         )
-    return type(value).__hash__ not in (None, object.__hash__) and not hasattr(value, "__dict__")
+    return hashes_by_value(type(value)) and not hasattr(value, "__dict__")
 
 
 def plain(value: Any) -> Any:
