@@ -30,7 +30,7 @@ Report report(const Model& model, const Query& query, const Comparison& result,
 Report report(const Model& model, const Decision& decision);
 Report report(const Model& model, const Ranking& ranking);
 Report report(const Model& model, const Solution& solution);
-/// `sees_more` says that the changes need more of the state than a policy sees.
+/// `sees_more` says that the optimum needs more of the state than a policy sees.
 Report report(const Model& model, const Policy& policy, const Improvement& result,
               bool sees_more = false);
 Report report(const Model& model, const Step& step);

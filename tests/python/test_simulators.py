@@ -1,6 +1,7 @@
 """Functions and environments that are read by replaying them."""
 
 import copy
+import dataclasses
 import inspect
 import pickle
 import random
@@ -8,8 +9,11 @@ from random import random as imported_earlier
 
 import gymnasium
 import numpy as np
+import pandas
 import pytest
 from gymnasium import spaces, wrappers
+from numpy.random import default_rng, poisson
+from scipy import stats
 
 import localmdp
 
@@ -302,6 +306,7 @@ def test_no_rule_is_blamed_for_what_it_cannot_see():
     assert localmdp.rank(model, {"a": [0], "b": [1]}).policies[1].excess.lower == 0
     improved, solved = localmdp.improve(model, [0]), localmdp.solve(model)
     assert (improved.changed, improved.verdict, solved.policy) == (None, "undecided", None)
+    assert improved.changes == [] and improved.improved == improved.policy
     assert "no policy" in solved.sentence and "proven better" not in improved.text
     assert pickle.loads(pickle.dumps(improved)).sees_more
     assert localmdp.verify(
@@ -367,3 +372,125 @@ def test_an_environment_of_real_numbers_can_only_be_simulated():
     with pytest.raises(localmdp.Error, match=r"line \d+ of cartpole.py: a uniform draw enters"):
         localmdp.bound(model)
     assert 8 < localmdp.simulate(model, lambda _: 0, steps=2000).mean < 11  # It falls at once.
+
+
+class Three(gymnasium.Env):
+    """It pays `reward()` three times."""
+
+    action_space = observation_space = spaces.Discrete(1)
+
+    def reset(self, seed=None, options=None):
+        self.begin()
+        return 0, {}
+
+    def begin(self):
+        self.count = 0
+
+    def has_ended(self):
+        self.count += 1
+        return self.count == 3
+
+    def reward(self):
+        return 1
+
+    def step(self, action):
+        return 0, self.reward(), self.has_ended(), False, {}
+
+
+def ten_steps_of(env):
+    return localmdp.bound(localmdp.from_gymnasium(env, horizon=10), **TIGHT)
+
+
+@pytest.mark.parametrize("name", ["env", "metadata", "_elapsed_steps", "spec", "shared"])
+def test_an_attribute_of_any_name_is_state(name):
+    class Own(Three):
+        shared = [7]
+
+        def begin(self):
+            if name != "shared":
+                setattr(self, name, [0])
+            getattr(self, name)[0] = 0
+
+        def has_ended(self):
+            getattr(self, name)[0] += 1
+            return getattr(self, name)[0] == 3
+
+    assert holds(ten_steps_of(Own()), 3) and Own.shared == [7]
+
+
+def test_each_time_limit_counts():
+    class Limit(wrappers.TimeLimit):
+        pass
+
+    inner = wrappers.TransformReward(wrappers.TimeLimit(Three(), 2), lambda reward: reward)
+    assert holds(ten_steps_of(wrappers.TimeLimit(inner, 20)), 2)
+    assert holds(ten_steps_of(Limit(Three(), 2)), 2)
+
+
+def test_the_statistics_of_an_episode_are_not_missed_in_silence():
+    class Bonus(gymnasium.Wrapper):
+        def step(self, action):
+            seen, reward, *ends, info = self.env.step(action)
+            return seen, reward + info.get("episode", {"r": 0})["r"], *ends, info
+
+    assert holds(ten_steps_of(gymnasium.Wrapper(wrappers.RecordEpisodeStatistics(Three()))), 3)
+    with pytest.raises(localmdp.Error, match="reads the statistics"):
+        ten_steps_of(Bonus(wrappers.RecordEpisodeStatistics(Three())))
+
+
+def test_reset_may_make_functions_laws_and_frames():
+    class Own(Three):
+        def __init__(self):
+            self.draw = default_rng(1).integers
+
+        def begin(self):
+            self.count, price = 0, np.random.RandomState(0).randint(4, 5) + random.randrange(2)
+            self.priced, self.law = lambda sold: price * sold, stats.bernoulli(0.25)
+            self.frame, self.action_space = pandas.DataFrame({"fee": [1]}), spaces.Discrete(1)
+
+        def reward(self):
+            return self.priced(self.law.rvs()) + self.frame.fee[0] * self.draw(2)
+
+    assert holds(ten_steps_of(Own()), 3 * (4.5 / 4 + 1 / 2))
+
+
+def test_a_name_from_numpy_that_was_imported_earlier_is_refused():
+    with pytest.raises(localmdp.Error, match="line .* was not caught"):
+        localmdp.bound(of(lambda x, _, rng: (x, poisson(2))))
+
+
+@dataclasses.dataclass
+class Up:
+    items: list
+
+
+class Down(Up):
+    pass
+
+
+def turn(state, *_):
+    first = next(iter(state))
+    state[first] = state.pop(first)
+    return state, state[first]
+
+
+@pytest.mark.parametrize(
+    ("step", "start"),
+    [
+        (lambda x, *_: (Down([]), 1) if type(x) is Up else (Up([]), 0), Up([])),
+        (turn, {"a": 1, "b": 0}),
+        (lambda x, _, rng: (x, isinstance(y := rng.random(), float) and y < 0.5), 0),
+    ],
+)
+def test_types_and_orders_are_kept(step, start):
+    model = localmdp.from_simulator(step, [0], start, criterion="average")
+    assert holds(localmdp.bound(model, **TIGHT), 0.5)
+
+
+def test_an_answer_or_a_draw_that_means_something_else_is_refused():
+    with pytest.raises(localmdp.Error, match="whether the process has ended"):
+        localmdp.bound(of(lambda x, *_: (x, 1, {"sold": 1})))
+    with pytest.raises(ValueError, match="do not sum to 1"):
+        localmdp.bound(of(lambda x, _, rng: (x, rng.choice(2, p=[0.5, 0.4995]))))
+    with pytest.raises(localmdp.Error, match="line .* draw"):
+        localmdp.bound(of(lambda x, _, rng: (x, stats.poisson.ppf(rng.random(), 2))))

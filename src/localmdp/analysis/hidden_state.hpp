@@ -21,7 +21,10 @@ inline void allow_for_hidden_state(Ranking& result) {
 }
 
 inline void allow_for_hidden_state(Improvement& result) {
-  result.excess.lower = result.excess_left.lower = 0;
+  result.excess.lower = 0;
+  result.changes.clear();
+  result.improved = result.policy;
+  result.excess_left = result.excess;
   if (result.verdict == Improvement::Verdict::improved)
     result.verdict = Improvement::Verdict::undecided;
 }

@@ -478,7 +478,8 @@ class Solution(_WithPolicy):
 class Improvement(_WithPolicy):
     """Bounds on the old `policy`, the `improved` one and the `optimal` value. `verdict` is
     "improved", "optimal" or "undecided". `changed` is the new policy, for any question, or None
-    under `sees_more`. Each of `changes` is a `Change`, or under a horizon a `StepChange`."""
+    under `sees_more`, where no change is proposed. Each of `changes`
+    is a `Change`, or under a horizon a `StepChange`."""
 
     policy: Bounds
     improved: Bounds

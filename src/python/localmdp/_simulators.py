@@ -115,6 +115,8 @@ class SimulatorModel(Model):
         """An array of floats or a dict may be one state here."""
         weights = list(start.values()) if isinstance(start, dict) else []
         are_chances = all(map(_containers.is_number, weights)) and abs(sum(weights) - 1) < 1e-3
+        if weights and all(isinstance(key, str) for key in start):
+            are_chances &= any(isinstance(weight, float) for weight in weights)
         if isinstance(start, np.ndarray) or (isinstance(start, dict) and not are_chances):
             return [(1.0, self._names.key(start))]
         return super()._chances(start)
@@ -141,10 +143,15 @@ class SimulatorModel(Model):
         simulator, remarks = self._simulator, []
         if simulator.sees_more:
             fields["sees_more"] = True
-            has_controls = fields.keys() & {"rows", "changes", "control"}
+            has_controls = fields.keys() & {"rows", "control"}
             remarks.append(_SEES_MORE + _NO_POLICY * bool(has_controls))
+            remarks += ["So no change is proposed."] * ("changes" in fields)
+        if type(self._first_start()) is Timed and fields.keys() & {"optimal", "rows"}:
+            remarks.append("The optimum knows how many steps the time limit leaves.")
         if simulator.has_key:
-            remarks.append("This holds if state= leaves out nothing that matters, as on a sample.")
+            remarks.append(
+                "This holds if state= leaves out nothing that matters; a sample found nothing."
+            )
         if (name := simulator.changed_variable) is not None:
             remarks.append(f"The step changes {name}, which is taken not to matter.")
         fields["trusted"] += ["state"] * (simulator.has_key or name is not None)

@@ -69,6 +69,10 @@ def _cells(
     return density.pieces((low, *filter(density.is_inner, inner), high), is_cut), first
 
 
+def _is_number(value: Any) -> bool:
+    return issubclass(type(value), _NUMBERS)
+
+
 def _exact(number: Any) -> Any:
     return number.item() if isinstance(number, np.generic) else number
 
@@ -104,6 +108,11 @@ class Continuous:
 
     def __init__(self, span: Span, scale: Real | None, shift: Real, is_numpy: bool) -> None:
         self.span, self.scale, self.shift, self.is_numpy = span, scale, shift, is_numpy
+
+    @property  # type: ignore[misc]
+    def __class__(self) -> type:
+        """For isinstance."""
+        return np.float64 if self.is_numpy else float
 
     def refuse(self, use: str = "enters the state or the cost") -> NoReturn:
         here = active.tape.line() if active.tape is not None else None
@@ -173,7 +182,7 @@ class Continuous:
         return self._scale() != 0
 
     def affine(self, times: Any, plus: Any) -> Any:
-        if not (isinstance(times, _NUMBERS) and isinstance(plus, _NUMBERS)):
+        if not (_is_number(times) and _is_number(plus)):
             is_draw = isinstance(times, Continuous) or isinstance(plus, Continuous)
             return self._other() if is_draw else NotImplemented
         if times == 0:
@@ -190,7 +199,7 @@ class Continuous:
         return self.affine(1, other)
 
     def __sub__(self, other: Any) -> Any:
-        return -(other - self) if isinstance(other, _NUMBERS) else self.affine(1, other)
+        return -(other - self) if _is_number(other) else self.affine(1, other)
 
     def __rsub__(self, other: Any) -> Any:
         return self.affine(-1, other)
@@ -199,7 +208,7 @@ class Continuous:
         return self.affine(other, 0)
 
     def __truediv__(self, other: Any) -> Any:
-        return self.affine(1 / Fraction(_exact(other)) if isinstance(other, _NUMBERS) else other, 0)
+        return self.affine(1 / Fraction(_exact(other)) if _is_number(other) else other, 0)
 
     def __floordiv__(self, other: Any) -> float:
         return float(math.floor(self / other))
@@ -263,7 +272,7 @@ class Continuous:
         return _entry_by_entry(ufunc, method, inputs, more)
 
     def __float__(self) -> NoReturn:
-        self.refuse()
+        self.refuse("enters the state or the cost, or is needed as a float")
 
     def __hash__(self) -> NoReturn:
         self.refuse()
@@ -283,6 +292,9 @@ class Continuous:
 
     def __str__(self) -> str:
         return format(self)
+
+    def __repr__(self) -> str:
+        return "<a continuous draw>" if active.tape is None else format(self)
 
 
 def drawn(tape: Tape, density: Density, scale: Any = 1, shift: Any = 0) -> Any:

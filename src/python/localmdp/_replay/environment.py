@@ -54,7 +54,7 @@ class Environment(Simulator):
         self._unsearched: deque[Situation] = deque()
         self._searched: set[Situation] = set()
         with self.in_use():
-            self._first = self.situations.take()
+            self._first = self.heap.take()
             try:
                 self._begin()
             except Unreadable as fault:
@@ -210,7 +210,7 @@ class Environment(Simulator):
     @contextlib.contextmanager
     def _borrowed(self) -> Iterator[list[tuple[Slot, Any]]]:
         self.heap.expect_changes()
-        users = self.situations.take()
+        users = self.heap.take()
         try:
             with swapped(self.stack.swaps()):
                 yield list(lazy_generator(self.stack.all[-1]))

@@ -112,7 +112,8 @@ class Variables:
 
     def changed(self) -> Iterator[str]:
         for slot, mark in self._marks:
-            if _mark(slot.get()) != mark:
+            is_of_library = slot.key == "cell_contents" and id(slot.holder) not in self._cells
+            if not is_of_library and _mark(slot.get()) != mark:
                 yield self._name(slot)
 
     def _name(self, slot: Slot) -> str:

@@ -4,13 +4,16 @@ import copy
 from collections.abc import Callable, Iterable
 from typing import Any
 
+import numpy as np
+
 from .. import _containers
 from .._containers import FormError
 from .._names import END
 from .._slots import Surroundings
 from .generators import OWN_STAND_INS
+from .heap import Heap, described
 from .simulator import Episode, Limits, Move, Simulator, cost_of, line_of
-from .states import is_constant, plain
+from .states import Hidden, is_constant, plain
 from .tape import Run
 
 Step = Callable[[Any, Any, Any], Any]
@@ -20,7 +23,10 @@ _GENERATOR = OWN_STAND_INS[-1]
 
 def _parts(answer: Any) -> tuple[Any, Any, bool]:
     parts = answer if type(answer) is tuple else tuple(_containers.in_order(answer) or ())
-    if len(parts) not in (2, 3):
+    is_flag = len(parts) == 3 and (
+        parts[2] is None or isinstance(parts[2], int | np.bool_ | np.integer)
+    )
+    if len(parts) != 2 and not is_flag:
         raise FormError(
             "step must return the next state, the cost and perhaps whether the process has ended, "
             f"not {answer!r:.100}"
@@ -39,6 +45,8 @@ class Function(Simulator):
         self._controls = controls
         self._forms: dict[Any, Any] = {}
         """The states that a step could change in place, such as lists, by their plain form."""
+        self._states: dict[Any, Any] = {}
+        self._heap = Heap([], [])
 
     @staticmethod
     def listed(controls: Any) -> dict[Any, Any]:
@@ -74,9 +82,13 @@ class Function(Simulator):
     def state_for(self, given: Any) -> Any:
         if is_constant(given):
             return given
-        if (state := plain(given)) not in self._forms:
-            self._forms[state] = _copy(given)
-        return state
+        (exact,) = self._heap.key([("", given)])
+        if exact not in self._states:
+            state = plain(given)
+            if state in self._forms:  # As for a dict in another order.
+                state = Hidden(state, described(exact[1])).unlike(self._forms)
+            self._states[exact], self._forms[state] = state, _copy(given)
+        return self._states[exact]
 
     def episode(self, start: Any) -> Episode:
         return _Episode(self, self.seen(start))

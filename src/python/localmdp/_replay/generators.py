@@ -6,6 +6,7 @@ import random
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from types import BuiltinMethodType, MethodType
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ import numpy as np
 from .._slots import Slot
 from .numpy_draws import OF_GENERATOR, OF_RANDOM_STATE
 from .stdlib_draws import OF_RANDOM
-from .tape import active, refuse
+from .tape import active, off_tape, refuse
 
 SEEDED = "a generator is seeded with a number, so its draws are not random. Seed it once, outside"
 _Swaps = Iterator[tuple[Slot, Any]]
@@ -38,6 +39,7 @@ def _caught(name: str, draw: Callable[..., Any] | None) -> Callable[..., Any]:
             refuse(f"the generator's {name} cannot be read; simulate runs it all the same")
         return draw(tape, *given, **named)
 
+    method.__name__ = name
     return method
 
 
@@ -87,7 +89,10 @@ def _unless_seeded(make: Callable[..., Any], caught: Any) -> Callable[..., Any]:
     """With a seed, what a new generator draws is a constant of the code."""
 
     def made(seed: Any = None) -> Any:
-        return caught if seed is None and _is_simulating() else make(seed)
+        if seed is None and _is_simulating():
+            return caught
+        with off_tape():  # RandomState takes entropy before it takes its seed.
+            return make(seed)
 
     return made
 
@@ -171,14 +176,22 @@ def in_slots(slots: Iterable[Slot]) -> _Swaps:
         value = slot.get()
         if type(value) in REAL_KINDS or isinstance(value, StandIn):
             yield slot, stand_in(value)
-        elif slot.key == "__defaults__" and any(type(x) in REAL_KINDS for x in value or ()):
+        elif (
+            slot.key == "__defaults__"
+            and type(value) is tuple
+            and any(type(x) in REAL_KINDS for x in value)
+        ):
             yield slot, tuple(stand_in(x) if type(x) in REAL_KINDS else x for x in value)
         elif hasattr(type(value), "np_random") and not isinstance(value, type):
-            yield from lazy_generator(value)
+            yield from lazy_generator(getattr(value, "unwrapped", value))
+        elif isinstance(value, MethodType | BuiltinMethodType):
+            owner = value.__self__
+            if type(owner) in REAL_KINDS and all(owner is not x.real for x in OWN_STAND_INS):
+                yield slot, getattr(stand_in(owner), value.__name__)
 
 
 def lazy_generator(holder: Any) -> _Swaps:
-    if hasattr(holder, "_np_random") and getattr(holder, "unwrapped", holder) is holder:
+    if hasattr(holder, "_np_random"):
         own = holder._np_random
         yield Slot(vars(holder), "_np_random"), _GLOBAL_GENERATOR if own is None else stand_in(own)
 

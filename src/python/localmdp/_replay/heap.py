@@ -5,19 +5,21 @@ import collections
 import contextlib
 import copy
 import enum
+import functools
 import hashlib
 import io
 import logging
-import pickle
 import types
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from .._names import spelt
+from .._slots import MISSING, Slot
 from .continuous import Continuous
-from .generators import REAL_KINDS, SEEDED, StandIn
+from .generators import StandIn
+from .sealed import Sealed
 from .states import ATOMS, hashes_by_value
 
 Snapshot = list[tuple[Callable[[Any, Any], None], Any, Any]]
@@ -51,6 +53,10 @@ def _put_members(own: Any, content: Any) -> None:
 def _put_entries(own: Any, content: Any) -> None:
     if own.flags.writeable:
         own[...] = content
+
+
+def _put_content(cell: Any, content: Any) -> None:
+    cell.cell_contents = content
 
 
 def _put_slots(own: Any, content: Any) -> None:
@@ -109,52 +115,27 @@ def _put_table(table: _Table, _: None) -> None:
             put(own, content)
 
 
-class _Sealed:
-    """An object whose inside is out of reach. It is part of the model only if it never changes."""
-
-    def __init__(self, own: Any, name: str) -> None:
-        self.own, self.name, self.pickled = own, name, None
-        with contextlib.suppress(Exception):  # Pickling raises what it likes.
-            self.pickled = pickle.dumps(own)
-
-    def fault(self) -> str | None:
-        kind = type(self.own).__name__
-        if self.pickled is None:
-            is_state = isinstance(self.own, Iterator) or hasattr(self.own, "qsize")
-            return f"holds a {kind}, which cannot be copied" if is_state else None
-        if self._is_unchanged(self.pickled):
-            return None
-        with contextlib.suppress(Exception):
-            self.own.__setstate__(pickle.loads(self.pickled).__reduce_ex__(4)[2])
-        if isinstance(self.own, REAL_KINDS):
-            return f"holds a generator that was not caught, perhaps as {SEEDED}"
-        return f"changes a {kind}, which cannot be put back; use a list, a dict or an array"
-
-    def _is_unchanged(self, pickled: bytes) -> bool:
-        if hasattr(self.own, "equals"):
-            return bool(self.own.equals(pickle.loads(pickled)))
-        if hasattr(self.own, "detach"):
-            return bool(self.own.equal(pickle.loads(pickled)))
-        return pickle.dumps(self.own) == pickled
-
-
 class Heap:
     """Freezing gives a hashable value, which is equal for objects with equal contents."""
 
-    def __init__(self, layers: list[Any]) -> None:
-        self._layers = layers
+    def __init__(self, layers: list[Any], shared: list[tuple[str, Any]]) -> None:
+        """`shared` are further attributes, with their names."""
+        self._layers, self._shared_attributes = layers, shared
+        self._is_new = False
+        """Whether a function that is met now was made by a run."""
         self._tables: dict[int, _Table] = {}
         self._tokens: dict[int, tuple[str, Any]] = {}
-        self._sealed: list[_Sealed] = []
+        self._sealed: dict[int, Sealed] = {}
         self._last_contents: dict[int, bytes] = {}
         self._freezers: dict[type, Callable[[Any], Any]] = {}
         self._layer_numbers = {id(layer): -1 - k for k, layer in enumerate(layers)}
         self._seen: dict[int, int] = {}
         self._snapshot: Snapshot | None = None
         self._name = ""
-        for layer in layers:
-            for name, value in vars(layer).items():
-                self._note_table(name, value)
+        for name, value in [*(x for layer in layers for x in vars(layer).items()), *shared]:
+            self._note_table(name, value)
+        self.take()
+        self._is_new = True
 
     def _note_table(self, name: str, value: Any) -> None:
         containers: set[int] = set()
@@ -175,6 +156,7 @@ class Heap:
         for layer in self._layers:
             snapshot.append((_put_members, vars(layer), vars(layer).copy()))
             self._frozen_attributes(list(vars(layer).items()))
+        self._frozen_attributes(self._shared_attributes)
         return snapshot
 
     def restore(self, snapshot: Snapshot) -> None:
@@ -188,11 +170,11 @@ class Heap:
 
     def fault(self) -> str | None:
         """On what has changed for good, or cannot be told to have."""
-        faults = [(each.name, each.fault()) for each in self._sealed]
-        return next((f"the attribute {name!r} {fault}" for name, fault in faults if fault), None)
+        return next(filter(None, map(Sealed.fault, self._sealed.values())), None)
 
     def copy_of(self, value: Any) -> Any:
         same = {place: own for place, (_, own) in self._tokens.items()}
+        same |= {place: each.own for place, each in self._sealed.items()}
         return copy.deepcopy(value, same | {id(layer): layer for layer in self._layers})
 
     def _frozen_attributes(self, attributes: list[tuple[str, Any]]) -> tuple[Any, ...]:
@@ -216,6 +198,12 @@ class Heap:
             return lambda _: "<generator>"
         if issubclass(kind, tuple):
             return lambda value: ("()", self._all(value))
+        if kind is types.FunctionType:
+            return self._of_function
+        if kind is functools.partial:
+            return lambda value: self._frozen((value.func, value.args, value.keywords))
+        if kind is types.CellType:
+            return self._once(self._of_cell, False)
         if issubclass(kind, _CODE) or any(
             each.__module__.startswith(_DESCRIPTIONS) for each in kind.__mro__
         ):
@@ -303,23 +291,38 @@ class Heap:
         self._last_contents[place] = content
         return content
 
-    def _token(self, value: Any) -> str:
+    def _of_function(self, value: Any) -> Any:
+        if not self._is_new or id(value) in self._tokens:
+            return self._token(value)
+        parts = self._all((*(value.__closure__ or ()), value.__defaults__, value.__kwdefaults__))
+        return "()", (self._token(value.__code__), *parts)
+
+    def _of_cell(self, value: Any) -> Any:
+        content = Slot(value, "cell_contents").get()
+        if self._snapshot is not None and content is not MISSING:
+            self._snapshot.append((_put_content, value, content))
+        return self._frozen(content)
+
+    def _token(self, value: Any) -> Any:
         if isinstance(value, types.MethodType):
-            return f"<{value.__name__} of {spelt(self._frozen(value.__self__))}>"
+            return "()", (value.__name__, self._frozen(value.__self__))
         if (place := id(value)) not in self._tokens:
-            self._tokens[place] = f"<{type(value).__name__} {len(self._tokens)}>", value
+            is_space = hasattr(type(value), "contains")  # One may be made anew in each reset.
+            name = repr(value) if is_space else f"<{type(value).__name__} {len(self._tokens)}>"
+            self._tokens[place] = name, value
         return self._tokens[place][0]
 
-    def _seal(self, value: Any) -> str:
-        if id(value) not in self._tokens:
-            self._sealed.append(_Sealed(value, self._name))
-        return self._token(value)
+    def _seal(self, value: Any) -> Any:
+        sealed = self._sealed.get(id(value)) or Sealed(value, self._name)
+        if self._snapshot is not None:
+            self._sealed[id(value)] = sealed
+        return sealed.name or self._token(value)
 
 
 def described(frozen: Any) -> str:
     """As text, which is the same in any process."""
     if type(frozen) is not tuple:
-        return repr(frozen) if isinstance(frozen, Continuous) else spelt(frozen)
+        return repr(frozen) if frozen is None or isinstance(frozen, Continuous) else spelt(frozen)
     kind, *parts = frozen
     if kind in ("()", "[]"):
         return f"{kind[0]}{', '.join(map(described, parts[0]))}{kind[1]}"

@@ -3,7 +3,7 @@
 import inspect
 import itertools
 import math
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from .._core import Error
 from .._criteria import Objective
 from .._slots import Slot
 from .states import plain
+from .tape import active, refuse
 
 RESETS = {"Autoreset", "AutoResetWrapper"}
 # Gymnasium's wrappers that leave rewards, actions and observations as they are.
@@ -59,6 +60,36 @@ def _name(layer: Any) -> str | None:
     return type(layer).__name__ if is_gymnasiums(type(layer)) else None
 
 
+def is_recorder(layer: Any) -> bool:
+    return _name(layer) == "RecordEpisodeStatistics"
+
+
+class _Unrecorded:
+    """It stands for an episode's statistics, which hold the time of day."""
+
+    def __getattr__(self, _: Any = None) -> NoReturn:
+        refuse("a wrapper reads the statistics of RecordEpisodeStatistics, which are not replayed")
+
+    __getitem__ = __iter__ = __getattr__
+
+
+def _unrecorded(recorder: Any) -> list[tuple[Slot, Any]]:
+    """In a replay it records nothing, but a wrapper around it must not miss that in silence."""
+    own_step, own_reset = recorder.step, recorder.reset
+
+    def step(action: Any) -> Any:
+        if active.tape is None:
+            return own_step(action)
+        *answer, info = recorder.env.step(action)
+        key = getattr(recorder, "_stats_key", "episode")
+        return *answer, info | {key: _Unrecorded()} if any(answer[2:]) else info
+
+    def reset(**given: Any) -> Any:
+        return (own_reset if active.tape is None else recorder.env.reset)(**given)
+
+    return [(Slot(vars(recorder), "step"), step), (Slot(vars(recorder), "reset"), reset)]
+
+
 class Stack:
     """The layers that matter under a criterion. The others are passed by."""
 
@@ -74,11 +105,22 @@ class Stack:
                 self.layers.append(layer)
         self.timer = next((x for x in self.layers if _name(x) == "TimeLimit"), None)
         """The outermost time limit. Its counter is kept beside the state."""
+        self.shared = [
+            (f"{kind.__name__}.{name}", value)
+            for layer in self.layers
+            for kind in type(layer).__mro__
+            if not is_gymnasiums(kind)
+            for name, value in vars(kind).items()
+            if isinstance(value, list | dict | set | np.ndarray) and not name.startswith("__")
+        ]
+        """The attributes of their classes that a step can change in place."""
 
     def _matters(self, layer: Any, horizon: float) -> bool:
         name = _name(layer)
         if name in RESETS:
             return self.restarts
+        if is_recorder(layer):
+            return not all(map(_name, self.layers))
         if name != "TimeLimit":
             return name not in HARMLESS or name == "EnvCompatibility"
         if self.layers and _name(self.layers[-1]) == "TimeLimit":
@@ -92,6 +134,7 @@ class Stack:
     def swaps(self) -> list[tuple[Slot, Any]]:
         links = itertools.pairwise(self.layers)
         swaps = [(Slot(vars(outer), "env"), inner) for outer, inner in links]
+        swaps += [swap for x in filter(is_recorder, self.layers) for swap in _unrecorded(x)]
         is_shown = vars(self.all[-1]).get("render_mode") == "human"
         return swaps + [(Slot(vars(self.all[-1]), "render_mode"), None)] * is_shown
 

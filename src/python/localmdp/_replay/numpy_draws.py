@@ -82,7 +82,8 @@ def _choice(
     items = np.arange(items.__index__()) if is_count else items
     labels = _labels(items.swapaxes(0, axis) if axis else items)
     weights = None if p is None else tuple(np.asarray(p, float).tolist())
-    if weights is not None and not abs(sum(weights) - 1) < 1e-3:
+    slack = 1.5e-8 if getattr(p, "itemsize", 8) == 8 else np.sqrt(np.finfo(np.float32).eps)
+    if weights is not None and not abs(sum(weights) - 1) <= slack:
         raise ValueError("the probabilities do not sum to 1")
     if size is None:
         place = tape.draw(laws.among(labels, weights))

@@ -9,18 +9,14 @@ from .._containers import FormError
 from .._core import Error
 from .._notation import written
 from .heap import Heap, Snapshot, described
-from .layers import COUNTER, Stack
+from .layers import Stack, is_recorder
 from .states import Hidden, plain
-from .tape import active
 
 Key = str | Iterable[str] | Callable[[Any], Any] | None
 Attributes = tuple[tuple[str, Any], ...]
 
-_NO_STATE = frozenset(
-    (COUNTER, "env", "spec", "metadata", "_metadata", "_cached_spec", "_saved_kwargs")
-    + ("_np_random", "_np_random_seed", "action_space", "observation_space")
-    + ("_action_space", "_observation_space")
-)
+_NO_STATE = frozenset(("_cached_spec", "_np_random", "_np_random_seed", "_saved_kwargs"))
+"""Gymnasium's own notes."""
 
 
 @dataclasses.dataclass(eq=False, slots=True)
@@ -38,7 +34,7 @@ class Situation:
 
 class Situations:
     def __init__(self, stack: Stack, key: Key) -> None:
-        self.heap = Heap(stack.all)
+        self.heap = Heap(stack.all, stack.shared)
         self.hides = False
         """Whether two have one observation."""
         self.spells_all = False
@@ -49,11 +45,11 @@ class Situations:
         self._known: dict[tuple[Any, Attributes], Situation] = {}
         self._first: dict[str, Any] = {}
         self._shown_always: frozenset[str] = frozenset()
-        self._env = stack.layers[-1]
+        self._env, self._shared = stack.layers[-1], stack.shared
         self._holders = [
             (f"{type(layer).__name__}." if layer is not self._env else "", vars(layer))
             for layer in reversed(stack.layers)
-            if layer is not stack.timer
+            if layer is not stack.timer and not is_recorder(layer)
         ]
         self._function = key if callable(key) else None
         self._names = None if key is None or callable(key) else _names_in(key)
@@ -66,19 +62,13 @@ class Situations:
         """The one that the environment is in now."""
         key = plain(seen), self.heap.key(self._named() if self._is_keyed else self.all_attributes())
         if (found := self._known.get(key)) is None:
-            found = self._known[key] = Situation(key[0], copy.deepcopy(seen), key[1], self.take())
+            found = self._known[key] = Situation(
+                key[0], copy.deepcopy(seen), key[1], self.heap.take()
+            )
             self._note(found)
         elif self._is_keyed and found.twin is None:
-            found.twin = self.take()
+            found.twin = self.heap.take()
         return found
-
-    def take(self) -> Snapshot:
-        """Its own look at sealed objects and generators is not the simulator's doing."""
-        tape, active.tape = active.tape, None
-        try:
-            return self.heap.take()
-        finally:
-            active.tape = tape
 
     def _note(self, new: Situation) -> None:
         alike = self.by_observation.setdefault(new.observation, [])
@@ -92,7 +82,7 @@ class Situations:
             (prefix + name, own[name])
             for prefix, own in self._holders
             for name in sorted(own.keys() - _NO_STATE)
-        ]
+        ] + self._shared
 
     def place_of(self, name: str) -> tuple[dict[str, Any], str]:
         prefix, _, bare = name.rpartition(".")
@@ -113,7 +103,7 @@ class Situations:
         own = self._env
         for part in name.split("."):
             if not hasattr(own, part):
-                known = ", ".join(each for each, _ in self.all_attributes())
+                known = ", ".join(each for each in sorted(vars(self._env)) if each[0] != "_")
                 raise Error(f"state: the environment has no attribute {name!r}, but has {known}")
             own = getattr(own, part)
         return own
@@ -129,9 +119,7 @@ class Situations:
         if not situation.has_state:
             state = situation.observation
             if self.spells_all or self.by_observation[state][0] is not situation:
-                state = Hidden(state, self._rest(situation))
-            while state in self.by_state:  # Two objects may print alike.
-                state = Hidden(state.observation, state.rest + "'")
+                state = Hidden(state, self._rest(situation)).unlike(self.by_state)
             situation.state, situation.has_state = state, True
             self.by_state[state] = situation
         return situation.state

@@ -2,6 +2,9 @@
 
 import dataclasses
 import enum
+from collections import deque
+from collections.abc import Container, Mapping
+from types import FunctionType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +21,10 @@ class Hidden:
 
     observation: Any
     rest: str
+
+    def unlike(self, taken: Container[Any]) -> "Hidden":
+        """Two objects may print alike."""
+        return Hidden(self.observation, self.rest + "'").unlike(taken) if self in taken else self
 
     def __repr__(self) -> str:
         rest = self.rest if len(self.rest) <= _SHOWN_LETTERS else self.rest[:_SHOWN_LETTERS] + "…"
@@ -42,7 +49,7 @@ def hashes_by_value(kind: Any) -> bool:
 
 def is_constant(value: Any) -> bool:
     """Whether no step can change it in place."""
-    if type(value) in ATOMS or isinstance(value, np.generic | enum.Enum):
+    if type(value) in ATOMS or isinstance(value, np.generic | enum.Enum | type | FunctionType):
         return True
     if isinstance(value, tuple | frozenset):
         return ATOMS.issuperset(map(type, value)) or all(map(is_constant, value))
@@ -55,7 +62,7 @@ def is_constant(value: Any) -> bool:
 
 
 def plain(value: Any) -> Any:
-    """Lists and arrays become tuples. Dicts and other objects become tuples of pairs."""
+    """Lists and arrays become tuples, and the entries of dicts and other objects become pairs."""
     if type(value) in ATOMS:
         return value
     if isinstance(value, np.ndarray):
@@ -67,9 +74,11 @@ def plain(value: Any) -> Any:
         return value
     if isinstance(value, set | frozenset):
         return frozenset(map(plain, value))
-    if hasattr(value, "items"):
+    if isinstance(value, Mapping):
         return tuple(sorted(((k, plain(x)) for k, x in value.items()), key=lambda x: repr(x[0])))
-    if hasattr(value, "__iter__"):
+    if isinstance(value, list | tuple | deque | bytearray):
         return tuple(map(plain, value))
+    if hasattr(value, "__array__"):
+        return plain(np.asarray(value))
     state = value.__getstate__()
-    return value if state is None else plain(state)
+    return (type(value).__name__,) if state is None else (type(value).__name__, plain(state))

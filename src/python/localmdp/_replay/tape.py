@@ -1,10 +1,11 @@
 """Runs a piece of code once for each way in which its draws can fall."""
 
+import contextlib
 import random
 import threading
 import traceback
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from itertools import takewhile
 from typing import Any, NamedTuple, NoReturn
 
@@ -47,6 +48,16 @@ class _Active(threading.local):
 
 
 active = _Active()
+
+
+@contextlib.contextmanager
+def off_tape() -> Iterator[None]:
+    """For what is not the simulator's own doing."""
+    tape, active.tape = active.tape, None
+    try:
+        yield
+    finally:
+        active.tape = tape
 
 
 def refuse(cause: str, drawn_at: str | None = None) -> NoReturn:
@@ -161,7 +172,11 @@ class Tape:
             hash(outcome)  # That finds a continuous draw in it.
             if self._at < len(self._path):
                 self._refuse_change()
-        except Exception:
+        except Exception as error:
+            needs_number = any(word in str(error) for word in ("ufunc", "Continuous", "'O'"))
+            if self.fault is None and self.spans and needs_number:
+                cause = f"a continuous draw goes into code that needs its value ({error})"
+                self.fault = Unreadable(f"{self.spans[-1].line or self.home}: {cause}")
             if self.fault is None:
                 raise
         finally:

@@ -51,7 +51,7 @@ class Trial:
         ((situation, step), _), _ = environment.tape.one_way(environment.reset, chooser)
         visited, first = [situation], self._attributes()
         while len(visited) < steps:
-            here = self._situations.take()
+            here = self._situations.heap.take()
             action = actions[int(chooser.random() * len(actions))]
             try:
                 way = environment.tape.one_way(environment.run_from(here, step, action), chooser)
@@ -59,7 +59,7 @@ class Trial:
                 break
             self.varying.update(_differing(first, self._attributes()))
             if environment.has_key:
-                reached = self._situations.take()
+                reached = self._situations.heap.take()
                 self._try_same_way(situation, here, step, action, way)
                 environment.heap.restore(reached)
             if (end := way[0][0]) is END:
@@ -108,13 +108,13 @@ class Trial:
         self, name: str, situation: Situation, twin: Snapshot, step: int, own: list[Move]
     ) -> bool:
         heap = self._environment.heap
-        holder, bare = self._situations.place_of(name)
         try:
+            holder, bare = self._situations.place_of(name)
             heap.restore(twin)
             value = heap.copy_of(holder[bare])
             heap.restore(situation.snapshot)
             holder[bare] = value
-            return not are_alike(own, self._moves(self._situations.take(), step), _ROUNDING)
+            return not are_alike(own, self._moves(self._situations.heap.take(), step), _ROUNDING)
         except Exception:  # Such a mix may be no state at all.
             return True
 
