@@ -110,21 +110,34 @@ def _seconds_of_a_call(name: str) -> float:
 
 
 def judged(name: str) -> Work:
-    """`plain` is the time of as many plain calls of the step as there were replays."""
-    (rule, *known), a_call = _KNOWN[name], _seconds_of_a_call(name)
+    rule, *known = _KNOWN[name]
 
     def work() -> dict[str, Any]:
-        model = _model(name)
-        found = localmdp.compare(model, rule, abs_gap=1e-6)
+        found = localmdp.compare(_model(name), rule, abs_gap=1e-6)
         for (lower, upper), value in zip((found.value, found.optimal), known, strict=True):
             if not lower - 5e-7 <= value <= upper + 5e-7:
                 raise RuntimeError(f"{name}: [{lower}, {upper}] misses {value}")
-        runs = model._simulator.tape.runs
-        return {
-            "states": found.states,
-            "status": found.status,
-            "runs": runs,
-            "plain": runs * a_call,
-        }
+        return {"states": found.states, "status": found.status}
+
+    return work
+
+
+def replayed(name: str) -> Work:
+    """The time in the replays alone. `plain` is that of as many plain calls of the step."""
+    a_call = _seconds_of_a_call(name)
+
+    def work() -> dict[str, Any]:
+        model, spent = _model(name), {"seconds": 0.0, "runs": 0}
+        all_ways = model._simulator.tape.all_ways
+
+        def timed(run: Any) -> Any:
+            began, ways = time.perf_counter(), all_ways(run)
+            spent["seconds"] += time.perf_counter() - began
+            spent["runs"] += ways.runs
+            return ways
+
+        model._simulator.tape.all_ways = timed
+        states = localmdp.bound(model, max_states=200).states
+        return spent | {"states": states, "plain": spent["runs"] * a_call}
 
     return work

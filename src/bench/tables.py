@@ -413,8 +413,13 @@ def measures(_: Setting) -> Iterator[Row]:
 
 def simulators(_: Setting) -> Iterator[Row]:
     for name in "access control", "a slow server", "the shop", "two radios", "Blackjack":
-        ours = job("simulators.judged", name)
-        yield Row(name, ours, [Other("{runs:,} plain calls of its step", [ours], key="plain")])
+        yield Row(name, job("simulators.judged", name))
+        ours = job("simulators.replayed", name)
+        yield Row(
+            f"{name}, its replays alone",
+            ours,
+            [Other("{runs:,} plain calls of its step", [ours], key="plain")],
+        )
 
 
 TABLES: dict[str, tuple[str, Callable[[Setting], Iterator[Row]]]] = {

@@ -17,6 +17,7 @@ _ADVICE = (
     "Such a draw can be scaled, shifted, compared with a number and rounded to a whole one, and "
     "nothing else. simulate runs the simulator all the same"
 )
+_REALS, _NUMPY_TRUTH = (float, np.float64), (np.False_, np.True_)
 _NUMBERS = (int, float, Fraction, np.integer, np.floating, np.bool_)
 
 
@@ -139,13 +140,16 @@ class Continuous:
 
     def compare(self, other: Any, asks_below: bool) -> Any:
         """Equality has the chance 0, so < and <= are one question."""
+        if type(other) in _REALS and other == other:  # The usual case, sooner.
+            holds = self._is_below(float(other)) == asks_below
+            return _NUMPY_TRUTH[holds] if self.is_numpy or type(other) is not float else holds
         if type(other) is np.ndarray and other.ndim > 0:
             return self._compare_all(other, asks_below)
         if isinstance(other, Continuous):
             self.refuse("is compared with another draw")
         if not isinstance(other, (*_NUMBERS, np.ndarray)):
             return NotImplemented
-        value = other if type(other) is float else other.item() if hasattr(other, "item") else other
+        value = other.item() if hasattr(other, "item") else other
         answer = value == value and self._is_below(value) == asks_below
         return np.bool_(answer) if self.is_numpy or value is not other else answer
 

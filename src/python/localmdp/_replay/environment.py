@@ -1,7 +1,6 @@
 """A simulator that is a Gymnasium environment. It is stepped in place, from snapshots."""
 
 import contextlib
-import copy
 import inspect
 import threading
 import weakref
@@ -20,7 +19,7 @@ from .heap import Snapshot
 from .layers import COUNTER, Stack, actions_of
 from .simulator import RESET, Episode, Limits, Move, Simulator, cost_of, line_of
 from .situations import Key, Situation, Situations, listed
-from .states import ATOMS, Hidden, Timed, observation_in, plain
+from .states import ATOMS, Hidden, Timed, copied, observation_in, plain
 from .tape import Run, Unreadable
 from .trial import Trial
 
@@ -88,7 +87,7 @@ class Environment(Simulator):
             restore(snapshot)
             if stack.timer is not None:
                 setattr(stack.timer, COUNTER, step)
-            seen, reward, has_ended = stack.step(action if is_constant else copy.deepcopy(action))
+            seen, reward, has_ended = stack.step(action if is_constant else copied(action))
             reward = reward if type(reward) in (int, float) else cost_of(reward)
             return END if has_ended else (meet(seen), self._count() - step), reward
 
@@ -163,9 +162,7 @@ class Environment(Simulator):
     def seen(self, state: Any) -> Any:
         observation = observation_in(state)
         alike = self.situations.by_observation.get(observation)
-        if not alike or alike[0].seen is observation:
-            return observation
-        return copy.deepcopy(alike[0].seen)
+        return copied(alike[0].seen) if alike else observation
 
     def state_for(self, given: Any) -> Any:
         if type(given) in (Hidden, Timed) or given is END or given is UNREAD_START:
@@ -239,7 +236,6 @@ class _Episode(Episode):
         return self._environment.actions
 
     def step(self, control: Any) -> tuple[float, bool]:
-        action = control if type(control) in ATOMS else copy.deepcopy(control)
         self._environment.heap.expect_changes()
-        self.seen, reward, has_ended = self._environment.stack.step(action)
+        self.seen, reward, has_ended = self._environment.stack.step(copied(control))
         return cost_of(reward), has_ended

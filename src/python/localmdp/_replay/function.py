@@ -1,6 +1,5 @@
 """A simulator that is a function of a state, a control and a generator."""
 
-import copy
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -13,7 +12,7 @@ from .._slots import Surroundings
 from .generators import OWN_STAND_INS
 from .heap import Heap, described
 from .simulator import Episode, Limits, Move, Simulator, cost_of, line_of
-from .states import Hidden, is_constant, plain
+from .states import Hidden, copied, is_constant, plain
 from .tape import Run
 
 Step = Callable[[Any, Any, Any], Any]
@@ -70,14 +69,14 @@ class Function(Simulator):
         are_constant = form is state and is_constant(control)
 
         def run() -> tuple[Any, Any]:
-            given = (form, control) if are_constant else (_copy(form), _copy(control))
+            given = (form, control) if are_constant else (copied(form), copied(control))
             following, cost, has_ended = _parts(step(*given, _GENERATOR))
             return END if has_ended else state_for(following), cost
 
         return run
 
     def seen(self, state: Any) -> Any:
-        return _copy(self._forms.get(state, state))
+        return copied(self._forms.get(state, state))
 
     def state_for(self, given: Any) -> Any:
         if is_constant(given):
@@ -87,7 +86,7 @@ class Function(Simulator):
             state = plain(given)
             if state in self._forms:  # As for a dict in another order.
                 state = Hidden(state, described(exact[1])).unlike(self._forms)
-            self._states[exact], self._forms[state] = state, _copy(given)
+            self._states[exact], self._forms[state] = state, copied(given)
         return self._states[exact]
 
     def episode(self, start: Any) -> Episode:
@@ -95,12 +94,6 @@ class Function(Simulator):
 
     def _look_around(self) -> Surroundings:
         return Surroundings([self.step])
-
-
-def _copy(value: Any) -> Any:
-    if type(value) is list and all(map(is_constant, value)):
-        return value.copy()
-    return value if is_constant(value) else copy.deepcopy(value)
 
 
 class _Episode(Episode):
@@ -111,6 +104,6 @@ class _Episode(Episode):
         return self._function.controls_at(self.seen)
 
     def step(self, control: Any) -> tuple[float, bool]:
-        answer = self._function.step(_copy(self.seen), _copy(control), _GENERATOR)
+        answer = self._function.step(copied(self.seen), copied(control), _GENERATOR)
         self.seen, cost, has_ended = _parts(answer)
         return cost, has_ended

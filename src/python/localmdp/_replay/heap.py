@@ -30,7 +30,6 @@ _CODE = (
     type,
     types.FunctionType,
     types.BuiltinFunctionType,
-    types.MethodType,
     types.ModuleType,
     io.IOBase,
     logging.Logger,
@@ -115,6 +114,14 @@ def _put_table(table: _Table, _: None) -> None:
             put(own, content)
 
 
+class _ByType(dict[type, Callable[[Any], Any]]):
+    def __init__(self, make: Callable[[type], Callable[[Any], Any]]) -> None:
+        self._make = make
+
+    def __missing__(self, kind: type) -> Callable[[Any], Any]:
+        return self.setdefault(kind, self._make(kind))
+
+
 class Heap:
     """Freezing gives a hashable value, which is equal for objects with equal contents."""
 
@@ -127,7 +134,7 @@ class Heap:
         self._tokens: dict[int, tuple[str, Any]] = {}
         self._sealed: dict[int, Sealed] = {}
         self._last_contents: dict[int, bytes] = {}
-        self._freezers: dict[type, Callable[[Any], Any]] = {}
+        self._freezers = _ByType(self._freezer)
         self._layer_numbers = {id(layer): -1 - k for k, layer in enumerate(layers)}
         self._seen: dict[int, int] = {}
         self._snapshot: Snapshot | None = None
@@ -162,7 +169,8 @@ class Heap:
     def restore(self, snapshot: Snapshot) -> None:
         for put, own, content in snapshot:
             put(own, content)
-        self.expect_changes()
+        if self._tables:
+            self.expect_changes()
 
     def expect_changes(self) -> None:
         for table in self._tables.values():
@@ -178,18 +186,21 @@ class Heap:
         return copy.deepcopy(value, same | {id(layer): layer for layer in self._layers})
 
     def _frozen_attributes(self, attributes: list[tuple[str, Any]]) -> tuple[Any, ...]:
-        frozen = []
-        for self._name, value in attributes:
-            frozen.append((self._name, value if type(value) in ATOMS else self._frozen(value)))
+        frozen, freezers = [], self._freezers
+        for pair in attributes:
+            self._name, value = pair
+            kind = type(value)
+            frozen.append(pair if kind in ATOMS else (self._name, freezers[kind](value)))
         return tuple(frozen)
 
     def _frozen(self, value: Any) -> Any:
-        if (freeze := self._freezers.get(type(value))) is None:
-            freeze = self._freezers[type(value)] = self._freezer(type(value))
-        return freeze(value)
+        return self._freezers[type(value)](value)
 
     def _all(self, values: Any) -> tuple[Any, ...]:
-        return tuple([x if type(x) in ATOMS else self._frozen(x) for x in values])
+        if ATOMS.issuperset(map(type, own := tuple(values))):
+            return own
+        freezers = self._freezers
+        return tuple([freezers[type(x)](x) for x in own])
 
     def _freezer(self, kind: type) -> Callable[[Any], Any]:
         if issubclass(kind, np.generic | enum.Enum | Continuous) or kind in ATOMS:
@@ -202,6 +213,8 @@ class Heap:
             return self._of_function
         if kind is functools.partial:
             return lambda value: self._frozen((value.func, value.args, value.keywords))
+        if kind is types.MethodType:
+            return lambda value: ("()", (value.__name__, self._frozen(value.__self__)))
         if kind is types.CellType:
             return self._once(self._of_cell, False)
         if issubclass(kind, _CODE) or any(
@@ -304,8 +317,6 @@ class Heap:
         return self._frozen(content)
 
     def _token(self, value: Any) -> Any:
-        if isinstance(value, types.MethodType):
-            return "()", (value.__name__, self._frozen(value.__self__))
         if (place := id(value)) not in self._tokens:
             is_space = hasattr(type(value), "contains")  # One may be made anew in each reset.
             name = repr(value) if is_space else f"<{type(value).__name__} {len(self._tokens)}>"

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._containers import Array
 from . import laws
-from .continuous import as_array, drawn
+from .continuous import Continuous, Span, as_array, drawn
 from .densities import NORMAL, UNIFORM, gamma
 from .tape import MOST_DRAWS, Tape, refuse
 
@@ -157,7 +157,9 @@ def _hypergeometric(tape: Tape, ngood: Any, nbad: Any, nsample: Any, size: Any =
 
 
 def _random(tape: Tape, size: Any = None, dtype: Any = float) -> Any:
-    return drawn(tape, UNIFORM) if size is None else _uniform(tape, 0, 1, size)
+    return (
+        Continuous(Span(tape, UNIFORM), 1, 0, False) if size is None else _uniform(tape, 0, 1, size)
+    )
 
 
 def _uniform(tape: Tape, low: Any = 0, high: Any = 1, size: Any = None) -> Any:

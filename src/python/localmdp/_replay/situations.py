@@ -1,7 +1,7 @@
 """The states of an environment that have been met, and what tells them apart."""
 
-import copy
 import dataclasses
+import functools
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -10,7 +10,7 @@ from .._core import Error
 from .._notation import written
 from .heap import Heap, Snapshot, described
 from .layers import Stack, is_recorder
-from .states import Hidden, plain
+from .states import Hidden, copied, plain
 
 Key = str | Iterable[str] | Callable[[Any], Any] | None
 Attributes = tuple[tuple[str, Any], ...]
@@ -62,9 +62,7 @@ class Situations:
         """The one that the environment is in now."""
         key = plain(seen), self.heap.key(self._named() if self._is_keyed else self.all_attributes())
         if (found := self._known.get(key)) is None:
-            found = self._known[key] = Situation(
-                key[0], copy.deepcopy(seen), key[1], self.heap.take()
-            )
+            found = self._known[key] = Situation(key[0], copied(seen), key[1], self.heap.take())
             self._note(found)
         elif self._is_keyed and found.twin is None:
             found.twin = self.heap.take()
@@ -78,11 +76,10 @@ class Situations:
         self.varying.update(name for name, _ in self._unlike_first(new))
 
     def all_attributes(self) -> list[tuple[str, Any]]:
-        return [
-            (prefix + name, own[name])
-            for prefix, own in self._holders
-            for name in sorted(own.keys() - _NO_STATE)
-        ] + self._shared
+        found = []
+        for prefix, own in self._holders:
+            found += [(title, own[name]) for title, name in _titles(prefix, tuple(own))]
+        return found + self._shared
 
     def place_of(self, name: str) -> tuple[dict[str, Any], str]:
         prefix, _, bare = name.rpartition(".")
@@ -152,6 +149,11 @@ class Situations:
                 f"in {listed(self.hidden_names(observation))}"
             )
         return first
+
+
+@functools.lru_cache(maxsize=1024)
+def _titles(prefix: str, names: tuple[str, ...]) -> list[tuple[str, str]]:
+    return [(prefix + name, name) for name in sorted(set(names) - _NO_STATE)]
 
 
 def listed(names: list[str]) -> str:

@@ -1,5 +1,6 @@
 """The states of a simulator as the solver has them, and what a policy sees of them."""
 
+import copy
 import dataclasses
 import enum
 from collections import deque
@@ -12,6 +13,7 @@ import numpy as np
 from .continuous import Continuous
 
 _SHOWN_LETTERS = 80
+_CONSTANT_CONTAINERS = tuple, frozenset
 ATOMS = frozenset((int, float, bool, str, bytes, type(None), np.int64, np.float64, np.bool_))
 
 
@@ -49,10 +51,10 @@ def hashes_by_value(kind: Any) -> bool:
 
 def is_constant(value: Any) -> bool:
     """Whether no step can change it in place."""
+    if isinstance(value, _CONSTANT_CONTAINERS):
+        return ATOMS.issuperset(map(type, value)) or all(map(is_constant, value))
     if type(value) in ATOMS or isinstance(value, np.generic | enum.Enum | type | FunctionType):
         return True
-    if isinstance(value, tuple | frozenset):
-        return ATOMS.issuperset(map(type, value)) or all(map(is_constant, value))
     if dataclasses.is_dataclass(value) and type(value).__hash__ is not None:
         is_frozen = value.__dataclass_params__.frozen  # type: ignore[union-attr]
         return is_frozen and all(
@@ -61,13 +63,21 @@ def is_constant(value: Any) -> bool:
     return hashes_by_value(type(value)) and not hasattr(value, "__dict__")
 
 
+def copied(value: Any) -> Any:
+    if type(value) is np.ndarray and not value.dtype.hasobject:
+        return value.copy()
+    if type(value) is list and all(map(is_constant, value)):
+        return value.copy()
+    return value if is_constant(value) else copy.deepcopy(value)
+
+
 def plain(value: Any) -> Any:
     """Lists and arrays become tuples, and the entries of dicts and other objects become pairs."""
     if type(value) in ATOMS:
         return value
     if isinstance(value, np.ndarray):
         items = value.tolist()
-        return tuple(items) if value.ndim == 1 and value.dtype != object else plain(items)
+        return tuple(items) if value.ndim == 1 and not value.dtype.hasobject else plain(items)
     if isinstance(value, Continuous):
         value.refuse()
     if is_constant(value):

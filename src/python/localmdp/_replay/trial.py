@@ -28,6 +28,7 @@ class Trial:
     def __init__(self, environment: "Environment") -> None:
         self._environment, self._situations = environment, environment.situations
         self._compared = 0
+        self._first: dict[str, Any] = {}
         self.has_ended = False
         self.varying: set[str] = set()
         self.growing: list[str] = []
@@ -49,7 +50,7 @@ class Trial:
         environment = self._environment
         actions = list(environment.actions.values())
         ((situation, step), _), _ = environment.tape.one_way(environment.reset, chooser)
-        visited, first = [situation], self._attributes()
+        visited, self._first = [situation], self._first or self._attributes()
         while len(visited) < steps:
             here = self._situations.heap.take()
             action = actions[int(chooser.random() * len(actions))]
@@ -57,7 +58,7 @@ class Trial:
                 way = environment.tape.one_way(environment.run_from(here, step, action), chooser)
             except Exception:  # It comes again, with its state, if a question leads there.
                 break
-            self.varying.update(_differing(first, self._attributes()))
+            self.varying.update(_differing(self._first, self._attributes()))
             if environment.has_key:
                 reached = self._situations.heap.take()
                 self._try_same_way(situation, here, step, action, way)
