@@ -46,7 +46,7 @@ def overflowed(plain: Array, in_floats: Array) -> Array:
     return np.isfinite(in_floats) & (abs(in_floats) >= 2**31) & ~np.isclose(plain, in_floats)
 
 
-class Careful(Array):
+class Careful(np.ndarray[Any, Any]):
     """An array whose arithmetic gives what its user means. Where that is not what NumPy gives, it
     adds "wraps" or "inverts" to its `findings`. What is computed from it is careful too."""
 
