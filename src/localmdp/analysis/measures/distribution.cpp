@@ -106,7 +106,7 @@ std::vector<std::int64_t> values_in(const Region& region, const Measure& of) {
 
 Distribution distribution(Model& model, const Policy& policy, const Measure& of,
                           const Options& options) {
-  if (!is_average(model.problem()))
+  if (!admits(model.problem(), Promise::Kind::lyapunov))
     throw Error("a distribution is of the long run, so it needs the criterion 'average', and not " +
                 to_string(objective_of(model.problem())));
   const StopSignal clock;

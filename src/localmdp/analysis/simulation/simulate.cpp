@@ -38,7 +38,8 @@ class Simulator {
   }
 
   Simulation run() {
-    const std::vector samples = is_average(model_.problem()) ? long_runs() : episodes();
+    const std::vector samples =
+        admits(model_.problem(), Promise::Kind::lyapunov) ? long_runs() : episodes();
     result_.value = samples.front().estimate("");
     for (std::size_t k = 1; k < samples.size(); ++k)
       result_.measures.push_back(samples[k].estimate(measures_[k - 1].name));

@@ -59,7 +59,7 @@ Walker::Walker(const Problem& problem, std::uint64_t seed, std::size_t number, s
       episodes(width - Terrain::kCost),
       keeps_path(number == 0),
       problem_(&problem),
-      is_endless_(is_average(problem)),
+      is_endless_(admits(problem, Promise::Kind::lyapunov)),
       random_(scrambled(scrambled(seed + 1) + number)) {}
 
 double Walker::draw() {
