@@ -100,6 +100,19 @@ def test_a_promise_bounds_a_queue_without_a_limit():
     assert holds(localmdp.bound(model, abs_gap=1e-7), 0.5)
 
 
+def test_hints_and_terminal_costs_get_observations_and_never_the_end():
+    def hints(seen):
+        return {"upper": 0 * seen.sum()}
+
+    def ends_when_worn(worn, _, rng):
+        return worn, 1, rng.random() < 0.5
+
+    machine = localmdp.from_gymnasium(Machine(), criterion="total", state="worn", hints=hints)
+    assert localmdp.bound(machine).upper <= 0
+    model = localmdp.from_simulator(ends_when_worn, [0], 0, horizon=2, terminal_cost={0: 8})
+    assert holds(localmdp.bound(model, localmdp.batched(lambda x: 0 * x), **TIGHT), 1.5 + 2)
+
+
 def test_a_cut_tail_is_declared():
     found = localmdp.bound(of(lambda x, _, rng: (x, rng.poisson(3))), **TIGHT)
     assert holds(found, 6) and found.trusted == ["tail"] and "1e-12" in found.sentence

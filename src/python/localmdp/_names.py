@@ -45,8 +45,11 @@ class Names(Protocol):
     def states_of(self, keys: Any) -> list[Any]:
         """For many at once, as the compiled part hands them over."""
 
+    def seen(self, state: Any) -> Any:
+        """As the user's functions get it."""
+        return state
+
     def seen_of(self, keys: Any) -> list[Any]:
-        """As the user's functions get them."""
         return self.states_of(keys)
 
     def label(self, state: Any) -> Any:

@@ -47,8 +47,11 @@ class Observations(OwnObjects):
     def key(self, state: Any) -> bytes:
         return super().key(self._state_for(state))
 
+    def seen(self, state: Any) -> Any:
+        return END if state is END else self._seen(state)
+
     def seen_of(self, keys: Any) -> list[Any]:
-        return [END if x is END else self._seen(x) for x in self.states_of(keys)]
+        return list(map(self.seen, self.states_of(keys)))
 
     def batch_of(self, keys: Any) -> Any:
         seen = self.seen_of(keys)

@@ -53,7 +53,7 @@ def hints_by_key(hints: Hints | None, names: Names) -> Callable[[bytes], object]
         raise FormError("hints must be a function of a state, such as a dict's get")
 
     def read(key: bytes) -> object:
-        (state,) = names.seen_of([key])
+        state = names.seen(names.state(key))
         return _read_hints(None if state is END else hints(state), state, names)
 
     return read
