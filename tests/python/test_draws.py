@@ -186,3 +186,14 @@ def test_a_mean_that_cancels_is_enclosed():
 
     found = localmdp.bound(localmdp.from_simulator(step, [0], 0, alpha=0.5), abs_gap=1e-30)
     assert -1e-30 < found.lower <= 0 <= found.upper < 1e-30
+
+
+def test_cumulative_weights_lose_nothing_to_rounding():
+    """In doubles, 1 - 0.1 is a little too much. The costs magnify that."""
+
+    def step(state, control, rng):
+        return state, random.choices([0.9, -0.1], cum_weights=[0.1, 1.0])[0]
+
+    mean = Fraction(0.1) * Fraction(0.9) - (1 - Fraction(0.1)) * Fraction(0.1)
+    found = localmdp.bound(localmdp.from_simulator(step, [0], 0, alpha=0.5), abs_gap=1e-25)
+    assert found.lower <= 2 * mean <= found.upper < found.lower + 1e-20

@@ -36,7 +36,6 @@ void Sample::add(const Sample& other) {
   count_ += other.count_;
 }
 
-// The quantile is by its expansion in 1/n, but for the first two, where that is too small.
 Estimate Sample::estimate(std::string name) const {
   const double mean = count_ > 0 ? mean_ : std::nan("");
   const double half = half_width();
@@ -44,6 +43,7 @@ Estimate Sample::estimate(std::string name) const {
           std::isinf(half) ? half : mean + half};
 }
 
+// The quantile is by its expansion in 1/n, but for the first two, where that is too small.
 double Sample::half_width() const {
   if (count_ < 2) return HUGE_VAL;
   const auto freedom = static_cast<double>(count_ - 1);

@@ -10,8 +10,8 @@ import numpy as np
 
 from .._containers import Array
 from .densities import NEARLY_ONE, UNIFORM, Density
-from .laws import Real, kept
-from .tape import MOST_DRAWS, Chance, Law, Tape, active, check_count, refuse
+from .laws import Real, kept, native
+from .tape import Chance, Law, Tape, active, check_count, check_draws, refuse
 
 _ADVICE = (
     "Such a draw can be scaled, shifted, compared with a number and rounded to a whole one, and "
@@ -32,8 +32,7 @@ class Span:
         self.chance: Chance = 1, 1
         self.line = tape.line() if tape.is_noting else None
         tape.spans.append(self)
-        if len(tape.spans) > MOST_DRAWS:
-            refuse(f"one step makes more than {MOST_DRAWS:,} draws")
+        check_draws(len(tape.spans))
 
     def narrow(self, law: Law) -> int:
         way = self.tape.branch(law)
@@ -44,7 +43,7 @@ class Span:
 
 @kept
 def _halves(density: Density, low: Real, point: Real, high: Real) -> Law | None:
-    return density.pieces((low, _exact(point), high)) if density.is_inner(point) else None
+    return density.pieces((low, native(point), high)) if density.is_inner(point) else None
 
 
 @kept
@@ -74,10 +73,6 @@ def _is_number(value: Any) -> bool:
     return issubclass(type(value), _NUMBERS)
 
 
-def _exact(number: Any) -> Any:
-    return number.item() if isinstance(number, np.generic) else number
-
-
 def _short(value: Fraction) -> Real:
     """A float is quicker to hash and to compare."""
     return float(value) if abs(value) < 1e300 and float(value) == value else value
@@ -87,9 +82,9 @@ def _short(value: Fraction) -> Real:
 def _mapped(scale: Real, shift: Real, times: Real, plus: Real) -> tuple[Real, Real] | None:
     if not (math.isfinite(times) and math.isfinite(plus)):
         return None
-    factor = Fraction(_exact(times))
+    factor = Fraction(native(times))
     return _short(factor * Fraction(scale)), _short(
-        factor * Fraction(shift) + Fraction(_exact(plus))
+        factor * Fraction(shift) + Fraction(native(plus))
     )
 
 
@@ -97,7 +92,7 @@ def _mapped(scale: Real, shift: Real, times: Real, plus: Real) -> tuple[Real, Re
 def _solved(scale: Real, shift: Real, value: Real) -> Real:
     if math.isinf(value):
         return value if scale > 0 else -value
-    return _short((Fraction(_exact(value)) - Fraction(shift)) / Fraction(scale))
+    return _short((Fraction(native(value)) - Fraction(shift)) / Fraction(scale))
 
 
 class Continuous:
@@ -212,7 +207,7 @@ class Continuous:
         return self.affine(other, 0)
 
     def __truediv__(self, other: Any) -> Any:
-        return self.affine(1 / Fraction(_exact(other)) if _is_number(other) else other, 0)
+        return self.affine(1 / Fraction(native(other)) if _is_number(other) else other, 0)
 
     def __floordiv__(self, other: Any) -> float:
         return float(math.floor(self / other))
@@ -304,7 +299,7 @@ class Continuous:
 def drawn(tape: Tape, density: Density, scale: Any = 1, shift: Any = 0) -> Any:
     standard = Continuous(Span(tape, density), 1, 0, False)
     is_standard = type(scale) is type(shift) is int and (scale, shift) == (1, 0)
-    return standard if is_standard else standard.affine(_exact(scale), _exact(shift))
+    return standard if is_standard else standard.affine(native(scale), native(shift))
 
 
 class Draws(np.ndarray[Any, Any]):

@@ -28,7 +28,6 @@ Snapshot = list[tuple[Callable[[Any, Any], None], Any, Any]]
 _LARGE = 32  # Items of a container, or containers within it.
 _CODE = (
     type,
-    types.FunctionType,
     types.BuiltinFunctionType,
     types.ModuleType,
     io.IOBase,

@@ -21,9 +21,14 @@ Real = float | Fraction
 kept = lru_cache(maxsize=4096)
 
 
+def native(number: Any) -> Any:
+    """Python's own number for one of NumPy's."""
+    return number.item() if hasattr(number, "item") else number
+
+
 def ratio_of(value: Real) -> Chance:
-    """NumPy's whole numbers have no such method."""
-    return (value.item() if hasattr(value, "item") else value).as_integer_ratio()
+    ratio: Chance = native(value).as_integer_ratio()
+    return ratio
 
 
 def as_decimal(value: Real) -> Decimal:

@@ -10,7 +10,7 @@ from .._containers import Array
 from . import laws
 from .continuous import Continuous, Span, as_array, drawn
 from .densities import NORMAL, UNIFORM, gamma
-from .tape import MOST_DRAWS, Tape, refuse
+from .tape import Tape, check_draws, refuse
 
 Method = Callable[..., Any]
 _SCALARS = frozenset((int, float, bool, np.int64, np.float64))
@@ -18,8 +18,7 @@ _SCALARS = frozenset((int, float, bool, np.int64, np.float64))
 
 def _shape(size: Any) -> tuple[int, ...]:
     shape = (int(size),) if np.ndim(size) == 0 else tuple(map(int, size))
-    if math.prod(shape) > MOST_DRAWS:
-        refuse(f"one step makes more than {MOST_DRAWS:,} draws")
+    check_draws(math.prod(shape))
     return shape
 
 

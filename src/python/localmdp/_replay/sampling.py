@@ -12,7 +12,7 @@ import numpy as np
 from .escapes import Real, States
 from .simulator import Episode, Simulator
 from .states import plain
-from .tape import active
+from .tape import active, way_at
 
 _LONG_RUNS = 32
 _PATIENCE = 8  # An episode that has begun is finished, unless it takes so many times all steps.
@@ -131,8 +131,5 @@ class Sampler:
         return has_ended
 
     def _pick(self, mix: Sequence[tuple[float, Any]]) -> Any:
-        left = self._chooser.random() if len(mix) > 1 else 0
-        for chance, item in mix:
-            if (left := left - chance) < 0:
-                return item
-        return mix[-1][1]
+        point = self._chooser.random() if len(mix) > 1 else 0
+        return mix[way_at(point, (chance for chance, _ in mix))][1]

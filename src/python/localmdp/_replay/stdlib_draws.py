@@ -30,11 +30,17 @@ def _choices(
     k: int = 1,
 ) -> list[Any]:
     if cum_weights is not None:
-        weights = [high - low for low, high in pairwise([0, *map(_exact, cum_weights)])]
+        weights = _differences(tuple(map(_exact, cum_weights)))
     law = laws.among(
         laws.labels_of(population), None if weights is None else tuple(map(_exact, weights))
     )
     return [population[tape.draw(law)] for _ in range(k)]
+
+
+@laws.kept
+def _differences(sums: tuple[laws.Real, ...]) -> tuple[Fraction, ...]:
+    """Those of floats would be rounded."""
+    return tuple(high - low for low, high in pairwise(map(Fraction, (0, *sums))))
 
 
 def _exact(weight: Any) -> laws.Real:

@@ -1,18 +1,19 @@
 """Runs a piece of code once for each way in which its draws can fall."""
 
+import bisect
 import contextlib
 import random
 import threading
 import traceback
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator, Sequence
-from itertools import takewhile
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from itertools import accumulate, takewhile
 from typing import Any, NamedTuple, NoReturn
 
 from .._core import Error
 from .._lines import line_among
 
-MOST_DRAWS = 1_000
+_MOST_DRAWS = 1_000
 """In one run. A loop that draws until it succeeds has no last run, and ends here."""
 
 Chance = tuple[int, int]
@@ -76,6 +77,14 @@ def check_count(count: float) -> None:
         refuse(active.tape.too_many())
 
 
+def check_draws(count: int) -> None:
+    if count > _MOST_DRAWS:
+        refuse(
+            f"one step makes more than {_MOST_DRAWS:,} draws. In place of many, or of a loop that "
+            "draws until it succeeds, use one draw, such as a binomial or a geometric one"
+        )
+
+
 class Tape:
     """A path says how each draw of a run falls. The paths are gone through depth first."""
 
@@ -106,11 +115,7 @@ class Tape:
             if self._laws[at] is not law and self._laws[at] != law:
                 self._refuse_change()
             return self._path[at]
-        if at == MOST_DRAWS:
-            refuse(
-                f"one step makes more than {MOST_DRAWS:,} draws. In place of a loop that draws "
-                "until it succeeds, use one draw, such as a geometric one"
-            )
+        check_draws(at + 1)
         self._is_rounded |= law.is_rounded
         self.has_cut |= law.is_cut
         self._laws.append(law)
@@ -211,8 +216,10 @@ MORE_THAN_STATE = (
 
 def _by_chance(chooser: random.Random, law: Law) -> int:
     weights = [max(above / below, 1e-300) for above, below in law.chances]
-    left = chooser.random() * sum(weights)
-    for way, weight in enumerate(weights):
-        if (left := left - weight) < 0:
-            return way
-    return 0
+    return way_at(chooser.random() * sum(weights), weights)
+
+
+def way_at(point: float, weights: Iterable[float]) -> int:
+    """In which of some lengths, laid end to end, a point lies. Beyond them, it is the last."""
+    ends = list(accumulate(weights))
+    return min(bisect.bisect(ends, point), len(ends) - 1)

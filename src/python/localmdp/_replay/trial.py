@@ -20,10 +20,6 @@ _SHORTEST_GROWTH = 64  # Steps, over which an attribute has hardly a value twice
 _ROUNDING = 1e-9  # A reward may be the difference of two running sums.
 
 
-class FalseKey(Error):
-    """Two snapshots with one key do not behave alike."""
-
-
 class Trial:
     def __init__(self, environment: "Environment") -> None:
         self._environment, self._situations = environment, environment.situations
@@ -99,7 +95,7 @@ class Trial:
             described(each[blamed[0]])[:60] if blamed[0] in each else "not set"
             for each in (first, second)
         )
-        raise FalseKey(
+        raise Error(
             f"state leaves out too much: two snapshots with one key and the observation "
             f"{written(situation.observation)} do not behave alike. They differ in "
             f"{listed(blamed)} ({' and '.join(values)})"
