@@ -45,7 +45,7 @@ def encloses(bounds, value, gap=0.0101):
     return bounds.lower - slack <= value <= bounds.upper + slack and narrow
 
 
-def lost_sales(lead_time, most_order=7):
+def lost_sales(lead_time, most_order=7, **keywords):
     """Zipkin's, with a penalty of 4."""
 
     def step(state, order, demand):
@@ -59,7 +59,7 @@ def lost_sales(lead_time, most_order=7):
         localmdp.outcomes(stats.poisson(5), at_most=30),
         (0,) * lead_time,
         allowed=lambda state, order: sum(state) + order <= 9 + 5 * lead_time,
-        criterion="average",
+        **(keywords or {"criterion": "average"}),
     )
 
 

@@ -1,5 +1,6 @@
 """Passes over a box, from a user's code. tests/property has them on random formulas."""
 
+import math
 import pickle
 import random
 import re
@@ -15,6 +16,7 @@ from shops import exact_values, holds
 import localmdp
 
 ZIPKIN_4 = 4.728526  # By a whole-space solve in NumPy. Zipkin prints 4.73.
+FIRST_ROUND = "added 3 states"  # Of a local search, in the log.
 
 
 def is_near(bounds, value):
@@ -149,6 +151,59 @@ def test_it_stays_local_where_few_states_matter(on_box):
     assert not was_on_box and result.states < 5000
 
 
+def ring_of_stations(stations, jobs, **keywords):
+    """The jobs are spread evenly in the long run. Few points of the box have the right sum."""
+
+    def step(state, _, event):
+        moves = [(event == k) & (x > 0) for k, x in enumerate(state)]
+        return [x - moves[k] + moves[k - 1] for k, x in enumerate(state)], state[0]
+
+    events = dict.fromkeys(range(stations), 1 / stations)
+    start = (jobs, *[0] * (stations - 1))
+    return localmdp.EventModel(step, [0], events, start, **keywords)
+
+
+def without_the_box(model, capsys):
+    result = localmdp.bound(model, verbose=True, max_memory=megabytes_held() + 2000)
+    _, *later = capsys.readouterr().err.split("few of the box's points are states")
+    assert later and FIRST_ROUND not in later[-1] and result.status == "gap-reached"
+    return result
+
+
+def test_a_box_that_few_states_fill_is_left_alone(capsys):
+    result = without_the_box(ring_of_stations(7, 12, criterion="average", formula=True), capsys)
+    assert holds(result, Fraction(12, 7), 0.01) and result.states == math.comb(12 + 6, 6)
+
+
+def test_under_a_horizon_too_and_the_local_search_goes_on_from_where_it_was(capsys):
+    model = ring_of_stations(5, 52, horizon=260)
+    result = without_the_box(model, capsys)
+    assert encloses(result, localmdp.bound(model, search="local").lower, 1e-8)
+
+
+def test_a_rule_with_few_states_does_not_take_the_optimum_off_the_box(on_box):
+    def steady(order):
+        return lambda state: order if sum(state) < 30 else 0
+
+    for question, rules in (
+        (localmdp.compare, steady(4)),
+        (localmdp.rank, {order: steady(order) for order in (3, 4)}),
+    ):
+        result, was_on_box = on_box(question, lost_sales(6), rules, gap=1e-4)
+        assert was_on_box and result.status == "gap-reached"
+
+
+def test_a_long_horizon_stays_on_the_box(on_box):
+    model = lost_sales(4, horizon=2000)
+    result, was_on_box = on_box(localmdp.bound, model)
+    assert was_on_box and encloses(result, localmdp.bound(model, search="local").lower, 1e-6)
+
+
+def test_with_formula_a_question_that_needs_stored_arcs_gets_them():
+    model = lost_sales(4, criterion="average", formula=True)
+    assert is_near(localmdp.improve(model, base_stock(25), gap=1e-4).optimal, ZIPKIN_4)
+
+
 def test_results_do_not_depend_on_the_threads():
     results = [localmdp.bound(lost_sales(5), gap=1e-7, threads=count) for count in (1, 2, 5)]
     assert len({(each.lower, each.upper, each.states, len(each.history)) for each in results}) == 1
@@ -226,6 +281,17 @@ def test_a_model_that_is_not_its_formula_gets_no_bound_from_it():
     model = localmdp.EventModel(step, [0], {0: 0.5, 1: 0.5}, 0, alpha=0.5)
     with pytest.raises(localmdp.Error, match="the model answers otherwise at state"):
         localmdp.bound(model, search="box")
+
+
+def test_a_formula_that_the_box_finds_wrong_leaves_nothing_in_the_local_search(capsys):
+    def step(state, _, event):
+        after = (state[0] + event // 20) % 200, (state[1] + event % 20) % 200
+        return after, 1 if type(state[0]) is np.ndarray else 2
+
+    model = localmdp.EventModel(step, [0], dict.fromkeys(range(400), 1 / 400), (0, 0), alpha=0.5)
+    assert holds(localmdp.bound(model, verbose=True), 2)
+    _, later = capsys.readouterr().err.split("the search is local, as the model answers otherwise")
+    assert FIRST_ROUND in later
 
 
 def test_a_box_grows_until_it_is_closed():

@@ -231,4 +231,11 @@ Reached reach_in(const Space& space, const ReachPlan& plan, const Workers& worke
   return reached;
 }
 
+double work_of_round(const Space& space) {
+  constexpr double kWorkOfPlace = 0.5;
+  double places = 0;
+  for (const Box& box : space.boxes()) places += volume(box);
+  return kWorkOfPlace * places;
+}
+
 }  // namespace localmdp::dense

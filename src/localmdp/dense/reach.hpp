@@ -26,4 +26,7 @@ struct ReachPlan {
 /// or whose stage fails, is no member.
 Reached reach_in(const Space& space, const ReachPlan& plan, const Workers& workers);
 
+/// What each of its rounds takes, even if it finds nothing.
+double work_of_round(const Space& space);
+
 }  // namespace localmdp::dense

@@ -49,12 +49,29 @@ void BoxSearch::require_room(double bytes) const {
   if (!has_room(bytes)) throw LacksRoom{bytes};
 }
 
-std::optional<std::string> BoxSearch::without_room_for_arcs(std::size_t states) const {
-  const double bytes = stored_.bytes * static_cast<double>(states);
+std::optional<std::string> BoxSearch::without_room_for_arcs() const {
+  const double bytes = stored_.bytes * static_cast<double>(states_);
   if (has_room(bytes)) return std::nullopt;
   return fmt::format(
-      "storing the arcs of its {} states would take about {}, which is more than there is", states,
+      "storing the arcs of its {} states would take about {}, which is more than there is", states_,
       bytes_text(bytes));
+}
+
+/// Each round goes over the whole box, however few states it finds.
+void BoxSearch::judge_search_for_states(std::size_t rounds) const {
+  const double rival = stored_.work_done + work_of_arcs();
+  if (static_cast<double>(rounds) * dense::work_of_round(space_) >
+      tuning_of(options_).box.trial_share * rival)
+    throw TooEmpty{2 * rival};
+}
+
+/// Without a horizon, not even one pass must use up the trial.
+void BoxSearch::judge_fill() const {
+  const double least =
+      space_.work() * (is_stationary(problem()) ? 1 / tuning_of(options_).box.trial_share
+                                                : static_cast<double>(step_limit(problem())));
+  if (least > std::max(stored_.work_done, work_of_arcs()) && !without_room_for_arcs())
+    throw TooEmpty{least};
 }
 
 Status BoxSearch::within_limits(const std::function<Status()>& work) const {
@@ -67,18 +84,25 @@ Status BoxSearch::within_limits(const std::function<Status()>& work) const {
 
 std::shared_ptr<const dense::Reached> BoxSearch::reach(const Query& query) {
   dense::Chooser chooser(compiled_, query, tuning_of(options_).box.asked_first);
+  const bool is_first = states_ == 0;
+  std::size_t rounds = 1;
+  if (is_first) judge_search_for_states(rounds);
   const auto on_round = [&](dense::Members& members, const dense::Bits& fresh) {
     if (members.count > options_.max_states)
       throw NoProof{"there are more states than max_states allows"};
     chooser.narrow(space_.layout(), members, fresh, workers_,
                    [this](double bytes) { require_room(bytes); });
     states_ = std::max(states_, members.count);
-    if (costs_.empty()) report({}, {-kInfinity, kInfinity});
+    if (is_first) judge_search_for_states(++rounds);
+    // A report ends the history of the local search, so it waits until the box is ahead.
+    if (costs_.empty() && (std::isinf(stored_.work_done) || work_of_arcs() > stored_.work_done))
+      report({}, {-kInfinity, kInfinity});
   };
   auto reached = std::make_shared<dense::Reached>(
       reach_in(space_, {starts_, step_limit(problem()), on_round}, workers_));
   log_line(options_, "{} states of the box are reached in {} steps", reached->stages[0].count,
            reached->rounds);
+  if (is_first) judge_fill();
   std::vector<StateKey> keys;
   for (const Point& point :
        sample_of(compiled_, space_.grid(), reached->stages[0], landmarks_, compiled_.draws().paths))
@@ -156,16 +180,15 @@ void BoxSearch::judge_prospect(Value& value, const Gap& gap, std::optional<doubl
   constexpr double kAsZero = 1e-9;
   const BoxRun& run = *value.run;
   const double left = run.work_left(width.value_or(gap.allowed_width(value.bounds())));
-  const double of_arcs = stored_.work * static_cast<double>(value.reached->count);
-  const bool is_slow = options_.search != SearchKind::box && left > of_arcs &&
-                       run.work() > tuning_of(options_).box.trial_share * of_arcs;
+  const bool is_slow = options_.search != SearchKind::box && left > work_of_arcs() &&
+                       run.work() > tuning_of(options_).box.trial_share * work_of_arcs();
   if (std::isfinite(left) && !is_slow) return;
   if (run.is_rounding() && value.bounds().contains(0) && value.bounds().width() <= kAsZero &&
       !gap.absolute) {
     value.finished = Status::near_zero;
     return;
   }
-  const std::optional lack = without_room_for_arcs(value.reached->count);
+  const std::optional lack = without_room_for_arcs();
   if (!lack)
     throw NoProof{std::isfinite(left) ? "stored arcs look quicker" : "the passes get no further"};
   if (std::isfinite(left)) return;

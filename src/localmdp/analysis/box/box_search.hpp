@@ -12,14 +12,21 @@ struct LacksRoom {
   double bytes;
 };
 
-/// What a local search takes, for each state that it explores.
+/// Thrown where so few points of the box are states, that it cannot pay before the local search has
+/// done so much work.
+struct TooEmpty {
+  double local_work;
+};
+
+/// What a local search takes.
 struct StoredArcs {
-  double work;
+  double work;  ///< For each state that it explores, as is the next.
   double bytes;
+  double work_done;
 };
 
 /// The values of one question, on one box and under one set of limits. Its methods throw NoProof
-/// where stored arcs would do better, and NotClosed, LacksRoom or Stopped.
+/// where stored arcs would do better, and TooEmpty, NotClosed, LacksRoom or Stopped.
 class BoxSearch {
  public:
   struct Value {
@@ -46,6 +53,7 @@ class BoxSearch {
   std::size_t states() const { return states_; }
 
   /// Finds the states that a query reaches, and holds the code against its formula among them.
+  /// The first query must reach the most, as its states decide whether the box pays.
   std::shared_ptr<const dense::Reached> reach(const Query& query);
   /// Makes a value ready for its first test. It is that of the cost, unless there is a measure.
   void start(Value& value, std::shared_ptr<const dense::Reached> reached,
@@ -65,11 +73,14 @@ class BoxSearch {
   }
   void require_room(double bytes) const;
   void free_panel() { space_.free_panel(); }
-  /// Unless there is room for storing the arcs of so many states: a clause that says so.
-  std::optional<std::string> without_room_for_arcs(std::size_t states) const;
+  /// Unless there is room for storing the arcs of its states: a clause that says so.
+  std::optional<std::string> without_room_for_arcs() const;
 
  private:
   const Problem& problem() const { return compiled_.model().problem(); }
+  double work_of_arcs() const { return stored_.work * static_cast<double>(states_); }
+  void judge_search_for_states(std::size_t rounds) const;
+  void judge_fill() const;
   void report(std::string_view subject, Interval bounds);
   std::vector<dense::Costs> tabulated(const Draws& draws, double sign) const;
   std::vector<dense::Costs> costs_of(const Measure& measure, const dense::Members& members) const;

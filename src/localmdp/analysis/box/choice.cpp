@@ -2,14 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
+#include <exception>
 #include <utility>
 
 #include "localmdp/analysis/box/box_search.hpp"
+#include "localmdp/analysis/box/site.hpp"
 #include "localmdp/analysis/box/trend.hpp"
 #include "localmdp/analysis/box/watched_model.hpp"
 #include "localmdp/analysis/time_left.hpp"
 #include "localmdp/analysis/tuning.hpp"
-#include "localmdp/dense/scout.hpp"
 #include "localmdp/mdp/notation.hpp"
 #include "localmdp/options/log.hpp"
 #include "localmdp/support/memory.hpp"
@@ -17,13 +18,15 @@
 namespace localmdp {
 namespace {
 
-/// Ends the local search. It passes the handlers of errors.
-struct GoesToBox {};
+/// It passes the handlers of errors.
+struct EndsLocalSearch {
+  std::exception_ptr failure{};  ///< What the box has thrown, if anything.
+};
 
-/// A box that proves too small is grown at most so often.
-constexpr std::size_t kMostGrowths = 12;
 /// A core does about so much work in a second.
 constexpr double kWorkOfSecond = 2e9;
+/// Under a horizon, each step goes over the stored arcs once more.
+constexpr double kWorkOfArcInStep = 1;
 /// Stored arcs take at least so many bytes for a state.
 constexpr double kLeastBytesOfState = 200;
 
@@ -40,68 +43,38 @@ class BoxChoice::Parts {
  public:
   Parts(Model& model, BoxUses uses, const Options& options)
       : given_(model), uses_(std::move(uses)), options_(options) {
-    const bool is_forced = options.search == SearchKind::box && uses_.values > 0;
-    if (source_ == nullptr && is_forced) refuse("the model has no formula");
+    if (source_ == nullptr && is_forced_) refuse("the model has no formula");
     if (source_ == nullptr || traits_of(model).is_watched) return;
-    if (is_forced && !has_box_proof(model.problem()))
+    if (is_forced_ && !has_box_proof(model.problem()))
       refuse("it serves neither rates nor the total");
     const bool is_as_in_paper =
         options.engine != EngineKind::native || options.pricing != Pricing::batch;
-    may_take_box_ = is_forced || (options.search != SearchKind::local && !is_as_in_paper &&
-                                  has_box_proof(model.problem()) &&
-                                  (source_->is_required() || source_->pairs()));
+    may_take_box_ = is_forced_ || (options.search != SearchKind::local && !is_as_in_paper &&
+                                   has_box_proof(model.problem()) &&
+                                   (source_->is_required() || source_->pairs()));
     if (!may_take_box_ && !source_->is_required()) return;
     trend_ = Trend(promises_anything(model));
     watched_.emplace(model, [this](std::size_t asked) { hear(asked); });
-    takes_box_ = is_forced;
-    if (source_->is_required()) local_work_ = head_start_ = tuning_.first_look;
+    if (source_->is_required() && uses_.values > 0) head_start_ = tuning_.first_look;
+    local_work_ = is_forced_ ? kInfinity : head_start_;
   }
 
-  Model& model() { return watched_ ? *watched_ : given_; }
-
-  Options options() {
-    Options left = options_;
-    left.search = SearchKind::local;  // For the questions that this one asks in its turn.
-    if (!watched_) return left;
-    left.time_limit -= clock_.seconds();
-    left.on_progress = [this, before = clock_.seconds()](Progress progress) {
-      if (progress.subject != kProving) trend_.note(progress);
-      progress.seconds += before;
-      progress.starts_anew = std::exchange(starts_anew_, false) || progress.starts_anew;
-      if (options_.on_progress) options_.on_progress(progress);
-    };
-    return left;
-  }
-
-  bool run_on_box(const std::function<void(BoxSearch&)>& ask) {
-    if (head_start_ > 0 && !has_looked_) attempt([&] { takes_box_ = is_due() || takes_box_; });
-    bool has_answered = false;
-    while (takes_box_ && !has_answered) {
-      attempt([&] {
-        look();
-        if (!space_) return;
-        try {
-          BoxSearch search = new_search();
-          ask(search);
-          has_answered = true;
-        } catch (const NotClosed& gap) {
-          mend(gap.states);
-        }
-      });
-    }
-    return has_answered;
-  }
-
-  bool run_locally(const std::function<Status()>& ask) {
-    try {
-      const Status status = ask();
-      if (!may_take_box_ || (status != Status::needs_promise && status != Status::memory_limit))
-        return true;
+  void answer(const OnBox& on_box, const Locally& locally) {
+    on_box_ = &on_box;
+    for (;;) {
+      if (watched_ && (source_->is_required() || local_work_ >= tuning_.first_look)) try_box(false);
+      if (has_answered_) return;
+      is_local_spoilt_ = false;
+      try {
+        const Status status = locally(watched_ ? *watched_ : given_, local_options());
+        if (status != Status::needs_promise && status != Status::memory_limit) return;
+      } catch (const EndsLocalSearch& end) {
+        if (end.failure) std::rethrow_exception(end.failure);
+        continue;
+      }
       local_work_ = kInfinity;
-      attempt([&] { takes_box_ = uses_.values > 0 && is_due(); });
-      return !takes_box_;
-    } catch (const GoesToBox&) {
-      return false;
+      if (may_take_box_ && uses_.values > 0) try_box(false);
+      if (!is_local_spoilt_) return;
     }
   }
 
@@ -115,14 +88,28 @@ class BoxChoice::Parts {
     throw Error("the search cannot go over a box, as " + reason);
   }
 
+  Options local_options() {
+    Options left = watched_ ? left_of(options_, clock_.seconds()) : options_;
+    left.search = SearchKind::local;  // For the questions that this one asks in its turn.
+    if (!watched_) return left;
+    left.on_progress = [this, before = clock_.seconds()](Progress progress) {
+      if (progress.subject != kProving) trend_.note(progress);
+      progress.seconds += before;
+      progress.starts_anew = std::exchange(starts_anew_, false) || progress.starts_anew;
+      if (options_.on_progress) options_.on_progress(progress);
+    };
+    return left;
+  }
+
   StoredArcs stored() const {
     // Each stage's rows are multiplied into those before it.
     const auto stages = static_cast<double>(compiled_ ? compiled_->draws().stages.size() : 1);
     const std::size_t pairs = source_->pairs().value_or(
         compiled_ ? compiled_->outcomes(0).controls() * compiled_->outcomes(0).events() : 0);
-    return {
-        tuning_.work_of_state + tuning_.work_of_pair * static_cast<double>(pairs) * stages * stages,
-        kLeastBytesOfState};
+    const double of_pair = tuning_.work_of_pair * stages * stages +
+                           (is_stationary(problem()) ? 0 : steps() * kWorkOfArcInStep);
+    return {tuning_.work_of_state + of_pair * static_cast<double>(pairs), kLeastBytesOfState,
+            local_work_};
   }
 
   BoxSearch new_search() {
@@ -132,51 +119,84 @@ class BoxChoice::Parts {
       starts_anew_ = true;
       if (options_.on_progress) options_.on_progress(progress);
     };
-    return {*compiled_, *space_, scout_->extremes(), stored(), std::move(left)};
+    return {*compiled_, site_->space(), site_->extremes(), stored(), std::move(left)};
   }
 
-  /// Before each batch of the local search.
+  /// Before each batch of the local search. That waits while the box is tried, and goes on from
+  /// where it is if the box is given up.
   void hear(std::size_t asked) {
     local_work_ = head_start_ + static_cast<double>(asked) * stored().work;
     if (!may_take_box_ || local_work_ < tuning_.first_look) return;
-    std::optional<std::string> lack;
-    attempt([&] {
-      takes_box_ = is_due() && uses_.values > 0;
-      if (uses_.values == 0) lack = lack_of_room_for_arcs();
-    });
-    if (lack)
-      throw Error("this question needs stored arcs, but " + *lack +
-                  ". Only bound, compare, rank, solve and measure can do without them");
-    if (takes_box_) throw GoesToBox();
+    try {
+      if (try_box(true) && !has_answered_ && !is_local_spoilt_) return;
+    } catch (...) {
+      throw EndsLocalSearch{std::current_exception()};
+    }
+    throw EndsLocalSearch{};
+  }
+
+  /// Asks the question on the box for as long as that is due. Returns false if it first needs the
+  /// memory of a local search that `is_waiting`.
+  bool try_box(bool is_waiting) {
+    bool has_room = true;
+    for (bool goes_on = true; goes_on && !has_answered_;) {
+      goes_on = false;
+      attempt([&] {
+        if (!is_due()) return;
+        if (uses_.values == 0) return require_room_for_arcs();
+        has_room = !is_waiting || site_->bytes() <= headroom();
+        goes_on = has_room && ask_on_box();
+      });
+    }
+    return has_room;
+  }
+
+  /// Returns whether the box has grown.
+  bool ask_on_box() {
+    try {
+      BoxSearch search = new_search();
+      (*on_box_)(search);
+      has_answered_ = true;
+      return false;
+    } catch (const NotClosed& gap) {
+      mend(gap.states);
+      return true;
+    }
   }
 
   /// Only a search whose bounds stay open is sure to need all states.
-  std::optional<std::string> lack_of_room_for_arcs() {
-    if (!is_due() || trend_.level() > 0) return std::nullopt;
+  void require_room_for_arcs() {
+    if (trend_.level() > 0) return;
     const bool has_no_limit = options_.max_states == SIZE_MAX && std::isinf(options_.time_limit);
-    std::optional<std::string> lack;
     if (has_no_limit && !promises_anything(given_)) {
       BoxSearch search = new_search();
-      lack = search.without_room_for_arcs(search.reach(uses_.scouted)->count);
+      search.reach(uses_.scouted);
+      if (const std::optional lack = search.without_room_for_arcs())
+        throw Error("this question needs stored arcs, but " + *lack +
+                    ". Only bound, compare, rank, solve and measure can do without them");
     }
     leave_box("the question needs stored arcs");
-    return lack;
   }
 
   /// Does some work on the box. If that fails, the search stays local.
   void attempt(const std::function<void()>& work) {
-    const bool is_forced = options_.search == SearchKind::box && uses_.values > 0;
     try {
       work();
+    } catch (const TooEmpty& empty) {
+      log_line(options_, "the search is local for now, as few of the box's points are states");
+      next_try_ = empty.local_work;
     } catch (const NoProof& failure) {
-      if (failure.is_in_code && watched_) watched_->answer_from(nullptr);
+      if (failure.is_in_code) {
+        watched_->answer_from(nullptr);
+        is_local_spoilt_ = compiled_.has_value();
+      }
       if (failure.is_in_code && source_->is_required())
         throw Error("formula=True: " + failure.reason);
-      if (is_forced && (!space_ || failure.is_in_code)) {
+      if (is_forced_ && (!site_ || failure.is_in_code)) {
         ask_code_about(given_.problem().start);
         refuse(failure.reason);
       }
-      if (failure.is_in_code || is_forced)
+      if (failure.is_in_code || is_forced_)
         advice_ = "The search has stayed local, as " + failure.reason + ".";
       leave_box(failure.reason);
     } catch (const LacksRoom& lack) {
@@ -191,7 +211,7 @@ class BoxChoice::Parts {
       leave_box("the memory has run out");
     } catch (const std::exception& error) {
       // A search that can close may never come to the state that is at fault.
-      if (is_forced || trend_.level() == 0) throw;
+      if (is_forced_ || trend_.level() == 0) throw;
       leave_box(error.what());
     }
   }
@@ -204,8 +224,8 @@ class BoxChoice::Parts {
 
   void leave_box(const std::string& reason) {
     log_line(options_, "the search is local, as {}", reason);
-    may_take_box_ = takes_box_ = false;
-    space_.reset();
+    may_take_box_ = false;
+    site_.reset();
   }
 
   void heed() const {
@@ -222,108 +242,68 @@ class BoxChoice::Parts {
     if (!may_take_box_) return;
     if (Selector(given_, uses_.scouted).goes_by_step())
       return leave_box("what is taken depends on the step");
-    const Draws& draws = compiled_->draws();
-    if (std::ranges::max(draws.stages, {}, &Draw::coordinates).coordinates > dense::kMostAxes ||
-        draws.stages[0].controls.size() > dense::Table::kMostControls)
-      throw NoProof{fmt::format("a box has at most {} coordinates and {} controls",
-                                dense::kMostAxes, dense::Table::kMostControls)};
-    scout_.emplace(*compiled_, dense::Chooser(*compiled_, uses_.scouted, 0));
-    scout(start_points(*compiled_), step_limit(given_.problem()), false);
-    lay_out();
+    site_.emplace(*compiled_, uses_, options_);
+    check_size();
   }
 
-  void scout(std::span<const Point> states, std::size_t steps, bool is_thorough) {
-    const std::size_t most = tuning_.scouted_steps * (options_.search == SearchKind::box ? 64 : 1);
-    if (!scout_->explore(states, std::min(steps, most), is_thorough) && steps > most)
-      throw NoProof{fmt::format("its states show no end in {} steps", most)};
-  }
-
-  /// What the local search holds will be free.
-  void lay_out() {
-    const std::vector boxes = scout_->boxes();
-    double points = 0;
-    for (const dense::Box& box : boxes) points += dense::volume(box);
-    if (points >= dense::kMostPlaces) throw LacksRoom{2 * sizeof(double) * points};
-    space_.emplace(compiled_->draws(), boxes, given_.problem().sense);
-    const double places = dense::volume(boxes[0]);
-    const double lists = dense::Members::bytes_of_lists(space_->layout());
-    double bytes = sizeof(double) * static_cast<double>(space_->panel_size());
-    for (std::size_t k = 0; k < boxes.size(); ++k)
-      bytes += dense::Costs(compiled_->draws().stages[k], boxes[k], 1).bytes();
-    bytes += static_cast<double>(std::min<std::size_t>(2, uses_.values)) *
-             (space_->bytes_of_run() + lists);
-    if (uses_.has_table) {
-      const auto steps =
-          static_cast<double>(std::max<std::size_t>(1, paid_steps(given_.problem())));
-      bytes += 2 * lists +
-               steps * places *
-                   static_cast<double>(sizeof(dense::Table::Cell) +
-                                       (has_discount(given_.problem()) ? sizeof(Interval) : 0));
-    }
+  /// What the local search holds can be freed.
+  void check_size() const {
     const double held =
         std::max(0.0, static_cast<double>(resident_bytes()) - static_cast<double>(resident_));
-    if (static_cast<double>(space_->panel_size()) >= dense::kMostPlaces ||
-        (uses_.values > 0 &&
-         bytes > held + static_cast<double>(memory_headroom(options_.max_memory))))
-      throw LacksRoom{bytes};
-    log_line(options_,
-             "a box of {:.0f} points holds the states; it takes {}, and a work of {:.3g} a pass",
-             places, bytes_text(bytes), space_->work());
-    if (places < tuning_.least_points && head_start_ > 0 && options_.search != SearchKind::box)
+    if (uses_.values > 0 && site_->bytes() > held + headroom()) throw LacksRoom{site_->bytes()};
+    if (site_->places() < tuning_.least_points && head_start_ > 0 && !is_forced_)
       throw NoProof{"the box is small"};
   }
 
   bool is_due() {
     look();
-    if (!space_) return false;
-    const Problem& problem = given_.problem();
-    const double work =
-        space_->work() * static_cast<double>(std::max<std::size_t>(1, uses_.values)) *
-        (is_stationary(problem) ? tuning_.passes : static_cast<double>(step_limit(problem)));
+    if (!site_ || local_work_ < next_try_) return false;
+    const double work = site_->space().work() *
+                        static_cast<double>(std::max<std::size_t>(1, uses_.values)) *
+                        (is_stationary(problem()) ? tuning_.passes : steps());
     const bool has_time = work / kWorkOfSecond < options_.time_limit - clock_.seconds();
-    const bool has_states =
-        dense::volume(space_->boxes()[0]) <= static_cast<double>(options_.max_states);
+    const bool has_states = site_->places() <= static_cast<double>(options_.max_states);
     // Without any promise, `formula=True` would first have to prove some.
     const bool has_had_its_share = (head_start_ > 0 && trend_.level() == 0) ||
                                    local_work_ >= tuning_.local_shares.at(trend_.level()) * work;
-    return has_had_its_share && ((has_time && has_states) || trend_.level() == 0);
+    return is_forced_ || (has_had_its_share && ((has_time && has_states) || trend_.level() == 0));
   }
 
   /// The formula leads out of the box at these states, or has no answer.
   void mend(std::span<const Point> states) {
-    log_line(options_, "the box is not closed, as at state {}",
-             quoted_state(given_, source_->key(states.front())));
-    scout(states, is_stationary(given_.problem()) ? SIZE_MAX : 1 + step_limit(given_.problem()) / 8,
-          true);
-    if (scout_->boxes() != space_->boxes()) {
-      if (++growths_ > kMostGrowths) throw NoProof{"its states show no end"};
-      return lay_out();
-    }
+    const std::string first = quoted_state(given_, source_->key(states.front()));
+    log_line(options_, "the box is not closed, as at state {}", first);
+    if (site_->grow(states)) return check_size();
     for (const Point& state : states) ask_code_about(source_->key(state));
-    throw NoProof{"its formula has no answer at state " +
-                  quoted_state(given_, source_->key(states.front()))};
+    throw NoProof{"its formula has no answer at state " + first};
   }
+
+  const Problem& problem() const { return given_.problem(); }
+  double steps() const { return static_cast<double>(step_limit(problem())); }
+  double headroom() const { return static_cast<double>(memory_headroom(options_.max_memory)); }
 
   StopSignal clock_;
   Model& given_;
   FormulaSource* source_ = given_.formula_source();
   BoxUses uses_;
   Options options_;
+  const OnBox* on_box_ = nullptr;
   const BoxTuning& tuning_ = tuning_of(options_).box;
+  bool is_forced_ = options_.search == SearchKind::box && uses_.values > 0;
   std::size_t resident_ = source_ != nullptr ? resident_bytes() : 0;
   Trend trend_{false};
   double head_start_ = 0;
-  double local_work_ = 0;
+  double local_work_ = 0;  // It is infinite where the local search is no rival.
+  double next_try_ = 0;    // As local work.
   bool may_take_box_ = false;
-  bool takes_box_ = false;
   bool has_looked_ = false;
+  bool has_answered_ = false;
+  bool is_local_spoilt_ = false;  // By answers from a formula that has turned out to be wrong.
   bool starts_anew_ = false;
-  std::size_t growths_ = 0;
   std::optional<std::string> advice_;
   std::optional<CompiledModel> compiled_;
   std::optional<WatchedBySearch> watched_;
-  std::optional<dense::Scout> scout_;
-  std::optional<dense::Space> space_;
+  std::optional<BoxSite> site_;
 };
 
 BoxChoice::BoxChoice(Model& model, BoxUses uses, const Options& options)
@@ -331,12 +311,10 @@ BoxChoice::BoxChoice(Model& model, BoxUses uses, const Options& options)
 
 BoxChoice::~BoxChoice() = default;
 
-Model& BoxChoice::model() const { return parts_->model(); }
-Options BoxChoice::options() const { return parts_->options(); }
-bool BoxChoice::run_on_box(const std::function<void(BoxSearch&)>& ask) {
-  return parts_->run_on_box(ask);
+void BoxChoice::ask(const OnBox& on_box, const Locally& locally) {
+  parts_->answer(on_box, locally);
 }
-bool BoxChoice::run_locally(const std::function<Status()>& ask) { return parts_->run_locally(ask); }
+
 void BoxChoice::complete(double& seconds, std::optional<std::string>& advice, Status status) const {
   parts_->complete(seconds, advice, status);
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <type_traits>
 
 #include "localmdp/mdp/query.hpp"
 #include "localmdp/options/options.hpp"
@@ -28,25 +29,22 @@ class BoxChoice {
   ~BoxChoice();
 
   /// `on_box(search)` and `locally(model, options)` each answer the question.
-  template <class OnBox, class Locally>
-  auto answer(OnBox on_box, Locally locally) {
-    for (decltype(locally(model(), options())) answer;;) {
-      if (run_on_box([&](BoxSearch& search) { answer = on_box(search); }) ||
-          run_locally([&] { return (answer = locally(model(), options())).status; })) {
-        complete(answer.seconds, answer.advice, answer.status);
-        return answer;
-      }
-    }
+  template <class AskOnBox, class AskLocally>
+  auto answer(AskOnBox on_box, AskLocally locally) {
+    std::invoke_result_t<AskLocally, Model&, const Options&> answer;
+    ask([&](BoxSearch& search) { answer = on_box(search); },
+        [&](Model& model, const Options& left) { return (answer = locally(model, left)).status; });
+    complete(answer.seconds, answer.advice, answer.status);
+    return answer;
   }
 
  private:
   class Parts;
+  using OnBox = std::function<void(BoxSearch&)>;
+  using Locally = std::function<Status(Model&, const Options&)>;
 
-  Model& model() const;
-  Options options() const;
-  // Each returns whether it has answered.
-  bool run_on_box(const std::function<void(BoxSearch&)>& ask);
-  bool run_locally(const std::function<Status()>& ask);
+  /// The last of their calls that returns has the answer.
+  void ask(const OnBox& on_box, const Locally& locally);
   void complete(double& seconds, std::optional<std::string>& advice, Status status) const;
 
   std::unique_ptr<Parts> parts_;

@@ -52,8 +52,8 @@ Comparison compare_on_box(BoxSearch& search, const Query& query, std::optional<d
     return own;
   };
   const Status status = search.within_limits([&] {
-    search.start(judged, search.reach(query));
     search.start(optimal, search.reach(Optimal{}));
+    search.start(judged, search.reach(query));
     while (!so_far().within && !(judged.finished && optimal.finished)) {
       const bool is_wider = judged.bounds().width() >= optimal.bounds().width();
       search.refine(optimal.finished || (is_wider && !judged.finished) ? judged : optimal,
@@ -76,6 +76,7 @@ Ranking rank_on_box(BoxSearch& search, const std::vector<Policy>& policies) {
     entrants.push_back({policy.name, {-kInfinity, kInfinity}, false, Status::time_limit});
   Value optimal{"optimal"};
   const Status status = search.within_limits([&] {
+    const std::shared_ptr all = search.reach(Optimal{});
     double best_upper = kInfinity;
     for (std::size_t k = 0; k < policies.size(); ++k) {
       Value own{policies[k].name};
@@ -90,7 +91,7 @@ Ranking rank_on_box(BoxSearch& search, const std::vector<Policy>& policies) {
       entrants[k].advice = own.advice;
       best_upper = std::min(best_upper, costs.upper);
     }
-    search.start(optimal, search.reach(Optimal{}));
+    search.start(optimal, all);
     search.finish(optimal, search.options().gap);
     return *optimal.finished;
   });
