@@ -9,6 +9,7 @@ import builtins
 import contextlib
 import dis
 import functools
+import sys
 from collections import UserList
 from collections.abc import Callable, Iterator
 from types import CodeType
@@ -18,6 +19,7 @@ import numpy as np
 
 from .._core import Recorder
 from .._slots import Slot, Surroundings, codes_in, swapped
+from .last_loop import last_range
 from .standins import StandIn
 from .tables import has_wide_entries, table
 
@@ -49,12 +51,13 @@ def _within(number: Any, least: int, most: int | None = None) -> Any:
     return number if most is None else number.combined(np.minimum, most)
 
 
-def _range(*ends: Any) -> range:
+def _range(*ends: Any) -> Any:
     """All that are empty take one path."""
     start, stop = (0, *ends)[-2:]
-    return (
-        range(start, _within(stop, start)) if len(ends) < 3 and type(start) is int else range(*ends)
-    )
+    if len(ends) > 2 or type(start) is not int or _kind_of(stop) != "i" or type(stop) is int:
+        return range(*ends)
+    stop = _within(stop, start)
+    return last_range(sys._getframe(1), start, stop) or range(start, stop)
 
 
 def _item_of(whole: Any, index: Any) -> Any:

@@ -6,6 +6,7 @@ import traceback
 import warnings
 import weakref
 from collections.abc import Callable
+from types import FrameType
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -54,6 +55,8 @@ class _Branch(NamedTuple):
     holds: bool
     tail: str | None
     """If the other side has values without an end: why they may not be followed."""
+    otherwise: Any = None
+    """The answer on the other side, if that is known without a run."""
 
 
 class Path:
@@ -63,7 +66,11 @@ class Path:
         self.recorder, self._forced, self._is_last = recorder, forced, is_last
         self.branches: list[_Branch] = []
         self.is_over = False
+        self.results: dict[Any, tuple[Any, ...]] = {}
+        """Of operations on single numbers."""
         self._end: BaseException | None = None
+        self._generator: Any = None
+        self._listed: dict[Any, Any] = {}
         self._outdated: dict[object, tuple[str, weakref.ref[Any]]] = {}
 
     def run(self, function: Callable[["Path"], Answer]) -> tuple[Answer | None, str | None]:
@@ -76,7 +83,7 @@ class Path:
         except (Exception, _NotFollowed) as error:
             raised = error
         finally:
-            self.is_over = True
+            self.is_over, self._generator, self.results = True, None, {}
         # NumPy or the user may have caught it.
         if isinstance(ended := self._end or raised, Untraceable):
             raise ended
@@ -126,6 +133,21 @@ class Path:
         holds = self._forced[taken] if taken < len(self._forced) else True
         self.branches.append(_Branch(condition, holds, tail))
         self.recorder.branch(condition, holds)
+        return holds
+
+    def lists(self, generator: Any, listed: dict[Any, Any]) -> None:
+        """Says that the answer is `listed`, which holds what this has yielded so far."""
+        self._generator, self._listed = generator, listed
+
+    def is_listing(self, frame: FrameType) -> bool:
+        return getattr(self._generator, "gi_frame", None) is frame
+
+    def goes_on(self, condition: int) -> bool:
+        """As `decide`, where that generator ends at once unless the condition holds."""
+        taken = len(self.branches)
+        holds = self.decide(condition)
+        if holds and len(self.branches) > taken and not self._outdated and self._end is None:
+            self.branches[-1] = self.branches[-1]._replace(otherwise=self._listed.copy())
         return holds
 
     def value_of(self, term: int, use: str, may_be_endless: bool = True) -> int:
@@ -198,10 +220,12 @@ def on_all_paths(
             raise Untraceable("it takes other branches when it is called again")
         found = Outcome(answer, {} if fault is None else {fault: always})
         for k in reversed(range(len(forced), len(path.branches))):
-            condition, _, tail = path.branches[k]
-            if tail is not None and found.answer is None:
+            condition, _, tail, otherwise = path.branches[k]
+            if otherwise is not None:
+                other: Outcome[Answer] = Outcome(otherwise, {})
+            elif tail is not None and found.answer is None:
                 # It has passed the end of a table.
-                other: Outcome[Answer] = Outcome(None, {next(iter(found.faults)): always})
+                other = Outcome(None, {next(iter(found.faults)): always})
             else:
                 other = beyond([*(branch.holds for branch in path.branches[:k]), False])
             found = joined(condition, found, other)

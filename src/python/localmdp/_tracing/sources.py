@@ -6,7 +6,7 @@ With a point, a function gets that state in place of stand-ins. Its formula is t
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from graphlib import CycleError, TopologicalSorter
-from itertools import islice
+from itertools import islice, repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +20,7 @@ from .paths import Path, Untraceable, on_all_paths
 from .standins import StandIn, concrete, is_plain_number, lifted, path_of
 
 Point = list[int] | None
+_NUMBERS = frozenset((int, StandIn))
 
 
 def most_moves(recorder: Recorder) -> int:
@@ -68,7 +69,7 @@ class Layout:
                 raise TypeError("a next state has another form than the start")
 
         is_flat = type(state) is tuple and self.shape[0] == len(state) == len(self.shape) - 1
-        if is_flat and self.count == len(state) and not any(isinstance(x, tuple) for x in state):
+        if is_flat and self.count == len(state) and _NUMBERS.issuperset(map(type, state)):
             return list(state)
         return list(within(state, self.start))
 
@@ -85,12 +86,17 @@ class Row(NamedTuple):
 
 def terms_of(path: Path, given: Any, shape: tuple[int, ...] = ()) -> Array:
     """As numbers."""
-    if type(given) is list and all(is_plain_number(each, path) for each in given):
+    items = given if type(given) is list else [given]
+    if not all(map(is_plain_number, items, repeat(path))):
+        own = lifted(path, given).as_kind("f").terms
+    else:
         constant = path.recorder.constant
-        terms = [x.terms.item() if type(x) is StandIn else constant(x) for x in given]
-        return np.broadcast_to(np.array(terms, np.uint32), shape)
-    own = lifted(path, given).as_kind("f").terms
-    return np.broadcast_to(own.reshape(()) if own.size == 1 else own, shape)
+        own = np.array(
+            [x.terms.item() if type(x) is StandIn else constant(x) for x in items], np.uint32
+        )
+    if own.size == 1:
+        return np.full(shape, own.item(), np.uint32)
+    return own if own.shape == shape else np.broadcast_to(own, shape)
 
 
 def merged_rows(
@@ -99,23 +105,24 @@ def merged_rows(
     """What a path lacks is taken from the other, but with no chance, or as not allowed."""
     never, zero = recorder.truths(False), recorder.wholes(0)
 
-    def padded(own: Row | None, twin: Row) -> Row:
-        if own is None:
-            return twin._replace(allowed=never)
-        count = len(own.chances)
+    def padded(own: Row, twin: Row) -> Row:
+        if (count := len(own.chances)) >= len(twin.chances):
+            return own
         return own._replace(
             chances=np.concatenate([own.chances, np.full_like(twin.chances[count:], zero)]),
             paid=np.concatenate([own.paid, twin.paid[count:]]),
             after=np.concatenate([own.after, twin.after[count:]]),
         )
 
-    merged = {}
-    for name, any_row in (one | other).items():
-        first = padded(one.get(name), other.get(name, any_row))
-        second = padded(other.get(name), first)
-        merged[name] = Row._make(
-            recorder.choose(condition, *pair) for pair in zip(first, second, strict=True)
-        )
+    merged = one | other
+    for name, row in merged.items():
+        first, second = one.get(name), other.get(name)
+        if first is None or second is None:
+            allowed = (never, row.allowed) if first is None else (row.allowed, never)
+            merged[name] = Row(recorder.choose(condition, *allowed), *row[1:])
+        elif first is not second:
+            pairs = zip(padded(first, second), padded(second, first), strict=True)
+            merged[name] = Row._make(recorder.choose(condition, *pair) for pair in pairs)
     return merged
 
 
@@ -295,7 +302,8 @@ class FunctionSource(Source):
     def _rows(self, path: Path, point: Point) -> dict[str, Row]:
         rows: dict[str, Row] = {}
         left = most_moves(path.recorder)
-        for label, cost, successors in self._controls(self._state(path, point)):
+        path.lists(controls := self._controls(self._state(path, point)), rows)
+        for label, cost, successors in controls:
             chances, after = [], []
             for chance, state in _containers.successors(successors) or ():
                 if (left := left - 1) < 0:

@@ -40,7 +40,12 @@ def _operator(ufunc: Any, is_reflected: bool = False) -> Callable[..., Any]:
 
     def method(self: "StandIn", *other: Any) -> Any:
         if is_quick and is_plain_number(self, self.path) and is_plain_number(other[0], self.path):
-            return self.combined(ufunc, other[0], is_reflected)
+            # A loop over controls repeats itself. The operands are kept, and so are their ids.
+            key = method, id(self), id(other[0])
+            if (known := self.path.results.get(key)) is None or known[0].is_boxed:
+                known = self.combined(ufunc, other[0], is_reflected), self, other
+                self.path.results[key] = known
+            return known[0]
         if other and not is_numeric(other[0]):
             return NotImplemented
         if other and isinstance(other[0], list | tuple) and self.terms.ndim == 0:
