@@ -62,16 +62,23 @@ def through_map(n):
         yield row(n, order)
 
 
+def with_a_long_body(n):
+    for order in range(70 + min(max(n, 0), 2)):
+        if order > 9 * n or order > 80 - n:
+            break
+        yield row(n, order)
+
+
+def over_ranges(n):
+    for orders in list(map(range, [min(n, 3) + 1])):
+        yield row(n, len(orders))
+
+
 @pytest.mark.parametrize(
     "controls",
     [
-        plain,
-        with_branches,
-        with_more_after_it,
-        with_finally,
-        within_another,
-        in_a_helper,
-        through_map,
+        *(plain, with_branches, with_a_long_body, with_more_after_it, with_finally),
+        *(within_another, in_a_helper, through_map, over_ranges),
     ],
 )
 def test_the_formula_has_the_controls_of_the_code(controls, capsys):

@@ -58,6 +58,14 @@ class Recorder {
   Id apply(Op op, bool in_doubles, Id a, Id b) {
     return noted(arithmetic_.apply(op, at(a), at(b), in_doubles));
   }
+  /// For single numbers, where reading an Op from Python would take most of the time.
+  template <Op kOp>
+  Id once(Id a, bool a_is_real, Id b, bool b_is_real) {
+    return apply(kOp, a_is_real || b_is_real, a, b);
+  }
+  Id subtract(Id a, bool a_is_real, Id b, bool b_is_real) {
+    return once<Op::add>(a, a_is_real, apply(Op::multiply, b_is_real, b, whole(-1)), b_is_real);
+  }
   Id choose(Id condition, Id a, Id b) {
     return arithmetic_.choose(at(condition), at(a), at(b)).id();
   }
@@ -441,7 +449,11 @@ void bind_tracing(py::module_& module) {
             return py::vectorize(
                 [&](Id one, Id other) { return self.apply(op, in_doubles, one, other); })(a, b);
           })
-      .def("apply_once", &Recorder::apply)
+      .def("add", &Recorder::once<Op::add>)
+      .def("subtract", &Recorder::subtract)
+      .def("multiply", &Recorder::once<Op::multiply>)
+      .def("minimum", &Recorder::once<Op::minimum>)
+      .def("maximum", &Recorder::once<Op::maximum>)
       .def("constant", &Recorder::whole, py::arg().noconvert())
       .def("constant", &Recorder::real)
       .def_property_readonly("takes_tables", &Recorder::takes_tables)

@@ -40,7 +40,7 @@ def _choices(
 @laws.kept
 def _differences(sums: tuple[laws.Real, ...]) -> tuple[Fraction, ...]:
     """Those of floats would be rounded."""
-    return tuple(high - low for low, high in pairwise(map(Fraction, (0, *sums))))
+    return tuple(high - low for low, high in pairwise(Fraction(x) for x in (0, *sums)))
 
 
 def _exact(weight: Any) -> laws.Real:

@@ -39,7 +39,8 @@ def _without_branches(builtin: Callable[..., Any], ufunc: Any) -> Callable[..., 
         if keywords or kinds not in ({"i"}, {"f"}) or StandIn not in map(type, numbers):
             return builtin(numbers, **keywords)
         first = next(number for number in numbers if type(number) is StandIn)
-        return functools.reduce(lambda a, b: a.combined(ufunc, b), numbers, first)
+        others = (number for number in numbers if number is not first)
+        return functools.reduce(lambda a, b: a.combined(ufunc, b), others, first)
 
     return extreme
 

@@ -8,21 +8,27 @@ import dis
 import functools
 import itertools
 import math
-import sys
 from collections.abc import Iterator
 from types import CodeType, FrameType
 
 from .._core import Op
-from .paths import MOST_BRANCHES
 from .standins import StandIn
 
+_LONGEST = 100
 _WITHOUT_EFFECT = frozenset(("END_FOR", "POP_TOP", "POP_ITER", "NOP", "LOAD_CONST"))
 
 
+def _column_of(step: dis.Instruction) -> tuple[int | None, int] | None:
+    """With its line: where its expression begins, if that is known."""
+    place = step.positions
+    return None if place is None or place.col_offset is None else (place.lineno, place.col_offset)
+
+
 @functools.lru_cache(maxsize=256)
-def _last_loops(code: CodeType) -> list[tuple[int, int]]:
-    """Of each loop that only a return follows: the offsets of GET_ITER and of what precedes it."""
+def _last_calls(code: CodeType) -> list[range]:
+    """The offsets of each call `range(...)` that a loop goes over, and then only a return."""
     steps = [each for each in dis.get_instructions(code) if each.opname != "EXTENDED_ARG"]
+    names = {_column_of(x) for x in steps if (x.opname, x.argval) == ("LOAD_GLOBAL", "range")}
 
     def returns_at(offset: int) -> bool:
         rest = (each.opname for each in steps if each.offset >= offset)
@@ -30,42 +36,27 @@ def _last_loops(code: CodeType) -> list[tuple[int, int]]:
         return first in ("RETURN_VALUE", "RETURN_CONST")
 
     return [
-        (before.offset, start.offset)
-        for before, start, loop in zip(steps, steps[1:], steps[2:], strict=False)
-        if (start.opname, loop.opname) == ("GET_ITER", "FOR_ITER") and returns_at(loop.argval)
+        range(call.offset, start.offset)
+        for call, start, loop in zip(steps, steps[1:], steps[2:], strict=False)
+        if (call.opname, start.opname, loop.opname) == ("CALL", "GET_ITER", "FOR_ITER")
+        and _column_of(call) in names - {None}
+        and returns_at(loop.argval)
     ]
 
 
-class _LastRange:
-    def __init__(self, start: int, stop: StandIn, most: int) -> None:
-        self._start, self._stop, self._most = start, stop, most
-
-    def __iter__(self) -> Iterator[int]:
-        """Something in C, such as `map`, may have called `range`. Its loop is not the last."""
-        frame = sys._getframe(1)
-        is_last = any(frame.f_lasti == start for _, start in _last_loops(frame.f_code))
-        if is_last and self._stop.path.is_listing(frame):
-            return self._counted()
-        return iter(range(self._start, self._stop))
-
-    def _counted(self) -> Iterator[int]:
-        path, stop = self._stop.path, self._stop.terms.item()
-        for number in range(self._start, self._most):
-            is_within = path.recorder.apply_once(
-                Op.less, False, path.recorder.constant(number), stop
-            )
-            if not path.goes_on(is_within):
-                return
-            yield number
+def _counted(start: int, stop: StandIn, least: float, most: float) -> Iterator[int]:
+    recorder = stop.path.recorder
+    for number in range(start, math.floor(most)):
+        is_within = recorder.apply(Op.less, False, recorder.constant(number), stop.terms)
+        if number >= least and not stop.path.goes_on(is_within):
+            return
+        yield number
 
 
-def last_range(caller: FrameType, start: int, stop: StandIn) -> _LastRange | None:
-    """If the caller is about to end on a loop over this range, and that has few lengths."""
-    path = stop.path
-    if not path.is_listing(caller) or not any(
-        call <= caller.f_lasti < loop for call, loop in _last_loops(caller.f_code)
-    ):
+def last_range(caller: FrameType, start: int, stop: StandIn) -> Iterator[int] | None:
+    """If the caller is about to end on a loop over this range, and that is not too long."""
+    calls = _last_calls(caller.f_code) if stop.path.is_listing(caller) else []
+    if not any(caller.f_lasti in offsets for offsets in calls):
         return None
-    _, most = path.recorder.range_of(stop.terms.item())
-    is_short = len(path.branches) + most - start <= MOST_BRANCHES / 2
-    return _LastRange(start, stop, math.floor(most)) if is_short else None
+    least, most = stop.path.recorder.range_of(stop.terms.item())
+    return _counted(start, stop, least, most) if most - start <= _LONGEST else None

@@ -66,9 +66,8 @@ class Path:
         self.recorder, self._forced, self._is_last = recorder, forced, is_last
         self.branches: list[_Branch] = []
         self.is_over = False
-        self.results: dict[Any, tuple[Any, ...]] = {}
-        """Of operations on single numbers."""
         self._end: BaseException | None = None
+        self._loop_tests = 0  # The branches of `goes_on`.
         self._generator: Any = None
         self._listed: dict[Any, Any] = {}
         self._outdated: dict[object, tuple[str, weakref.ref[Any]]] = {}
@@ -83,7 +82,7 @@ class Path:
         except (Exception, _NotFollowed) as error:
             raised = error
         finally:
-            self.is_over, self._generator, self.results = True, None, {}
+            self.is_over, self._generator = True, None
         # NumPy or the user may have caught it.
         if isinstance(ended := self._end or raised, Untraceable):
             raise ended
@@ -118,7 +117,7 @@ class Path:
     def decide(self, condition: int, tail: str | None = None) -> bool:
         if (known := self.recorder.decide(condition)) is not None:
             return known
-        if (taken := len(self.branches)) >= MOST_BRANCHES:
+        if (taken := len(self.branches)) - self._loop_tests >= MOST_BRANCHES:
             raise self._leave(
                 f"{_current_line()} branches on the state over {MOST_BRANCHES} times; in place of "
                 "a loop over its jobs, write a sum or a product"
@@ -146,6 +145,7 @@ class Path:
         """As `decide`, where that generator ends at once unless the condition holds."""
         taken = len(self.branches)
         holds = self.decide(condition)
+        self._loop_tests += len(self.branches) - taken
         if holds and len(self.branches) > taken and not self._outdated and self._end is None:
             self.branches[-1] = self.branches[-1]._replace(otherwise=self._listed.copy())
         return holds

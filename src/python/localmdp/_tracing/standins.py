@@ -6,7 +6,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from .._core import Op
+from .._core import Op, Recorder
 from .paths import Path
 
 _DTYPES: dict[str, Any] = {"b": np.bool_, "i": np.int64, "f": np.float64}
@@ -19,11 +19,11 @@ FUNCTIONS: dict[Any, Callable[..., Any]] = {}
 
 
 _QUICK = {
-    np.add: Op.add,
-    np.subtract: Op.add,
-    np.multiply: Op.multiply,
-    np.minimum: Op.minimum,
-    np.maximum: Op.maximum,
+    np.add: Recorder.add,
+    np.subtract: Recorder.subtract,
+    np.multiply: Recorder.multiply,
+    np.minimum: Recorder.minimum,
+    np.maximum: Recorder.maximum,
 }
 """Most of what a function in plain Python does. On its numbers, these need no arrays."""
 
@@ -40,12 +40,7 @@ def _operator(ufunc: Any, is_reflected: bool = False) -> Callable[..., Any]:
 
     def method(self: "StandIn", *other: Any) -> Any:
         if is_quick and is_plain_number(self, self.path) and is_plain_number(other[0], self.path):
-            # A loop over controls repeats itself. The operands are kept, and so are their ids.
-            key = method, id(self), id(other[0])
-            if (known := self.path.results.get(key)) is None or known[0].is_boxed:
-                known = self.combined(ufunc, other[0], is_reflected), self, other
-                self.path.results[key] = known
-            return known[0]
+            return self.combined(ufunc, other[0], is_reflected)
         if other and not is_numeric(other[0]):
             return NotImplemented
         if other and isinstance(other[0], list | tuple) and self.terms.ndim == 0:
@@ -80,23 +75,21 @@ class StandIn:
     def like(self, terms: Any, kind: str | None = None) -> "StandIn":
         """Other terms of its path."""
         own = StandInArray if np.ndim(terms) > 0 else StandIn
+        if own is StandInArray and self.terms.ndim == 0:
+            terms = np.array(terms)  # No write into an array changes the number it was made from.
         return own(self.path, terms, kind or self.kind, self.is_python and own is StandIn)
 
     def combined(self, ufunc: Any, other: Any, is_reflected: bool = False) -> "StandIn":
         """For one of `_QUICK`, on numbers of Python's."""
-        recorder, is_traced = self.path.recorder, type(other) is StandIn
-        if is_traced:
-            lifted(self.path, other)  # It refuses one of another path.
-        own = self.terms.item(), self.kind == "f"
-        given = (
-            (other.terms.item(), other.kind == "f")
-            if is_traced
-            else (recorder.constant(other), type(other) is float)
-        )
-        (a, a_is_real), (b, b_is_real) = (given, own) if is_reflected else (own, given)
-        if ufunc is np.subtract:
-            b = recorder.apply_once(Op.multiply, b_is_real, b, recorder.constant(-1))
-        term = recorder.apply_once(_QUICK[ufunc], a_is_real or b_is_real, a, b)
+        a, a_is_real = self.terms.item(), self.kind == "f"
+        recorder = self.path.recorder
+        if type(other) is StandIn:
+            b, b_is_real = lifted(self.path, other).terms.item(), other.kind == "f"
+        else:
+            b, b_is_real = recorder.constant(other), type(other) is float
+        if is_reflected:
+            a, a_is_real, b, b_is_real = b, b_is_real, a, a_is_real
+        term = _QUICK[ufunc](recorder, a, a_is_real, b, b_is_real)
         return StandIn(self.path, term, "f" if a_is_real or b_is_real else "i", True)
 
     def as_kind(self, kind: str) -> "StandIn":
