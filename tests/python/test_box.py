@@ -4,6 +4,7 @@ import math
 import pickle
 import random
 import re
+import time
 from fractions import Fraction
 from functools import partial
 
@@ -165,7 +166,7 @@ def ring_of_stations(stations, jobs, **keywords):
 
 def without_the_box(model, capsys):
     result = localmdp.bound(model, verbose=True, max_memory=megabytes_held() + 2000)
-    _, *later = capsys.readouterr().err.split("few of the box's points are states")
+    _, *later = capsys.readouterr().err.split("local for now")
     assert later and FIRST_ROUND not in later[-1] and result.status == "gap-reached"
     return result
 
@@ -283,15 +284,69 @@ def test_a_model_that_is_not_its_formula_gets_no_bound_from_it():
         localmdp.bound(model, search="box")
 
 
-def test_a_formula_that_the_box_finds_wrong_leaves_nothing_in_the_local_search(capsys):
-    def step(state, _, event):
-        after = (state[0] + event // 20) % 200, (state[1] + event % 20) % 200
-        return after, 1 if type(state[0]) is np.ndarray else 2
+def test_a_difference_that_the_local_search_finds_keeps_the_question_off_the_box(capsys):
+    """The code slips just once, after the formula has begun to answer for it."""
+    calls = []
 
-    model = localmdp.EventModel(step, [0], dict.fromkeys(range(400), 1 / 400), (0, 0), alpha=0.5)
-    assert holds(localmdp.bound(model, verbose=True), 2)
+    def step(state, order, demand):
+        calls.append(type(state[0]) is np.ndarray)
+        left = np.maximum(state[0] - demand, 0)
+        return (left + state[1], *state[2:], order), left + (calls[-2:] == [False, True])
+
+    model = localmdp.EventModel(
+        step,
+        range(8),
+        dict.fromkeys(range(32), 1 / 32),
+        (0,) * 7,
+        allowed=lambda state, order: sum(state) + order <= 45,
+        alpha=0.99,
+        cost_range=(-50, 50),
+    )
+
+    def stop_soon(now):
+        if now.states > 60_000:
+            raise TimeoutError
+
+    with pytest.raises(TimeoutError):
+        localmdp.bound(model, verbose=True, progress=stop_soon)
     _, later = capsys.readouterr().err.split("the search is local, as the model answers otherwise")
-    assert FIRST_ROUND in later
+    assert "to 1, by their scores" in later, "it must begin again, without the formula's answers"
+    assert "box" not in later
+
+
+@pytest.mark.parametrize("formula", [None, True])
+def test_measure_goes_over_to_the_box_and_back_for_a_measure_without_a_formula(formula, on_box):
+    def question(stock, **options):
+        model = lost_sales(5, criterion="average", formula=formula)
+        return localmdp.measure(model, base_stock(29), {"stock": stock}, **options)
+
+    traced, was_on_box = on_box(question, lambda state, _: state[0])
+    asked, was_too = on_box(question, lambda state, _: state[0].astype("U3").astype(int))
+    assert (was_on_box, was_too) == (True, False)
+    assert max(traced["stock"].lower, asked["stock"].lower) <= traced["stock"].upper
+    assert traced["stock"].lower <= asked["stock"].upper < 1.02 * asked["stock"].lower
+
+
+def test_an_error_of_the_progress_callback_is_no_reason_to_leave_the_box():
+    failed = []
+
+    def fail_once(now):
+        if now.states > 500_000 and not failed:
+            failed.append(now)
+            raise ZeroDivisionError
+
+    with pytest.raises(ZeroDivisionError):
+        localmdp.bound(lost_sales(6, alpha=0.99, cost_range=(0, 200)), progress=fail_once)
+
+
+def test_a_run_that_is_cut_short_on_the_box_keeps_the_bounds_of_the_local_search():
+    def wait_on_box(now):
+        if now.states > 100_000 and now.upper == math.inf:
+            time.sleep(max(0, 3 - now.seconds))
+
+    model = lost_sales(6, alpha=0.99, cost_range=(0, 200))
+    result = localmdp.bound(model, gap=1e-6, time_limit=3, progress=wait_on_box)
+    assert result.status == "time-limit" and 0 < result.lower < result.upper < 20_000
 
 
 def test_a_box_grows_until_it_is_closed():
@@ -502,6 +557,17 @@ def test_the_formula_has_the_habits_of_the_code(step, paid):
     model = localmdp.EventModel(step, [0], {0: 1}, 0, horizon=50)
     assert holds(localmdp.bound(model, search="box"), paid)
     assert type(PEAK) is np.ndarray and "max" not in globals()
+
+
+def test_a_write_into_an_array_leaves_the_number_that_it_was_made_from():
+    def controls(n):
+        cost = n + 1
+        twice = np.ravel(cost)
+        twice *= 2
+        yield 0, cost + twice.sum(), [(1, (n + 1) % 4)]
+
+    model = localmdp.Model(controls, start=0, horizon=4)
+    assert holds(localmdp.bound(model, search="box"), 30)
 
 
 def test_a_huge_penalty_is_no_reason_to_call_a_value_zero():

@@ -162,7 +162,7 @@ void Chooser::settle(const Layout& layout, std::span<const Question> questions, 
   const std::vector answers = ask(offers);
   for (std::size_t k = 0; k < answers.size(); ++k) {
     if (!questions[k].expected.empty() && !are_alike(questions[k].expected, answers[k])) {
-      throw differs_from_formula(
+      throw compiled_.source().differs(
           quoted_policy(std::get<Policy>(selector_.query()).name),
           quoted_state(compiled_.model(), compiled_.source().key(offers[k].state)));
     }

@@ -71,7 +71,7 @@ ControlId CompiledModel::id_of(std::size_t control, StateView state) {
     const auto found = std::ranges::find(listed, model_.control_name(own.id), &Draw::Control::name);
     if (found != listed.end()) ids_[static_cast<std::size_t>(found - listed.begin())] = own.id;
   }
-  if (!ids_[control]) throw differs_from_formula("the model", quoted_state(model_, state));
+  if (!ids_[control]) throw source().differs("the model", quoted_state(model_, state));
   return *ids_[control];
 }
 
@@ -150,7 +150,7 @@ double CompiledModel::compare_at(std::span<const StateView> states) {
           ask_rows(left.subspan(k, 1), own, {}) && own.rows.size() == given.rows_of(k).size();
       for (std::size_t twin = 0; twin < own.rows.size() && is_alike; ++twin)
         is_alike = are_alike(given, given.first_row(k) + twin, own, twin);
-      if (!is_alike) throw differs_from_formula("the model", quoted_state(model_, left[k]));
+      if (!is_alike) throw source().differs("the model", quoted_state(model_, left[k]));
       if (!own.rows.empty()) compare_ends(left[k]);
     }
   }
@@ -162,7 +162,7 @@ void CompiledModel::compare_ends(StateView state) const {
   const double given = terminal_costs(model_, {&state, 1}).front();
   const double own = BlockProgram({&*draws_.terminal_cost, 1}).at(source().point_of(state)).front();
   if (!(std::abs(own - given) <= kShareOfRounding * std::abs(given)))
-    throw differs_from_formula("terminal_cost", quoted_state(model_, state));
+    throw source().differs("terminal_cost", quoted_state(model_, state));
 }
 
 }  // namespace localmdp

@@ -19,7 +19,7 @@ Problem with_terminal_costs(const std::shared_ptr<const TracedModel>& traced, Pr
       const double own = as_cost(formula->at(traced->source.point_of(states[k]))[0],
                                  traced->model.problem().sense);
       if (!(std::abs(own - std::exchange(costs[k], own)) <= formula->doubt(0)))
-        throw differs_from_formula("terminal_cost", quoted_state(traced->model, states[k]));
+        throw traced->source.differs("terminal_cost", quoted_state(traced->model, states[k]));
     }
     return costs;
   };
@@ -138,7 +138,7 @@ class FormulaView final : public ModelView {
   }
 
   [[noreturn]] void refuse(StateView state) const {
-    throw differs_from_formula("the model", quoted_state(*this, state));
+    throw traced_->source.differs("the model", quoted_state(*this, state));
   }
 
   std::shared_ptr<const TracedModel> traced_;

@@ -144,8 +144,8 @@ class ProvenRule final : public RuleView {
       for (const auto& [position, chance] : choices.taken(k))
         taken_.at(options_.of(choices.controls(k)[position])) = chance;
       if (!are_alike(shares_.at(model_->source.point_of(choices.state(k))), taken_))
-        throw differs_from_formula(quoted_policy(name_),
-                                   quoted_state(model_->model, choices.state(k)));
+        throw model_->source.differs(quoted_policy(name_),
+                                     quoted_state(model_->model, choices.state(k)));
     }
   }
 

@@ -93,7 +93,7 @@ void TracedModel::compare_at(std::span<const Point> points) const {
                                 [&] { return process_of(model, scratch, &point); });
     if (!answer_alike(process, expected, own, Stepper(own).at(point)) ||
         !end_alike(process, own, point))
-      throw differs_from_formula("the model", quoted(point));
+      throw source.differs("the model", quoted(point));
   }
 }
 
@@ -133,7 +133,7 @@ void TracedPolicy::compare_at(std::span<const Point> points) const {
         tracing(quoted_policy(policy.name) + ", at state " + model->quoted(point) + ",",
                 [&] { return parts.rest->trace(scratch, controls_of(model->process), &point); });
     if (!are_alike(expected.first(shares.size()), Evaluator(own.shares).at(point)))
-      throw differs_from_formula(quoted_policy(policy.name), model->quoted(point));
+      throw model->source.differs(quoted_policy(policy.name), model->quoted(point));
   }
 }
 

@@ -60,9 +60,7 @@ std::optional<std::string> BoxSearch::without_room_for_arcs() const {
 /// Each round goes over the whole box, however few states it finds.
 void BoxSearch::judge_search_for_states(std::size_t rounds) const {
   const double rival = stored_.work_done + work_of_arcs();
-  if (static_cast<double>(rounds) * dense::work_of_round(space_) >
-      tuning_of(options_).box.trial_share * rival)
-    throw TooEmpty{2 * rival};
+  if (static_cast<double>(rounds) * dense::work_of_round(space_) > rival) throw NotYet{2 * rival};
 }
 
 /// Without a horizon, not even one pass must use up the trial.
@@ -71,7 +69,7 @@ void BoxSearch::judge_fill() const {
       space_.work() * (is_stationary(problem()) ? 1 / tuning_of(options_).box.trial_share
                                                 : static_cast<double>(step_limit(problem())));
   if (least > std::max(stored_.work_done, work_of_arcs()) && !without_room_for_arcs())
-    throw TooEmpty{least};
+    throw NotYet{least};
 }
 
 Status BoxSearch::within_limits(const std::function<Status()>& work) const {
@@ -124,8 +122,7 @@ std::vector<dense::Costs> BoxSearch::tabulated(const Draws& draws, double sign) 
 
 std::vector<dense::Costs> BoxSearch::costs_of(const Measure& measure,
                                               const dense::Members& members) const {
-  const MeasureTrace trace =
-      measure.meter->trace(compiled_.formula(), compiled_.control_names(), nullptr);
+  const MeasureTrace trace = trace_of(compiled_, measure);
   const Draws draws = with_costs_of(trace, compiled_.draws());
   std::vector costs = tabulated(draws, as_cost(1, problem().sense));
   const std::vector sample = sample_of(compiled_, space_.grid(), members, landmarks_,

@@ -12,9 +12,9 @@ struct LacksRoom {
   double bytes;
 };
 
-/// Thrown where so few points of the box are states, that it cannot pay before the local search has
-/// done so much work.
-struct TooEmpty {
+/// Thrown where the box is too large for the states that it is known to hold. It cannot pay before
+/// the local search has done so much work.
+struct NotYet {
   double local_work;
 };
 
@@ -26,7 +26,7 @@ struct StoredArcs {
 };
 
 /// The values of one question, on one box and under one set of limits. Its methods throw NoProof
-/// where stored arcs would do better, and TooEmpty, NotClosed, LacksRoom or Stopped.
+/// where stored arcs would do better, and NotYet, NotClosed, LacksRoom or Stopped.
 class BoxSearch {
  public:
   struct Value {

@@ -20,6 +20,7 @@ namespace {
 
 /// It passes the handlers of errors.
 struct EndsLocalSearch {
+  const void* thrower;           ///< The questions within a question let it pass too.
   std::exception_ptr failure{};  ///< What the box has thrown, if anything.
 };
 
@@ -53,29 +54,25 @@ class BoxChoice::Parts {
                                    has_box_proof(model.problem()) &&
                                    (source_->is_required() || source_->pairs()));
     if (!may_take_box_ && !source_->is_required()) return;
+    source_->take_difference();  // An earlier question's.
     trend_ = Trend(promises_anything(model));
     watched_.emplace(model, [this](std::size_t asked) { hear(asked); });
     if (source_->is_required() && uses_.values > 0) head_start_ = tuning_.first_look;
     local_work_ = is_forced_ ? kInfinity : head_start_;
   }
 
-  void answer(const OnBox& on_box, const Locally& locally) {
+  bool answer(const OnBox& on_box, const Locally& locally) {
     on_box_ = &on_box;
-    for (;;) {
-      if (watched_ && (source_->is_required() || local_work_ >= tuning_.first_look)) try_box(false);
-      if (has_answered_) return;
-      is_local_spoilt_ = false;
-      try {
-        const Status status = locally(watched_ ? *watched_ : given_, local_options());
-        if (status != Status::needs_promise && status != Status::memory_limit) return;
-      } catch (const EndsLocalSearch& end) {
-        if (end.failure) std::rethrow_exception(end.failure);
-        continue;
-      }
-      local_work_ = kInfinity;
-      if (may_take_box_ && uses_.values > 0) try_box(false);
-      if (!is_local_spoilt_) return;
+    if (!watched_) {
+      locally(given_, local_options());
+      return false;
     }
+    do {
+      if (source_->is_required() || local_work_ >= tuning_.first_look) try_box(false);
+      must_end_local_ = false;
+      if (!has_answered_) search_locally(locally);
+    } while (must_end_local_ && !has_answered_);
+    return has_answered_;
   }
 
   void complete(double& seconds, std::optional<std::string>& advice, Status status) const {
@@ -88,12 +85,29 @@ class BoxChoice::Parts {
     throw Error("the search cannot go over a box, as " + reason);
   }
 
+  void search_locally(const Locally& locally) {
+    try {
+      const Status status = locally(*watched_, local_options());
+      heed_difference();
+      if (!may_take_box_ || uses_.values == 0 ||
+          (status != Status::needs_promise && status != Status::memory_limit))
+        return;
+      local_work_ = kInfinity;
+      try_box(false);
+    } catch (const EndsLocalSearch& end) {
+      if (end.thrower != this) throw;
+      if (end.failure) std::rethrow_exception(end.failure);
+      local_width_ = kInfinity;
+    }
+  }
+
   Options local_options() {
     Options left = watched_ ? left_of(options_, clock_.seconds()) : options_;
     left.search = SearchKind::local;  // For the questions that this one asks in its turn.
     if (!watched_) return left;
     left.on_progress = [this, before = clock_.seconds()](Progress progress) {
-      if (progress.subject != kProving) trend_.note(progress);
+      trend_.note(progress);
+      if (is_of_main_value(progress)) local_width_ = progress.bounds.width();
       progress.seconds += before;
       progress.starts_anew = std::exchange(starts_anew_, false) || progress.starts_anew;
       if (options_.on_progress) options_.on_progress(progress);
@@ -117,7 +131,10 @@ class BoxChoice::Parts {
     left.on_progress = [this, before = clock_.seconds()](Progress progress) {
       progress.seconds += before;
       starts_anew_ = true;
+      if (is_of_main_value(progress)) box_width_ = progress.bounds.width();
+      is_reporting_ = true;
       if (options_.on_progress) options_.on_progress(progress);
+      is_reporting_ = false;
     };
     return {*compiled_, site_->space(), site_->extremes(), stored(), std::move(left)};
   }
@@ -126,41 +143,43 @@ class BoxChoice::Parts {
   /// where it is if the box is given up.
   void hear(std::size_t asked) {
     local_work_ = head_start_ + static_cast<double>(asked) * stored().work;
-    if (!may_take_box_ || local_work_ < tuning_.first_look) return;
     try {
-      if (try_box(true) && !has_answered_ && !is_local_spoilt_) return;
+      heed_difference();
+      if (may_take_box_ && local_work_ >= tuning_.first_look) try_box(true);
     } catch (...) {
-      throw EndsLocalSearch{std::current_exception()};
+      throw EndsLocalSearch{this, std::current_exception()};
     }
-    throw EndsLocalSearch{};
+    if (has_answered_ || must_end_local_) throw EndsLocalSearch{this};
   }
 
-  /// Asks the question on the box for as long as that is due. Returns false if it first needs the
-  /// memory of a local search that `is_waiting`.
-  bool try_box(bool is_waiting) {
-    bool has_room = true;
-    for (bool goes_on = true; goes_on && !has_answered_;) {
-      goes_on = false;
-      attempt([&] {
-        if (!is_due()) return;
+  /// The local search may have found that some code is not its formula, and have gone on.
+  void heed_difference() {
+    if (const std::optional difference = source_->take_difference()) give_up(*difference);
+  }
+
+  /// Asks the question on the box for as long as that is due.
+  void try_box(bool is_local_waiting) {
+    attempt([&] {
+      while (!has_answered_ && is_due()) {
         if (uses_.values == 0) return require_room_for_arcs();
-        has_room = !is_waiting || site_->bytes() <= headroom();
-        goes_on = has_room && ask_on_box();
-      });
-    }
-    return has_room;
+        must_end_local_ = is_local_waiting && site_->bytes() > headroom();
+        if (must_end_local_) return;
+        ask_on_box();
+      }
+    });
   }
 
-  /// Returns whether the box has grown.
-  bool ask_on_box() {
+  /// It answers, grows the box, or throws.
+  void ask_on_box() {
     try {
       BoxSearch search = new_search();
-      (*on_box_)(search);
+      box_width_ = kInfinity;
+      const Status status = (*on_box_)(search);
+      const bool is_cut_short = status == Status::time_limit || status == Status::interrupted;
+      if (is_cut_short && local_width_ < box_width_) throw Stopped();
       has_answered_ = true;
-      return false;
     } catch (const NotClosed& gap) {
       mend(gap.states);
-      return true;
     }
   }
 
@@ -182,28 +201,18 @@ class BoxChoice::Parts {
   void attempt(const std::function<void()>& work) {
     try {
       work();
-    } catch (const TooEmpty& empty) {
-      log_line(options_, "the search is local for now, as few of the box's points are states");
-      next_try_ = empty.local_work;
+    } catch (const NotYet& wait) {
+      log_line(options_, "the search is local for now, as stored arcs look quicker");
+      next_try_ = wait.local_work;
     } catch (const NoProof& failure) {
-      if (failure.is_in_code) {
-        watched_->answer_from(nullptr);
-        is_local_spoilt_ = compiled_.has_value();
-      }
-      if (failure.is_in_code && source_->is_required())
-        throw Error("formula=True: " + failure.reason);
-      if (is_forced_ && (!site_ || failure.is_in_code)) {
-        ask_code_about(given_.problem().start);
-        refuse(failure.reason);
-      }
-      if (failure.is_in_code || is_forced_)
-        advice_ = "The search has stayed local, as " + failure.reason + ".";
-      leave_box(failure.reason);
+      give_up(failure);
     } catch (const LacksRoom& lack) {
-      advice_ = fmt::format(
-          "Passes over a box of all states would take {} of memory, which is more than there is, "
-          "so the search has stayed local.",
-          bytes_text(lack.bytes));
+      if (uses_.values > 0) {
+        advice_ = fmt::format(
+            "Passes over a box of all states would take {} of memory, which is more than there "
+            "is, so the search has stayed local.",
+            bytes_text(lack.bytes));
+      }
       leave_box("the box would take " + bytes_text(lack.bytes));
     } catch (const Stopped&) {
       leave_box("a limit has been met");
@@ -211,9 +220,24 @@ class BoxChoice::Parts {
       leave_box("the memory has run out");
     } catch (const std::exception& error) {
       // A search that can close may never come to the state that is at fault.
-      if (is_forced_ || trend_.level() == 0) throw;
+      if (is_forced_ || is_reporting_ || trend_.level() == 0) throw;
       leave_box(error.what());
     }
+  }
+
+  /// What the local search has from a wrong formula must go too.
+  void give_up(const NoProof& failure) {
+    source_->take_difference();
+    if (failure.is_in_code && watched_->drop_formula()) must_end_local_ = true;
+    if (failure.is_in_code && source_->is_required())
+      throw Error("formula=True: " + failure.reason);
+    if (is_forced_ && (!site_ || failure.is_in_code)) {
+      ask_code_about(given_.problem().start);
+      refuse(failure.reason);
+    }
+    if (may_take_box_ && (failure.is_in_code || is_forced_))
+      advice_ = "The search has stayed local, as " + failure.reason + ".";
+    leave_box(failure.reason);
   }
 
   /// So that it names its own fault, if it has one.
@@ -238,7 +262,7 @@ class BoxChoice::Parts {
   void look() {
     if (std::exchange(has_looked_, true)) return;
     compiled_.emplace(given_, [this] { heed(); });
-    if (source_->is_required() || !source_->has_hints()) watched_->answer_from(&*compiled_);
+    if (source_->is_required() || !source_->has_hints()) watched_->answer_from(*compiled_);
     if (!may_take_box_) return;
     if (Selector(given_, uses_.scouted).goes_by_step())
       return leave_box("what is taken depends on the step");
@@ -295,10 +319,13 @@ class BoxChoice::Parts {
   double head_start_ = 0;
   double local_work_ = 0;  // It is infinite where the local search is no rival.
   double next_try_ = 0;    // As local work.
+  double local_width_ = kInfinity;
+  double box_width_ = kInfinity;
   bool may_take_box_ = false;
   bool has_looked_ = false;
   bool has_answered_ = false;
-  bool is_local_spoilt_ = false;  // By answers from a formula that has turned out to be wrong.
+  bool must_end_local_ = false;  // For its memory, or for what a wrong formula has told it.
+  bool is_reporting_ = false;    // It stays so if the user's callback throws.
   bool starts_anew_ = false;
   std::optional<std::string> advice_;
   std::optional<CompiledModel> compiled_;
@@ -311,8 +338,8 @@ BoxChoice::BoxChoice(Model& model, BoxUses uses, const Options& options)
 
 BoxChoice::~BoxChoice() = default;
 
-void BoxChoice::ask(const OnBox& on_box, const Locally& locally) {
-  parts_->answer(on_box, locally);
+bool BoxChoice::ask(const OnBox& on_box, const Locally& locally) {
+  return parts_->answer(on_box, locally);
 }
 
 void BoxChoice::complete(double& seconds, std::optional<std::string>& advice, Status status) const {

@@ -31,20 +31,23 @@ class BoxChoice {
   /// `on_box(search)` and `locally(model, options)` each answer the question.
   template <class AskOnBox, class AskLocally>
   auto answer(AskOnBox on_box, AskLocally locally) {
-    std::invoke_result_t<AskLocally, Model&, const Options&> answer;
-    ask([&](BoxSearch& search) { answer = on_box(search); },
-        [&](Model& model, const Options& left) { return (answer = locally(model, left)).status; });
+    std::invoke_result_t<AskLocally, Model&, const Options&> of_box;
+    auto local = of_box;
+    const bool is_of_box = ask(
+        [&](BoxSearch& search) { return (of_box = on_box(search)).status; },
+        [&](Model& model, const Options& left) { return (local = locally(model, left)).status; });
+    auto answer = std::move(is_of_box ? of_box : local);
     complete(answer.seconds, answer.advice, answer.status);
     return answer;
   }
 
  private:
   class Parts;
-  using OnBox = std::function<void(BoxSearch&)>;
+  using OnBox = std::function<Status(BoxSearch&)>;
   using Locally = std::function<Status(Model&, const Options&)>;
 
-  /// The last of their calls that returns has the answer.
-  void ask(const OnBox& on_box, const Locally& locally);
+  /// Returns whether the last answer of the box counts, and not that of the local search.
+  bool ask(const OnBox& on_box, const Locally& locally);
   void complete(double& seconds, std::optional<std::string>& advice, Status status) const;
 
   std::unique_ptr<Parts> parts_;

@@ -7,6 +7,14 @@
 
 namespace localmdp {
 
+MeasureTrace trace_of(CompiledModel& compiled, const Measure& measure) {
+  try {
+    return measure.meter->trace(compiled.formula(), compiled.control_names(), nullptr);
+  } catch (const NoProof& failure) {
+    throw NoProof{quoted_measure(measure) + " cannot be traced: " + failure.reason};
+  }
+}
+
 Draws with_costs_of(const MeasureTrace& trace, Draws draws) {
   Formula& formula = draws.stages[0].fails.formula();
   const MeasureTrace::Control none{formula.constant(0)};
@@ -53,8 +61,8 @@ void compare_measure(CompiledModel& compiled, const Measure& measure, const Draw
   const std::vector readings = readings_of(compiled.model(), measure, occasions);
   for (std::size_t k = 0; k < readings.size(); ++k) {
     if (!(std::abs(readings[k].value - expected[k]) <= readings[k].error + 1e-11 * size))
-      throw differs_from_formula(quoted_measure(measure),
-                                 quoted_state(compiled.model(), occasions.states[k]));
+      throw compiled.source().differs(quoted_measure(measure),
+                                      quoted_state(compiled.model(), occasions.states[k]));
   }
 }
 

@@ -6,6 +6,9 @@
 
 namespace localmdp {
 
+/// Throws NoProof, which does not blame the model, if the measure has no formula.
+MeasureTrace trace_of(CompiledModel& compiled, const Measure& measure);
+
 /// A model's stages, with a measure in place of their costs.
 Draws with_costs_of(const MeasureTrace& trace, Draws draws);
 

@@ -7,6 +7,11 @@
 
 namespace localmdp {
 
+/// Whether it is about the only value of a question, or else about the optimum.
+inline bool is_of_main_value(const Progress& progress) {
+  return progress.subject.empty() || progress.subject == "optimal";
+}
+
 /// Whether the bounds of a local search are open, stand still or narrow.
 class Trend {
  public:
@@ -15,7 +20,7 @@ class Trend {
   std::size_t level() const { return level_; }
 
   void note(const Progress& progress) {
-    if (!progress.subject.empty() && progress.subject != "optimal") return;
+    if (!is_of_main_value(progress)) return;
     const double width = progress.bounds.width();
     if (progress.states < 2 * states_ && std::isfinite(width_)) return;
     level_ = std::isinf(width) ? 0 : width <= kNarrower * width_ ? 2 : 1;

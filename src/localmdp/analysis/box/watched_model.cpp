@@ -10,6 +10,11 @@ WatchedBySearch::WatchedBySearch(Model& model, std::function<void(std::size_t)> 
   set_formula_source({std::shared_ptr<void>(), model.formula_source()});
 }
 
+bool WatchedBySearch::drop_formula() {
+  compiled_ = nullptr;
+  return std::exchange(has_used_formula_, false);
+}
+
 void WatchedBySearch::expand(StateView state, Transitions& out) { expand_base(state, out); }
 
 void WatchedBySearch::expand_batch(std::span<const StateView> states, Batch& out,
@@ -24,6 +29,7 @@ void WatchedBySearch::expand_batch(std::span<const StateView> states, Batch& out
     asked_ += out.size();
     return;
   }
+  has_used_formula_ = true;
   std::vector<StateView> sample;
   for (next_compared_ = std::max(next_compared_, asked_); next_compared_ < asked_ + out.size();
        next_compared_ += 1 + next_compared_ / kShareBetween)

@@ -11,10 +11,11 @@ class WatchedBySearch final : public ModelView {
   /// `on_asked` is called before each batch, with the states so far.
   WatchedBySearch(Model& model, std::function<void(std::size_t)> on_asked);
 
-  /// From now on, or with null no more. The code then answers only where the formula cannot, and at
-  /// a sample of states. If it answers otherwise there, that throws NoProof, and the code takes
-  /// over.
-  void answer_from(CompiledModel* compiled) { compiled_ = compiled; }
+  /// From now on. The code then answers only where the formula cannot, and at a sample of states.
+  /// If it answers otherwise there, that throws NoProof, and the code takes over.
+  void answer_from(CompiledModel& compiled) { compiled_ = &compiled; }
+  /// The code takes over. Returns whether the formula has given any answer since the last call.
+  bool drop_formula();
 
   void expand(StateView state, Transitions& out) override;
   void expand_batch(std::span<const StateView> states, Batch& out, const Enough& enough) override;
@@ -23,6 +24,7 @@ class WatchedBySearch final : public ModelView {
  private:
   std::function<void(std::size_t)> on_asked_;
   CompiledModel* compiled_ = nullptr;
+  bool has_used_formula_ = false;
   std::size_t asked_ = 0;
   std::size_t next_compared_ = 0;
 };

@@ -83,6 +83,9 @@ class RecostedSource final : public FormulaSource {
 
   void read(StateView state, Point& out) override { base_.read(state, out); }
   StateKey key(std::span<const std::int64_t> point) override { return base_.key(point); }
+  NoProof differs(std::string_view subject, const std::string& state) override {
+    return base_.differs(subject, state);
+  }
 
  private:
   void add(const Priced& part, const MeasureTrace& trace, ModelTrace alone, ModelTrace& sum) const {

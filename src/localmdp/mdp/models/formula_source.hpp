@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <utility>
 
 #include "localmdp/formula/draws.hpp"
 #include "localmdp/formula/process.hpp"
@@ -38,16 +39,23 @@ class FormulaSource {
     return point;
   }
 
+  /// What to throw for a function that is not its formula. It is also kept, since whoever catches
+  /// it may not be the only one to rely on a formula.
+  virtual NoProof differs(std::string_view subject, const std::string& state) {
+    return difference_.emplace(NoProof{
+        std::string(subject) + " answers otherwise at state " + state +
+            " than its formula does. Its code must not draw at random, remember earlier calls, "
+            "or depend on the type of a number, as isinstance and is do",
+        true});
+  }
+  /// The last of those, unless it has been taken before.
+  std::optional<NoProof> take_difference() { return std::exchange(difference_, std::nullopt); }
+
   /// What earlier questions have found.
   std::shared_ptr<Findings> findings;
-};
 
-/// The reason for a function that is not its formula.
-inline NoProof differs_from_formula(std::string_view subject, const std::string& state) {
-  return {std::string(subject) + " answers otherwise at state " + state +
-              " than its formula does. Its code must not draw at random, remember earlier calls, "
-              "or depend on the type of a number, as isinstance and is do",
-          true};
-}
+ private:
+  std::optional<NoProof> difference_;
+};
 
 }  // namespace localmdp
