@@ -63,12 +63,13 @@ void BoxSearch::judge_search_for_states(std::size_t rounds) const {
   if (static_cast<double>(rounds) * dense::work_of_round(space_) > rival) throw NotYet{2 * rival};
 }
 
-/// Without a horizon, not even one pass must use up the trial.
-void BoxSearch::judge_fill() const {
+/// If it holds so many states. Without a horizon, one pass must not use up the trial.
+void BoxSearch::judge_fill(double states) const {
   const double least =
       space_.work() * (is_stationary(problem()) ? 1 / tuning_of(options_).box.trial_share
                                                 : static_cast<double>(step_limit(problem())));
-  if (least > std::max(stored_.work_done, work_of_arcs()) && !without_room_for_arcs())
+  if (least > std::max(stored_.work_done, stored_.work * states) &&
+      has_room(stored_.bytes * states))
     throw NotYet{least};
 }
 
@@ -84,7 +85,10 @@ std::shared_ptr<const dense::Reached> BoxSearch::reach(const Query& query) {
   dense::Chooser chooser(compiled_, query, tuning_of(options_).box.asked_first);
   const bool is_first = states_ == 0;
   std::size_t rounds = 1;
-  if (is_first) judge_search_for_states(rounds);
+  if (is_first) {
+    judge_fill(dense::volume(space_.boxes()[0]));
+    judge_search_for_states(rounds);
+  }
   const auto on_round = [&](dense::Members& members, const dense::Bits& fresh) {
     if (members.count > options_.max_states)
       throw NoProof{"there are more states than max_states allows"};
@@ -100,7 +104,7 @@ std::shared_ptr<const dense::Reached> BoxSearch::reach(const Query& query) {
       reach_in(space_, {starts_, step_limit(problem()), on_round}, workers_));
   log_line(options_, "{} states of the box are reached in {} steps", reached->stages[0].count,
            reached->rounds);
-  if (is_first) judge_fill();
+  if (is_first) judge_fill(static_cast<double>(states_));
   std::vector<StateKey> keys;
   for (const Point& point :
        sample_of(compiled_, space_.grid(), reached->stages[0], landmarks_, compiled_.draws().paths))

@@ -80,7 +80,7 @@ class BoxSearch {
   const Problem& problem() const { return compiled_.model().problem(); }
   double work_of_arcs() const { return stored_.work * static_cast<double>(states_); }
   void judge_search_for_states(std::size_t rounds) const;
-  void judge_fill() const;
+  void judge_fill(double states) const;
   void report(std::string_view subject, Interval bounds);
   std::vector<dense::Costs> tabulated(const Draws& draws, double sign) const;
   std::vector<dense::Costs> costs_of(const Measure& measure, const dense::Members& members) const;

@@ -55,6 +55,7 @@ class BoxChoice::Parts {
                                    (source_->is_required() || source_->pairs()));
     if (!may_take_box_ && !source_->is_required()) return;
     source_->take_difference();  // An earlier question's.
+    resident_ = resident_bytes();
     trend_ = Trend(promises_anything(model));
     watched_.emplace(model, [this](std::size_t asked) { hear(asked); });
     if (source_->is_required() && uses_.values > 0) head_start_ = tuning_.first_look;
@@ -314,7 +315,7 @@ class BoxChoice::Parts {
   const OnBox* on_box_ = nullptr;
   const BoxTuning& tuning_ = tuning_of(options_).box;
   bool is_forced_ = options_.search == SearchKind::box && uses_.values > 0;
-  std::size_t resident_ = source_ != nullptr ? resident_bytes() : 0;
+  std::size_t resident_ = 0;  // Before the local search.
   Trend trend_{false};
   double head_start_ = 0;
   double local_work_ = 0;  // It is infinite where the local search is no rival.
