@@ -570,6 +570,17 @@ def test_a_write_into_an_array_leaves_the_number_that_it_was_made_from():
     assert holds(localmdp.bound(model, search="box"), 30)
 
 
+def test_a_write_through_a_view_of_an_array_without_axes_is_refused():
+    def controls(n):
+        cost = np.where(n == 2, 1, 0)
+        view = cost.reshape(1)
+        view *= 2
+        yield 0, cost + 1, [(1, (n + 1) % 4)]
+
+    with pytest.raises(localmdp.Error, match="cannot be traced.*read-only"):
+        localmdp.Model(controls, start=0, horizon=4, formula=True)
+
+
 def test_a_huge_penalty_is_no_reason_to_call_a_value_zero():
     model = localmdp.EventModel(lambda n, u, _: (1 - n, 1 + 1e15 * u), [0, 1], {0: 1}, 0, alpha=0.5)
     assert holds(localmdp.bound(model, search="box", gap=1e-6), 2)

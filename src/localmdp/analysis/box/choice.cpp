@@ -132,7 +132,7 @@ class BoxChoice::Parts {
     left.on_progress = [this, before = clock_.seconds()](Progress progress) {
       progress.seconds += before;
       starts_anew_ = true;
-      if (is_of_main_value(progress)) box_width_ = progress.bounds.width();
+      box_width_ = std::min(box_width_, progress.bounds.width());
       is_reporting_ = true;
       if (options_.on_progress) options_.on_progress(progress);
       is_reporting_ = false;
@@ -318,10 +318,10 @@ class BoxChoice::Parts {
   std::size_t resident_ = 0;  // Before the local search.
   Trend trend_{false};
   double head_start_ = 0;
-  double local_work_ = 0;  // It is infinite where the local search is no rival.
-  double next_try_ = 0;    // As local work.
-  double local_width_ = kInfinity;
-  double box_width_ = kInfinity;
+  double local_work_ = 0;           // It is infinite where the local search is no rival.
+  double next_try_ = 0;             // As local work.
+  double local_width_ = kInfinity;  // Of its main value.
+  double box_width_ = kInfinity;    // The least of any value.
   bool may_take_box_ = false;
   bool has_looked_ = false;
   bool has_answered_ = false;

@@ -75,8 +75,10 @@ class StandIn:
     def like(self, terms: Any, kind: str | None = None) -> "StandIn":
         """Other terms of its path."""
         own = StandInArray if np.ndim(terms) > 0 else StandIn
-        if own is StandInArray and self.terms.ndim == 0:
-            terms = np.array(terms)  # No write into an array changes the number it was made from.
+        if own is StandInArray and self.ndim == 0 and np.may_share_memory(terms, self.terms):
+            # NumPy copies a number, but not an array without axes. Only Python's is sure to be one.
+            terms = terms.copy()
+            terms.flags.writeable = self.is_python
         return own(self.path, terms, kind or self.kind, self.is_python and own is StandIn)
 
     def combined(self, ufunc: Any, other: Any, is_reflected: bool = False) -> "StandIn":
