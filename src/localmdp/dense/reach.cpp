@@ -225,7 +225,6 @@ Reached reach_in(const Space& space, const ReachPlan& plan, const Workers& worke
                            workers);
     }
   }
-  reached.count = reached.stages[0].count + count_of(fresh[0]);
   reached.rim = std::move(fresh[0]);
   reached.refused = std::move(refused[0]);
   return reached;

@@ -10,8 +10,7 @@ struct Reached {
   std::vector<Members> stages;
   std::size_t rounds = 0;  ///< The most steps that it takes to reach one.
   Bits rim;                ///< Those after the last round, which are no members.
-  Bits refused;           ///< Those at which the formula has no answer. They are no members either.
-  std::size_t count = 0;  ///< Of the members of the first stage, and the rim.
+  Bits refused;  ///< Those at which the formula has no answer. They are no members either.
 };
 
 struct ReachPlan {

@@ -158,16 +158,13 @@ class BoxChoice::Parts {
     if (const std::optional difference = source_->take_difference()) give_up(*difference);
   }
 
-  /// Asks the question on the box for as long as that is due.
-  void try_box(bool is_local_waiting) {
-    attempt([&] {
-      while (!has_answered_ && is_due()) {
-        if (uses_.values == 0) return require_room_for_arcs();
-        must_end_local_ = is_local_waiting && site_->bytes() > headroom();
-        if (must_end_local_) return;
-        ask_on_box();
-      }
-    });
+  void ask_while_due(bool is_local_waiting) {
+    while (!has_answered_ && is_due()) {
+      if (uses_.values == 0) return require_room_for_arcs();
+      must_end_local_ = is_local_waiting && site_->bytes() > headroom();
+      if (must_end_local_) return;
+      ask_on_box();
+    }
   }
 
   /// It answers, grows the box, or throws.
@@ -198,10 +195,10 @@ class BoxChoice::Parts {
     leave_box("the question needs stored arcs");
   }
 
-  /// Does some work on the box. If that fails, the search stays local.
-  void attempt(const std::function<void()>& work) {
+  /// If that fails, the search stays local.
+  void try_box(bool is_local_waiting) {
     try {
-      work();
+      ask_while_due(is_local_waiting);
     } catch (const NotYet& wait) {
       log_line(options_, "the search is local for now, as stored arcs look quicker");
       next_try_ = wait.local_work;

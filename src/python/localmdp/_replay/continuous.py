@@ -144,7 +144,7 @@ class Continuous:
             self.refuse("is compared with another draw")
         if not isinstance(other, (*_NUMBERS, np.ndarray)):
             return NotImplemented
-        value = other.item() if hasattr(other, "item") else other
+        value = native(other)
         answer = value == value and self._is_below(value) == asks_below
         return np.bool_(answer) if self.is_numpy or value is not other else answer
 
